@@ -1,0 +1,44 @@
+package align
+
+import hts "github.com/biogo/hts/sam"
+
+// A Result is what was found for one read.
+type Result struct {
+	// Alignments is empty for an unmapped read. Otherwise the primary comes
+	// first, then the other parts of a split read, then the secondary hits,
+	// best first.
+	Alignments []Alignment
+	// Radius is the proved radius of the default mode: every whole-read
+	// alignment with at most this many edits was examined. It is -1 when
+	// nothing was proved.
+	Radius int
+	// TooManyHits says that the read is unmapped because of Options.MaxHits.
+	TooManyHits bool
+}
+
+// An Alignment places a read, or a part of it, on the reference.
+type Alignment struct {
+	// Contig counts from 0 in the order of the index's contigs.
+	Contig int
+	// Start and End bound the aligned reference bases: 0-based, End excluded.
+	Start, End int
+	// Flags holds those of Reverse, Secondary, Supplementary and ProperPair that apply.
+	Flags hts.Flags
+	// MapQ is the mapping quality, from 0 to 60.
+	MapQ int
+	// Score is the alignment's score, with no penalty for clips.
+	Score int
+	// RivalScore is the score of the best other place seen for the same part
+	// of the read. It has a meaning only if HasRival is set.
+	RivalScore int
+	HasRival   bool
+	// Edits counts mismatches, inserted bases and deleted bases.
+	Edits int
+	// Cigar runs along the forward strand and uses only M, I, D and S.
+	Cigar hts.Cigar
+	// MD is the value of SAM's MD tag.
+	MD []byte
+	// Mate is, for a paired read, the index among its mate's Alignments of the
+	// one that this one goes with.
+	Mate int
+}

@@ -1,0 +1,30 @@
+package seqio
+
+import "io"
+
+// A Source is an input stream and the name that errors and warnings call it by.
+// It is read once, from start to end; the caller closes it.
+type Source struct {
+	Name   string
+	Reader io.Reader
+}
+
+// A Read is one sequenced read. The slices of a Read from a [Batch] are valid
+// until that Batch is filled again.
+type Read struct {
+	// Name is the header's first word, without a mate suffix.
+	Name []byte
+	// Comment is the rest of the header line.
+	Comment []byte
+	// Seq holds only the letters A, C, G, T and N.
+	Seq []byte
+	// Qual is Phred+33 and as long as Seq, or empty when the input has no qualities.
+	Qual []byte
+	// Tags holds the optional fields of an unaligned BAM record, in BAM's binary form.
+	Tags []byte
+	// Mate is 0 for a single read. In a pair it is 1 for the first mate and 2
+	// for the second, which follows it directly.
+	Mate uint8
+	// FailedQC carries flag 0x200 of an unaligned BAM record.
+	FailedQC bool
+}
