@@ -1,0 +1,153 @@
+package sam
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/fmalign/fmalign/align"
+	"github.com/fmalign/fmalign/index"
+	"github.com/fmalign/fmalign/sam/internal/bgzf"
+	"github.com/fmalign/fmalign/seqio"
+)
+
+// An Encoder turns reads and their results into records. It is for one
+// goroutine; many Encoders may work beside each other and their [Writer].
+type Encoder struct {
+	options     Options
+	contigs     []index.Contig
+	readGroupID string
+	tagFormat   tagFormat
+	carrier     carrier
+
+	record   record
+	reversed []byte // bases and qualities of a reverse BAM record
+
+	compressor *bgzf.Compressor // only for BAM in input order
+	pending    []byte           // BAM records that do not yet fill a block
+}
+
+// NewEncoder returns an Encoder for the Chunks of w.
+func (w *Writer) NewEncoder() *Encoder {
+	e := &Encoder{options: w.options, contigs: w.contigs, readGroupID: w.readGroupID}
+	if w.options.Format != SAM {
+		e.tagFormat = binaryTags
+		if !w.options.Sort {
+			e.compressor = w.newCompressor()
+		}
+	}
+	e.carrier = carrier{format: e.tagFormat, copyComment: w.options.CopyComment, dropReadGroup: w.readGroupID != ""}
+	return e
+}
+
+// Encode replaces what dst held with the records of reads, which have one
+// result each. Unless it is to be sorted, BAM is compressed here too.
+// The Chunk does not refer to reads or results afterwards.
+func (e *Encoder) Encode(dst *Chunk, reads []seqio.Read, results []align.Result) error {
+	dst.reset()
+	e.pending = e.pending[:0]
+	if len(reads) != len(results) {
+		return fmt.Errorf("%d reads came with %d results", len(reads), len(results))
+	}
+	for i := range reads {
+		if err := e.encodeRead(dst, reads, results, i); err != nil {
+			dst.reset()
+			return fmt.Errorf("read %q: %w", reads[i].Name, err)
+		}
+	}
+	if len(e.pending) > 0 {
+		e.compress(dst, len(e.pending))
+	}
+	return nil
+}
+
+func (e *Encoder) encodeRead(dst *Chunk, reads []seqio.Read, results []align.Result, i int) error {
+	read := segment{&reads[i], &results[i]}
+	mate, err := mateOf(reads, results, i)
+	if err != nil {
+		return err
+	}
+	if e.options.NoUnmapped {
+		if len(read.Alignments) == 0 {
+			return nil
+		}
+		if mate.Read != nil && len(mate.Alignments) == 0 {
+			mate = segment{}
+		}
+	}
+	r := &e.record
+	r.setRead(read, mate)
+	r.carried = nil
+	if len(read.Tags) > 0 || e.options.CopyComment {
+		if r.carried, err = e.carrier.gather(read.Read); err != nil {
+			return err
+		}
+	}
+	for rank := range max(1, len(read.Alignments)) {
+		r.describe(rank, &e.options)
+		if err := r.checkLimits(); err != nil {
+			return err
+		}
+		e.emit(dst, r)
+	}
+	return nil
+}
+
+// mateOf gives the other read of a pair, or nothing for a single read.
+func mateOf(reads []seqio.Read, results []align.Result, i int) (segment, error) {
+	switch number := reads[i].Mate; {
+	case number == 0:
+		return segment{}, nil
+	case number == 1 && i+1 < len(reads) && reads[i+1].Mate == 2:
+		return segment{&reads[i+1], &results[i+1]}, nil
+	case number == 2 && i > 0 && reads[i-1].Mate == 1:
+		return segment{&reads[i-1], &results[i-1]}, nil
+	}
+	return segment{}, errors.New("its mate is not beside it")
+}
+
+var (
+	errLongName      = fmt.Errorf("its name is longer than %d bytes", maxNameLength)
+	errLongCigar     = fmt.Errorf("its CIGAR has more than %d operations", math.MaxUint16)
+	errQualityLength = errors.New("its bases and qualities differ in length")
+)
+
+// checkLimits refuses what would make a BAM record unreadable.
+func (r *record) checkLimits() error {
+	switch {
+	case len(r.read.Name) > maxNameLength:
+		return errLongName
+	case len(r.cigar) > math.MaxUint16:
+		return errLongCigar
+	case len(r.qual) > 0 && len(r.qual) != len(r.seq):
+		return errQualityLength
+	}
+	return nil
+}
+
+func (e *Encoder) emit(dst *Chunk, r *record) {
+	if e.compressor != nil {
+		e.pending = e.appendBAM(e.pending, r)
+		if len(e.pending) >= bgzf.BlockSize {
+			e.compress(dst, len(e.pending)-len(e.pending)%bgzf.BlockSize)
+		}
+		return
+	}
+	page := dst.page()
+	before := len(*page)
+	if e.options.Format == SAM {
+		*page = e.appendSAM(*page, r)
+	} else {
+		*page = e.appendBAM(*page, r)
+	}
+	if e.options.Sort {
+		dst.records = append(dst.records, sortable{r.sortKey(), len(*page) - before})
+	}
+}
+
+// compress moves the first n pending bytes to dst.
+func (e *Encoder) compress(dst *Chunk, n int) {
+	page := dst.page()
+	*page = e.compressor.Append(*page, e.pending[:n])
+	e.pending = append(e.pending[:0], e.pending[n:]...)
+}

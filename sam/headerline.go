@@ -1,0 +1,141 @@
+package sam
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	hts "github.com/biogo/hts/sam"
+)
+
+// A headerLine is one line of a header, without its newline.
+type headerLine string
+
+// kind is the line's first field, as "@RG".
+func (l headerLine) kind() string {
+	kind, _, _ := strings.Cut(string(l), "\t")
+	return kind
+}
+
+// fields are those after the kind.
+func (l headerLine) fields() []string { return strings.Split(string(l), "\t")[1:] }
+
+// value is what the field of that name holds, or "".
+func (l headerLine) value(name string) string {
+	_, rest, _ := strings.Cut(string(l), "\t"+name+":")
+	value, _, _ := strings.Cut(rest, "\t")
+	return value
+}
+
+// requiredFields lists every kind of line.
+var requiredFields = map[string][]string{
+	"@HD": {"VN"}, "@SQ": {"SN", "LN"}, "@RG": {"ID"}, "@PG": {"ID"}, "@CO": nil,
+}
+
+// checkShape refuses what the hts parser would let through, panic on or not explain.
+func (l headerLine) checkShape() error {
+	required, known := requiredFields[l.kind()]
+	switch {
+	case !known || len(l.fields()) == 0:
+		return errors.New("it must start with @HD, @SQ, @RG, @PG or @CO and a tab")
+	case strings.ContainsAny(string(l), "\x00\r\n"):
+		return errors.New("it holds a line break or a NUL")
+	case l.kind() == "@CO":
+		return nil
+	}
+	for _, field := range l.fields() {
+		if len(field) < 3 || field[2] != ':' || !isTagName(field[0], field[1]) {
+			return fmt.Errorf("field %q is not of the form XX:value", field)
+		}
+		if l.kind() == "@SQ" && field[:2] == "M5" && len(field[3:]) != 32 {
+			return errors.New("M5 must have 32 digits")
+		}
+	}
+	for _, name := range required {
+		if l.value(name) == "" {
+			return fmt.Errorf("it has no %s", name)
+		}
+	}
+	return nil
+}
+
+// check validates l beside the lines that model has seen, and adds it to them.
+func (l headerLine) check(model *hts.Header) error {
+	if err := l.checkShape(); err != nil {
+		return fmt.Errorf("header line %q: %w", l, err)
+	}
+	if err := model.UnmarshalText([]byte(l)); err != nil {
+		// The wrapping only adds a line number, which is always 1.
+		if cause := errors.Unwrap(err); cause != nil {
+			err = cause
+		}
+		return fmt.Errorf("header line %q: %w", l, err)
+	}
+	return nil
+}
+
+// A userHeader holds the checked lines that come from Options, as they were written.
+type userHeader struct {
+	readGroupID string
+	first       headerLine   // @HD, if there is one
+	contigs     []headerLine // @SQ
+	others      []headerLine
+}
+
+func parseUserHeader(o Options) (*userHeader, error) {
+	var h userHeader
+	var model hts.Header
+	if o.ReadGroup != "" {
+		line := withTabs(o.ReadGroup)
+		if line.kind() != "@RG" {
+			return nil, fmt.Errorf(`read group %q must start with @RG and a tab, as in '@RG\tID:run1\tSM:sample1'`, o.ReadGroup)
+		}
+		if err := line.check(&model); err != nil {
+			return nil, err
+		}
+		h.readGroupID, h.others = line.value("ID"), []headerLine{line}
+	}
+	seen := map[headerLine]bool{}
+	for _, line := range splitLines(o.HeaderLines) {
+		overridden := line.kind() == "@RG" && h.readGroupID != "" && line.value("ID") == h.readGroupID
+		if overridden || seen[line] && line.kind() != "@CO" {
+			continue
+		}
+		seen[line] = true
+		if err := line.check(&model); err != nil {
+			return nil, err
+		}
+		h.add(line)
+	}
+	return &h, nil
+}
+
+func (h *userHeader) add(line headerLine) {
+	switch line.kind() {
+	case "@HD":
+		h.first = line
+	case "@SQ":
+		h.contigs = append(h.contigs, line)
+	default:
+		h.others = append(h.others, line)
+	}
+}
+
+// splitLines gives the lines of texts that are not blank.
+func splitLines(texts []string) []headerLine {
+	var lines []headerLine
+	for _, text := range texts {
+		for line := range strings.Lines(text) {
+			line = strings.TrimRight(line, "\r\n")
+			if strings.Contains(line, "\t") {
+				lines = append(lines, headerLine(line))
+			} else {
+				lines = append(lines, withTabs(line))
+			}
+		}
+	}
+	return slices.DeleteFunc(lines, func(l headerLine) bool { return strings.TrimSpace(string(l)) == "" })
+}
+
+func withTabs(line string) headerLine { return headerLine(strings.ReplaceAll(line, `\t`, "\t")) }

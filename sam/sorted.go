@@ -1,0 +1,46 @@
+package sam
+
+import (
+	"bufio"
+	"context"
+
+	"github.com/fmalign/fmalign/sam/internal/bgzf"
+)
+
+func (w *Writer) addToSort(c *Chunk) error {
+	records := c.records
+	for _, page := range c.pages {
+		for ; len(page) > 0; page, records = page[records[0].size:], records[1:] {
+			if err := w.sorter.Add(records[0].key, page[:records[0].size]); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (w *Writer) writeSortedSAM(ctx context.Context) error {
+	buffered := bufio.NewWriterSize(&w.out, pageSize)
+	err := w.sorter.Drain(ctx, func(record []byte) error {
+		_, err := buffered.Write(record)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	return buffered.Flush()
+}
+
+func (w *Writer) writeSortedBAM(ctx context.Context) error {
+	stream := bgzf.NewWriter(&w.out, w.out.size, w.options.Threads, w.newCompressor)
+	defer stream.Wait()
+	err := w.sorter.Drain(ctx, func(record []byte) error {
+		w.bins.Add(indexEntry(record))
+		return stream.Append(record)
+	})
+	if err != nil {
+		return err
+	}
+	w.blocks, err = stream.Finish()
+	return err
+}

@@ -1,0 +1,169 @@
+package sam
+
+import (
+	"encoding/binary"
+	"math"
+
+	hts "github.com/biogo/hts/sam"
+
+	"github.com/fmalign/fmalign/sam/internal/letters"
+)
+
+// A tagName is a tag's two letters, the first in the low byte.
+type tagName uint16
+
+const (
+	tagNM tagName = 'N' | 'M'<<8
+	tagMD tagName = 'M' | 'D'<<8
+	tagAS tagName = 'A' | 'S'<<8
+	tagXS tagName = 'X' | 'S'<<8
+	tagNH tagName = 'N' | 'H'<<8
+	tagHI tagName = 'H' | 'I'<<8
+	tagSA tagName = 'S' | 'A'<<8
+	tagMC tagName = 'M' | 'C'<<8
+	tagMQ tagName = 'M' | 'Q'<<8
+	tagMs tagName = 'm' | 's'<<8
+	tagZR tagName = 'Z' | 'R'<<8
+	tagYF tagName = 'Y' | 'F'<<8
+	tagRG tagName = 'R' | 'G'<<8
+	tagCO tagName = 'C' | 'O'<<8
+)
+
+// describesAlignment says that a tag is one of those that appendTags derives
+// from an alignment. On an input read it is left from an earlier one.
+func (n tagName) describesAlignment() bool {
+	switch n {
+	case tagNM, tagMD, tagAS, tagXS, tagNH, tagHI, tagSA, tagMC, tagMQ, tagMs, tagZR, tagYF:
+		return true
+	}
+	return false
+}
+
+func isTagName(first, second byte) bool {
+	return isLetter(first) && (isLetter(second) || '0' <= second && second <= '9')
+}
+
+func isLetter(c byte) bool { return 'a' <= c|0x20 && c|0x20 <= 'z' }
+
+// appendTags appends the optional fields of r.
+func (e *Encoder) appendTags(b []byte, r *record) []byte {
+	f := e.tagFormat
+	if hit := r.hit; hit != nil {
+		b = f.appendInt(b, tagNM, hit.Edits)
+		b = f.endString(append(f.beginString(b, tagMD), hit.MD...))
+		b = f.appendInt(b, tagAS, hit.Score)
+		if hit.HasRival {
+			b = f.appendInt(b, tagXS, hit.RivalScore)
+		}
+		if e.options.HitTags {
+			b = f.appendInt(b, tagNH, len(r.read.Alignments)-r.parts+1)
+			b = f.appendInt(b, tagHI, max(1, r.rank-r.parts+2))
+		}
+		if r.parts > 1 && r.rank < r.parts {
+			b = f.endString(e.appendOtherParts(f.beginString(b, tagSA), r))
+		}
+	} else if r.read.TooManyHits {
+		b = f.endString(append(f.beginString(b, tagYF), "too-many-hits"...))
+	}
+	if r.rank == 0 && r.paired() {
+		if r.mateHit != nil {
+			b = f.endString(appendCigar(f.beginString(b, tagMC), r.mateHit.Cigar))
+			b = f.appendInt(b, tagMQ, r.mateHit.MapQ)
+		}
+		b = f.appendInt(b, tagMs, mateScore(r.mate))
+	}
+	if r.rank == 0 && e.options.RadiusTag {
+		b = f.appendInt(b, tagZR, r.read.Radius)
+	}
+	if e.readGroupID != "" {
+		b = f.endString(append(f.beginString(b, tagRG), e.readGroupID...))
+	}
+	if len(r.carried) > 0 {
+		b = append(b, r.carried...)
+	}
+	return b
+}
+
+// appendOtherParts appends the value of SA.
+func (e *Encoder) appendOtherParts(b []byte, r *record) []byte {
+	for rank := range r.parts {
+		if rank == r.rank {
+			continue
+		}
+		part := &r.read.Alignments[rank]
+		strand := byte('+')
+		if part.Flags&hts.Reverse != 0 {
+			strand = '-'
+		}
+		b = append(b, e.contigName(part.Contig)...)
+		b = appendInt(append(b, ','), part.Start+1)
+		b = appendCigar(append(b, ',', strand, ','), part.Cigar)
+		b = appendInt(append(b, ','), part.MapQ)
+		b = append(appendInt(append(b, ','), part.Edits), ';')
+	}
+	return b
+}
+
+// mateScore is the value of ms. Like samtools, it takes BAM's mark for a
+// missing quality at face value.
+func mateScore(mate segment) int {
+	if len(mate.Qual) == 0 {
+		return missingQuality * len(mate.Seq)
+	}
+	return letters.QualitySum(mate.Qual)
+}
+
+const missingQuality = 0xff
+
+// A tagFormat spells tags for SAM or for BAM.
+type tagFormat bool
+
+const (
+	textTags   tagFormat = false
+	binaryTags tagFormat = true
+)
+
+// beginTextTag appends "\tXX:k:" in one store.
+func beginTextTag(b []byte, name tagName, kind byte) []byte {
+	prefix := '\t' | uint64(name)<<8 | ':'<<24 | uint64(kind)<<32 | ':'<<40
+	return binary.LittleEndian.AppendUint64(b, prefix)[:len(b)+6]
+}
+
+func beginBinaryTag(b []byte, name tagName, kind byte) []byte {
+	return append(b, byte(name), byte(name>>8), kind)
+}
+
+func (f tagFormat) beginString(b []byte, name tagName) []byte {
+	if f == textTags {
+		return beginTextTag(b, name, 'Z')
+	}
+	return beginBinaryTag(b, name, 'Z')
+}
+
+func (f tagFormat) endString(b []byte) []byte {
+	if f == textTags {
+		return b
+	}
+	return append(b, 0)
+}
+
+// appendInt appends an integer tag; in BAM it takes the narrowest type that holds v.
+func (f tagFormat) appendInt(b []byte, name tagName, v int) []byte {
+	switch {
+	case f == textTags && uint(v) < 1000:
+		return appendShort(beginTextTag(b, name, 'i'), uint(v))
+	case f == textTags:
+		return appendLong(beginTextTag(b, name, 'i'), v)
+	case uint(v) <= math.MaxUint8:
+		return append(beginBinaryTag(b, name, 'C'), byte(v))
+	case uint(v) <= math.MaxUint16:
+		return binary.LittleEndian.AppendUint16(beginBinaryTag(b, name, 'S'), uint16(v))
+	case v > 0:
+		return binary.LittleEndian.AppendUint32(beginBinaryTag(b, name, 'I'), uint32(v))
+	case v >= math.MinInt8:
+		return append(beginBinaryTag(b, name, 'c'), byte(v))
+	case v >= math.MinInt16:
+		return binary.LittleEndian.AppendUint16(beginBinaryTag(b, name, 's'), uint16(v))
+	}
+	return binary.LittleEndian.AppendUint32(beginBinaryTag(b, name, 'i'), uint32(v))
+}

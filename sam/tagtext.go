@@ -1,0 +1,158 @@
+package sam
+
+import (
+	"bytes"
+	"encoding/binary"
+	"math"
+	"strconv"
+)
+
+// This file converts tags of any type between BAM's form and SAM's. A binary
+// tag is two letters, a type and a value; an array's value is the type of its
+// elements, a 32-bit count and the elements.
+
+const arrayStart = 8
+
+// numberSizes gives the bytes of each numeric type, and 0 for other letters.
+var numberSizes = [256]uint8{'c': 1, 'C': 1, 's': 2, 'S': 2, 'i': 4, 'I': 4, 'f': 4}
+
+func nameOf(tag []byte) tagName { return tagName(binary.LittleEndian.Uint16(tag)) }
+
+// binaryTagSize measures the first tag of tags. It returns 0 if that is cut or malformed.
+func binaryTagSize(tags []byte) int {
+	if len(tags) < 4 || !isTagName(tags[0], tags[1]) {
+		return 0
+	}
+	size := 0
+	switch kind := tags[2]; {
+	case kind == 'A':
+		size = 4
+	case numberSizes[kind] > 0:
+		size = 3 + int(numberSizes[kind])
+	case kind == 'Z' || kind == 'H':
+		if length := bytes.IndexByte(tags[3:], 0); length >= 0 {
+			size = 4 + length
+		}
+	case kind == 'B' && len(tags) >= arrayStart && numberSizes[tags[3]] > 0:
+		size = arrayStart + int(numberSizes[tags[3]])*int(binary.LittleEndian.Uint32(tags[4:]))
+	}
+	if size > len(tags) {
+		return 0
+	}
+	return size
+}
+
+// appendTagAsText appends a tab and a whole binary tag as SAM spells it.
+func appendTagAsText(b, tag []byte) []byte {
+	name, kind, value := nameOf(tag), tag[2], tag[3:]
+	switch kind {
+	case 'A':
+		return appendPrintable(beginTextTag(b, name, kind), value)
+	case 'Z', 'H':
+		return appendPrintable(beginTextTag(b, name, kind), value[:len(value)-1])
+	case 'f':
+		return appendNumberAsText(beginTextTag(b, name, kind), kind, value)
+	case 'B':
+		element := value[0]
+		b = append(beginTextTag(b, name, kind), element)
+		for rest := tag[arrayStart:]; len(rest) > 0; rest = rest[numberSizes[element]:] {
+			b = appendNumberAsText(append(b, ','), element, rest)
+		}
+		return b
+	}
+	return appendNumberAsText(beginTextTag(b, name, 'i'), kind, value)
+}
+
+func appendNumberAsText(b []byte, kind byte, value []byte) []byte {
+	switch kind {
+	case 'c':
+		return appendInt(b, int(int8(value[0])))
+	case 'C':
+		return appendInt(b, int(value[0]))
+	case 's':
+		return appendInt(b, int(int16(binary.LittleEndian.Uint16(value))))
+	case 'S':
+		return appendInt(b, int(binary.LittleEndian.Uint16(value)))
+	case 'i':
+		return appendInt(b, int(int32(binary.LittleEndian.Uint32(value))))
+	case 'I':
+		return appendInt(b, int(binary.LittleEndian.Uint32(value)))
+	}
+	return strconv.AppendFloat(b, float64(math.Float32frombits(binary.LittleEndian.Uint32(value))), 'g', -1, 32)
+}
+
+// appendPrintable appends text with a space for each control character, which could end a field.
+func appendPrintable(b, text []byte) []byte {
+	b = append(b, text...)
+	for i := len(b) - len(text); i < len(b); i++ {
+		if b[i] < ' ' || b[i] == 0x7f {
+			b[i] = ' '
+		}
+	}
+	return b
+}
+
+// parseTag appends the binary form of a field such as "BC:Z:ACGT", and says
+// whether the field is a valid tag.
+func parseTag(b, field []byte) ([]byte, bool) {
+	if len(field) < 5 || field[2] != ':' || field[4] != ':' || !isTagName(field[0], field[1]) {
+		return b, false
+	}
+	name, kind, value := nameOf(field), field[3], field[5:]
+	switch kind {
+	case 'A':
+		return append(beginBinaryTag(b, name, kind), value...), len(value) == 1 && allBetween(value, '!', '~')
+	case 'Z':
+		return append(append(beginBinaryTag(b, name, kind), value...), 0), allBetween(value, ' ', '~')
+	case 'H':
+		return append(append(beginBinaryTag(b, name, kind), value...), 0), len(value)%2 == 0 && madeOf(value, "0123456789ABCDEF")
+	case 'i':
+		v, err := strconv.Atoi(string(value))
+		return binaryTags.appendInt(b, name, v), err == nil && math.MinInt32 <= v && v <= math.MaxUint32
+	case 'f':
+		return parseNumber(beginBinaryTag(b, name, kind), kind, value)
+	case 'B':
+		return parseArray(beginBinaryTag(b, name, kind), value)
+	}
+	return b, false
+}
+
+func parseArray(b, value []byte) ([]byte, bool) {
+	element, numbers, more := bytes.Cut(value, []byte{','})
+	if len(element) != 1 || numberSizes[element[0]] == 0 {
+		return b, false
+	}
+	b = binary.LittleEndian.AppendUint32(append(b, element[0]), uint32(bytes.Count(value, []byte{','})))
+	valid := true
+	for more && valid {
+		var number []byte
+		number, numbers, more = bytes.Cut(numbers, []byte{','})
+		b, valid = parseNumber(b, element[0], number)
+	}
+	return b, valid
+}
+
+func parseNumber(b []byte, kind byte, text []byte) ([]byte, bool) {
+	if kind == 'f' {
+		v, err := strconv.ParseFloat(string(text), 32)
+		return binary.LittleEndian.AppendUint32(b, math.Float32bits(float32(v))), err == nil && madeOf(text, "0123456789+-.eE")
+	}
+	size := int(numberSizes[kind])
+	values, least := 1<<(8*size), 0
+	if signed := kind >= 'a'; signed {
+		least = -values / 2
+	}
+	v, err := strconv.Atoi(string(text))
+	return binary.LittleEndian.AppendUint32(b, uint32(v))[:len(b)+size], err == nil && least <= v && v < least+values
+}
+
+func allBetween(text []byte, low, high byte) bool {
+	for _, c := range text {
+		if c < low || c > high {
+			return false
+		}
+	}
+	return true
+}
+
+func madeOf(text []byte, allowed string) bool { return len(bytes.TrimLeft(text, allowed)) == 0 }

@@ -1,0 +1,61 @@
+package sam
+
+import (
+	hts "github.com/biogo/hts/sam"
+
+	"github.com/fmalign/fmalign/sam/internal/letters"
+)
+
+// appendSAM appends r as a line of text.
+func (e *Encoder) appendSAM(b []byte, r *record) []byte {
+	b = appendOrStar(b, r.read.Name)
+	b = appendInt(append(b, '\t'), int(r.flags))
+	b = append(append(b, '\t'), e.contigName(r.at.contig)...)
+	b = appendLong(append(b, '\t'), r.at.start+1)
+	b = appendInt(append(b, '\t'), r.mapQ)
+	b = appendCigar(append(b, '\t'), r.cigar)
+	if r.mateAt.contig == r.at.contig && r.mateAt != nowhere {
+		b = append(b, "\t="...)
+	} else {
+		b = append(append(b, '\t'), e.contigName(r.mateAt.contig)...)
+	}
+	b = appendLong(append(b, '\t'), r.mateAt.start+1)
+	b = appendLong(append(b, '\t'), r.templateLength)
+	b = append(b, '\t')
+	if r.reversed() && len(r.seq) > 0 {
+		b = letters.AppendReverseComplement(b, r.seq)
+	} else {
+		b = appendOrStar(b, r.seq)
+	}
+	b = append(b, '\t')
+	if r.reversed() && len(r.qual) > 0 {
+		b = letters.AppendReversed(b, r.qual)
+	} else {
+		b = appendOrStar(b, r.qual)
+	}
+	return append(e.appendTags(b, r), '\n')
+}
+
+func (e *Encoder) contigName(contig int) string {
+	if contig < 0 {
+		return "*"
+	}
+	return e.contigs[contig].Name
+}
+
+func appendOrStar(b, field []byte) []byte {
+	if len(field) == 0 {
+		return append(b, '*')
+	}
+	return append(b, field...)
+}
+
+func appendCigar(b []byte, cigar hts.Cigar) []byte {
+	if len(cigar) == 0 {
+		return append(b, '*')
+	}
+	for _, op := range cigar {
+		b = append(appendInt(b, op.Len()), "MIDNSHP=X"[op.Type()])
+	}
+	return b
+}
