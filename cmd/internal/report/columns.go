@@ -1,0 +1,102 @@
+package report
+
+import (
+	"math"
+	"strconv"
+
+	"github.com/fmalign/fmalign/cmd/internal/stats"
+)
+
+// A column is one figure of a sample, in the page's table and in MultiQC's.
+type column struct {
+	id, Title, Meaning string
+	unit               string
+	decimals           int
+	// value is NaN where the figure does not apply, so every comparison with it fails.
+	value func(*stats.Stats) float64
+}
+
+var columns = []column{
+	{"mapped", "Mapped", "Reads that have a place", "%", 2, mappedPercent},
+	{"multiple", "Multiple", "Mapped reads that have several best places", "%", 2, multiplePercent},
+	{"proper", "Proper", "Paired reads that are in a proper pair", "%", 2, func(s *stats.Stats) float64 {
+		return percent(s.Counts.Proper, s.Counts.Paired)
+	}},
+	{"proved", "Proved", "Mapped reads whose proved radius (ZR) is at least their edits (NM)", "%", 2, provedPercent},
+	{"mismatches", "Mismatches", "Aligned bases that differ from the reference", "%", 2, mismatchPercent},
+	{"clipped", "Clipped", "Bases of mapped reads that are clipped", "%", 2, clippedPercent},
+	{"adapters", "Adapter", "Reads that are clipped or unmapped and hold a known adapter", "%", 2, adapterPercent},
+	{"insert", "Insert", "Median length of proper pairs", "", 0, medianInsert},
+	{"depth", "Depth", "Aligned bases for each base of the reference", "×", 2, meanDepth},
+}
+
+func (c column) applies(s *stats.Stats) bool { return !math.IsNaN(c.value(s)) }
+
+// Text is the figure as the page shows it.
+func (c column) Text(s *stats.Stats) string {
+	if !c.applies(s) {
+		return "–"
+	}
+	return strconv.FormatFloat(c.value(s), 'f', c.decimals, 64) + c.unit
+}
+
+func percent(part, whole uint64) float64 {
+	if whole == 0 {
+		return math.NaN()
+	}
+	return stats.Percent(part, whole)
+}
+
+func mappedPercent(s *stats.Stats) float64 { return percent(s.Counts.Mapped(), s.Counts.Reads) }
+
+func multiplePercent(s *stats.Stats) float64 { return percent(s.Counts.Multiple, s.Counts.Mapped()) }
+
+func provedPercent(s *stats.Stats) float64 {
+	if len(s.Radius) == 0 {
+		return math.NaN()
+	}
+	return percent(s.Counts.Proved, s.Counts.Mapped())
+}
+
+func alignedBases(s *stats.Stats) uint64 {
+	return s.Cycles[0].Aligned.Sum() + s.Cycles[1].Aligned.Sum()
+}
+
+func mismatchPercent(s *stats.Stats) float64 {
+	return percent(s.Cycles[0].Mismatches.Sum()+s.Cycles[1].Mismatches.Sum(), alignedBases(s))
+}
+
+func clippedPercent(s *stats.Stats) float64 {
+	bases := s.Cycles[0].Bases.Sum() + s.Cycles[1].Bases.Sum()
+	return percent(bases-alignedBases(s), bases)
+}
+
+func adapterPercent(s *stats.Stats) float64 {
+	var reads uint64
+	for _, n := range s.Adapters {
+		reads += n
+	}
+	return percent(reads, s.Counts.Reads)
+}
+
+func medianInsert(s *stats.Stats) float64 {
+	if s.InsertSize.Sum() == 0 {
+		return math.NaN()
+	}
+	return float64(s.InsertSize.Quantile(0.5))
+}
+
+func meanDepth(s *stats.Stats) float64 {
+	var bases uint64
+	for _, segment := range s.Coverage.Segments {
+		bases += segment.Bases.Sum()
+	}
+	return float64(bases) / float64(referenceLength(s))
+}
+
+func referenceLength(s *stats.Stats) (length int64) {
+	for _, segment := range s.Coverage.Segments {
+		length += segment.Length
+	}
+	return length
+}

@@ -1,0 +1,103 @@
+package report
+
+import (
+	"encoding/json"
+	"fmt"
+	"strings"
+
+	"github.com/fmalign/fmalign/cmd/internal/stats"
+)
+
+type object = map[string]any
+
+// multiQCName percent-encodes markup, which MultiQC copies into its page as it
+// stands. Encoding the percent sign too keeps different names different.
+var multiQCName = strings.NewReplacer(
+	"%", "%25", "<", "%3C", ">", "%3E", "&", "%26", `"`, "%22", "'", "%27", `\`, "%5C").Replace
+
+// MultiQC returns MultiQC's custom content for the samples, by file name.
+func MultiQC(samples []*stats.Stats) (map[string][]byte, error) {
+	if len(samples) == 0 {
+		return nil, errNoSamples
+	}
+	sections := []object{generalSection(samples)}
+	for _, b := range breakdowns {
+		sections = append(sections, barSection(b, samples))
+	}
+	for _, c := range curves {
+		if section, hasData := lineSection(c, samples); hasData {
+			sections = append(sections, section)
+		}
+	}
+	files := map[string][]byte{}
+	for _, section := range sections {
+		text, err := json.Marshal(section)
+		if err != nil {
+			return nil, err
+		}
+		files[fmt.Sprintf("%s_mqc.json", section["id"])] = append(text, '\n')
+	}
+	return files, nil
+}
+
+func generalSection(samples []*stats.Stats) object {
+	headers := []object{{"reads": object{"title": "Reads", "format": "{:,.0f}"}}}
+	for _, c := range columns {
+		headers = append(headers, object{c.id: object{
+			"title": c.Title, "description": c.Meaning, "suffix": c.unit, "min": 0, "format": fmt.Sprintf("{:,.%df}", c.decimals),
+		}})
+	}
+	data := object{}
+	for _, s := range samples {
+		row := object{"reads": s.Counts.Reads}
+		for _, c := range columns {
+			if c.applies(s) {
+				row[c.id] = c.value(s)
+			}
+		}
+		data[multiQCName(s.Run.Sample)] = row
+	}
+	return object{"id": "fmalign_general", "plot_type": "generalstats", "namespace": "fmalign", "pconfig": headers, "data": data}
+}
+
+func barSection(b breakdown, samples []*stats.Stats) object {
+	data := object{}
+	for _, s := range samples {
+		row := object{}
+		for _, c := range b.Classes {
+			row[c.Name] = c.reads(s)
+		}
+		data[multiQCName(s.Run.Sample)] = row
+	}
+	var order []string
+	for _, c := range b.Classes {
+		order = append(order, c.Name)
+	}
+	section := plotSection(b.id, b.Title, b.Meaning, "bargraph", object{"ylab": "Reads"}, data)
+	section["categories"] = order
+	return section
+}
+
+func lineSection(c curve, samples []*stats.Stats) (section object, hasData bool) {
+	data := object{}
+	for _, s := range samples {
+		row := object{}
+		for _, p := range c.points(s) {
+			row[short(p.x)] = p.y
+		}
+		if len(row) > 0 {
+			data[multiQCName(s.Run.Sample)] = row
+		}
+	}
+	config := object{"xlab": c.XLabel, "ylab": c.YLabel, "ymin": 0}
+	return plotSection(c.id, c.Title, c.Meaning, "linegraph", config, data), len(data) > 0
+}
+
+func plotSection(id, title, meaning, plotType string, config, data object) object {
+	id = "fmalign_" + id
+	config["id"], config["title"] = id+"_plot", "fmalign: "+title
+	return object{
+		"parent_id": "fmalign", "parent_name": "fmalign",
+		"id": id, "section_name": title, "description": meaning, "plot_type": plotType, "pconfig": config, "data": data,
+	}
+}
