@@ -69,8 +69,14 @@ func (w *window) skipHeader() error {
 
 // splitHeader returns the first word of a header, and the rest.
 func splitHeader(header []byte) (name, comment []byte) {
-	header = trimLeft(header)
-	end := simd.Printable(header)
+	return splitHeaderFrom(header, simd.Printable(header))
+}
+
+// splitHeaderFrom is splitHeader for a header whose first end bytes are not blank.
+func splitHeaderFrom(header []byte, end int) (name, comment []byte) {
+	if end == 0 {
+		header = trimLeft(header)
+	}
 	for end < len(header) && !isBlank(header[end]) {
 		end++
 	}
@@ -78,7 +84,7 @@ func splitHeader(header []byte) (name, comment []byte) {
 	for len(comment) > 0 && isBlank(comment[len(comment)-1]) {
 		comment = comment[:len(comment)-1]
 	}
-	return header[:end], comment
+	return header[:end:end], comment
 }
 
 func trimLeft(text []byte) []byte {

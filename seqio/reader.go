@@ -1,0 +1,226 @@
+package seqio
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"sync"
+	"time"
+)
+
+const (
+	batchReads = 2048
+	// queuedChunks is how far a scanner runs ahead of Next.
+	queuedChunks = 4
+	// When one program feeds two pipes, it may be stuck on a full one while Next
+	// waits for the other. After a wait of stallTime, Next holds up to
+	// maxHeldChunks of the full one.
+	stallTime     = 200 * time.Millisecond
+	maxHeldChunks = 128
+)
+
+// Options say how a [Reader] pairs and prepares reads. The zero value suits most files.
+type Options struct {
+	// Interleaved pairs neighbours of one file whose names are those of mates.
+	// A read without its mate is then single, in BAM too.
+	Interleaved bool
+	// IgnoreNames pairs by order alone, and gives both mates the name of the first.
+	IgnoreNames bool
+	// Phred64 says that FASTQ qualities have the old offset of 64.
+	Phred64 bool
+	// Trim5 and Trim3 are the numbers of bases to cut from each read's start and end.
+	Trim5, Trim3 int
+	// Threads bounds the goroutines that inflate each BGZF file. It is at least 1.
+	Threads int
+	// Warn, unless nil, receives each warning. It must be safe to call from any goroutine.
+	Warn func(message string)
+}
+
+// A Reader hands out the reads of one file, or of two mate files, in batches.
+type Reader struct {
+	options     Options
+	files       []*queue
+	headerLines []string
+	started     bool
+	ended       bool
+	sawAligned  bool
+	stop        chan struct{}
+	stopOnce    sync.Once
+}
+
+// A queue holds the chunks of one file on their way from its scanner to Next.
+type queue struct {
+	incoming chan *chunk
+	held     []*chunk
+}
+
+// NewReader starts to read FASTQ, FASTA or BAM from reads and from at most one
+// source of their mates. It waits until it knows the format of each.
+func NewReader(options Options, reads Source, mates ...Source) (*Reader, error) {
+	switch {
+	case len(mates) > 1:
+		return nil, errors.New("reads can have only one file of mates")
+	case len(mates) == 1 && options.Interleaved:
+		return nil, errors.New("interleaved reads cannot also have a file of mates")
+	case options.Trim5 < 0 || options.Trim3 < 0:
+		return nil, errors.New("the number of bases to trim cannot be negative")
+	}
+	options.Threads, options.Warn = max(options.Threads, 1), orSilent(options.Warn)
+	r := &Reader{options: options, stop: make(chan struct{})}
+	sources := append([]Source{reads}, mates...)
+	for _, source := range sources {
+		q := &queue{incoming: make(chan *chunk, queuedChunks)}
+		r.files = append(r.files, q)
+		s := &scanner{
+			options: options, chunkRecords: batchReads / len(sources), mayHoldPairs: len(mates) == 0,
+			out: q.incoming, stop: r.stop,
+		}
+		go s.run(source)
+	}
+	for i := range r.files {
+		opened := r.take(i)
+		if opened.err != nil {
+			return nil, errors.Join(opened.err, r.Close())
+		}
+		r.addHeaderLines(opened.file.headerLines)
+	}
+	return r, nil
+}
+
+func (r *Reader) addHeaderLines(lines []string) {
+	earlier := slices.Sorted(slices.Values(r.headerLines))
+	for _, line := range lines {
+		if _, found := slices.BinarySearch(earlier, line); !found {
+			r.headerLines = append(r.headerLines, line)
+		}
+	}
+}
+
+// HeaderLines returns the @RG, @PG and @CO lines of BAM input, without line ends.
+func (r *Reader) HeaderLines() []string { return slices.Clone(r.headerLines) }
+
+// Next puts the next reads, about two thousand, in b, or returns [io.EOF]. It does
+// little work, and calls to it must not overlap.
+//
+// Every fault in the input comes from [Batch.Reads], not from Next, and nothing is
+// read past one that the scanner meets. So a caller that heeds the batches' errors
+// in order reports the first fault, whatever the timing of its goroutines.
+func (r *Reader) Next(b *Batch) error {
+	b.reset(&r.options)
+	if r.closed() {
+		return errClosed
+	}
+	if r.ended {
+		return io.EOF
+	}
+	var end error
+	if len(r.files) == 1 {
+		b.first = r.take(0)
+		end = b.first.err
+	} else {
+		b.first, b.second, end = r.takeMates()
+	}
+	if r.closed() {
+		b.reset(&r.options)
+		return errClosed
+	}
+	r.ended = end != nil
+	if !errors.Is(end, io.EOF) {
+		b.err = end
+	}
+	r.warnAbout(b)
+	r.started = true
+	if len(b.first.records) > 0 {
+		return nil
+	}
+	err := b.err
+	b.reset(&r.options)
+	if b.err = err; err == nil {
+		return io.EOF
+	}
+	return nil
+}
+
+// takeMates returns chunks with equal numbers of records. When these are none,
+// end says how the input ends.
+func (r *Reader) takeMates() (first, second *chunk, end error) {
+	first, second = r.take(0), r.take(1)
+	n := min(len(first.records), len(second.records))
+	if n == 0 {
+		end = matesEnd(first, second)
+	}
+	for i, c := range [...]*chunk{first, second} {
+		if n > 0 && (len(c.records) > n || c.err != nil) {
+			r.files[i].held = slices.Insert(r.files[i].held, 0, c.copyTail(n))
+		}
+		c.records = c.records[:n]
+	}
+	return first, second, end
+}
+
+// matesEnd judges two chunks of which at least one is empty, and so is its file's last.
+func matesEnd(first, second *chunk) error {
+	for _, c := range [...]*chunk{first, second} {
+		if len(c.records) == 0 && !errors.Is(c.err, io.EOF) {
+			return c.err
+		}
+	}
+	short, long := first, second
+	if len(first.records) > 0 {
+		short, long = second, first
+	}
+	if len(long.records) == 0 {
+		return io.EOF
+	}
+	return fmt.Errorf("%s has no mate: %s ends before it, so the mate files differ in length", long.place(0), short.file.name)
+}
+
+// take returns the next chunk of file i.
+func (r *Reader) take(i int) *chunk {
+	q := r.files[i]
+	if len(q.held) > 0 {
+		c := q.held[0]
+		q.held = slices.Delete(q.held, 0, 1)
+		return c
+	}
+	var stalled <-chan time.Time
+	if len(r.files) == 2 && len(q.incoming) == 0 {
+		stalled = time.After(stallTime)
+	}
+	other, relieving := r.files[len(r.files)-1-i], false
+	for {
+		var relief <-chan *chunk
+		if relieving && len(other.held) < maxHeldChunks {
+			relief = other.incoming
+		}
+		select {
+		case c := <-q.incoming:
+			return c
+		case <-stalled:
+			relieving = true
+		case c := <-relief:
+			other.held = append(other.held, c)
+		case <-r.stop:
+			return &chunk{err: errClosed}
+		}
+	}
+}
+
+func (r *Reader) closed() bool {
+	select {
+	case <-r.stop:
+		return true
+	default:
+		return false
+	}
+}
+
+// Close stops the Reader's goroutines, and makes a waiting Next return an error. It
+// may be called from any goroutine. It leaves the sources open and does not wait: a
+// goroutine that is blocked on a source ends when that source returns or is closed.
+// Batches that were already filled stay valid.
+func (r *Reader) Close() error {
+	r.stopOnce.Do(func() { close(r.stop) })
+	return nil
+}

@@ -1,0 +1,154 @@
+package seqio
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/fmalign/fmalign/seqio/internal/inflate"
+)
+
+const (
+	// maxChunkInput ends a chunk of long records early.
+	maxChunkInput = 1 << 20
+	// minChunkRecords leaves a chunk some records of its own beside those it looks ahead to.
+	minChunkRecords = 4
+)
+
+// fileInfo is what is known of a reads file once it is open.
+type fileInfo struct {
+	origin
+	format        Format
+	headerLines   []string
+	hasReferences bool // a BAM with @SQ lines, whose tags may describe alignments
+}
+
+// A scanner finds the records of one file, on a goroutine of its own. It is the
+// serial part of reading, and leaves to a Batch whatever can wait.
+type scanner struct {
+	*input
+	options      Options
+	chunkRecords int
+	mayHoldPairs bool
+	out          chan<- *chunk
+	stop         <-chan struct{}
+
+	number  int64 // records seen
+	count   int   // records kept
+	aligned bool
+}
+
+// run sends an empty chunk to tell that the file is open, and then its records.
+// The last chunk has an error.
+func (s *scanner) run(source Source) {
+	var err error
+	defer func() {
+		if err != nil {
+			s.send(&chunk{err: fmt.Errorf("%s: %w", source.Name, err)})
+		}
+	}()
+	defer inflate.CatchPanic(&err)
+
+	file, openErr := s.open(source)
+	if s.input != nil {
+		defer s.stream.Close()
+	}
+	if !s.send(&chunk{file: file, err: openErr}) || openErr != nil {
+		return
+	}
+	for c := newChunk(file); c != nil; {
+		s.scanChunk(c)
+		next := s.handOver(c)
+		if !s.send(c) {
+			return
+		}
+		c = next
+	}
+}
+
+func (s *scanner) send(c *chunk) bool {
+	select {
+	case s.out <- c:
+		return true
+	case <-s.stop:
+		return false
+	}
+}
+
+func (s *scanner) open(source Source) (*fileInfo, error) {
+	var err error
+	if s.input, err = openInput(source, s.options.Threads); err != nil {
+		return nil, err
+	}
+	if s.foreign != "" {
+		return nil, fmt.Errorf("%s: not FASTQ, FASTA or BAM: %s", source.Name, s.foreign)
+	}
+	file := &fileInfo{origin: s.origin, format: s.format}
+	if s.format == BAM {
+		if err := s.readBAMHeader(file); err != nil {
+			return nil, fmt.Errorf("%s: BAM header: %w", source.Name, err)
+		}
+	}
+	return file, nil
+}
+
+// scanChunk adds records to c. Where it stops depends on the file's content
+// alone, and is the same in both of two mate files unless their records are long.
+func (s *scanner) scanChunk(c *chunk) {
+	limit := s.pos + s.dropped + maxChunkInput
+	room := s.chunkRecords - s.count%s.chunkRecords
+	for len(c.records) < minChunkRecords || room > 0 && s.pos+s.dropped < limit {
+		c.records = append(c.records, record{})
+		last := len(c.records) - 1
+		err := s.scanRecord(&c.records[last])
+		c.records[last].number = s.number
+		if err != nil {
+			c.data, c.err = s.data, err
+			if !errors.Is(err, io.EOF) {
+				c.err = c.fault(last, err)
+			}
+			c.records = c.records[:last]
+			break
+		}
+		s.count++
+		room--
+	}
+	c.data, c.aligned = s.data[:s.kept], s.aligned
+}
+
+// scanRecord returns io.EOF only between records. On any other error, the
+// record's header is set if it was reached.
+func (s *scanner) scanRecord(r *record) error {
+	s.number++
+	switch s.format {
+	case FASTQ:
+		if s.scanPlainFASTQ(r) {
+			return nil
+		}
+		return s.scanFASTQ(r)
+	case FASTA:
+		return s.scanFASTA(r)
+	case BAM:
+		return s.scanBAM(r)
+	default:
+		return io.EOF
+	}
+}
+
+// handOver leaves the window's buffer to c, and goes on in that of the chunk
+// that it returns, which is nil after the last.
+func (s *scanner) handOver(c *chunk) *chunk {
+	if c.err != nil {
+		return nil
+	}
+	end := len(c.records)
+	if s.mayHoldPairs && (s.options.Interleaved || s.format == BAM) {
+		end = c.lastPairBoundary(&s.options)
+	}
+	c.ahead = len(c.records) - end
+	next := c.copyTail(end)
+	kept := len(next.data)
+	s.data = append(next.data, s.unread()...) //nolint:gocritic // the window takes over the buffer
+	s.kept, s.pos = kept, kept
+	return next
+}
