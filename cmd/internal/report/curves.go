@@ -22,7 +22,7 @@ type point struct{ x, y float64 }
 var curves = []curve{
 	{"insert_size", "Insert size", "Length of proper pairs, from the leftmost to the rightmost aligned base.",
 		"Insert size (bases)", "% of proper pairs", insertPoints},
-	{"radius", "Proved radius", "Every whole-read alignment within this many edits was examined (ZR); -1 means no proof.",
+	{"radius", "Proved radius", "The search was exhaustive up to this many edits (ZR); -1 is no proof.",
 		"Radius (edits)", "% of reads", radiusPoints},
 	{"mismatches_1", "Mismatches by cycle", "First mates and single reads. A spike marks a bad cycle.",
 		"Cycle", "% of aligned bases", mismatchPoints(0)},

@@ -11,9 +11,10 @@ import (
 type object = map[string]any
 
 // multiQCName percent-encodes markup, which MultiQC copies into its page as it
-// stands. Encoding the percent sign too keeps different names different.
+// stands, and the slash, at which it cuts a name. Encoding the percent sign too
+// keeps different names different.
 var multiQCName = strings.NewReplacer(
-	"%", "%25", "<", "%3C", ">", "%3E", "&", "%26", `"`, "%22", "'", "%27", `\`, "%5C").Replace
+	"%", "%25", "<", "%3C", ">", "%3E", "&", "%26", `"`, "%22", "'", "%27", `\`, "%5C", "/", "%2F").Replace
 
 // MultiQC returns MultiQC's custom content for the samples, by file name.
 func MultiQC(samples []*stats.Stats) (map[string][]byte, error) {

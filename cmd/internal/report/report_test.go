@@ -80,7 +80,7 @@ func TestEverySampleIsInEveryPlot(t *testing.T) {
 		samples = append(samples, healthy(fmt.Sprint("sample ", i)))
 	}
 	page := render(t, samples...)
-	for element, want := range map[string]int{"<polyline": 40 * len(curves), `class="bar `: 41 * len(breakdowns), `class="area"`: 41} {
+	for element, want := range map[string]int{"<polyline": 40 * len(curves), `class="bar s`: 41 * len(breakdowns), `class="area"`: 41} {
 		if got := strings.Count(page, element); got != want {
 			t.Errorf("%d of %s, want %d", got, element, want)
 		}
