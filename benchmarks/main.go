@@ -1,0 +1,152 @@
+// Benchmarks races fmalign against the aligners on PATH, on one core, and prints
+// time, memory and accuracy as Markdown. It makes its data from Debian packages.
+//
+//	go run ./benchmarks [options] [WORKLOAD or SET ...]
+package main
+
+import (
+	"cmp"
+	"errors"
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+type options struct {
+	fmalign, peers, plot string
+	runs                 int
+}
+
+func main() {
+	log.SetFlags(0)
+	log.SetPrefix("benchmarks: ")
+	var o options
+	flag.StringVar(&o.fmalign, "fmalign", "", "the `program` to measure (default: build ./cmd/fmalign)")
+	flag.StringVar(&o.peers, "peers", "", "comma-separated `names` of peers, or none (default: those on PATH, but for bowtie2, which is slow)")
+	flag.StringVar(&o.plot, "plot", "", "SVG `file` for the plot of ratios (default: ratios.svg in the data folder)")
+	flag.IntVar(&o.runs, "runs", 1, "take the best time of `N` runs")
+	flag.Usage = usage
+	flag.Parse()
+	if err := run(o, flag.Args()); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func usage() {
+	fmt.Fprint(os.Stderr, "Usage: go run ./benchmarks [options] [WORKLOAD or SET ...]\n\n")
+	flag.PrintDefaults()
+	fmt.Fprint(os.Stderr, "\nData is kept in $FMALIGN_BENCH_DATA, or in benchmarks/data.\n",
+		"Each workload is in the set named beside it, and in the set \"all\".\n\n")
+	for _, w := range workloads {
+		fmt.Fprintf(os.Stderr, "  %-9s %-9s %s\n", w.name, w.set, w.about)
+	}
+}
+
+func run(o options, names []string) error {
+	chosen, err := chooseWorkloads(names)
+	if err != nil {
+		return err
+	}
+	r, err := newRacer(o)
+	if err != nil {
+		return err
+	}
+	fmt.Printf("Whole commands on one core of %s; best of %d. The ratio is a tool's time over fmalign's.\n", processorName(), o.runs)
+	var races []race
+	for _, w := range chosen {
+		finished, err := r.race(w)
+		if err != nil {
+			return fmt.Errorf("%s: %w", w.name, err)
+		}
+		fmt.Print(finished.markdown())
+		races = append(races, finished)
+	}
+	plot, hasRatios := plotRatios(races)
+	if !hasRatios {
+		return nil
+	}
+	path := cmp.Or(o.plot, r.data.path("ratios.svg"))
+	log.Printf("writing %s", path)
+	return os.WriteFile(path, []byte(plot), 0o644)
+}
+
+func chooseWorkloads(names []string) ([]workload, error) {
+	if len(names) == 0 {
+		names = []string{"default"}
+	}
+	for _, name := range names {
+		if !slices.ContainsFunc(workloads, func(w workload) bool { return w.answersTo(name) }) {
+			return nil, fmt.Errorf("no workload or set is called %q; -h lists them", name)
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(workloads), func(w workload) bool {
+		return !slices.ContainsFunc(names, w.answersTo)
+	}), nil
+}
+
+func newRacer(o options) (*racer, error) {
+	if o.runs < 1 {
+		return nil, errors.New("-runs must be at least 1")
+	}
+	programs, err := findPeers(o.peers)
+	if err != nil {
+		return nil, err
+	}
+	core, err := lastCore()
+	if err != nil {
+		return nil, err
+	}
+	data, err := openStore(cmp.Or(os.Getenv("FMALIGN_BENCH_DATA"), filepath.Join("benchmarks", "data")))
+	if err != nil {
+		return nil, err
+	}
+	if o.fmalign == "" {
+		o.fmalign = data.path("fmalign")
+		if err := shell(".", `go build -o "$1" github.com/fmalign/fmalign/cmd/fmalign`, o.fmalign); err != nil {
+			return nil, err
+		}
+	}
+	if programs[fmalign], err = findProgram(o.fmalign); err != nil {
+		return nil, err
+	}
+	return &racer{data: data, programs: programs, core: core, runs: o.runs}, nil
+}
+
+// findPeers maps each peer that takes part to its program. One asked for by name must be there.
+func findPeers(list string) (map[tool]string, error) {
+	programs := map[tool]string{}
+	switch list {
+	case "none":
+	case "":
+		for peer := range indexScripts {
+			if path, err := findProgram(string(peer)); err == nil && peer != fmalign && peer != bowtie2 {
+				programs[peer] = path
+			}
+		}
+	default:
+		for name := range strings.SplitSeq(list, ",") {
+			if _, known := indexScripts[tool(name)]; !known {
+				return nil, fmt.Errorf("no peer is called %q", name)
+			}
+			path, err := findProgram(name)
+			if err != nil {
+				return nil, err
+			}
+			programs[tool(name)] = path
+		}
+	}
+	return programs, nil
+}
+
+func findProgram(name string) (string, error) {
+	path, err := exec.LookPath(name)
+	if err != nil {
+		return "", err
+	}
+	return filepath.Abs(path)
+}

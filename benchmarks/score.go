@@ -1,0 +1,139 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+
+	hts "github.com/biogo/hts/sam"
+)
+
+const (
+	// tolerance is how far from its origin a read may start, clips counted, and still be right.
+	tolerance     = 20
+	confidentMapQ = 20
+	// noMapQ is SAM's value for a mapping quality that is not known.
+	noMapQ = 255
+)
+
+var (
+	// dwgsim's names give the contig, then each mate's start, strand and whether it is random sequence.
+	originPattern = regexp.MustCompile(`^(.+)_(\d+)_(\d+)_[01]_[01]_([01])_([01])_\d+:`)
+	leadingClip   = regexp.MustCompile(`^(?:(\d+)H)?(?:(\d+)S)?`)
+)
+
+// A score counts the primary records of a SAM file, but for hits, which counts every mapped record.
+type score struct {
+	reads, mapped, hits int
+	// foreign reads are mapped, though they are random sequence.
+	foreign int
+	// withRadius reads are mapped and have a ZR tag; in proved ones it reaches NM.
+	withRadius, proved int
+	// byMapQ counts the mapped reads whose origin is known.
+	byMapQ [noMapQ + 1]tally
+}
+
+type tally struct{ reads, wrong int }
+
+// between adds up the mapping qualities from low to high, both included.
+func (s *score) between(low, high int) (sum tally) {
+	for _, t := range s.byMapQ[low : high+1] {
+		sum.reads, sum.wrong = sum.reads+t.reads, sum.wrong+t.wrong
+	}
+	return sum
+}
+
+// A record holds the fields of a SAM line that scoring needs. The line is not
+// decoded by a library, since a peer's slip in another field must not stop a race.
+type record struct {
+	name, contig string
+	flags        hts.Flags
+	start, mapQ  int // start is 1-based and counts a leading clip
+	tags         []string
+}
+
+func parseRecord(line string) (record, error) {
+	fields := strings.Split(line, "\t")
+	if len(fields) < 11 {
+		return record{}, fmt.Errorf("not a SAM record: %.60q", line)
+	}
+	flags, badFlags := strconv.ParseUint(fields[1], 10, 16)
+	position, badPosition := strconv.Atoi(fields[3])
+	mapQ, badMapQ := strconv.ParseUint(fields[4], 10, 8)
+	if err := errors.Join(badFlags, badPosition, badMapQ); err != nil {
+		return record{}, fmt.Errorf("record %s: %w", fields[0], err)
+	}
+	clips := leadingClip.FindStringSubmatch(fields[5])
+	start := position - number(clips[1]) - number(clips[2])
+	return record{fields[0], fields[2], hts.Flags(flags), start, int(mapQ), fields[11:]}, nil
+}
+
+// number is the value of text already known to be a number, or 0 for none.
+func number(text string) int {
+	n, _ := strconv.Atoi(text)
+	return n
+}
+
+func (r record) intTag(name string) (value int, found bool) {
+	for _, tag := range r.tags {
+		if text, found := strings.CutPrefix(tag, name+":i:"); found {
+			return number(text), true
+		}
+	}
+	return 0, false
+}
+
+func scoreSAM(path string) (s score, err error) {
+	err = eachLine(path, func(line []byte) error {
+		if len(line) > 0 && line[0] == '@' {
+			return nil
+		}
+		r, err := parseRecord(string(line))
+		if err == nil {
+			s.add(r)
+		}
+		return err
+	})
+	return s, err
+}
+
+func (s *score) add(r record) {
+	mapped := r.flags&hts.Unmapped == 0
+	if mapped {
+		s.hits++
+	}
+	if r.flags&(hts.Secondary|hts.Supplementary) != 0 {
+		return
+	}
+	s.reads++
+	if !mapped {
+		return
+	}
+	s.mapped++
+	if radius, found := r.intTag("ZR"); found {
+		s.withRadius++
+		if edits, found := r.intTag("NM"); found && radius >= edits {
+			s.proved++
+		}
+	}
+	if origin := originPattern.FindStringSubmatch(r.name); origin != nil {
+		s.addPlacement(r, origin)
+	}
+}
+
+func (s *score) addPlacement(r record, origin []string) {
+	mate := 0
+	if r.flags&hts.Read2 != 0 {
+		mate = 1
+	}
+	foreign, distance := origin[4+mate] == "1", r.start-number(origin[2+mate])
+	s.byMapQ[r.mapQ].reads++
+	if foreign {
+		s.foreign++
+	}
+	if foreign || r.contig != origin[1] || max(distance, -distance) > tolerance {
+		s.byMapQ[r.mapQ].wrong++
+	}
+}
