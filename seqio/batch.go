@@ -28,8 +28,10 @@ type Batch struct {
 func (b *Batch) Reads() ([]Read, error) {
 	if !b.decoded && b.first != nil {
 		b.decoded = true
+		b.first.warmHeaders()
 		decode := b.decodeOneFile
 		if b.second != nil {
+			b.second.warmHeaders()
 			decode = b.decodeTwoFiles
 		}
 		if err := decode(); err != nil {
@@ -105,14 +107,14 @@ func (b *Batch) decodeOneFile() error {
 // decode makes a Read of record i. Its Mate is what the record says of itself.
 func (b *Batch) decode(c *chunk, i int, read *Read) error {
 	r := &c.records[i]
-	err := read.setHeader(r.header.in(c.data), r.flags)
+	err := read.setHeader(r, c.data)
 	switch {
 	case err != nil:
 	case c.file.format == BAM:
 		err = c.decodeBAM(r, read, b.roomForBases(2*r.seq.len()))
 	default:
 		read.Seq, read.Qual, read.Tags, read.FailedQC = r.seq.in(c.data), r.qual.in(c.data), nil, false
-		if !simd.AllBases(read.Seq) {
+		if !r.clean && simd.Bases(read.Seq) < len(read.Seq) {
 			err = cleanBases(read.Seq)
 		}
 		if b.options.Phred64 && err == nil {
@@ -149,22 +151,20 @@ var (
 	noName = []byte("*")
 )
 
-func (read *Read) setHeader(header []byte, flags uint16) error {
-	// Most headers start with a plain name, which then needs no second look.
-	plain := simd.Printable(header)
-	name, comment := header, header[len(header):]
-	if plain < len(header) {
-		name, comment = splitHeaderFrom(header, plain)
-		if bytes.IndexByte(comment, 0) >= 0 {
-			return errNULInHeader
-		}
-		for _, c := range name[plain:] {
-			if c < ' ' || c == 0x7f {
-				return garbledf("its name holds %s", quoteByte(c))
+func (read *Read) setHeader(r *record, data []byte) error {
+	// Looking past the header's end lets even a short name be scanned as one vector.
+	name := r.header.in(data)
+	graphic := min(simd.Graphic(data[r.header.start:]), len(name))
+	var comment []byte
+	if graphic < len(name) {
+		name, comment = splitHeaderFrom(name, graphic)
+		if !r.clean {
+			if err := checkHeader(name[graphic:], comment); err != nil {
+				return err
 			}
 		}
 	}
-	id := identify(name, flags)
+	id := identify(name, r.flags)
 	switch {
 	case len(id.name) == 0:
 		id.name = noName
@@ -174,6 +174,18 @@ func (read *Read) setHeader(header []byte, flags uint16) error {
 		return errAtInName
 	}
 	read.Name, read.Comment, read.Mate = id.name, comment, id.mate
+	return nil
+}
+
+func checkHeader(name, comment []byte) error {
+	for _, c := range name {
+		if c < ' ' || c == 0x7f {
+			return garbledf("its name holds %s", quoteByte(c))
+		}
+	}
+	if bytes.IndexByte(comment, 0) >= 0 {
+		return errNULInHeader
+	}
 	return nil
 }
 

@@ -1,6 +1,9 @@
 package seqio
 
-import "sync"
+import (
+	"runtime"
+	"sync"
+)
 
 // A span is a part of a chunk's data.
 type span struct{ start, end int32 }
@@ -18,6 +21,7 @@ type record struct {
 	header, seq, qual span
 	tags              span   // BAM only
 	flags             uint16 // BAM only
+	clean             bool   // known to have a printable header, and only A, C, G, T and N
 }
 
 // A chunk is a run of records from one file, and the bytes that they point into.
@@ -61,6 +65,18 @@ func (c *chunk) copyTail(first int) *chunk {
 		}
 	}
 	return tail
+}
+
+// warmHeaders brings the headers into this core's cache. The loads of so short a
+// loop overlap, where decoding would wait for each in turn.
+func (c *chunk) warmHeaders() {
+	var sum byte
+	for i := range c.records {
+		if header := c.records[i].header; header.len() > 0 {
+			sum += c.data[header.start] + c.data[header.end-1]
+		}
+	}
+	runtime.KeepAlive(sum)
 }
 
 // fault blames record i.

@@ -15,7 +15,7 @@ var (
 	errCutRecord = errors.New("the file ends inside this record: it is truncated")
 )
 
-// scanPlainFASTQ takes, in place, a record of four clean lines that is wholly in
+// scanPlainFASTQ takes, in place, a record of four plain lines that is wholly in
 // the window. It leaves all else to scanFASTQ, which would read this one the same.
 func (w *window) scanPlainFASTQ(r *record) bool {
 	text := w.data
@@ -23,30 +23,45 @@ func (w *window) scanPlainFASTQ(r *record) bool {
 	if header > len(text) || text[w.pos] != '@' {
 		return false
 	}
-	n := bytes.IndexByte(text[header:], '\n')
-	if n < 0 || n >= maxHeaderLine {
+	seq := header + simd.Printable(text[header:]) + 1
+	clean := seq <= len(text) && text[seq-1] == '\n'
+	if !clean {
+		seq = afterLine(text, seq-1)
+	}
+	if seq >= len(text) || seq-header > maxHeaderLine || text[seq] == '+' || text[seq] == '@' {
 		return false
 	}
-	seq := header + n + 1
-	length := simd.Printable(text[seq:])
-	qual := seq + length + len("\n+\n")
-	if qual > len(text) || length > maxReadLength || text[qual-3] != '\n' || text[qual-2] != '+' ||
-		text[seq] == '+' || text[seq] == '@' {
+	length := simd.Bases(text[seq:])
+	if seq+length < len(text) && text[seq+length] != '\n' {
+		clean = false
+		length += simd.Graphic(text[seq+length:])
+	}
+	plus := seq + length + 1
+	qual := plus + 2
+	if qual > len(text) || length > maxReadLength || text[plus-1] != '\n' || text[plus] != '+' {
 		return false
 	}
 	if text[qual-1] != '\n' {
-		if n = bytes.IndexByte(text[qual:], '\n'); n < 0 || n+2 > maxHeaderLine {
+		if qual = afterLine(text, qual); qual-1-plus > maxHeaderLine {
 			return false
 		}
-		qual += n + 1
 	}
 	end := qual + length
-	if end >= len(text) || text[end] != '\n' || simd.Printable(text[qual:end]) != length {
+	if end >= len(text) || text[end] != '\n' || simd.Graphic(text[qual:end]) != length {
 		return false
 	}
 	r.header, r.seq, r.qual = spanOf(header, seq-1), spanOf(seq, seq+length), spanOf(qual, end)
+	r.clean = clean
 	w.kept, w.pos = end+1, end+1
 	return true
+}
+
+// afterLine returns where the line after that of text[i] starts, or len(text).
+func afterLine(text []byte, i int) int {
+	if n := bytes.IndexByte(text[i:], '\n'); n >= 0 {
+		return i + n + 1
+	}
+	return len(text)
 }
 
 // scanFASTQ takes a record of any layout, and joins its wrapped lines.
@@ -160,7 +175,7 @@ func (w *window) atFASTQBoundary() bool {
 // as soon as the kept bytes reach past limit.
 func (w *window) keepLine(limit int, field string) error {
 	for w.has(1) {
-		w.keep(simd.Printable(w.unread()))
+		w.keep(simd.Graphic(w.unread()))
 		if w.kept > limit {
 			return errLongRead
 		}

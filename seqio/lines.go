@@ -69,7 +69,7 @@ func (w *window) skipHeader() error {
 
 // splitHeader returns the first word of a header, and the rest.
 func splitHeader(header []byte) (name, comment []byte) {
-	return splitHeaderFrom(header, simd.Printable(header))
+	return splitHeaderFrom(header, simd.Graphic(header))
 }
 
 // splitHeaderFrom is splitHeader for a header whose first end bytes are not blank.

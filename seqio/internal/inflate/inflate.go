@@ -80,7 +80,7 @@ func (r *Reader) decoderFor(in *bufio.Reader, threads int) (io.Reader, error) {
 	case bytes.HasPrefix(magic, []byte("BZh")):
 		return explained{"bzip2", bzip2.NewReader(in)}, nil
 	case bytes.HasPrefix(magic, []byte("\xfd7zXZ\x00")):
-		decoder, err := xz.NewReader(in)
+		decoder, err := xz.NewReader(bufio.NewReader(&wholeXZ{source: in}))
 		return explained{"xz", decoder}, explain("xz", err)
 	}
 	return nil, nil
@@ -113,7 +113,7 @@ type explained struct {
 
 func (e explained) Read(p []byte) (int, error) {
 	n, err := e.decoder.Read(p)
-	if errors.Is(err, io.EOF) {
+	if err == io.EOF {
 		return n, io.EOF
 	}
 	return n, explain(e.format, err)

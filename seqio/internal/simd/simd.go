@@ -7,11 +7,14 @@ import (
 	"math/bits"
 )
 
-// Printable returns the length of the run of '!' to '~' that text starts with.
-func Printable(text []byte) int { return printable(text) }
+// Graphic returns the length of the run of '!' to '~' that text starts with.
+func Graphic(text []byte) int { return run(text, '!') }
 
-// AllBases reports whether text holds only A, C, G, T and N, in upper case.
-func AllBases(text []byte) bool { return allBases(text) }
+// Printable is like [Graphic], but allows spaces.
+func Printable(text []byte) int { return run(text, ' ') }
+
+// Bases returns the length of the run of upper-case A, C, G, T and N that text starts with.
+func Bases(text []byte) int { return bases(text) }
 
 // CopyBases copies A, C, G, T and N from src to dst in upper case, leaving out
 // line feeds. It stops before any other byte, or when dst is full. It may change
@@ -29,34 +32,32 @@ const (
 	highBits = 0x80 * eachByte
 )
 
-func printablePortable(text []byte) int {
+// runPortable counts leading bytes from lowest to '~'.
+func runPortable(text []byte, lowest byte) int {
 	i := 0
 	for ; i+8 <= len(text); i += 8 {
 		// Carries and borrows start only at a byte that is out of range, and
 		// move upward, so the lowest flag is always true.
 		word := binary.LittleEndian.Uint64(text[i:])
-		if outside := ((word - '!'*eachByte) | (word + eachByte) | word) & highBits; outside != 0 {
+		if outside := ((word - uint64(lowest)*eachByte) | (word + eachByte) | word) & highBits; outside != 0 {
 			return i + bits.TrailingZeros64(outside)/8
 		}
 	}
-	for i < len(text) && '!' <= text[i] && text[i] <= '~' {
+	for i < len(text) && lowest <= text[i] && text[i] <= '~' {
 		i++
 	}
 	return i
 }
 
-func allBasesPortable(text []byte) bool {
-	for ; len(text) >= 8; text = text[8:] {
-		if !wordOfBases(binary.LittleEndian.Uint64(text)) {
-			return false
-		}
+func basesPortable(text []byte) int {
+	i := 0
+	for i+8 <= len(text) && wordOfBases(binary.LittleEndian.Uint64(text[i:])) {
+		i += 8
 	}
-	for _, c := range text {
-		if c == 0 || upperBase[c] != c {
-			return false
-		}
+	for i < len(text) && text[i] != 0 && upperBase[text[i]] == text[i] {
+		i++
 	}
-	return true
+	return i
 }
 
 // wordOfBases reports whether each of eight bytes is A, C, G, T or N.

@@ -4,23 +4,16 @@ package simd
 
 import "golang.org/x/sys/cpu"
 
-const vectorSize = 32
-
 var hasAVX2 = cpu.X86.HasAVX2
 
-func printable(text []byte) int {
-	if hasAVX2 && len(text) >= vectorSize {
-		return printableAVX2(text)
-	}
-	return printablePortable(text)
-}
+// run and bases jump to their twins without AVX2, or with less than a vector of
+// text. Choosing in assembly saves a call, which shows on lines this short.
 
-func allBases(text []byte) bool {
-	if hasAVX2 && len(text) >= vectorSize {
-		return allBasesAVX2(text)
-	}
-	return allBasesPortable(text)
-}
+//go:noescape
+func run(text []byte, lowest byte) int
+
+//go:noescape
+func bases(text []byte) int
 
 func copyBases(dst, src []byte) (written, read int) {
 	if hasAVX2 {
@@ -29,16 +22,6 @@ func copyBases(dst, src []byte) (written, read int) {
 	moreWritten, moreRead := copyBasesPortable(dst[written:], src[read:])
 	return written + moreWritten, read + moreRead
 }
-
-// printableAVX2 needs at least one vector of text.
-//
-//go:noescape
-func printableAVX2(text []byte) int
-
-// allBasesAVX2 needs at least one vector of text.
-//
-//go:noescape
-func allBasesAVX2(text []byte) bool
 
 // copyBasesAVX2 also stops when less than a vector of dst or src is left.
 //

@@ -4,79 +4,79 @@
 
 // A, C, T, G and N at the places of their low four bits, 0xff elsewhere:
 // a byte is one of them exactly when VPSHUFB maps it to itself.
-DATA bases<>+0(SB)/8, $0x47ffff5443ff41ff
-DATA bases<>+8(SB)/8, $0xff4effffffffffff
-GLOBL bases<>(SB), RODATA|NOPTR, $16
+DATA baseTable<>+0(SB)/8, $0x47ffff5443ff41ff
+DATA baseTable<>+8(SB)/8, $0xff4effffffffffff
+GLOBL baseTable<>(SB), RODATA|NOPTR, $16
 
-// The bytes 1, '!' and the mask that clears the lower-case bit.
-DATA splats<>+0(SB)/4, $0x01010101
-DATA splats<>+4(SB)/4, $0x21212121
-DATA splats<>+8(SB)/4, $0xdfdfdfdf
-GLOBL splats<>(SB), RODATA|NOPTR, $12
+DATA upperCase<>+0(SB)/1, $0xdf
+GLOBL upperCase<>(SB), RODATA|NOPTR, $1
 
-// Leaves in AX a bit for each printable byte of the vector at DX, plus one: zero
-// when all are printable. Adding 1 makes 0x7f and above zero or negative.
-#define CHECK_PRINTABLE \
-	VPADDB    (SI)(DX*1), Y1, Y0 \
-	VPCMPGTB  Y2, Y0, Y0         \
-	VPMOVMSKB Y0, AX             \
-	INCL      AX
+// IN_RANGE and IS_BASE set in Y0 the bytes of the vector at DX that pass.
+// Adding 1 makes 0x7f and above zero or negative.
+#define IN_RANGE \
+	VMOVDQU  (SI)(DX*1), Y0 \
+	VPSUBB   Y1, Y0, Y0     \
+	VPCMPGTB Y2, Y0, Y0
 
-// func printableAVX2(text []byte) int
-TEXT ·printableAVX2(SB), NOSPLIT, $0-32
-	MOVQ         text_base+0(FP), SI
+#define IS_BASE \
+	VMOVDQU  (SI)(DX*1), Y2 \
+	VPSHUFB  Y2, Y1, Y0     \
+	VPCMPEQB Y2, Y0, Y0
+
+// COUNT leaves in DX the number of leading bytes at SI that pass. CX is the
+// offset of the last vector, which overlaps the one before it. Adding 1 to a
+// mask makes its lowest zero its lowest one, and a full mask zero.
+#define COUNT(PASS) \
+	XORQ      DX, DX  \
+loop:                 \
+	PASS              \
+	VPMOVMSKB Y0, AX  \
+	INCL      AX      \
+	JNZ       found   \
+	ADDQ      $32, DX \
+	CMPQ      DX, CX  \
+	JLT       loop    \
+	MOVQ      CX, DX  \
+	PASS              \
+	VPMOVMSKB Y0, AX  \
+	INCQ      AX      \
+found:                \
+	TZCNTQ    AX, AX  \
+	ADDQ      AX, DX  \
+	VZEROUPPER
+
+// func run(text []byte, lowest byte) int
+TEXT ·run(SB), NOSPLIT, $0-40
 	MOVQ         text_len+8(FP), CX
-	VPBROADCASTD splats<>+0(SB), Y1
-	VPBROADCASTD splats<>+4(SB), Y2
 	SUBQ         $32, CX
-	XORQ         DX, DX
-
-loop:
-	CHECK_PRINTABLE
-	JNZ  found
-	ADDQ $32, DX
-	CMPQ DX, CX
-	JLT  loop
-
-	// The last vector overlaps the one before it.
-	MOVQ CX, DX
-	CHECK_PRINTABLE
-	JNZ  found
-	MOVL $32, AX
-	JMP  done
-
-found:
-	TZCNTL AX, AX
-
-done:
-	ADDQ DX, AX
-	MOVQ AX, ret+24(FP)
-	VZEROUPPER
+	JLT          portable
+	CMPB         ·hasAVX2(SB), $0
+	JEQ          portable
+	MOVQ         text_base+0(FP), SI
+	VPCMPEQB     Y1, Y1, Y1
+	VPBROADCASTB lowest+24(FP), Y2
+	COUNT(IN_RANGE)
+	MOVQ         DX, ret+32(FP)
 	RET
 
-// func allBasesAVX2(text []byte) bool
-TEXT ·allBasesAVX2(SB), NOSPLIT, $0-25
-	MOVQ           text_base+0(FP), SI
+portable:
+	JMP ·runPortable(SB)
+
+// func bases(text []byte) int
+TEXT ·bases(SB), NOSPLIT, $0-32
 	MOVQ           text_len+8(FP), CX
-	VBROADCASTI128 bases<>(SB), Y1
-	LEAQ           -32(SI)(CX*1), CX
-	VMOVDQU        (CX), Y0
-	VPSHUFB        Y0, Y1, Y2
-	VPXOR          Y0, Y2, Y3        // Y3 gathers the differences
-
-loop:
-	VMOVDQU (SI), Y0
-	VPSHUFB Y0, Y1, Y2
-	VPXOR   Y0, Y2, Y2
-	VPOR    Y2, Y3, Y3
-	ADDQ    $32, SI
-	CMPQ    SI, CX
-	JCS     loop
-
-	VPTEST Y3, Y3
-	SETEQ  ret+24(FP)
-	VZEROUPPER
+	SUBQ           $32, CX
+	JLT            portable
+	CMPB           ·hasAVX2(SB), $0
+	JEQ            portable
+	MOVQ           text_base+0(FP), SI
+	VBROADCASTI128 baseTable<>(SB), Y1
+	COUNT(IS_BASE)
+	MOVQ           DX, ret+24(FP)
 	RET
+
+portable:
+	JMP ·basesPortable(SB)
 
 // func copyBasesAVX2(dst, src []byte) (written, read int)
 TEXT ·copyBasesAVX2(SB), NOSPLIT, $0-64
@@ -84,8 +84,8 @@ TEXT ·copyBasesAVX2(SB), NOSPLIT, $0-64
 	MOVQ           dst_len+8(FP), R8
 	MOVQ           src_base+24(FP), SI
 	MOVQ           src_len+32(FP), R9
-	VBROADCASTI128 bases<>(SB), Y1
-	VPBROADCASTD   splats<>+8(SB), Y3
+	VBROADCASTI128 baseTable<>(SB), Y1
+	VPBROADCASTB   upperCase<>(SB), Y3
 	SUBQ           $32, R8
 	SUBQ           $32, R9
 	XORQ           BX, BX             // written

@@ -2,8 +2,8 @@
 
 package simd
 
-func printable(text []byte) int { return printablePortable(text) }
+func run(text []byte, lowest byte) int { return runPortable(text, lowest) }
 
-func allBases(text []byte) bool { return allBasesPortable(text) }
+func bases(text []byte) int { return basesPortable(text) }
 
 func copyBases(dst, src []byte) (written, read int) { return copyBasesPortable(dst, src) }
