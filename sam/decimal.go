@@ -26,6 +26,7 @@ func appendInt(b []byte, v int) []byte {
 	return appendLong(b, v)
 }
 
+// appendShort takes v < 1000.
 func appendShort(b []byte, v uint) []byte {
 	digits := shortDigits[v]
 	return binary.LittleEndian.AppendUint32(b, digits)[:len(b)+int(digits>>24)]
@@ -35,6 +36,7 @@ func appendPadded(b []byte, v uint) []byte {
 	return binary.LittleEndian.AppendUint32(b, paddedDigits[v])[:len(b)+3]
 }
 
+// appendLong takes any number. Calling it directly saves a call where v is seldom short.
 func appendLong(b []byte, signed int) []byte {
 	v := uint(signed)
 	if signed < 0 {

@@ -128,8 +128,9 @@ func (f *fixture) writeTo(t testing.TB, out io.Writer, o Options, batch int) ([]
 func (f *fixture) feed(w *Writer, batch int) error {
 	var chunk Chunk
 	encoder := w.NewEncoder()
-	for start, end := 0, 0; start < len(f.reads); start = end {
-		if end = min(start+batch, len(f.reads)); f.reads[end-1].Mate == 1 && end < len(f.reads) {
+	for start := 0; start < len(f.reads); {
+		end := min(start+batch, len(f.reads))
+		if f.reads[end-1].Mate == 1 && end < len(f.reads) {
 			end++
 		}
 		if err := encoder.Encode(&chunk, f.reads[start:end], f.results[start:end]); err != nil {
@@ -138,6 +139,7 @@ func (f *fixture) feed(w *Writer, batch int) error {
 		if err := w.Write(&chunk); err != nil {
 			return err
 		}
+		start = end
 	}
 	return nil
 }

@@ -187,6 +187,14 @@ func typicalPairs() *fixture {
 		f.add(randomRead(rng, name, 150, 1), newHit(2, start, "150M", hts.ProperPair|strand))
 		f.add(randomRead(rng, name, 150, 2), newHit(2, start+rng.IntN(400), "150M", hts.ProperPair|strand^hts.Reverse))
 	}
+	// As in a batch from a file, the reads lie one after another.
+	text := make([]byte, 0, 400*len(f.reads))
+	for i := range f.reads {
+		for _, field := range []*[]byte{&f.reads[i].Name, &f.reads[i].Seq, &f.reads[i].Qual} {
+			text = append(text, *field...)
+			*field = text[len(text)-len(*field):]
+		}
+	}
 	return f
 }
 

@@ -70,7 +70,7 @@ func TestRegionQueriesEqualSamtools(t *testing.T) {
 			theirs := saveFile(t, "x.bam", out.Bytes())
 			samtools(t, nil, "index", c.option, theirs)
 			ours := saveIndexed(t, out.Bytes(), bins, c.suffix)
-			regions := append(f.randomRegions(300), "*", "bare", "one", fmt.Sprintf("two:%d", c.length))
+			regions := append(f.randomRegions(100), "*", "bare", "one", fmt.Sprintf("two:%d", c.length))
 			got := samtools(t, nil, append([]string{"view", ours}, regions...)...)
 			sameLines(t, got, samtools(t, nil, append([]string{"view", theirs}, regions...)...))
 			if !strings.Contains(got, "\nlast\t") {

@@ -12,7 +12,7 @@ func (e *Encoder) appendSAM(b []byte, r *record) []byte {
 	b = appendInt(append(b, '\t'), int(r.flags))
 	b = append(append(b, '\t'), e.contigName(r.at.contig)...)
 	b = appendLong(append(b, '\t'), r.at.start+1)
-	b = appendInt(append(b, '\t'), r.mapQ)
+	b = appendShort(append(b, '\t'), uint(uint8(r.mapQ)))
 	b = appendCigar(append(b, '\t'), r.cigar)
 	if r.mateAt.contig == r.at.contig && r.mateAt != nowhere {
 		b = append(b, "\t="...)

@@ -19,6 +19,8 @@ const blockHeader = "\x1f\x8b\x08\x04\x00\x00\x00\x00\x00\xff\x06\x00BC\x02\x00"
 // EndMarker is the empty block that ends a complete file.
 const EndMarker = blockHeader + "\x1b\x00\x03\x00\x00\x00\x00\x00\x00\x00\x00\x00"
 
+// level makes sorted BAM 6 to 10% larger than samtools does. The next level
+// takes a quarter more time to save 1 or 2% of the bytes.
 const level = 2
 
 // A Compressor makes blocks. A block depends only on its own data.

@@ -14,6 +14,12 @@ func (it item) key() uint64    { return binary.LittleEndian.Uint64(it) }
 func (it item) size() int      { return itemHeader + int(binary.LittleEndian.Uint32(it[8:])) }
 func (it item) record() []byte { return it[itemHeader:] }
 
+func appendItem(b []byte, key uint64, record []byte) []byte {
+	b = binary.LittleEndian.AppendUint64(b, key)
+	b = binary.LittleEndian.AppendUint32(b, uint32(len(record)))
+	return append(b, record...)
+}
+
 // An entry stands for an item while a buffer is sorted.
 type entry struct {
 	key          uint64
@@ -46,8 +52,7 @@ func (b *buffer) add(key uint64, record []byte) {
 		b.addPage(size)
 	}
 	page := &b.pages[len(b.pages)-1]
-	header := binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint64(*page, key), uint32(len(record)))
-	*page = append(header, record...)
+	*page = appendItem(*page, key, record)
 	b.count++
 	b.size += int64(size + entryCost)
 }
