@@ -28,10 +28,8 @@ type Batch struct {
 func (b *Batch) Reads() ([]Read, error) {
 	if !b.decoded && b.first != nil {
 		b.decoded = true
-		b.first.warmHeaders()
 		decode := b.decodeOneFile
 		if b.second != nil {
-			b.second.warmHeaders()
 			decode = b.decodeTwoFiles
 		}
 		if err := decode(); err != nil {

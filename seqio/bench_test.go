@@ -30,8 +30,8 @@ const benchmarkReads = 200_000
 
 func benchmarkFASTQ() []byte { return fastqOf(randomReads(1, benchmarkReads, 150, 150)) }
 
-// BenchmarkSerial times Next alone. The BGZF figure includes inflation, which is
-// parallel, so it falls with more cores to that of blocks that are merely stored.
+// BenchmarkSerial times Next alone. With few cores the BGZF figure is mostly
+// inflation, which is parallel; stored blocks leave it out and bound the serial part.
 func BenchmarkSerial(b *testing.B) {
 	text := benchmarkFASTQ()
 	b.Run("plain", func(b *testing.B) { benchmarkReader(b, Options{}, false, text) })

@@ -1,9 +1,6 @@
 package seqio
 
-import (
-	"runtime"
-	"sync"
-)
+import "sync"
 
 // A span is a part of a chunk's data.
 type span struct{ start, end int32 }
@@ -65,18 +62,6 @@ func (c *chunk) copyTail(first int) *chunk {
 		}
 	}
 	return tail
-}
-
-// warmHeaders brings the headers into this core's cache. The loads of so short a
-// loop overlap, where decoding would wait for each in turn.
-func (c *chunk) warmHeaders() {
-	var sum byte
-	for i := range c.records {
-		if header := c.records[i].header; header.len() > 0 {
-			sum += c.data[header.start] + c.data[header.end-1]
-		}
-	}
-	runtime.KeepAlive(sum)
 }
 
 // fault blames record i.

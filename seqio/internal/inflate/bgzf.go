@@ -135,7 +135,7 @@ func (r *blockRun) Read(p []byte) (int, error) {
 
 func (r *blockRun) nextJob() *job {
 	if r.ordered == nil {
-		r.load(r.current)
+		r.load(r.current, 1)
 		r.current.inflate()
 		return r.current
 	}
@@ -154,7 +154,7 @@ func (r *blockRun) feed() {
 	for more := true; more; {
 		select {
 		case j := <-r.free:
-			r.load(j)
+			r.load(j, blocksPerJob)
 			more = j.err == nil
 			j.done = make(chan struct{})
 			go func() {
@@ -169,9 +169,9 @@ func (r *blockRun) feed() {
 }
 
 // load fills j with the next blocks.
-func (r *blockRun) load(j *job) {
+func (r *blockRun) load(j *job, blocks int) {
 	defer CatchPanic(&j.err)
-	for j.count = 0; j.count < blocksPerJob; j.count++ {
+	for j.count = 0; j.count < blocks; j.count++ {
 		if j.blocks[j.count], j.err = r.readBlock(j.blocks[j.count]); j.err != nil {
 			return
 		}
