@@ -1,0 +1,148 @@
+// Package option declares command-line options for urfave/cli and rewrites a
+// command line, as users type it, into the one form that library reads safely.
+package option
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// A UsageError is a fault in the command line, as opposed to a failed run.
+type UsageError struct{ error }
+
+// Errorf formats a [UsageError].
+func Errorf(format string, args ...any) error {
+	return UsageError{fmt.Errorf(format, args...)}
+}
+
+// IsUsageError reports whether err is or wraps a [UsageError].
+func IsUsageError(err error) bool {
+	return errors.As(err, new(UsageError))
+}
+
+// An Option is a cli.Flag that stores its value as it is parsed. Its exported
+// fields feed the help, the manual page and the completion scripts.
+type Option struct {
+	Short   string   // "-t", or empty
+	Long    string   // "--threads"
+	Value   string   // "N"; empty for a switch
+	Choices []string // the values allowed, if they are few
+	Usage   string
+	Heading string // starts a group in the help
+
+	set        func(value string) error
+	numberHint string
+	given      bool
+	refusal    error
+}
+
+// Func declares an option that passes each of its values to set. The spelling
+// is as the help shows it: "-t, --threads N", or "--sort" for a switch.
+func Func(spelling, usage string, set func(value string) error) *Option {
+	o := &Option{Usage: usage, set: set}
+	if short, rest, found := strings.Cut(spelling, ", "); found {
+		o.Short, spelling = short, rest
+	}
+	o.Long, o.Value, _ = strings.Cut(spelling, " ")
+	return o
+}
+
+// Under puts a heading above the option in the help.
+func (o *Option) Under(heading string) *Option {
+	o.Heading = heading
+	return o
+}
+
+// Then has the option call f once it has stored a value.
+func (o *Option) Then(f func()) *Option {
+	set := o.set
+	o.set = func(value string) error {
+		defer f()
+		return set(value)
+	}
+	return o
+}
+
+// RefuseNumber makes it an error, with this hint, to follow a switch with a
+// number: other programs give the same letter a value.
+func (o *Option) RefuseNumber(hint string) *Option {
+	o.numberHint = hint
+	return o
+}
+
+// Spellings lists the ways to write the option, the short one first.
+func (o *Option) Spellings() []string {
+	if o.Short == "" {
+		return []string{o.Long}
+	}
+	return []string{o.Short, o.Long}
+}
+
+// TakesFile reports whether the option's value may name a file or folder.
+func (o *Option) TakesFile() bool {
+	return strings.Contains(o.Value, "FILE") || o.Value == "INDEX" || o.Value == "DIR"
+}
+
+// String gives the spelling that the option was declared with.
+func (o *Option) String() string {
+	return strings.TrimSpace(strings.Join(o.Spellings(), ", ") + " " + o.Value)
+}
+
+// Names gives only the long name, since [List.Normalize] leaves no other.
+func (o *Option) Names() []string { return []string{strings.TrimPrefix(o.Long, "--")} }
+
+// IsSet reports whether the command line held the option.
+func (o *Option) IsSet() bool { return o.given }
+
+// Apply registers the option with the parser.
+func (o *Option) Apply(flags *flag.FlagSet) error {
+	flags.Func(o.Names()[0], o.Usage, func(value string) error {
+		o.given = true
+		if err := o.set(value); err != nil {
+			o.refusal = Errorf("%s %q: %w", o.Spellings()[0], value, err)
+		}
+		return o.refusal
+	})
+	return nil
+}
+
+// A List holds the options of one command.
+type List []*Option
+
+func (l List) find(spelling string) *Option {
+	for _, o := range l {
+		if slices.Contains(o.Spellings(), spelling) {
+			return o
+		}
+	}
+	return nil
+}
+
+// Given returns those of the named options that the command line held.
+func (l List) Given(spellings ...string) []string {
+	return slices.DeleteFunc(slices.Clone(spellings), func(s string) bool { return !l.find(s).given })
+}
+
+// Exclusive refuses a command line with more than one option of any group.
+func (l List) Exclusive(groups ...[]string) error {
+	for _, group := range groups {
+		if given := l.Given(group...); len(given) > 1 {
+			return Errorf("%s and %s cannot be used together", given[0], given[1])
+		}
+	}
+	return nil
+}
+
+// Explain turns the parser's error into a [UsageError] that spells the option
+// as users do.
+func (l List) Explain(parseError error) error {
+	for _, o := range l {
+		if o.refusal != nil {
+			return o.refusal
+		}
+	}
+	return UsageError{parseError}
+}

@@ -1,0 +1,182 @@
+// Package output writes a run's files so that they appear together and
+// complete, or not at all, and never in the place of an input or of each other.
+package output
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"slices"
+	"sync"
+)
+
+// ErrConflict is wrapped by the error for an output that is also an input or
+// another output.
+var ErrConflict = errors.New("name another output")
+
+// A Set holds the outputs of one run. It is safe for concurrent use, so that a
+// signal can discard it at any moment.
+type Set struct {
+	stdout      *os.File
+	openUnnamed func(dir string) (*os.File, error)
+
+	mu       sync.Mutex
+	inputs   []input
+	files    []*File
+	obsolete []string
+	ended    bool
+}
+
+type input struct {
+	name string
+	info fs.FileInfo
+}
+
+// NewSet returns an empty Set in which the name "-" stands for stdout.
+func NewSet(stdout *os.File) *Set {
+	return &Set{stdout: stdout, openUnnamed: openUnnamed}
+}
+
+// Protect records an input, which no output may be, under any name.
+func (s *Set) Protect(name string, info fs.FileInfo) error {
+	if !info.Mode().IsRegular() {
+		return nil
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.inputs = append(s.inputs, input{name, info})
+	for _, f := range s.files {
+		if err := s.refuseInput(f); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Create adds the output called name.
+func (s *Set) Create(name string) (*File, error) {
+	f, err := s.locate(name)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.add(f); err != nil {
+		return nil, err
+	}
+	if f.file == nil {
+		// Opening a named pipe waits for its reader, so no lock is held.
+		f.file, err = os.OpenFile(name, os.O_WRONLY|os.O_APPEND, 0)
+	}
+	return f, f.describe(err)
+}
+
+func (s *Set) locate(name string) (*File, error) {
+	if name != "-" {
+		return locate(name)
+	}
+	f := &File{name: "stdout", file: s.stdout}
+	var err error
+	f.existing, err = s.stdout.Stat()
+	return f, f.describe(err)
+}
+
+func (s *Set) add(f *File) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.ended {
+		return f.describe(fs.ErrClosed)
+	}
+	if err := s.refuseInput(f); err != nil {
+		return err
+	}
+	for _, other := range s.files {
+		if collide(f, other) {
+			return fmt.Errorf("the outputs %s and %s are the same file: %w", other.name, f.name, ErrConflict)
+		}
+	}
+	if !f.InPlace() {
+		if err := f.openDraft(s.openUnnamed); err != nil {
+			return f.describe(err)
+		}
+	}
+	s.files = append(s.files, f)
+	return nil
+}
+
+func (s *Set) refuseInput(f *File) error {
+	for _, in := range s.inputs {
+		if os.SameFile(in.info, f.existing) {
+			return fmt.Errorf("writing %s would overwrite the input %s: %w", f.name, in.name, ErrConflict)
+		}
+	}
+	return nil
+}
+
+func collide(a, b *File) bool {
+	if a.file != nil && a.file == b.file {
+		return true
+	}
+	if os.SameFile(a.existing, b.existing) {
+		return a.existing.Mode()&fs.ModeCharDevice == 0 // /dev/null takes any number
+	}
+	return !a.InPlace() && a.target == b.target
+}
+
+// Supersede has the commit first remove the files that describe the present
+// content of f, such as a BAM's index. Companions gives their names for one of f's.
+func (s *Set) Supersede(f *File, companions func(name string) []string) {
+	if f.InPlace() {
+		return
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.obsolete = slices.Concat(s.obsolete, companions(f.name), companions(f.target))
+}
+
+// Commit closes every output and, only if all are complete, gives them their
+// names in the order of their creation.
+func (s *Set) Commit() error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.ended {
+		return errors.New("the outputs were discarded")
+	}
+	for _, f := range s.files {
+		if err := f.complete(); err != nil {
+			return err
+		}
+	}
+	for _, name := range s.obsolete {
+		if err := s.removeObsolete(name); err != nil {
+			return err
+		}
+	}
+	for _, f := range s.files {
+		if err := f.publish(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Set) removeObsolete(name string) error {
+	old, err := locate(name)
+	if err != nil || old.existing == nil || old.InPlace() || s.refuseInput(old) != nil {
+		return nil //nolint:nilerr // nothing there is a stale file of ours
+	}
+	if slices.ContainsFunc(s.files, func(f *File) bool { return collide(f, old) }) {
+		name = old.target // a link stays, to lead to the new file
+	}
+	return os.Remove(name)
+}
+
+// Discard removes whatever has not been committed and bars any later commit.
+// It never waits for a write.
+func (s *Set) Discard() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.ended = true
+	for _, f := range s.files {
+		f.discard()
+	}
+}

@@ -1,0 +1,48 @@
+package pipeline
+
+import (
+	"errors"
+	"fmt"
+	"runtime"
+	"runtime/debug"
+	"strings"
+)
+
+// ErrFault reports a read of memory that is gone.
+var ErrFault = errors.New("memory fault: if the index is mapped, its file was cut or became unreadable during the run")
+
+// Guard calls f and turns a panic or a memory fault in it into an error.
+func Guard(f func() error) (err error) {
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	defer func() {
+		switch cause := recover().(type) {
+		case nil:
+		case interface{ Addr() uintptr }:
+			err = ErrFault
+		default:
+			err = fmt.Errorf("internal error in %s: %v; please report it", panicSite(), cause)
+		}
+	}()
+	return f()
+}
+
+// panicSite names the function and line that panicked, in place of a stack trace.
+func panicSite() string {
+	const ownFrames = 3 // Callers, panicSite and the deferred function
+	var callers [16]uintptr
+	frames := runtime.CallersFrames(callers[:runtime.Callers(ownFrames, callers[:])])
+	for {
+		frame, more := frames.Next()
+		if !more || !strings.HasPrefix(frame.Function, "runtime.") {
+			return fmt.Sprintf("%s, line %d", frame.Function, frame.Line)
+		}
+	}
+}
+
+// Start runs f, guarded, in a goroutine of its own and delivers its result.
+// Nobody need wait for it.
+func Start(f func() error) <-chan error {
+	result := make(chan error, 1)
+	go func() { result <- Guard(f) }()
+	return result
+}
