@@ -36,8 +36,9 @@ func TestScoreJudgesPlacement(t *testing.T) {
 		samLine(pair, 64, "chr_1", 979, 60, "100M", "NM:i:0", "ZR:i:-1")+ // too far
 		samLine(pair, 128, "chr_1", 1000, 19, "100M")+ // its mate's place
 		samLine(pair, 64, "chr_2", 1000, 0, "100M")+
-		samLine(pair, 64, "chr_1", 1000, 255, "100M")+
-		samLine(pair, 64+256, "chr_2", 5, 0, "100M")+
+		samLine(pair, 64, "chr_1", 1000, 0, "100M")+ // a further hit, though not flagged
+		samLine(pair+"2", 64, "chr_1", 1000, 255, "100M")+
+		samLine(pair, 128+256, "chr_2", 5, 0, "100M")+
 		samLine(pair, 64+2048, "chr_2", 5, 60, "100M")+
 		samLine(foreign, 64, "rand", 1, 30, "100M")+
 		samLine(foreign, 128+4, "*", 0, 0, "*", "ZR:i:3")+
@@ -45,7 +46,7 @@ func TestScoreJudgesPlacement(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	want := score{reads: 9, mapped: 8, hits: 10, foreign: 1, withRadius: 3, proved: 1, byMapQ: [noMapQ + 1]tally{
+	want := score{reads: 9, mapped: 8, hits: 11, foreign: 1, withRadius: 3, proved: 1, byMapQ: [noMapQ + 1]tally{
 		0: {1, 1}, 19: {1, 1}, 20: {1, 0}, 30: {1, 1}, 60: {2, 1}, noMapQ: {1, 0},
 	}}
 	if s != want {
@@ -54,7 +55,7 @@ func TestScoreJudgesPlacement(t *testing.T) {
 
 	text := race{workload{reads: paired("x")}, []result{{label: "fmalign", cost: cost{2, 30}, score: s}, {label: "peer", cost: cost{9, 40}}}}.markdown()
 	for _, row := range []string{
-		"| fmalign | 2.00 | 1.0x | 30 | 8 | 3 | 4 | 2 | 1 | 12.50% |", "| peer | 9.00 | 4.5x | 40 |", "| 60+ | 1 of 2 | 0 of 0 |",
+		"| fmalign | 2.00 | 1.0x | 30 | 9 | 8 | 3 | 4 | 2 | 1 | 12.50% |", "| peer | 9.00 | 4.5x | 40 |", "| 60+ | 1 of 2 | 0 of 0 |",
 	} {
 		if !strings.Contains(strings.Join(strings.Fields(text), " "), row) {
 			t.Errorf("no row %q in\n%s", row, text)

@@ -86,15 +86,22 @@ func (r record) intTag(name string) (value int, found bool) {
 }
 
 func scoreSAM(path string) (s score, err error) {
+	var previous record
 	err = eachLine(path, func(line []byte) error {
 		if len(line) > 0 && line[0] == '@' {
 			return nil
 		}
 		r, err := parseRecord(string(line))
-		if err == nil {
-			s.add(r)
+		if err != nil {
+			return err
 		}
-		return err
+		// bowtie does not flag a read's further hits.
+		if r.name == previous.name && r.flags&hts.Read2 == previous.flags&hts.Read2 {
+			r.flags |= hts.Secondary
+		}
+		s.add(r)
+		previous = r
+		return nil
 	})
 	return s, err
 }

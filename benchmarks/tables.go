@@ -51,7 +51,9 @@ func (r race) columns() []column {
 		{"Peak MB", func(res result) string { return fmt.Sprintf("%.0f", res.megabytes) }},
 	}
 	if len(r.reads) > 0 {
-		columns = append(columns, counting("Mapped", func(res result) int { return res.mapped }))
+		columns = append(columns,
+			counting("Reads", func(res result) int { return res.reads }),
+			counting("Mapped", func(res result) int { return res.mapped }))
 	}
 	if len(r.reads) == 1 {
 		columns = append(columns, counting("Hits", func(res result) int { return res.hits }))

@@ -46,7 +46,7 @@ func bwaAlnWith(flags string) entrant {
 }
 
 func columbaWith(flags string) entrant {
-	return entrant{columba, "Columba", `columba ` + flags + ` -r ref -f "$@" -o "$OUT"`}
+	return entrant{columba, "columba", `columba ` + flags + ` -r ref -f "$@" -o "$OUT"`}
 }
 
 func indexers(tools ...tool) (entrants []entrant) {
