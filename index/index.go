@@ -1,0 +1,123 @@
+// Package index builds, stores and searches the FM-index of a DNA reference.
+//
+// [Build] makes an [Index] from FASTA, [Index.WriteTo] saves it and [Open] loads
+// it again. An Index counts and locates patterns, gives back the reference's
+// sequence, and is what package align places reads on.
+//
+// Positions count from 0, and a range excludes its end.
+package index
+
+import (
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/fmalign/fmalign/index/internal/store"
+	"github.com/fmalign/fmalign/internal/fm"
+	"github.com/fmalign/fmalign/internal/genome"
+	"github.com/fmalign/fmalign/internal/parallel"
+)
+
+// An Index is the searchable form of a reference. It is safe for concurrent
+// use. Its memory is not the garbage collector's: call [Index.Close].
+type Index genome.Handle
+
+func wrap(g *genome.Genome) *Index { return (*Index)(genome.NewHandle(g)) }
+
+func (x *Index) genome() *genome.Genome { return (*genome.Handle)(x).Genome() }
+
+// OpenOptions adjust [Open]. The zero value loads the index with all cores.
+type OpenOptions struct {
+	// Mmap shares the file's pages with other processes instead of loading a
+	// private copy. Searches may be slower, for want of huge pages.
+	Mmap bool
+	// Threads is how many goroutines read and check the file; 0 means one for each core.
+	Threads int
+}
+
+// Open loads an index file and checks it against its checksums.
+func Open(path string, options OpenOptions) (*Index, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }() // nothing was written
+	g, err := store.Read(file, options.Mmap, parallel.Threads(options.Threads))
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return wrap(g), nil
+}
+
+// IsIndex says whether path names a regular file that starts as an index does.
+func IsIndex(path string) bool {
+	if status, err := os.Stat(path); err != nil || !status.Mode().IsRegular() {
+		return false
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer func() { _ = file.Close() }() // nothing was written
+	var magic [len(store.Magic)]byte
+	_, err = io.ReadFull(file, magic[:])
+	return err == nil && string(magic[:]) == store.Magic
+}
+
+// WriteTo writes the index file. Its bytes depend only on the reference and on
+// the SARate and Compact options.
+func (x *Index) WriteTo(w io.Writer) (int64, error) { return store.Write(w, x.genome()) }
+
+// Close frees the index. Nothing may use it, or an aligner made from it, afterwards.
+func (x *Index) Close() error {
+	g := x.genome()
+	g.Memory.Free()
+	*g = genome.Genome{}
+	return nil
+}
+
+// A Contig is one sequence of the reference.
+type Contig struct {
+	Name   string
+	Length int
+	// MD5 is the digest that SAM's M5 field holds.
+	MD5 [16]byte
+}
+
+// Contigs returns a new list of the reference's contigs, in the order of the FASTA.
+func (x *Index) Contigs() []Contig {
+	contigs := make([]Contig, len(x.genome().Contigs))
+	for i, contig := range x.genome().Contigs {
+		contigs[i] = Contig(contig)
+	}
+	return contigs
+}
+
+// Info describes an index.
+type Info struct {
+	// FormatVersion is that of the file.
+	FormatVersion int
+	// Bases is the sum of the contigs' lengths.
+	Bases int64
+	// OccRate and SARate are the rows to each rank checkpoint and to each suffix-array sample.
+	OccRate, SARate int
+	// KmerLength is the length of the strings whose rows are tabulated.
+	KmerLength int
+	// Compact says that the packed text is left out.
+	Compact bool
+	// Sections gives the bytes of each part of the file.
+	Sections map[string]int64
+}
+
+// Info describes the index.
+func (x *Index) Info() Info {
+	g := x.genome()
+	info := Info{
+		FormatVersion: store.Version, OccRate: fm.BlockRows, SARate: 1 << g.FM.SampleShift,
+		KmerLength: g.FM.KmerLength, Compact: g.Compact(), Sections: store.Sizes(g),
+	}
+	for _, contig := range g.Contigs {
+		info.Bases += int64(contig.Length)
+	}
+	return info
+}

@@ -1,0 +1,109 @@
+// Package build makes an index from FASTA in bounded memory.
+//
+// It never holds a suffix array. The text's rotations are bucketed by their
+// first bases; each pass scans the packed text for a range of buckets, sorts
+// them in parallel, and turns them into BWT rows and samples. Rotations that
+// agree for a thousand bases are ordered by the ranks of a difference-cover
+// sample (Kärkkäinen, 2007), so repeats cost only a constant factor.
+package build
+
+import (
+	"context"
+	"sync"
+
+	"github.com/fmalign/fmalign/internal/genome"
+	"github.com/fmalign/fmalign/internal/mem"
+	"github.com/fmalign/fmalign/seqio"
+)
+
+// Options are those of a build, with no defaults left to fill but Memory.
+type Options struct {
+	Threads int
+	// Memory is the budget in bytes; 0 suits the machine.
+	Memory      int64
+	SampleShift int
+	Compact     bool
+	Warn        func(message string)
+	Progress    func(stage string, done, total int64)
+	Limits      Limits
+}
+
+// Limits are thresholds that only tests lower.
+type Limits struct {
+	ContigBases, ReferenceBases int
+	// PassEntries caps the rotations that one pass sorts.
+	PassEntries int
+	// ScratchEntries is the most that one thread sorts out of place.
+	ScratchEntries int
+	// NarrowRankBits is the widest rank that is stored without an extra byte.
+	NarrowRankBits int
+	// PositionBits is the least width of a stored text position.
+	PositionBits int
+}
+
+// DefaultLimits returns the limits of a real build.
+func DefaultLimits() Limits {
+	return Limits{ContigBases: 1<<31 - 1, ReferenceBases: 1 << 40, PassEntries: 1 << 40, ScratchEntries: 1 << 17, NarrowRankBits: 31}
+}
+
+// Build indexes the contigs of the sources, in order.
+func Build(ctx context.Context, options Options, sources []seqio.Source) (_ *genome.Genome, err error) {
+	g := new(genome.Genome)
+	var scratch mem.Arena
+	defer func() {
+		scratch.Free()
+		if err != nil {
+			g.Memory.Free()
+		}
+	}()
+	budget := newBudget(options)
+	textOwner := &g.Memory
+	if options.Compact {
+		textOwner = &scratch
+	}
+	text, err := readReference(ctx, options, budget, sources, &g.Layout, textOwner)
+	if err != nil {
+		return nil, err
+	}
+	b := builder{Options: options, text: text, format: newEntryFormat(text.length, options.Limits.PositionBits)}
+	if err = b.transform(ctx, g, budget); err != nil {
+		return nil, err
+	}
+	if !options.Compact {
+		if g.Text, err = text.intoPlanes(ctx, options.Threads); err != nil {
+			return nil, err
+		}
+	}
+	scratch.Free()
+	options.Progress("tabulating", 0, 0)
+	return g, g.FM.DeriveKmers(ctx, &g.Memory, options.Threads)
+}
+
+type builder struct {
+	Options
+	text   text
+	format entryFormat
+}
+
+// A meter adds up the work that threads report in one stage.
+type meter struct {
+	stage       string
+	report      func(stage string, done, total int64)
+	lock        sync.Mutex
+	done, total int64
+}
+
+func (b *builder) startStage(stage string, total int) *meter {
+	b.Progress(stage, 0, int64(total))
+	return &meter{stage: stage, report: b.Progress, total: int64(total)}
+}
+
+func (m *meter) add(work int) {
+	m.lock.Lock()
+	defer m.lock.Unlock()
+	const steps = 1000
+	before := m.done * steps / m.total
+	if m.done += int64(work); m.done*steps/m.total != before {
+		m.report(m.stage, m.done, m.total)
+	}
+}

@@ -1,0 +1,188 @@
+package build
+
+import (
+	"context"
+	"crypto/md5"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash"
+	"io"
+	"regexp"
+	"strings"
+	"sync"
+
+	"github.com/fmalign/fmalign/internal/genome"
+	"github.com/fmalign/fmalign/internal/mem"
+	"github.com/fmalign/fmalign/seqio"
+)
+
+// A referenceLoader reads FASTA files into a text and a layout, and checks their contigs.
+type referenceLoader struct {
+	Options
+	packer
+	budget    *budget
+	buffer    []byte
+	digest    hash.Hash
+	seenIn    map[string]string // the file of each contig's name
+	bases     int
+	nameBytes int
+	// Contigs that earn a warning, counted so that a million of them give one.
+	empty, forbidden, alternate tally
+}
+
+type tally struct {
+	count int
+	first string
+}
+
+func (t *tally) add(name string) {
+	if t.count++; t.count == 1 {
+		t.first = name
+	}
+}
+
+func (t *tally) warn(warn func(string), file, problem string) {
+	switch {
+	case t.count == 1:
+		warn(fmt.Sprintf("%s: contig %q: %s", file, t.first, problem))
+	case t.count > 1:
+		warn(fmt.Sprintf("%s: contig %q and %d more: %s", file, t.first, t.count-1, problem))
+	}
+	*t = tally{}
+}
+
+func readReference(ctx context.Context, options Options, budget *budget, sources []seqio.Source,
+	layout *genome.Layout, arena *mem.Arena,
+) (text, error) {
+	l := referenceLoader{
+		Options: options, packer: packer{layout: layout}, budget: budget,
+		buffer: make([]byte, 1<<19), digest: md5.New(), seenIn: map[string]string{},
+	}
+	defer l.text.free()
+	for _, source := range sources {
+		if err := l.load(ctx, source); err != nil {
+			return text{}, err
+		}
+	}
+	if rows := paddedLength(l.text.length); !budget.fits(rows) {
+		return text{}, budget.refusal(rows)
+	}
+	layout.Prepare()
+	l.digest.Reset()
+	for i := range layout.Contigs {
+		l.digest.Write(layout.Contigs[i].MD5[:])
+	}
+	return l.text.finish(binary.LittleEndian.Uint64(l.digest.Sum(nil)), arena)
+}
+
+func (l *referenceLoader) load(ctx context.Context, source seqio.Source) error {
+	reader, err := seqio.NewReferenceReader(source, l.Warn)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = reader.Close() }() // it only stops reading
+	before := l.bases
+	for record := 1; ; record++ {
+		name, err := reader.Next()
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if err != nil {
+			return err
+		}
+		if err := l.loadContig(ctx, reader, contigPlace{source.Name, record, name}); err != nil {
+			return err
+		}
+	}
+	if l.bases == before {
+		return fmt.Errorf("%s: the reference has no bases", source.Name)
+	}
+	l.empty.warn(l.Warn, source.Name, "empty, and left out")
+	l.forbidden.warn(l.Warn, source.Name, "SAM forbids this name; it is kept, but other tools may refuse it")
+	l.alternate.warn(l.Warn, source.Name, "ALT and HLA contigs repeat the primary assembly, which lowers MAPQ there; prefer the no-alt analysis set")
+	return nil
+}
+
+// A contigPlace names a contig in an error.
+type contigPlace struct {
+	file   string
+	record int
+	name   string
+}
+
+func (p contigPlace) fault(format string, values ...any) error {
+	return fmt.Errorf("%s: record %d (%s): %s", p.file, p.record, p.name, fmt.Sprintf(format, values...))
+}
+
+var samName = regexp.MustCompile(`^[0-9A-Za-z!#$%&+./:;?@^_|~-][0-9A-Za-z!#$%&*+./:;=?@^_|~-]*$`)
+
+func (l *referenceLoader) loadContig(ctx context.Context, letters io.Reader, place contigPlace) error {
+	if file, seen := l.seenIn[place.name]; seen {
+		return place.fault("duplicate name: an earlier contig in %s has it too", file)
+	}
+	l.seenIn[place.name] = place.file
+	l.nameBytes += len(place.name)
+	contig := genome.Contig{Name: place.name}
+	l.digest.Reset()
+	for {
+		n, err := letters.Read(l.buffer)
+		if err != nil && !errors.Is(err, io.EOF) {
+			return err
+		}
+		contig.Length, l.bases = contig.Length+n, l.bases+n
+		switch {
+		case ctx.Err() != nil:
+			return context.Cause(ctx)
+		case contig.Length > l.Limits.ContigBases:
+			return place.fault("the contig is longer than the limit of %d bases", l.Limits.ContigBases)
+		case l.bases > l.Limits.ReferenceBases:
+			return place.fault("the reference is longer than the limit of %d bases", l.Limits.ReferenceBases)
+		}
+		if l.take(l.buffer[:n]); err != nil {
+			break
+		}
+	}
+	if contig.Length == 0 {
+		l.empty.add(place.name)
+		return nil
+	}
+	if !samName.MatchString(place.name) {
+		l.forbidden.add(place.name)
+	}
+	if strings.HasSuffix(place.name, "_alt") || strings.HasPrefix(place.name, "HLA-") {
+		l.alternate.add(place.name)
+	}
+	l.digest.Sum(contig.MD5[:0])
+	l.endContig(contig)
+	l.checkBudget()
+	return l.text.err
+}
+
+// take digests and packs letters, at the same time if that pays.
+func (l *referenceLoader) take(letters []byte) {
+	var digesting sync.WaitGroup
+	switch {
+	case l.text.discard:
+	case l.Threads > 1 && len(letters) > 1<<16:
+		digesting.Go(func() { l.digest.Write(letters) })
+	default:
+		l.digest.Write(letters)
+	}
+	l.pack(letters)
+	digesting.Wait()
+	if (l.bases-len(letters))>>20 != l.bases>>20 {
+		l.Progress("reading", int64(l.bases), 0)
+		l.checkBudget()
+	}
+}
+
+// checkBudget drops the text once it is known not to fit. Reading goes on, to
+// learn how much memory would do.
+func (l *referenceLoader) checkBudget() {
+	l.budget.layoutBytes = 2*l.nameBytes + recordBytes*(len(l.layout.Contigs)+len(l.layout.Segments)+len(l.layout.Runs))
+	if !l.text.discard && !l.budget.fits(paddedLength(l.text.length)) {
+		l.text.discard = true
+		l.text.free()
+	}
+}

@@ -1,0 +1,144 @@
+package build
+
+import (
+	"slices"
+	"unsafe"
+
+	"github.com/fmalign/fmalign/internal/mem"
+)
+
+// While the cover's samples are ranked, an entry's lowest bits mark the ties that are left.
+const (
+	firstOfTie       = 1
+	tiedWithPrevious = 2
+	tieMarks         = 3
+)
+
+// A sorter is one thread's means of sorting buckets.
+type sorter struct {
+	radixSorter
+	entryFormat
+	text *text
+	// ranks is nil while the samples themselves are sorted.
+	ranks *ranks
+}
+
+func (b *builder) newSorters(format entryFormat, ranks *ranks) []sorter {
+	sorters := make([]sorter, b.Threads)
+	for i := range sorters {
+		sorters[i] = sorter{radixSorter{limit: b.Limits.ScratchEntries}, format, &b.text, ranks}
+	}
+	return sorters
+}
+
+// sortBucket sorts the entries of one bucket, which hold their first keys.
+func (s *sorter) sortBucket(entries []entry) {
+	s.sortBits(entries, s.keyShift, 64)
+	depth := s.prefixBases + s.keyBases
+	// Ties need more of the text: ask for a stretch of them at once.
+	for len(entries) > 1 {
+		const stretch = 256
+		end, ties := 1, 0
+		for ; end < len(entries); end++ {
+			if s.sameKey(entries[end-1], entries[end]) {
+				if ties++; ties <= 2*stretch {
+					s.prefetch(entries[end-1], depth)
+					s.prefetch(entries[end], depth)
+				}
+			} else if ties >= stretch {
+				break
+			}
+		}
+		s.sortTies(entries[:end], depth, 0)
+		entries = entries[end:]
+	}
+}
+
+func (s *sorter) prefetch(e entry, depth int) {
+	mem.Prefetch(unsafe.Pointer(&s.text.words[(s.position(e)+depth)>>5]), 16)
+}
+
+// sortTies sorts each run of equal keys, whose rotations agree up to depth. A
+// run of more than crowd entries, if crowd is not 0, shows that keys gain little.
+func (s *sorter) sortTies(entries []entry, depth, crowd int) {
+	for i := 1; i < len(entries); i++ {
+		if !s.sameKey(entries[i-1], entries[i]) {
+			continue
+		}
+		first := i - 1
+		for i++; i < len(entries) && s.sameKey(entries[first], entries[i]); {
+			i++
+		}
+		s.refine(entries[first:i], depth, crowd != 0 && i-first > crowd)
+	}
+}
+
+// refine sorts entries whose rotations agree up to depth.
+func (s *sorter) refine(entries []entry, depth int, alike bool) {
+	switch {
+	case depth >= period:
+		s.sortByRank(entries)
+	case len(entries) == 2 && s.ranks != nil:
+		if s.compare(s.position(entries[0]), s.position(entries[1]), depth) > 0 {
+			entries[0], entries[1] = entries[1], entries[0]
+		}
+	case alike:
+		s.refineByPivot(entries, depth)
+	default:
+		for i, e := range entries {
+			entries[i] = s.withKey(e, s.text.window(s.position(e)+depth)>>(s.keyShift&63))
+		}
+		s.sortBits(entries, s.keyShift, 64)
+		s.sortTies(entries, depth+s.keyBases, len(entries)*3/4)
+	}
+}
+
+// refineByPivot sorts by where and to which side each rotation leaves one of
+// them. That takes near copies through their long common prefix in one step.
+func (s *sorter) refineByPivot(entries []entry, depth int) {
+	pivot, limit := s.position(entries[len(entries)/2])+depth, period-depth
+	for i, e := range entries {
+		key, less := s.text.agree(s.position(e)+depth, pivot, limit)
+		if key == limit || !less {
+			key = 2*limit - key
+		}
+		entries[i] = s.withKey(e, uint64(key))
+	}
+	s.sortBits(entries, s.keyShift, s.keyShift+12)
+	for first, end := 0, 1; first < len(entries); first, end = end, end+1 {
+		for end < len(entries) && s.sameKey(entries[first], entries[end]) {
+			end++
+		}
+		if key := int(entries[first] >> s.keyShift); end-first > 1 {
+			s.refine(entries[first:end], depth+min(key, 2*limit-key), false)
+		}
+	}
+}
+
+// sortByRank sorts entries whose rotations agree for a whole period.
+func (s *sorter) sortByRank(entries []entry) {
+	if s.ranks == nil {
+		for i := range entries {
+			entries[i] |= tiedWithPrevious
+		}
+		entries[0] ^= tiedWithPrevious | firstOfTie
+		return
+	}
+	// The rotations of a tandem repeat sort in text order or against it, which the sort notices.
+	s.sortBits(entries, 2, s.keyShift)
+	slices.SortFunc(entries, func(a, b entry) int { return s.compare(s.position(a), s.position(b), period) })
+}
+
+// compare orders the rotations at two positions, which agree up to depth.
+func (s *sorter) compare(i, j, depth int) int {
+	step := stepToSamples(i, j)
+	if step > depth {
+		if length, less := s.text.agree(i+depth, j+depth, step-depth); length < step-depth {
+			if less {
+				return -1
+			}
+			return 1
+		}
+	}
+	return s.ranks.get(s.ranks.sampleAt(i+step)) - s.ranks.get(s.ranks.sampleAt(j+step))
+}

@@ -1,0 +1,146 @@
+// Package store writes and reads the index file. docs/formats.md describes it.
+package store
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash/crc32"
+
+	"github.com/fmalign/fmalign/internal/fm"
+	"github.com/fmalign/fmalign/internal/genome"
+	"github.com/fmalign/fmalign/internal/packed"
+)
+
+// Version is the format that this program writes.
+const Version = 1
+
+// Magic starts every index. Its line ends and high byte show a transfer in text mode.
+const Magic = "\x89FMI\r\n\x1a\n"
+
+const (
+	// alignment is that of each section, and the size of the header.
+	alignment = 64
+	// checkedBytes is how much of the file each checksum covers.
+	checkedBytes = 1 << 20
+)
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+// Checksum is the CRC-32C that guards indexes and archives.
+func Checksum(data []byte) uint32 { return crc32.Checksum(data, castagnoli) }
+
+// A Header says what follows it. Archives start with one too, under their own magic.
+type Header struct {
+	Magic       [8]byte
+	Version     uint32
+	SampleShift uint8
+	KmerLength  uint8
+	Compact     uint8
+	_           uint8
+	Rows        uint64
+	LayoutBytes uint64
+	_           [28]byte
+	Checksum    uint32
+}
+
+// HeaderBytes is the size of an encoded Header.
+const HeaderBytes = alignment
+
+// NewHeader describes a genome whose layout takes so many bytes.
+func NewHeader(magic string, version uint32, g *genome.Genome, layoutBytes int) Header {
+	h := Header{
+		Magic: [8]byte([]byte(magic)), Version: version, SampleShift: uint8(g.FM.SampleShift), KmerLength: uint8(g.FM.KmerLength),
+		Rows: uint64(g.FM.Rows), LayoutBytes: uint64(layoutBytes),
+	}
+	if g.Compact() {
+		h.Compact = 1
+	}
+	return h
+}
+
+// Encode returns the header's bytes, with their checksum.
+func (h Header) Encode() []byte {
+	data, _ := binary.Append(nil, binary.LittleEndian, h) // a fixed-size struct always encodes
+	binary.LittleEndian.PutUint32(data[HeaderBytes-4:], Checksum(data[:HeaderBytes-4]))
+	return data
+}
+
+// DecodeHeader checks the first bytes of a file of a kind, "index" or "archive".
+func DecodeHeader(data []byte, kind, magic string, newest uint32) (h Header, err error) {
+	if len(data) == 0 || !bytes.HasPrefix([]byte(magic), data[:min(len(data), len(magic))]) {
+		return h, fmt.Errorf("not an fmalign %s", kind)
+	}
+	if _, err := binary.Decode(data, binary.LittleEndian, &h); err != nil {
+		return h, fmt.Errorf("the %s is cut short, within its header", kind)
+	}
+	const maxRows = 1<<40 + 1<<12
+	switch {
+	case h.Version > newest:
+		return h, fmt.Errorf("the %s has format version %d, and this program reads up to %d: it is damaged, or needs a newer fmalign", kind, h.Version, newest)
+	case h.Checksum != Checksum(data[:HeaderBytes-4]):
+		return h, Damaged(kind, errors.New("its header fails its checksum"))
+	case h.Version == 0, h.Rows == 0, h.Rows > maxRows, h.Rows%genome.ChunkBases != 0, h.LayoutBytes > 1<<46,
+		h.SampleShift > fm.MaxSampleShift, h.Compact > 1, int(h.KmerLength) != fm.KmerLengthFor(int(h.Rows)):
+		return h, Damaged(kind, errors.New("its header is inconsistent"))
+	}
+	return h, nil
+}
+
+// Damaged words the error for a file that is not as it was written.
+func Damaged(kind string, cause error) error {
+	return fmt.Errorf("the %s is damaged: %w", kind, cause)
+}
+
+// A section is an array of the genome, and its length in a file.
+type section struct {
+	name  string
+	words *[]uint64
+	count int
+}
+
+// sections lists the arrays in the order in which they follow the layout.
+func (h Header) sections(g *genome.Genome) []section {
+	rows := int(h.Rows)
+	width := packed.WidthFor(rows)
+	last := section{"text", &g.Text, genome.TextWords(rows)}
+	if h.Compact != 0 {
+		last = section{"inverse_samples", &g.Inverse.Words, packed.WordsFor(rows/genome.ChunkBases, width)}
+	}
+	return []section{
+		{"occ_superblocks", &g.FM.Supers, fm.SuperWords(rows)},
+		{"bwt", &g.FM.Blocks, fm.BlockWords(rows)},
+		{"sa_samples", &g.FM.Samples.Words, packed.WordsFor(rows>>h.SampleShift, width)},
+		{"kmer_table", &g.FM.Kmers.Words, packed.WordsFor(fm.KmerEntries(int(h.KmerLength)), width)},
+		last,
+	}
+}
+
+func aligned(size int) int { return (size + alignment - 1) / alignment * alignment }
+
+// bodyBytes returns the size of the file without the checksums that end it.
+func (h Header) bodyBytes() int {
+	size := HeaderBytes + aligned(int(h.LayoutBytes))
+	for _, s := range h.sections(new(genome.Genome)) {
+		size += aligned(8 * s.count)
+	}
+	return size
+}
+
+func checksumCount(bodyBytes int) int { return (bodyBytes + checkedBytes - 1) / checkedBytes }
+
+// Sizes returns the bytes that each part of a genome takes in its file. They add up to the file's size.
+func Sizes(g *genome.Genome) map[string]int64 {
+	h := NewHeader(Magic, Version, g, len(genome.AppendLayout(nil, &g.Layout)))
+	sizes := map[string]int64{
+		"header": HeaderBytes, "contigs": int64(aligned(int(h.LayoutBytes))), "checksums": int64(4 * checksumCount(h.bodyBytes())),
+	}
+	for _, s := range h.sections(g) {
+		sizes[s.name] = int64(aligned(8 * s.count))
+	}
+	// The checkpoints lie within the BWT's blocks, one word in each.
+	sizes["occ"] = int64(8 * (g.FM.Rows/fm.BlockRows + 1))
+	sizes["bwt"] -= sizes["occ"]
+	return sizes
+}

@@ -1,0 +1,198 @@
+package fm
+
+import (
+	"encoding/binary"
+
+	"github.com/fmalign/fmalign/internal/mem"
+)
+
+// A Search matches codes exactly, from right to left. It ends when no row is
+// left, when At reaches Stop, or when At is at most Enough and there are at most
+// Few rows. The assembly knows this layout.
+type Search struct {
+	Interval
+	// At is the offset of the leftmost code matched so far.
+	At     int32
+	Stop   int32
+	Enough int32
+	Few    int32
+}
+
+func (s *Search) ended() bool {
+	return s.First == s.End || s.At == s.Stop || s.At <= s.Enough && s.Len() <= int(s.Few)
+}
+
+// inFlight is how many searches or walks take turns. It is enough to hide the
+// latency of memory, and few enough that their lines stay in the first cache.
+const inFlight = 128
+
+// A Cursor holds the scratch space for one goroutine's use of an index.
+type Cursor struct {
+	*Index
+	active   [inFlight]int32
+	walks    [inFlight]walk
+	finished []walk
+}
+
+// Start runs searches from nothing matched. At is one past the first code to
+// match, Stop is below At, and no code between them is above 3.
+func (c *Cursor) Start(codes []byte, searches []Search) {
+	const ahead = 24
+	k := int32(c.KmerLength)
+	for i := range len(searches) + ahead {
+		if i < len(searches) {
+			if s := &searches[i]; s.At-s.Stop >= k {
+				s.First = KmerBefore(codes, int(s.At), c.KmerLength)
+				c.Kmers.Prefetch(s.First)
+			}
+		}
+		if i >= ahead {
+			if s := &searches[i-ahead]; s.At-s.Stop >= k {
+				s.Interval, s.At = c.Kmer(s.First), s.At-k
+			} else {
+				s.Interval = Interval{0, c.Rows}
+			}
+		}
+	}
+	c.Extend(codes, searches)
+}
+
+// KmerBefore packs the length codes before end, the first in the highest bits.
+// It reads the 16 bytes before end.
+func KmerBefore(codes []byte, end, length int) int {
+	window := codes[end-16 : end]
+	return int(packCodes(binary.BigEndian.Uint64(window))<<16|packCodes(binary.BigEndian.Uint64(window[8:]))) & (1<<(2*length&63) - 1)
+}
+
+// packCodes gathers the low two bits of each byte.
+func packCodes(x uint64) uint64 {
+	x &= 0x0303030303030303
+	x = (x | x>>6) & 0x000f000f000f000f
+	x = (x | x>>12) & 0x000000ff000000ff
+	return (x | x>>24) & 0xffff
+}
+
+// Extend runs searches on from the intervals that they hold.
+func (c *Cursor) Extend(codes []byte, searches []Search) {
+	active, next := 0, 0
+	for {
+		for ; active < inFlight && next < len(searches); next++ {
+			if s := &searches[next]; !s.ended() {
+				c.PrefetchInterval(s.Interval)
+				c.active[active] = int32(next)
+				active++
+			}
+		}
+		if active == 0 {
+			return
+		}
+		active = c.stepSearches(codes, searches, c.active[:active])
+	}
+}
+
+// stepSearchesPortable takes each active search one code further, and keeps
+// those that have not ended at the front of active.
+func (x *Index) stepSearchesPortable(codes []byte, searches []Search, active []int32) (left int) {
+	for _, i := range active {
+		s := &searches[i]
+		s.At--
+		s.Interval = Interval{x.LF(codes[s.At], s.First), x.LF(codes[s.At], s.End)}
+		if !s.ended() {
+			x.PrefetchInterval(s.Interval)
+			active[left] = i
+			left++
+		}
+	}
+	return left
+}
+
+// A walk follows LF from a row until it meets a sample. The assembly knows this layout.
+type walk struct {
+	row   int
+	steps uint32
+	slot  uint32
+}
+
+// Locate replaces each row by the text position of its rotation.
+func (c *Cursor) Locate(rows []int) {
+	const chunk = 1 << 14 // bounds the scratch space
+	for ; len(rows) > 0; rows = rows[min(chunk, len(rows)):] {
+		c.locate(rows[:min(chunk, len(rows))])
+	}
+}
+
+func (c *Cursor) locate(rows []int) {
+	c.finished = mem.Resize(c.finished, len(rows)+1)
+	active, next, done := 0, 0, 0
+	for done < len(rows) {
+		for ; active < inFlight && next < len(rows); next++ {
+			if w := (walk{row: rows[next], slot: uint32(next)}); c.IsSampled(w.row) {
+				c.finished[done] = w
+				done++
+			} else {
+				c.Prefetch(w.row)
+				c.walks[active] = w
+				active++
+			}
+		}
+		if active > 0 {
+			left := c.stepWalks(c.walks[:active], c.finished[done:])
+			active, done = left, done+active-left
+		}
+	}
+	const ahead = 24
+	for i := range done + ahead {
+		if i < done {
+			c.Samples.Prefetch(c.finished[i].row >> c.SampleShift)
+		}
+		if i >= ahead {
+			w := c.finished[i-ahead]
+			position := c.Samples.At(w.row>>c.SampleShift) + int(w.steps)
+			if position >= c.Rows {
+				position -= c.Rows
+			}
+			rows[w.slot] = position
+		}
+	}
+}
+
+// stepWalksPortable takes each walk one step. Those that meet a sample move to
+// finished, which has a spare element; the others stay at the front of walks.
+func (x *Index) stepWalksPortable(walks, finished []walk) (left int) {
+	for i, w := range walks {
+		w.row, w.steps = x.LF(x.At(w.row), w.row), w.steps+1
+		if x.IsSampled(w.row) {
+			finished[i-left] = w
+			continue
+		}
+		x.Prefetch(w.row)
+		walks[left] = w
+		left++
+	}
+	return left
+}
+
+// A Decoder reads the text backwards from a row. The assembly knows this layout.
+type Decoder struct {
+	Row int
+	// Low and High hold the bits of the last 64 codes read, the latest in bit 0.
+	Low, High uint64
+}
+
+// Decode takes each decoder so many steps.
+func (x *Index) Decode(decoders []Decoder, steps int) {
+	for ; len(decoders) > 0; decoders = decoders[min(inFlight, len(decoders)):] {
+		for range steps {
+			x.stepDecoders(decoders[:min(inFlight, len(decoders))])
+		}
+	}
+}
+
+func (x *Index) stepDecodersPortable(decoders []Decoder) {
+	for i := range decoders {
+		d := &decoders[i]
+		code := x.At(d.Row)
+		d.Row, d.Low, d.High = x.LF(code, d.Row), d.Low<<1|uint64(code&1), d.High<<1|uint64(code>>1)
+		x.Prefetch(d.Row)
+	}
+}

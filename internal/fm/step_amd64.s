@@ -1,0 +1,208 @@
+//go:build !purego
+
+#include "go_asm.h"
+#include "textflag.h"
+
+// Throughout, R8 points at the blocks and R9 at the superblocks. No branch
+// depends on the data, so the processor overlaps the steps of many searches.
+
+// BLOCK sets block to the address of a row's block, planes to 0 or 3, the word
+// at which its half of the block starts, and back to all ones in the first half.
+#define BLOCK(row, block, planes, back) \
+	MOVQ row, block               \
+	SHRQ $7, block                \
+	LEAQ (block)(block*4), block  \
+	LEAQ (R8)(block*8), block     \
+	MOVL row, back                \
+	SHRL $6, back                 \
+	ANDL $1, back                 \
+	LEAQ (back)(back*2), planes   \
+	DECQ back
+
+// RANK turns row into LF(code, row), given which of its 64 rows match. It
+// clobbers block, match and temp.
+#define RANK(row, code, block, match, back, temp) \
+	MOVQ    $-1, temp                 \
+	SHLXQ   row, temp, temp           \
+	XORQ    back, temp                \
+	ANDNQ   match, temp, match        \
+	POPCNTQ match, match              \
+	XORQ    back, match               \
+	SUBQ    back, match               \
+	MOVWLZX 16(block)(code*2), block  \
+	SHRQ    $16, row                  \
+	LEAQ    (code)(row*4), row        \
+	MOVQ    (R9)(row*8), row          \
+	ADDQ    block, match              \
+	ADDQ    match, row
+
+// PREFETCH asks for the three words that a rank at row reads: they start 20
+// bytes for each 64 rows in, or 4 before that in a block's second half.
+#define PREFETCH(row, temp) \
+	MOVQ       row, temp             \
+	SHRQ       $6, temp              \
+	LEAQ       (temp)(temp*4), temp  \
+	SHRQ       $1, temp              \
+	PREFETCHT0 (R8)(temp*8)          \
+	PREFETCHT0 16(R8)(temp*8)
+
+// STEP turns the row in AX into the one before it in the text, and leaves the
+// code between them in DX. It clobbers BX, CX and R10 to R12.
+#define STEP \
+	BLOCK(AX, BX, CX, R10)           \
+	MOVQ  (BX)(CX*8), R11            \
+	MOVQ  8(BX)(CX*8), R12           \
+	SHRXQ AX, R11, DX                \
+	SHRXQ AX, R12, CX                \
+	ANDL  $1, DX                     \
+	ANDL  $1, CX                     \
+	DECQ  DX                         \
+	DECQ  CX                         \
+	XORQ  DX, R11                    \
+	XORQ  CX, R12                    \
+	ANDQ  R12, R11                   \
+	LEAQ  3(DX)(CX*2), DX            \
+	RANK(AX, DX, BX, R11, R10, R12)
+
+// What to XOR each plane with to find a code.
+DATA flips<>+0(SB)/8, $-1
+DATA flips<>+8(SB)/8, $0
+DATA flips<>+16(SB)/8, $-1
+DATA flips<>+24(SB)/8, $0
+DATA flips<>+32(SB)/8, $-1
+DATA flips<>+40(SB)/8, $-1
+DATA flips<>+48(SB)/8, $0
+DATA flips<>+56(SB)/8, $0
+GLOBL flips<>(SB), RODATA|NOPTR, $64
+
+// EXTEND turns row into LF(DX, row). It clobbers BX, CX, R10 and R11.
+#define EXTEND(row) \
+	BLOCK(row, BX, CX, R10)  \
+	MOVQ (BX)(CX*8), R11     \
+	MOVQ 8(BX)(CX*8), CX     \
+	XORQ (R15)(DX*8), R11    \
+	XORQ 32(R15)(DX*8), CX   \
+	ANDQ CX, R11             \
+	RANK(row, DX, BX, R11, R10, CX)
+
+// func stepSearchesBMI2(blocks, supers *uint64, codes *byte, searches *Search, active *int32, count int) (left int)
+TEXT ·stepSearchesBMI2(SB), NOSPLIT, $8-56
+	MOVQ blocks+0(FP), R8
+	MOVQ supers+8(FP), R9
+	MOVQ active+32(FP), SI
+	MOVQ SI, DI
+	MOVQ count+40(FP), AX
+	LEAQ (SI)(AX*4), AX
+	MOVQ AX, end-8(SP)
+	LEAQ flips<>(SB), R15
+
+next:
+	MOVL    (SI), R13
+	MOVL    R13, (DI)
+	SHLQ    $5, R13
+	ADDQ    searches+24(FP), R13
+	MOVL    Search_At(R13), R14
+	DECL    R14
+	MOVL    R14, Search_At(R13)
+	MOVQ    codes+16(FP), DX
+	MOVBLZX (DX)(R14*1), DX
+	MOVQ    (R13), AX
+	MOVQ    8(R13), R12
+	EXTEND(AX)
+	EXTEND(R12)
+	MOVQ    AX, (R13)
+	MOVQ    R12, 8(R13)
+
+	// The search goes on while it has more rows than the limit in BX.
+	XORL    CX, CX
+	MOVL    Search_Few(R13), BX
+	CMPL    R14, Search_Enough(R13)
+	CMOVQGT CX, BX
+	MOVQ    R12, DX
+	SUBQ    AX, DX
+	CMPL    R14, Search_Stop(R13)
+	CMOVQEQ CX, DX
+	LEAQ    4(DI), R10
+	CMPQ    DX, BX
+	CMOVQGT R10, DI
+	CMOVQLE CX, AX                  // an ended search prefetches nothing new
+	CMOVQLE CX, R12
+	PREFETCH(AX, BX)
+	PREFETCH(R12, BX)
+
+	ADDQ $4, SI
+	CMPQ SI, end-8(SP)
+	JB   next
+
+	SUBQ active+32(FP), DI
+	SHRQ $2, DI
+	MOVQ DI, left+48(FP)
+	RET
+
+// func stepWalksBMI2(blocks, supers *uint64, walks *walk, count int, finished *walk, sampleShift int) (left int)
+TEXT ·stepWalksBMI2(SB), NOSPLIT, $16-56
+	MOVQ blocks+0(FP), R8
+	MOVQ supers+8(FP), R9
+	MOVQ walks+16(FP), SI
+	MOVQ SI, DI
+	MOVQ count+24(FP), AX
+	SHLQ $4, AX
+	ADDQ SI, AX
+	MOVQ AX, end-8(SP)
+	MOVQ finished+32(FP), R13
+	MOVQ sampleShift+40(FP), R14
+	MOVQ $const_sampleHash, R15
+
+next:
+	MOVQ walk_row(SI), AX
+	STEP
+	MOVQ walk_steps(SI), DX // and the slot
+	INCQ DX
+	MOVQ AX, walk_row(DI)
+	MOVQ DX, walk_steps(DI)
+	MOVQ AX, walk_row(R13)
+	MOVQ DX, walk_steps(R13)
+	PREFETCH(AX, BX)
+
+	LEAQ    16(DI), R10
+	LEAQ    16(R13), R11
+	SHRXQ   R14, AX, BX
+	IMULQ   R15, BX
+	SHRQ    $(64-const_MaxSampleShift), BX
+	XORQ    AX, BX
+	BZHIQ   R14, BX, BX
+	CMOVQNE R10, DI
+	CMOVQEQ R11, R13
+
+	ADDQ $16, SI
+	CMPQ SI, end-8(SP)
+	JB   next
+
+	SUBQ walks+16(FP), DI
+	SHRQ $4, DI
+	MOVQ DI, left+48(FP)
+	RET
+
+// func stepDecodersBMI2(blocks, supers *uint64, decoders *Decoder, count int)
+TEXT ·stepDecodersBMI2(SB), NOSPLIT, $0-32
+	MOVQ blocks+0(FP), R8
+	MOVQ supers+8(FP), R9
+	MOVQ decoders+16(FP), SI
+	MOVQ count+24(FP), DI
+
+next:
+	MOVQ Decoder_Row(SI), AX
+	STEP
+	MOVQ AX, Decoder_Row(SI)
+	PREFETCH(AX, BX)
+	MOVQ Decoder_Low(SI), BX
+	MOVQ Decoder_High(SI), CX
+	SHRL $1, DX
+	ADCQ BX, BX
+	LEAQ (DX)(CX*2), CX
+	MOVQ BX, Decoder_Low(SI)
+	MOVQ CX, Decoder_High(SI)
+	ADDQ $Decoder__size, SI
+	DECQ DI
+	JNZ  next
+	RET

@@ -1,0 +1,11 @@
+//go:build !amd64 || purego
+
+package fm
+
+func (x *Index) stepSearches(codes []byte, searches []Search, active []int32) int {
+	return x.stepSearchesPortable(codes, searches, active)
+}
+
+func (x *Index) stepWalks(walks, finished []walk) int { return x.stepWalksPortable(walks, finished) }
+
+func (x *Index) stepDecoders(decoders []Decoder) { x.stepDecodersPortable(decoders) }

@@ -1,0 +1,59 @@
+// Package genome ties an FM-index to the reference that it was built from: the
+// contigs, the letters that are not bases, and the text for verification.
+package genome
+
+import (
+	"time"
+
+	"github.com/fmalign/fmalign/internal/fm"
+	"github.com/fmalign/fmalign/internal/mem"
+	"github.com/fmalign/fmalign/internal/packed"
+)
+
+// ChunkBases is the spacing of a compact genome's inverse samples. The length
+// of the text is a multiple of it.
+const ChunkBases = 256
+
+// A Genome is a whole index in memory. Nothing changes it once it is built.
+type Genome struct {
+	Layout
+	FM fm.Index
+	// Text holds the low and then the high bits of each 64 bases. It is empty in a compact genome.
+	Text []uint64
+	// Inverse, in a compact genome, holds the row of every ChunkBases-th text
+	// position. The text before that position is decoded from there.
+	Inverse packed.Ints
+	// Memory owns the arrays.
+	Memory mem.Arena
+	// Saved is when the file that the genome came from was written.
+	Saved time.Time
+}
+
+// Compact says whether the text was left out.
+func (g *Genome) Compact() bool { return len(g.Text) == 0 }
+
+// TextWords returns the length of Text for a text of so many bases.
+func TextWords(bases int) int { return bases / 32 }
+
+// A Handle carries a Genome inside a public type without exporting it.
+type Handle struct {
+	genome *Genome
+}
+
+// NewHandle wraps a genome.
+func NewHandle(g *Genome) *Handle { return &Handle{g} }
+
+// Genome unwraps it.
+func (h *Handle) Genome() *Genome { return h.genome }
+
+// Allocate makes the empty BWT and samples of a text of so many rows.
+func (g *Genome) Allocate(rows, sampleShift int, compact bool) (err error) {
+	g.FM.SampleShift = sampleShift
+	if g.FM.BWT, err = fm.MakeBWT(&g.Memory, rows); err != nil {
+		return err
+	}
+	if g.FM.Samples, err = packed.Make(&g.Memory, rows>>sampleShift, packed.WidthFor(rows)); err == nil && compact {
+		g.Inverse, err = packed.Make(&g.Memory, rows/ChunkBases, packed.WidthFor(rows))
+	}
+	return err
+}

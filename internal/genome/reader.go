@@ -1,0 +1,134 @@
+package genome
+
+import (
+	"unsafe"
+
+	"github.com/fmalign/fmalign/internal/dna"
+	"github.com/fmalign/fmalign/internal/mem"
+)
+
+// A Reader gives one goroutine windows of the text. It hides whether they come
+// from the packed text or are decoded from the BWT.
+//
+// Call Want for many windows before reading any: the answers are the same
+// without it, but they come one cache miss at a time.
+type Reader struct {
+	*Genome
+	cache *chunkCache // for a compact genome
+	words []dna.Word
+}
+
+// NewReader returns a Reader of g. For a compact genome it keeps about so many
+// decoded bases, up to a few megabytes of them.
+func NewReader(g *Genome, cachedBases int) *Reader {
+	r := &Reader{Genome: g}
+	if g.Compact() {
+		r.cache = newChunkCache(g, cachedBases)
+	}
+	return r
+}
+
+// Lookahead returns how many windows of a read's size to want ahead of reading them.
+func (r *Reader) Lookahead() int {
+	if r.cache != nil {
+		return 256
+	}
+	return 16
+}
+
+// Want announces that the text from start up to end will be read soon.
+func (r *Reader) Want(start, end int) {
+	start, end = max(start, 0), min(end, r.FM.Rows)
+	switch {
+	case start >= end:
+	case r.cache != nil:
+		r.cache.want(start, end)
+	default:
+		for word := start >> 6; word<<6 < end; word += 8 {
+			mem.Prefetch(unsafe.Pointer(&r.Text[2*word]), 64)
+		}
+	}
+}
+
+// Window fills words with the text from start on. Bases outside the segment are void.
+func (r *Reader) Window(words []dna.Word, segment *Segment, start int) {
+	r.Raw(words, start)
+	end := start + 64*len(words)
+	if start < segment.Start || end > segment.End {
+		void(words, 0, segment.Start-start)
+		void(words, segment.End-start, end-start)
+	}
+	for _, run := range r.RunsIn(start, end) {
+		void(words, run.Start-start, run.End()-start)
+	}
+}
+
+func void(words []dna.Word, start, end int) {
+	for start = max(start, 0); start < min(end, 64*len(words)); start = (start | 63) + 1 {
+		words[start>>6].Void |= dna.Span(start&63, end-start&^63)
+	}
+}
+
+// Raw fills words with the circular text from start on, as the BWT has it:
+// filler and padding are bases like any other.
+func (r *Reader) Raw(words []dna.Word, start int) {
+	first, shift := start>>6, uint(start&63)
+	if first >= 0 && 2*(first+len(words)+1) <= len(r.Text) {
+		text := r.Text[2*first : 2*(first+len(words)+1)]
+		for i := range words {
+			t := (*[4]uint64)(text[2*i:])
+			words[i] = dna.Word{Low: join(t[0], t[2], shift), High: join(t[1], t[3], shift)}
+		}
+		return
+	}
+	low, high := r.planes(first)
+	for i := range words {
+		nextLow, nextHigh := r.planes(first + i + 1)
+		words[i] = dna.Word{Low: join(low, nextLow, shift), High: join(high, nextHigh, shift)}
+		low, high = nextLow, nextHigh
+	}
+}
+
+func join(first, second uint64, shift uint) uint64 {
+	return first>>(shift&63) | second<<1<<(^shift&63)
+}
+
+// planes returns a word of the circular text.
+func (r *Reader) planes(word int) (low, high uint64) {
+	if words := r.FM.Rows / 64; word < 0 || word >= words {
+		word = (word%words + words) % words
+	}
+	if r.cache != nil {
+		return r.cache.planes(word)
+	}
+	return r.Text[2*word], r.Text[2*word+1]
+}
+
+// AppendLetters appends the reference's own letters for the text from start up to end.
+func (r *Reader) AppendLetters(letters []byte, start, end int) []byte {
+	r.words = mem.Resize(r.words, dna.WordsFor(end-start))
+	r.Want(start, start+64*len(r.words)+64)
+	r.Raw(r.words, start)
+	letters = mem.Resize(letters, len(letters)+end-start)
+	added := letters[len(letters)-(end-start):]
+	for i := range added {
+		added[i] = dna.Letters[dna.CodeAt(r.words, i)]
+	}
+	for _, run := range r.RunsIn(start, end) {
+		for position := max(run.Start, start); position < min(run.End(), end); position++ {
+			added[position-start] = run.Letter
+		}
+	}
+	return letters
+}
+
+// Letter returns the reference's own letter for base i of a window that starts at start.
+func (r *Reader) Letter(window []dna.Word, start, i int) byte {
+	if code := dna.CodeAt(window, i); code != dna.Other {
+		return dna.Letters[code]
+	}
+	if runs := r.RunsIn(start+i, start+i+1); len(runs) > 0 {
+		return runs[0].Letter
+	}
+	return 'N'
+}

@@ -1,0 +1,69 @@
+// Package packed stores unsigned integers of one width end to end, lowest bit first.
+package packed
+
+import (
+	"encoding/binary"
+	"math/bits"
+	"sync/atomic"
+	"unsafe"
+
+	"github.com/fmalign/fmalign/internal/mem"
+)
+
+// Ints is an array of integers of Width bits, at most 57.
+type Ints struct {
+	Words []uint64
+	Width int
+}
+
+// WidthFor returns the bits needed for values up to largest.
+func WidthFor(largest int) int { return bits.Len(uint(largest)) }
+
+// WordsFor returns the words that hold count integers, with a spare one so
+// that any integer can be read by one 64-bit load.
+func WordsFor(count, width int) int { return (count*width+63)/64 + 1 }
+
+// Make allocates count zeros of the given width.
+func Make(arena *mem.Arena, count, width int) (Ints, error) {
+	words, err := mem.Make[uint64](arena, WordsFor(count, width))
+	return Ints{words, width}, err
+}
+
+func (p Ints) address(bit uint) unsafe.Pointer {
+	_ = p.Words[bit/64+1]
+	return unsafe.Add(unsafe.Pointer(unsafe.SliceData(p.Words)), bit/8)
+}
+
+// At returns integer i.
+func (p Ints) At(i int) int {
+	bit := uint(i * p.Width)
+	bytes := (*[8]byte)(p.address(bit))
+	return int(binary.LittleEndian.Uint64(bytes[:]) >> (bit % 8) & (1<<(p.Width&63) - 1))
+}
+
+// Prefetch asks for integers i and i+1.
+func (p Ints) Prefetch(i int) { mem.Prefetch(p.address(uint(i*p.Width)), 11) }
+
+// Fill sets integer i, which must be zero. Several goroutines may fill at once.
+func (p Ints) Fill(i, value int) {
+	bit := uint(i * p.Width)
+	atomic.OrUint64(&p.Words[bit/64], uint64(value)<<(bit%64))
+	if spill := uint64(value) >> (64 - bit%64); spill != 0 {
+		atomic.OrUint64(&p.Words[bit/64+1], spill)
+	}
+}
+
+// FillRun is Fill for consecutive integers from first on.
+func (p Ints) FillRun(first int, values []int) {
+	at, used := first*p.Width/64, first*p.Width%64
+	var word uint64
+	for _, value := range values {
+		word |= uint64(value) << used
+		if used += p.Width; used >= 64 {
+			atomic.OrUint64(&p.Words[at], word)
+			at, used = at+1, used-64
+			word = uint64(value) >> (p.Width - used)
+		}
+	}
+	atomic.OrUint64(&p.Words[at], word)
+}
