@@ -50,17 +50,19 @@ func (r *Reader) Want(start, end int) {
 	}
 }
 
-// Window fills words with the text from start on. Bases outside the segment are void.
-func (r *Reader) Window(words []dna.Word, segment *Segment, start int) {
-	r.Raw(words, start)
-	end := start + 64*len(words)
+// Window returns length bases of the text from start on, in the storage of
+// words. Bases outside the segment are void. Bits past length mean nothing.
+func (r *Reader) Window(words []dna.Word, segment *Segment, start, length int) []dna.Word {
+	words = r.Raw(words, start, length)
+	end := start + length
 	if start < segment.Start || end > segment.End {
 		void(words, 0, segment.Start-start)
-		void(words, segment.End-start, end-start)
+		void(words, segment.End-start, length)
 	}
 	for _, run := range r.RunsIn(start, end) {
 		void(words, run.Start-start, run.End()-start)
 	}
+	return words
 }
 
 func void(words []dna.Word, start, end int) {
@@ -69,28 +71,29 @@ func void(words []dna.Word, start, end int) {
 	}
 }
 
-// Raw fills words with the circular text from start on, as the BWT has it:
-// filler and padding are bases like any other.
-func (r *Reader) Raw(words []dna.Word, start int) {
+// Raw is Window on the circular text as the BWT has it: filler and padding are
+// bases like any other.
+func (r *Reader) Raw(words []dna.Word, start, length int) []dna.Word {
+	words = mem.Resize(words, dna.WordsFor(length))
 	first, shift := start>>6, uint(start&63)
 	if first >= 0 && 2*(first+len(words)+1) <= len(r.Text) {
 		text := r.Text[2*first : 2*(first+len(words)+1)]
 		for i := range words {
 			t := (*[4]uint64)(text[2*i:])
-			words[i] = dna.Word{Low: join(t[0], t[2], shift), High: join(t[1], t[3], shift)}
+			words[i] = dna.Word{Low: dna.Join(t[0], t[2], shift), High: dna.Join(t[1], t[3], shift)}
 		}
-		return
+		return words
 	}
 	low, high := r.planes(first)
 	for i := range words {
-		nextLow, nextHigh := r.planes(first + i + 1)
-		words[i] = dna.Word{Low: join(low, nextLow, shift), High: join(high, nextHigh, shift)}
+		var nextLow, nextHigh uint64
+		if next := first + i + 1; next<<6 < start+length {
+			nextLow, nextHigh = r.planes(next)
+		}
+		words[i] = dna.Word{Low: dna.Join(low, nextLow, shift), High: dna.Join(high, nextHigh, shift)}
 		low, high = nextLow, nextHigh
 	}
-}
-
-func join(first, second uint64, shift uint) uint64 {
-	return first>>(shift&63) | second<<1<<(^shift&63)
+	return words
 }
 
 // planes returns a word of the circular text.
@@ -106,9 +109,8 @@ func (r *Reader) planes(word int) (low, high uint64) {
 
 // AppendLetters appends the reference's own letters for the text from start up to end.
 func (r *Reader) AppendLetters(letters []byte, start, end int) []byte {
-	r.words = mem.Resize(r.words, dna.WordsFor(end-start))
-	r.Want(start, start+64*len(r.words)+64)
-	r.Raw(r.words, start)
+	r.Want(start, end)
+	r.words = r.Raw(r.words, start, end-start)
 	letters = mem.Resize(letters, len(letters)+end-start)
 	added := letters[len(letters)-(end-start):]
 	for i := range added {

@@ -79,8 +79,7 @@ func TestRowsAreTheSortedRotations(t *testing.T) {
 	for name, fasta := range hardReferences() {
 		t.Run(name, func(t *testing.T) {
 			g := mustBuild(t, defaults(), fasta)
-			words, text := make([]dna.Word, g.FM.Rows/64), make([]byte, g.FM.Rows)
-			genome.NewReader(g, 0).Raw(words, 0)
+			words, text := genome.NewReader(g, 0).Raw(nil, 0, g.FM.Rows), make([]byte, g.FM.Rows)
 			located := make([]int, len(text))
 			for i := range text {
 				text[i], located[i] = dna.CodeAt(words, i), i

@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"hash"
 	"hash/crc32"
 
 	"github.com/fmalign/fmalign/internal/fm"
@@ -30,6 +31,9 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 // Checksum is the CRC-32C that guards indexes and archives.
 func Checksum(data []byte) uint32 { return crc32.Checksum(data, castagnoli) }
+
+// NewChecksum computes Checksum over a stream.
+func NewChecksum() hash.Hash32 { return crc32.New(castagnoli) }
 
 // A Header says what follows it. Archives start with one too, under their own magic.
 type Header struct {

@@ -1,0 +1,190 @@
+package search
+
+import (
+	"math"
+	"slices"
+
+	"github.com/fmalign/fmalign/internal/fm"
+)
+
+// Costs are in backtracking steps. They are constants, not measurements, because
+// the plan decides which of equal hits a search that stops early finds.
+const (
+	locateCost = 12
+	// scanBases is how many bases a scan covers in the time of a step.
+	scanBases = 2
+)
+
+// A plan divides a query into one piece more than the errors allowed. Search i
+// starts at the right end of piece i, matches that piece exactly, and allows one
+// more error in each piece further left. Pieces may be empty.
+type plan struct {
+	// ends holds where each piece ends.
+	ends []int32
+	// cost is what the searches take on random text.
+	cost float64
+}
+
+// pieceOf returns the piece that holds a position, looking down from piece.
+func (p *plan) pieceOf(position int32, piece int) int {
+	for piece > 0 && position < p.ends[piece-1] {
+		piece--
+	}
+	return piece
+}
+
+// redundant says that the next search starts at the same place and allows more.
+func (p *plan) redundant(search int) bool {
+	return search+1 < len(p.ends) && p.ends[search+1] == p.ends[search]
+}
+
+type planKey struct {
+	length, radius int
+	// first is the length of the leftmost piece, or 0 to leave it open.
+	first int
+}
+
+// A planner finds cheap plans by a model of random text, and remembers them.
+type planner struct {
+	rows       float64
+	kmerLength int
+	// variants is the number of strings that one more error makes of each base.
+	variants float64
+	scanCost float64
+	plans    map[planKey]*plan
+}
+
+func newPlanner(index *fm.Index, gapped bool) planner {
+	p := planner{rows: float64(index.Rows), kmerLength: index.KmerLength, variants: 3, plans: map[planKey]*plan{}}
+	p.scanCost = p.rows / scanBases
+	if gapped {
+		p.variants = 7
+	}
+	return p
+}
+
+func (p *planner) plan(key planKey) *plan {
+	if known := p.plans[key]; known != nil {
+		return known
+	}
+	if len(p.plans) > 1<<14 {
+		clear(p.plans)
+	}
+	first := key.first
+	if first == 0 {
+		first = (key.length + key.radius) / (key.radius + 1)
+	}
+	best := &plan{ends: make([]int32, key.radius+1)}
+	for i := range best.ends {
+		best.ends[i] = int32(first + (key.length-first)*i/max(key.radius, 1))
+	}
+	best.cost = p.cost(best)
+	p.improve(best, min(key.first, 1))
+	p.plans[key] = best
+	return best
+}
+
+// improve moves the ends of the pieces, from the one given on, while that lowers the cost.
+func (p *planner) improve(best *plan, movable int) {
+	const rounds, negligible = 12, 20
+	last := len(best.ends) - 1
+	trial := &plan{ends: slices.Clone(best.ends)}
+	for round, improved := 0, true; improved && round < rounds && best.cost > float64(negligible*last) && best.cost < 100*p.scanCost; round++ {
+		improved = false
+		for move := 2 * movable; move < 2*last; move++ {
+			copy(trial.ends, best.ends)
+			trial.ends[move/2] += int32(move%2*2 - 1)
+			if trial.ends[0] < 1 || !slices.IsSorted(trial.ends) {
+				continue
+			}
+			if cost := p.cost(trial); cost < best.cost {
+				copy(best.ends, trial.ends)
+				best.cost, improved = cost, true
+			}
+		}
+	}
+}
+
+// cost counts the strings that the searches reach, by their chance to occur.
+// Every product is rounded before it is added, so all processors agree.
+func (p *planner) cost(candidate *plan) (cost float64) {
+	for search, end := range candidate.ends {
+		if candidate.redundant(search) {
+			continue
+		}
+		strings := [MaxErrors + 1]float64{1} // by errors
+		occurrences, total, piece := p.rows, 1.0, search
+		for position := end - 1; position >= 0 && total*occurrences > 1e-3; position-- {
+			piece = candidate.pieceOf(position, piece)
+			total = strings[0]
+			for errors := search - piece; errors > 0; errors-- {
+				strings[errors] += float64(strings[errors-1] * p.variants)
+				total += strings[errors]
+			}
+			if occurrences /= 4; int(end-position) >= p.kmerLength || position == 0 {
+				cost += float64(total * math.Min(occurrences, 1))
+			}
+		}
+		cost += float64(total * occurrences * locateCost)
+	}
+	return cost
+}
+
+// A task is the backtracking for one track.
+type task struct {
+	track  int32
+	radius int
+	*plan
+	// steps is what is left of the task's allowance; below 0, a scan does its work.
+	steps int
+	// exactBefore and exactFrom bound the positions at which errors are allowed.
+	exactBefore, exactFrom int32
+}
+
+// planTasks gives each task a plan. Every row of the leftmost piece has to be
+// located, so in a repeat that piece is lengthened until it is rare.
+func (s *Searcher) planTasks() {
+	s.probing = s.probing[:0]
+	for i := range s.tasks {
+		t := &s.tasks[i]
+		query := &s.queries.Strands[t.track]
+		t.plan = s.planner.plan(planKey{length: query.Len(), radius: t.radius})
+		if query.Plain && t.radius > 0 && t.cost < s.planner.scanCost {
+			s.probing = append(s.probing, i)
+		}
+	}
+	for len(s.probing) > 0 {
+		s.probes = s.probes[:0]
+		for _, i := range s.probing {
+			t := &s.tasks[i]
+			offset := int32(s.queries.Strands[t.track].Offset)
+			s.probes = append(s.probes, fm.Search{At: offset + t.ends[0], Stop: offset})
+		}
+		s.seeder.Cursor().Start(s.queries.Codes, s.probes)
+		again := s.probing[:0]
+		for probe, i := range s.probing {
+			if s.lengthenFirstPiece(&s.tasks[i], s.probes[probe].Len()) {
+				again = append(again, i)
+			}
+		}
+		s.probing = again
+	}
+}
+
+// lengthenFirstPiece changes a task's plan if that is cheaper than locating so many rows.
+func (s *Searcher) lengthenFirstPiece(t *task, rows int) bool {
+	length, first := int(t.ends[t.radius]), int(t.ends[0])
+	if first == length || rows <= rareRows<<min(2*t.radius, 8) {
+		return false
+	}
+	longer := s.planner.plan(planKey{length, t.radius, min(length, first+max(2, first/4))})
+	if longer.cost > float64(rows*locateCost) {
+		return false
+	}
+	t.plan = longer
+	return true
+}
+
+// rareRows, times four for each error, is how many rows of a repeat cost less to
+// locate than to backtrack among.
+const rareRows = 4

@@ -1,0 +1,237 @@
+// Package search finds every place where a query lies with at most K mismatches
+// or edits. docs/guarantees.md says why nothing is missed.
+//
+// Each query takes the cheapest of three ways that is exhaustive for it: exact
+// pieces, if K+1 of them are rare; backtracking in a staircase (the suffix filter
+// of Kärkkäinen and Na, 2007); or a scan of the text.
+package search
+
+import (
+	"math"
+
+	"github.com/fmalign/fmalign/internal/dna"
+	"github.com/fmalign/fmalign/internal/genome"
+	"github.com/fmalign/fmalign/internal/mem"
+	"github.com/fmalign/fmalign/internal/seed"
+)
+
+// MaxErrors is the largest K.
+const MaxErrors = 15
+
+// All, as Spec.Enough, asks for every hit.
+const All = math.MaxInt32
+
+// A Spec says what to find.
+type Spec struct {
+	// Errors is K.
+	Errors int
+	// Gapped counts edits instead of mismatches.
+	Gapped bool
+	// Enough ends a search once that many hits are known to be among the best.
+	Enough int
+	// BestOnly ends it once all the best hits are known.
+	BestOnly bool
+	// ExactHead and ExactTail are how many bases at the ends of the forward query allow no mismatch.
+	ExactHead, ExactTail int
+}
+
+// A Hit is a place where the whole query aligns.
+type Hit struct {
+	// End is the text position after the last base. In a gapped search it passes
+	// the segment's end by as many bases as the query hangs over.
+	End     int
+	Segment int32
+	Errors  uint8
+	// Strand is 0 or, for the reverse complement, 1.
+	Strand uint8
+	// Ungapped is set if the alignment is known to need no gap.
+	Ungapped bool
+}
+
+// A Request adjusts the search for one sequence.
+type Request struct {
+	// Skip leaves out the forward or the reverse strand.
+	Skip [2]bool
+	// Everything overrides Enough and BestOnly.
+	Everything bool
+	// Hash picks which of equal hits a search that stops early finds.
+	Hash uint64
+}
+
+// An Outcome is what was found for one sequence.
+type Outcome struct {
+	// Hits is in the order of the text. It holds every hit with fewer than Proved
+	// errors, and may hold others.
+	Hits   []Hit
+	Proved int
+}
+
+// A Searcher is one goroutine's means of searching.
+type Searcher struct {
+	spec     Spec
+	seeder   *seed.Seeder
+	locator  seed.Locator
+	planner  planner
+	queries  *dna.Queries
+	requests []Request
+	outcomes []Outcome
+	states   []trackState
+	tracks   []int32
+	hits     mem.Pool[Hit]
+	verifier
+	backtracker
+}
+
+type trackState struct {
+	// proved is the least number of errors at which a hit may be unknown.
+	proved int
+	// verified is how many of the track's diagonals have been.
+	verified int
+}
+
+// New returns a Searcher of a genome.
+func New(g *genome.Genome, spec Spec) *Searcher {
+	s := &Searcher{spec: spec, seeder: seed.New(g), planner: newPlanner(&g.FM, spec.Gapped)}
+	s.locator = s.seeder.NewLocator(func(m *seed.Match, segment, start int) { s.verify(int(m.Track), segment, start) })
+	return s
+}
+
+// Text returns the Searcher's reader of the text.
+func (s *Searcher) Text() *genome.Reader { return s.seeder.Text }
+
+// Find searches a batch, with a request for each sequence or, for every hit on
+// both strands, none. The outcomes are valid until the next call.
+func (s *Searcher) Find(queries *dna.Queries, requests []Request) []Outcome {
+	s.reset(queries, requests)
+	s.tryPieces(1, 4)
+	s.tryPieces(12, 24)
+	for s.deepen() {
+	}
+	for read := range s.outcomes {
+		o := &s.outcomes[read]
+		o.Proved = s.proved(read)
+		o.Hits = s.distinct(o.Hits)
+	}
+	return s.outcomes
+}
+
+func (s *Searcher) reset(queries *dna.Queries, requests []Request) {
+	s.queries, s.requests = queries, requests
+	s.seeder.Reset(queries)
+	s.hits.Reset()
+	s.outcomes, s.states = mem.Resize(s.outcomes, len(queries.Strands)/2), mem.Resize(s.states, len(queries.Strands))
+	clear(s.outcomes)
+	for track := range s.states {
+		s.states[track] = trackState{}
+		if requests != nil && requests[track/2].Skip[track&1] || queries.Strands[track].Len() <= s.spec.Errors {
+			s.states[track].proved = s.spec.Errors + 1
+		}
+	}
+}
+
+func (s *Searcher) proved(read int) int {
+	return min(s.states[2*read].proved, s.states[2*read+1].proved, s.spec.Errors+1)
+}
+
+func (s *Searcher) mayStopEarly(read int) bool {
+	return s.requests != nil && !s.requests[read].Everything && (s.spec.BestOnly || s.spec.Enough != All)
+}
+
+// needed returns how far a read must be proved for the hits known so far to be the answer.
+func (s *Searcher) needed(read int) int {
+	o := &s.outcomes[read]
+	if len(o.Hits) == 0 || !s.mayStopEarly(read) {
+		return s.spec.Errors + 1
+	}
+	var counts [MaxErrors + 1]int
+	s.copied = append(s.copied[:0], o.Hits...)
+	for _, hit := range s.distinct(s.copied) {
+		counts[hit.Errors]++
+	}
+	total := 0
+	for errors, count := range counts {
+		if total += count; total >= s.spec.Enough {
+			return errors
+		}
+		if total > 0 && s.spec.BestOnly {
+			return errors + 1
+		}
+	}
+	return s.spec.Errors + 1
+}
+
+// tryPieces cuts the unfinished tracks into pieces of at most few rows, and
+// locates those of at most limit.
+func (s *Searcher) tryPieces(few int32, limit int) {
+	s.tracks = s.tracks[:0]
+	pieces := s.spec.Errors + 1
+	for read := range s.outcomes {
+		if s.proved(read) == pieces {
+			continue
+		}
+		needed := s.needed(read)
+		for track := 2 * read; track < 2*read+2; track++ {
+			t := &s.seeder.Tracks[track]
+			// Pieces shorter than this are nearly as frequent as the k-mers of the table.
+			length := min(s.seeder.Specific, max(t.Len()/pieces, s.seeder.Specific-3))
+			if s.states[track].proved < needed && (few == 1 || t.Len() >= needed*length) {
+				t.Open, t.Cutting = t.Open[:0], seed.Cutting{Next: int32(t.Len()), Left: int32(pieces), Length: int32(length), Few: few}
+				s.tracks = append(s.tracks, int32(track))
+			}
+		}
+	}
+	s.seeder.Cut(s.tracks)
+	s.seeder.Resolve(s.tracks, seed.Allowance{PieceRows: limit, ShortRows: limit, TrackRows: pieces * limit})
+	for _, track := range s.tracks {
+		t, state := &s.seeder.Tracks[track], &s.states[track]
+		for ; state.verified < len(t.Diagonals); state.verified++ {
+			if d := &t.Diagonals[state.verified]; s.spec.Gapped || int(d.Mismatches) <= s.spec.Errors {
+				s.verify(int(track), int(d.Segment), d.Start)
+			}
+		}
+		state.proved = t.Proved()
+	}
+}
+
+// deepen backtracks once for each unfinished read, and says whether there was any.
+// A search that may stop early goes one error further each time.
+func (s *Searcher) deepen() (worked bool) {
+	s.tasks = s.tasks[:0]
+	for read := range s.outcomes {
+		proved := s.proved(read)
+		if proved > s.spec.Errors || proved >= s.needed(read) {
+			continue
+		}
+		radius := s.spec.Errors
+		if s.mayStopEarly(read) {
+			radius = proved
+		}
+		for track := 2 * read; track < 2*read+2; track++ {
+			if s.states[track].proved <= radius {
+				s.tasks = append(s.tasks, task{track: int32(track), radius: radius})
+			}
+		}
+	}
+	s.planTasks()
+	s.runTasks()
+	return len(s.tasks) > 0
+}
+
+// A Pacer sizes batches by the hits of the one before, so that a batch of
+// repetitive queries holds no more hits than a batch of unique ones.
+type Pacer struct {
+	size int
+}
+
+// Size returns how many sequences the next batch should have.
+func (p *Pacer) Size() int { return max(p.size, 8) }
+
+// Saw takes note of a batch's outcomes.
+func (p *Pacer) Saw(outcomes []Outcome) {
+	const wantedHits, mostSequences = 1 << 15, 512
+	hits := 1
+	for i := range outcomes {
+		hits += len(outcomes[i].Hits)
+	}
+	p.size = min(2*p.Size(), len(outcomes)*wantedHits/hits, mostSequences)
+}

@@ -1,0 +1,84 @@
+package search
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/fmalign/fmalign/internal/fm"
+)
+
+// runTasks backtracks in groups that are large enough to hide the latency of
+// memory, and verifies what each finds. A read's two tasks share a group.
+func (s *Searcher) runTasks() {
+	const groupCost = 1 << 14
+	for first, end := 0, 0; first < len(s.tasks); first = end {
+		for cost := 0.0; end < len(s.tasks) && (cost < groupCost || s.tasks[end].track/2 == s.tasks[end-1].track/2); end++ {
+			cost += s.tasks[end].cost + 100
+		}
+		s.backtrack(first, end)
+		s.verifyLeaves(first, end)
+	}
+	s.locator.Flush()
+}
+
+func (s *Searcher) verifyLeaves(first, end int) {
+	s.sortLeaves()
+	for leaves := s.leaves; first < end; {
+		read, count, rows := s.tasks[first].track/2, 0, 0
+		for ; count < len(leaves) && leaves[count].Track/2 == read; count++ {
+			rows += leaves[count].Rows.Len()
+		}
+		complete := s.verifyRead(int(read), leaves[:count], rows)
+		for leaves = leaves[count:]; first < end && s.tasks[first].track/2 == read; first++ {
+			if t := &s.tasks[first]; t.steps < 0 {
+				s.scan(int(t.track))
+				s.states[t.track].proved = s.spec.Errors + 1
+			} else if complete {
+				s.states[t.track].proved = t.radius + 1
+			}
+		}
+	}
+}
+
+// sortLeaves puts the leaves in an order that does not depend on the group. It
+// drops repeated ones, and those of tasks that a scan replaces.
+func (s *Searcher) sortLeaves() {
+	s.leaves = slices.DeleteFunc(s.leaves, func(l leaf) bool { return s.tasks[l.task].steps < 0 })
+	slices.SortFunc(s.leaves, func(a, b leaf) int {
+		if a.Track != b.Track {
+			return int(a.Track - b.Track)
+		}
+		return cmp.Or(a.Rows.First-b.Rows.First, int(a.Length-b.Length), int(a.End-b.End))
+	})
+	s.leaves = slices.CompactFunc(s.leaves, func(a, b leaf) bool { return a.Match == b.Match })
+}
+
+// verifyRead verifies a read's leaves, which have so many rows, and says whether
+// it did all. If a few hits may be enough it tries a growing sample first.
+func (s *Searcher) verifyRead(read int, leaves []leaf, rows int) (complete bool) {
+	for sample := 4 * s.spec.Enough; s.mayStopEarly(read) && 4*sample < rows; sample *= 4 {
+		s.sampleLeaves(leaves, rows, sample, s.requests[read].Hash)
+		if s.needed(read) <= s.proved(read) {
+			return false
+		}
+	}
+	for i := range leaves {
+		s.locator.Add(leaves[i].Match)
+	}
+	return true
+}
+
+// sampleLeaves verifies count rows, evenly spread from a start that hash picks.
+func (s *Searcher) sampleLeaves(leaves []leaf, rows, count int, hash uint64) {
+	offset, before := int(hash%uint64(rows)), 0
+	for i := range count {
+		row := (i*rows + offset) / count
+		for ; row >= before+leaves[0].Rows.Len(); leaves = leaves[1:] {
+			before += leaves[0].Rows.Len()
+		}
+		match := leaves[0].Match
+		match.Rows = fm.Interval{First: match.Rows.First + row - before, End: match.Rows.First + row - before + 1}
+		s.locator.Add(match)
+	}
+	s.locator.Flush()
+}

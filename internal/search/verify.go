@@ -1,0 +1,128 @@
+package search
+
+import (
+	"cmp"
+	"math/bits"
+	"slices"
+
+	"github.com/fmalign/fmalign/internal/dna"
+	"github.com/fmalign/fmalign/internal/mem"
+)
+
+type verifier struct {
+	window []dna.Word
+	mask   dna.Mask
+	finder dna.Finder
+	copied []Hit
+	taken  []bool
+}
+
+// verify adds the hits that have a base pair on a diagonal.
+func (s *Searcher) verify(track, segment, start int) {
+	if s.spec.Gapped {
+		s.verifyEdits(track, segment, start-s.spec.Errors, 2*s.spec.Errors+1)
+	} else if errors, ok := s.mismatchesAt(track, segment, start); ok {
+		s.addHit(track, Hit{End: start + s.queries.Strands[track].Len(), Segment: int32(segment), Errors: uint8(errors), Ungapped: true})
+	}
+}
+
+func (s *Searcher) addHit(track int, hit Hit) {
+	hit.Strand = uint8(track & 1)
+	*s.hits.Extend(&s.outcomes[track/2].Hits) = hit
+}
+
+// mismatchesAt compares a query with a diagonal, and says whether that is an ungapped hit.
+func (s *Searcher) mismatchesAt(track, segment, start int) (errors int, ok bool) {
+	text, length := s.seeder.Text, s.queries.Strands[track].Len()
+	within := &text.Segments[segment]
+	if start < within.Start || start+length > within.End {
+		return 0, false
+	}
+	s.window = text.Window(s.window, within, start, length)
+	return s.mismatchesInWindow(track)
+}
+
+func (s *Searcher) mismatchesInWindow(track int) (errors int, ok bool) {
+	query := &s.queries.Strands[track]
+	s.mask = mem.Resize(s.mask, len(s.window))
+	if errors = query.Compare(s.window, s.mask); errors > s.spec.Errors {
+		return errors, false
+	}
+	start, end := s.errorBounds(track)
+	return errors, s.mask.Clean(0, int(start)) && s.mask.Clean(int(end), query.Len())
+}
+
+// verifyEdits adds a hit for each of width diagonals, from start on, on which an
+// alignment ends with a pair of bases. It runs Myers' bit-parallel edit distance
+// (1999) in a band that slides along the text (Hyyrö, 2003).
+//
+// Bases beyond the segment match nothing, which costs what inserting them would.
+func (s *Searcher) verifyEdits(track, segment, start, width int) {
+	text, codes := s.seeder.Text, s.queries.Strands[track].Codes
+	s.window = text.Window(s.window, &text.Segments[segment], start, len(codes)+width-1)
+	s.finder.Load(s.window)
+	band, last := dna.Span(0, width), len(codes)-1
+	// up and down mark the diagonals whose right neighbour has one edit more, or one fewer.
+	var up, down uint64
+	edits := 0 // on the first diagonal
+	for i, code := range codes[:last] {
+		equal := s.finder.Base(code, i) & band
+		same := (equal&up + up) ^ up | equal | down
+		more, fewer := down|^(same|up), up&same
+		edits += int(^same & 1)
+		up, down = fewer|^(same>>1|more), same>>1&more
+		if i&7 == 7 && edits-bits.OnesCount64(down&band) > s.spec.Errors {
+			return
+		}
+	}
+	unequal := ^s.finder.Base(codes[last], last)
+	for diagonal := range width {
+		if total := edits + int(unequal>>diagonal&1); total <= s.spec.Errors {
+			mismatches, ungapped := s.mismatchesAt(track, segment, start+diagonal)
+			s.addHit(track, Hit{
+				End: start + diagonal + len(codes), Segment: int32(segment), Errors: uint8(total), Ungapped: ungapped && mismatches == total,
+			})
+		}
+		edits += int(up>>diagonal&1) - int(down>>diagonal&1)
+	}
+}
+
+// scan verifies every diagonal of the text.
+func (s *Searcher) scan(track int) {
+	text, length, k := s.seeder.Text, s.queries.Strands[track].Len(), s.spec.Errors
+	step := 1
+	if s.spec.Gapped {
+		step = dna.Diagonals - 2*k // an alignment keeps within k diagonals of its end
+	}
+	for segment, within := range text.Segments {
+		wanted := 0
+		for start := within.Start - k; start <= within.End-length+k; start += step {
+			if start >= wanted {
+				wanted = start + 64*text.Lookahead()
+				text.Want(start-k, wanted+length+dna.Diagonals)
+			}
+			if s.spec.Gapped {
+				s.verifyEdits(track, segment, start-k, dna.Diagonals)
+			} else {
+				s.verify(track, segment, start)
+			}
+		}
+	}
+}
+
+// distinct sorts hits into text order and keeps one of each.
+func (s *Searcher) distinct(hits []Hit) []Hit {
+	if len(hits) > 1 {
+		slices.SortFunc(hits, func(a, b Hit) int {
+			if a.Segment != b.Segment {
+				return int(a.Segment - b.Segment)
+			}
+			return cmp.Or(a.End-b.End, int(a.Strand)-int(b.Strand), int(a.Errors)-int(b.Errors))
+		})
+		hits = slices.CompactFunc(hits, func(a, b Hit) bool { return a.End == b.End && a.Strand == b.Strand && a.Segment == b.Segment })
+	}
+	if s.spec.Gapped && len(hits) > 1 {
+		return s.mergeNeighbours(hits)
+	}
+	return hits
+}

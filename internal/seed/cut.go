@@ -1,0 +1,96 @@
+package seed
+
+import (
+	"github.com/fmalign/fmalign/internal/dna"
+	"github.com/fmalign/fmalign/internal/fm"
+)
+
+// A Cutting is a division of a query into pieces from its right end. A piece
+// ends where it no longer occurs, or where it is long and rare enough.
+type Cutting struct {
+	// Next is where the next piece ends; 0 once the query is used up.
+	Next int32
+	// Left is how many more pieces to cut.
+	Left int32
+	// A piece of at least Length bases with at most Few rows is complete.
+	Length, Few int32
+}
+
+type owner struct {
+	track, end int32
+}
+
+// Cut cuts pieces from the given tracks until each has no more Left, or is used up.
+func (s *Seeder) Cut(tracks []int32) {
+	s.cutting = append(s.cutting[:0], tracks...)
+	for len(s.cutting) > 0 {
+		for _, track := range s.cutting {
+			t := &s.Tracks[track]
+			for ; t.Left > 0 && t.Next > 0 && t.Codes[t.Next-1] == dna.Other; t.Left, t.Next = t.Left-1, t.Next-1 {
+				s.skipOther(t, t.Next)
+			}
+			if t.Left > 0 && t.Next > 0 {
+				s.queueSearch(track, 0, t.Next)
+			}
+		}
+		s.cursor.Start(s.codes, s.searches)
+		s.cutting = s.cutting[:0]
+		for i, o := range s.owners {
+			t := &s.Tracks[o.track]
+			t.Next = s.takePiece(t, &s.searches[i], o.end)
+			if t.Left--; t.Left > 0 && t.Next > 0 {
+				s.cutting = append(s.cutting, o.track)
+			}
+		}
+		s.searches, s.owners = s.searches[:0], s.owners[:0]
+	}
+}
+
+// skipOther accounts for a base that is not a plain one. In a read it matches
+// nothing, and so is a resolved piece by itself.
+func (s *Seeder) skipOther(t *Track, end int32) {
+	if t.SetAt(int(end-1)) == 0 {
+		s.markResolved(t, Span{end - 1, end})
+	}
+}
+
+// Tile cuts overlapping pieces of up to longest bases from the given tracks,
+// one ending every stride bases. They find what a single division misses.
+func (s *Seeder) Tile(tracks []int32, stride, longest int32) {
+	for _, track := range tracks {
+		t := &s.Tracks[track]
+		for end := int32(t.Len()) - stride/2; end >= t.Length; end -= stride {
+			if end-int32(t.PlainFrom(int(end))) >= t.Length {
+				s.queueSearch(track, max(0, end-longest), end)
+			}
+		}
+	}
+	s.cursor.Start(s.codes, s.searches)
+	for i, o := range s.owners {
+		s.takePiece(&s.Tracks[o.track], &s.searches[i], o.end)
+	}
+	s.searches, s.owners = s.searches[:0], s.owners[:0]
+}
+
+func (s *Seeder) queueSearch(track, stop, end int32) {
+	t := &s.Tracks[track]
+	offset := int32(t.Offset)
+	stop = max(stop, int32(t.PlainFrom(int(end))))
+	s.searches = append(s.searches, fm.Search{At: offset + end, Stop: offset + stop, Enough: offset + end - t.Length, Few: t.Few})
+	s.owners = append(s.owners, owner{track, end})
+}
+
+// takePiece files the outcome of a search, and returns where its piece starts.
+func (s *Seeder) takePiece(t *Track, search *fm.Search, end int32) int32 {
+	span := Span{search.At - int32(t.Offset), end}
+	const usualExcess = 5
+	if span.Len() > int(t.Length)+usualExcess || span.Len() >= int(t.Length) && search.Len() > int(t.Few) {
+		t.Repetitive = true
+	}
+	if search.First == search.End {
+		s.markResolved(t, span)
+	} else {
+		*s.pieces.Extend(&t.Open) = Piece{span, search.Interval}
+	}
+	return span.Start
+}

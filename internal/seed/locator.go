@@ -1,0 +1,65 @@
+package seed
+
+import "github.com/fmalign/fmalign/internal/fm"
+
+// A Match is a string of the text that aligns to a part of a query.
+type Match struct {
+	Rows  fm.Interval
+	Track int32
+	// Length is that of the string, and End is where that part of the query ends.
+	Length, End int32
+}
+
+// A Locator turns matches into diagonals, many at a time.
+type Locator struct {
+	seeder  *Seeder
+	visit   func(m *Match, segment, start int)
+	matches []Match
+	rows    []int
+	owners  []int32
+}
+
+// NewLocator returns a Locator that calls visit, in the order of the matches,
+// with the text position of the query's first base, once for each segment that an
+// occurrence overlaps. The text there is ready to be read.
+func (s *Seeder) NewLocator(visit func(m *Match, segment, start int)) Locator {
+	return Locator{seeder: s, visit: visit}
+}
+
+// Add queues a match. It may flush.
+func (l *Locator) Add(m Match) {
+	const capacity = 1 << 13
+	l.matches = append(l.matches, m)
+	for row := m.Rows.First; row < m.Rows.End; row++ {
+		if len(l.rows) == capacity {
+			l.Flush()
+			l.matches = append(l.matches, m)
+		}
+		l.rows, l.owners = append(l.rows, row), append(l.owners, int32(len(l.matches)-1))
+	}
+}
+
+// Flush visits all that is queued.
+func (l *Locator) Flush() {
+	text, tracks := l.seeder.Text, l.seeder.Tracks
+	l.seeder.cursor.Locate(l.rows)
+	for first, step := 0, text.Lookahead(); first < len(l.rows); first += step {
+		positions := l.rows[first:min(first+step, len(l.rows))]
+		for i, position := range positions {
+			m := &l.matches[l.owners[first+i]]
+			if position+int(m.Length) > text.FM.Rows { // it starts in the padding and wraps
+				positions[i] -= text.FM.Rows
+			}
+			start := positions[i] + int(m.Length-m.End)
+			text.Want(start, start+tracks[m.Track].Len())
+		}
+		for i, position := range positions {
+			m := &l.matches[l.owners[first+i]]
+			end := position + int(m.Length)
+			for segment := text.SegmentAt(position); segment < len(text.Segments) && text.Segments[segment].Start < end; segment++ {
+				l.visit(m, segment, end-int(m.End))
+			}
+		}
+	}
+	l.matches, l.rows, l.owners = l.matches[:0], l.rows[:0], l.owners[:0]
+}
