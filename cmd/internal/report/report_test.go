@@ -37,11 +37,7 @@ func healthy(name string) *stats.Stats {
 	return s
 }
 
-func empty() *stats.Stats {
-	s := &stats.Stats{Run: stats.Run{Sample: "empty"}}
-	s.Coverage.Segments = []stats.Segment{{Name: "chr1", Contigs: 1, Length: 1, Bases: flat(1, 0)}}
-	return s
-}
+func empty() *stats.Stats { return stats.Total(stats.Run{Sample: "empty"}, nil) }
 
 func render(t *testing.T, samples ...*stats.Stats) string {
 	t.Helper()

@@ -16,7 +16,8 @@ const (
 	maxSegmentName = 200
 )
 
-// Coverage counts aligned bases along the reference.
+// Coverage counts aligned bases along the reference. A run with no reads may
+// have had no [Collector], and then has no segments.
 type Coverage struct {
 	// Reference is a digest of the contigs' sequences, in order.
 	Reference string    `json:"reference"`
@@ -83,13 +84,16 @@ func referenceDigest(contigs []index.Contig) string {
 }
 
 func (c *Coverage) alike(other Coverage) bool {
+	if len(c.Segments) == 0 || len(other.Segments) == 0 {
+		return true
+	}
 	return c.Reference == other.Reference && slices.EqualFunc(c.Segments, other.Segments, func(a, b Segment) bool {
 		return a.Length == b.Length && len(a.Bases) == len(b.Bases)
 	})
 }
 
 func (c *Coverage) add(other Coverage) {
-	if c.Segments == nil {
+	if len(c.Segments) == 0 {
 		c.Reference, c.Segments = other.Reference, slices.Clone(other.Segments)
 		for i := range c.Segments {
 			c.Segments[i].Bases = nil

@@ -91,6 +91,8 @@ func (s *Stats) check() error {
 		return errors.New("the mapq histogram does not add up to the mapped reads")
 	case s.Radius.Sum() > c.Reads || s.InsertSize.Sum() > c.Proper:
 		return errors.New("a histogram counts more reads than there are")
+	case c.Reads > 0 && len(s.Coverage.Segments) == 0:
+		return errors.New("the coverage is missing")
 	}
 	return errors.Join(s.Cycles[0].check(), s.Cycles[1].check(), s.Coverage.check())
 }
@@ -105,9 +107,6 @@ func (c Cycles) check() error {
 }
 
 func (c *Coverage) check() error {
-	if len(c.Segments) == 0 {
-		return errors.New("the coverage is missing")
-	}
 	for _, s := range c.Segments {
 		bins := int64(len(s.Bases))
 		if s.Contigs < 1 || bins < 1 || bins > min(s.Length, coverageBins) || s.Length > maxSegmentLength {

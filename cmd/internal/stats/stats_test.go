@@ -185,15 +185,18 @@ func TestShardsAddUpThroughJSON(t *testing.T) {
 	for _, shard := range []struct {
 		sample   string
 		from, to int
-	}{{"s", 0, 2}, {"other", 0, 100}, {"s", 2, 2}, {"s", 2, 1800}} {
+	}{{"s", 0, 0}, {"s", 0, 2}, {"other", 0, 100}, {"s", 2, 2}, {"s", 2, 1800}} {
 		written := collect(shard.sample, sim.reads[shard.from:shard.to], sim.results[shard.from:shard.to])
+		if shard.from == shard.to {
+			written = Total(written.Run, nil)
+		}
 		file, err := Read("shard", strings.NewReader(toJSON(t, written)))
 		if err != nil {
 			t.Fatal(err)
 		}
 		files = append(files, file)
 	}
-	before := toJSON(t, files[0])
+	before := toJSON(t, files[1])
 	samples, err := BySample(files)
 	if err != nil || len(samples) != 2 {
 		t.Fatalf("%d samples, error %v", len(samples), err)
@@ -201,7 +204,7 @@ func TestShardsAddUpThroughJSON(t *testing.T) {
 	if got, want := toJSON(t, samples[0]), toJSON(t, collect("s", sim.reads, sim.results)); got != want {
 		t.Errorf("shards:\n%s\nwhole:\n%s", got, want)
 	}
-	if toJSON(t, files[0]) != before {
+	if toJSON(t, files[1]) != before {
 		t.Error("BySample changed its input")
 	}
 }
