@@ -39,7 +39,7 @@ func TestScoreJudgesPlacement(t *testing.T) {
 		samLine(pair, 64, "chr_1", 1000, 0, "100M")+ // a further hit, though not flagged
 		samLine(pair+"2", 64, "chr_1", 1000, 255, "100M")+
 		samLine(pair, 128+256, "chr_2", 5, 0, "100M")+
-		samLine(pair, 64+2048, "chr_2", 5, 60, "100M")+
+		samLine(foreign, 64+2048, "chr_2", 5, 60, "100M")+ // before its primary
 		samLine(foreign, 64, "rand", 1, 30, "100M")+
 		samLine(foreign, 128+4, "*", 0, 0, "*", "ZR:i:3")+
 		samLine("real.1", 0, "chr_1", 1, 60, "100M")))

@@ -76,6 +76,8 @@ func number(text string) int {
 	return n
 }
 
+func (r record) isPrimary() bool { return r.flags&(hts.Secondary|hts.Supplementary) == 0 }
+
 func (r record) intTag(name string) (value int, found bool) {
 	for _, tag := range r.tags {
 		if text, found := strings.CutPrefix(tag, name+":i:"); found {
@@ -86,7 +88,7 @@ func (r record) intTag(name string) (value int, found bool) {
 }
 
 func scoreSAM(path string) (s score, err error) {
-	var previous record
+	var lastPrimary record
 	err = eachLine(path, func(line []byte) error {
 		if len(line) > 0 && line[0] == '@' {
 			return nil
@@ -96,11 +98,13 @@ func scoreSAM(path string) (s score, err error) {
 			return err
 		}
 		// bowtie does not flag a read's further hits.
-		if r.name == previous.name && r.flags&hts.Read2 == previous.flags&hts.Read2 {
+		if r.name == lastPrimary.name && r.flags&hts.Read2 == lastPrimary.flags&hts.Read2 {
 			r.flags |= hts.Secondary
 		}
 		s.add(r)
-		previous = r
+		if r.isPrimary() {
+			lastPrimary = r
+		}
 		return nil
 	})
 	return s, err
@@ -111,7 +115,7 @@ func (s *score) add(r record) {
 	if mapped {
 		s.hits++
 	}
-	if r.flags&(hts.Secondary|hts.Supplementary) != 0 {
+	if !r.isPrimary() {
 		return
 	}
 	s.reads++
