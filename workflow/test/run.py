@@ -79,12 +79,17 @@ def write_cohort(folder: Path, fmalign: Path) -> None:
 
 
 def snakemake(folder: Path, *options: str | Path) -> list[str | Path]:
-    return ["snakemake", "--snakefile", WORKFLOW / "Snakefile", "--directory", folder, *options]
+    return ["snakemake", "--snakefile", WORKFLOW / "Snakefile", "--directory", folder, "--show-failed-logs", *options]
+
+
+def local_run(folder: Path) -> subprocess.CompletedProcess[str]:
+    return subprocess.run(snakemake(folder, "--cores", "2"), capture_output=True, text=True, check=False)
 
 
 def run_locally(folder: Path, fmalign: Path) -> None:
     write_cohort(folder, fmalign)
-    expect(subprocess.call(snakemake(folder, "--cores", "2", "--quiet", "all", "--show-failed-logs")) == 0, "snakemake failed")
+    run = local_run(folder)
+    expect(run.returncode == 0, f"snakemake failed:\n{run.stderr}")
 
 
 def run_on_slurm(folder: Path, fmalign: Path) -> None:
@@ -92,7 +97,7 @@ def run_on_slurm(folder: Path, fmalign: Path) -> None:
     wrapper.write_text(HANG_ONCE.format(fmalign=shlex.quote(str(fmalign))))
     wrapper.chmod(0o755)
     write_cohort(folder, wrapper)
-    with subprocess.Popen(snakemake(folder, "--profile", WORKFLOW / "slurm", "--show-failed-logs")) as workflow:
+    with subprocess.Popen(snakemake(folder, "--profile", WORKFLOW / "slurm")) as workflow:
         while workflow.poll() is None and not hanging.exists():
             time.sleep(0.2)
         expect(hanging.exists(), "no shard's job started")
@@ -133,7 +138,7 @@ def check_reruns(folder: Path) -> None:
     expect("Nothing to be done" in output(*snakemake(folder, "--dry-run")), "a finished run would run again")
     reads = folder / "single.fq"
     reads.write_bytes(gzip.compress(reads.read_bytes(), 1)[:-4])
-    rerun = subprocess.run(snakemake(folder, "--cores", "2"), capture_output=True, text=True, check=False)
+    rerun = local_run(folder)
     expect(rerun.returncode != 0 and "Error in rule split" in rerun.stderr, "a cut file of reads was not refused")
     print("ok: only a changed file is read again, and a cut one is refused")
 
