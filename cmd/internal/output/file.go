@@ -12,6 +12,8 @@ import (
 
 	"golang.org/x/sys/unix"
 	"golang.org/x/term"
+
+	"github.com/fmalign/fmalign/internal/atomicfile"
 )
 
 // A File is one output of a [Set]. Writes are not buffered.
@@ -141,7 +143,7 @@ func (f *File) complete() error {
 	}
 	if !f.InPlace() && f.draft == "" {
 		draft := f.hiddenName()
-		if err := linkUnnamed(f.file, draft); err != nil {
+		if err := atomicfile.Link(f.file, draft); err != nil {
 			return f.describe(err)
 		}
 		f.draft = draft

@@ -9,6 +9,8 @@ import (
 	"os"
 	"slices"
 	"sync"
+
+	"github.com/fmalign/fmalign/internal/atomicfile"
 )
 
 // ErrConflict is wrapped by the error for an output that is also an input or
@@ -35,7 +37,7 @@ type input struct {
 
 // NewSet returns an empty Set in which the name "-" stands for stdout.
 func NewSet(stdout *os.File) *Set {
-	return &Set{stdout: stdout, openUnnamed: openUnnamed}
+	return &Set{stdout: stdout, openUnnamed: atomicfile.OpenUnnamed}
 }
 
 // Protect records an input, which no output may be, under any name.

@@ -9,13 +9,15 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/fmalign/fmalign/internal/atomicfile"
 )
 
 // bothWays runs test in an empty folder, with the system's best kind of draft
 // and with the hidden files that stand in elsewhere.
 func bothWays(t *testing.T, test func(t *testing.T, s *Set)) {
 	for name, open := range map[string]func(string) (*os.File, error){
-		"unnamed": openUnnamed,
+		"unnamed": atomicfile.OpenUnnamed,
 		"hidden":  func(string) (*os.File, error) { return nil, errors.ErrUnsupported },
 	} {
 		t.Run(name, func(t *testing.T) {
