@@ -1,0 +1,162 @@
+package mapping
+
+import (
+	"bytes"
+	"io"
+	"strconv"
+	"strings"
+
+	"github.com/klauspost/compress/gzip"
+
+	"github.com/fmalign/fmalign/align"
+	"github.com/fmalign/fmalign/seqio"
+)
+
+// CopyOptions say which reads a [Copy] takes and how it writes them.
+type CopyOptions struct {
+	// Name is the file's. A "%" in it gives each mate a file, 1 and 2, and
+	// single reads among pairs the file 0; the suffix ".gz" compresses.
+	Name string
+	// Mapped selects the mapped reads, not the unmapped. A pair is mapped if either mate is.
+	Mapped bool
+	// Paired says that the input may hold pairs.
+	Paired bool
+	// FASTA writes FASTA, not FASTQ.
+	FASTA bool
+}
+
+// A Copy writes some of a run's reads back out as reads.
+type Copy struct {
+	CopyOptions
+	split, compress bool
+	create          func(name string) (io.Writer, error)
+	files           [3]copyFile // by mate number; only the first is used unless split
+}
+
+type copyFile struct {
+	io.Writer
+	written bool
+}
+
+// A copyChunk holds what one job adds to each file of a Copy.
+type copyChunk [3][]byte
+
+// NewCopy creates the files that exist even if no read goes to them.
+func NewCopy(options CopyOptions, create func(name string) (io.Writer, error)) (*Copy, error) {
+	if !options.Paired {
+		options.Name = strings.ReplaceAll(options.Name, "%", "1")
+	}
+	c := &Copy{
+		CopyOptions: options,
+		split:       strings.Contains(options.Name, "%"),
+		compress:    strings.HasSuffix(options.Name, ".gz"),
+		create:      create,
+	}
+	if !c.split {
+		return c, c.open(0)
+	}
+	if err := c.open(1); err != nil {
+		return nil, err
+	}
+	return c, c.open(2)
+}
+
+func (c *Copy) open(mate int) (err error) {
+	c.files[mate].Writer, err = c.create(strings.ReplaceAll(c.Name, "%", strconv.Itoa(mate)))
+	return err
+}
+
+func (c *Copy) encode(dst *copyChunk, reads []seqio.Read, results []align.Result, d *deflater) {
+	for i := range dst {
+		dst[i] = dst[i][:0]
+	}
+	for i := range reads {
+		read := &reads[i]
+		partner := i + [...]int{0, 1, -1}[read.Mate]
+		if mapped := len(results[i].Alignments)+len(results[partner].Alignments) > 0; mapped != c.Mapped {
+			continue
+		}
+		file := &dst[0]
+		if c.split {
+			file = &dst[read.Mate]
+		}
+		*file = c.appendRead(*file, read)
+	}
+	for i, text := range dst {
+		if c.compress && len(text) > 0 {
+			dst[i] = append(text[:0], d.deflate(text)...)
+		}
+	}
+}
+
+func (c *Copy) appendRead(dst []byte, read *seqio.Read) []byte {
+	mark := byte('@')
+	if c.FASTA {
+		mark = '>'
+	}
+	dst = append(append(dst, mark), read.Name...)
+	if read.Mate != 0 && !c.split {
+		dst = append(dst, '/', '0'+read.Mate)
+	}
+	if len(read.Comment) > 0 {
+		dst = append(append(dst, ' '), read.Comment...)
+	}
+	dst = append(append(dst, '\n'), read.Seq...)
+	if !c.FASTA {
+		dst = append(append(dst, "\n+\n"...), read.Qual...)
+		for range len(read.Seq) - len(read.Qual) { // a BAM record may have no qualities
+			dst = append(dst, '!')
+		}
+	}
+	return append(dst, '\n')
+}
+
+func (c *Copy) write(chunk *copyChunk) error {
+	for mate, data := range chunk {
+		if len(data) == 0 {
+			continue
+		}
+		file := &c.files[mate]
+		if file.Writer == nil {
+			if err := c.open(mate); err != nil {
+				return err
+			}
+		}
+		if _, err := file.Write(data); err != nil {
+			return err
+		}
+		file.written = true
+	}
+	return nil
+}
+
+// finish gives each empty gzip file the one member that makes it valid.
+func (c *Copy) finish() error {
+	var chunk copyChunk
+	for mate, file := range c.files {
+		if c.compress && file.Writer != nil && !file.written {
+			chunk[mate] = new(deflater).deflate(nil)
+		}
+	}
+	return c.write(&chunk)
+}
+
+// A deflater makes gzip members, which may be joined in a file. Its zero value is ready.
+type deflater struct {
+	writer *gzip.Writer
+	member bytes.Buffer
+}
+
+// deflate returns a member that is valid until the next call. Nothing here can
+// fail: the level is a valid one and the destination is memory.
+func (d *deflater) deflate(text []byte) []byte {
+	const level = 2
+	if d.writer == nil {
+		d.writer, _ = gzip.NewWriterLevel(nil, level)
+	}
+	d.member.Reset()
+	d.writer.Reset(&d.member)
+	_, _ = d.writer.Write(text)
+	_ = d.writer.Close()
+	return d.member.Bytes()
+}

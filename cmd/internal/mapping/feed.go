@@ -1,0 +1,121 @@
+package mapping
+
+import (
+	"io"
+	"slices"
+
+	"github.com/fmalign/fmalign/align"
+	"github.com/fmalign/fmalign/seqio"
+)
+
+// maxLeadingSingles ends the search for pairs in an input that is mostly single
+// reads, all of which wait in memory meanwhile.
+const maxLeadingSingles = 8 * align.LearningPairs
+
+// A Feed deals out the reads of a seqio.Reader, and can look ahead.
+type Feed struct {
+	reader *seqio.Reader
+	ahead  []portion    // parsed, but not yet dealt out
+	spare  *seqio.Batch // free for the next readAhead, or nil
+	ended  bool
+}
+
+// NewFeed takes over reader.
+func NewFeed(reader *seqio.Reader) *Feed { return &Feed{reader: reader} }
+
+// HeaderLines are those that an unaligned BAM brings along.
+func (f *Feed) HeaderLines() []string { return f.reader.HeaderLines() }
+
+// LeadingPairs returns the pairs that the insert model is learned from. Which
+// they are depends only on the order of the reads, not on batches. Call it
+// before any read is dealt out. None is used up, and they are valid until then.
+func (f *Feed) LeadingPairs() ([]seqio.Read, error) {
+	var mates []seqio.Read
+	singles := 0
+	for {
+		if err := f.readAhead(); err != nil || f.ended {
+			return mates, err
+		}
+		for _, read := range f.ahead[len(f.ahead)-1].parsed {
+			if read.Mate == 0 {
+				singles++
+			} else {
+				mates = append(mates, read)
+			}
+			if len(mates) == 2*align.LearningPairs || singles == maxLeadingSingles {
+				return mates, nil
+			}
+		}
+	}
+}
+
+// readAhead parses one more batch, or notes the end.
+func (f *Feed) readAhead() error {
+	batch := orNew(f.spare)
+	f.spare = nil
+	err := f.reader.Next(batch)
+	if f.ended = err == io.EOF; f.ended { //nolint:errorlint // a wrapped EOF is an input that was cut
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	reads, err := batch.Reads()
+	f.ahead = append(f.ahead, portion{batch: batch, parsed: reads, isParsed: true})
+	return err
+}
+
+// A portion is one job's share of the reads.
+type portion struct {
+	batch    *seqio.Batch
+	parsed   []seqio.Read
+	isParsed bool // parsed stands in for batch
+}
+
+func (p *portion) reads() ([]seqio.Read, error) {
+	if p.isParsed {
+		return p.parsed, nil
+	}
+	return p.batch.Reads()
+}
+
+// deal fills p with a whole batch, which the worker parses, or if limit is not
+// 0 with about that many reads.
+func (f *Feed) deal(p *portion, limit int) error {
+	if len(f.ahead) == 0 && !f.ended && limit > 0 {
+		if err := f.readAhead(); err != nil {
+			return err
+		}
+	}
+	switch {
+	case len(f.ahead) > 0:
+		f.dealAhead(p, limit)
+		return nil
+	case f.ended:
+		return io.EOF
+	}
+	*p = portion{batch: orNew(p.batch)}
+	return f.reader.Next(p.batch)
+}
+
+// dealAhead gives a batch itself to the portion that takes its last reads.
+// Jobs end in order, so when that one is dealt to again, the batch is free.
+func (f *Feed) dealAhead(p *portion, limit int) {
+	next := &f.ahead[0]
+	if limit == 0 || limit+1 >= len(next.parsed) {
+		f.spare, *p = p.batch, *next
+		f.ahead = slices.Delete(f.ahead, 0, 1)
+		return
+	}
+	if next.parsed[limit].Mate == 2 {
+		limit++
+	}
+	p.parsed, p.isParsed, next.parsed = next.parsed[:limit], true, next.parsed[limit:]
+}
+
+func orNew(batch *seqio.Batch) *seqio.Batch {
+	if batch == nil {
+		return new(seqio.Batch)
+	}
+	return batch
+}

@@ -1,0 +1,124 @@
+// Package mapping takes a stream of reads through the aligner on many threads,
+// and writes their records in the order of the input.
+package mapping
+
+import (
+	"sync"
+
+	"github.com/fmalign/fmalign/align"
+	"github.com/fmalign/fmalign/cmd/internal/pipeline"
+	"github.com/fmalign/fmalign/cmd/internal/stats"
+	"github.com/fmalign/fmalign/index"
+	"github.com/fmalign/fmalign/sam"
+)
+
+// When a read may have more than manyHits records, a job is smallPortion reads
+// and not a whole batch. That bounds the hits in memory, and spreads a few
+// thousand guides over all threads.
+const (
+	manyHits     = 16
+	smallPortion = 128
+)
+
+// A Plan holds all that a run needs.
+type Plan struct {
+	Index         *index.Index
+	Options       align.Options
+	Threads       int
+	Feed          *Feed
+	Records       *sam.Writer
+	Copies        []*Copy
+	DetailedStats bool
+	Progress      func(reads int64)
+}
+
+type job struct {
+	portion
+	count   int
+	records sam.Chunk
+	copies  []copyChunk
+}
+
+type run struct {
+	Plan
+	written int64
+
+	mu         sync.Mutex
+	collectors []*stats.Collector
+}
+
+// Run aligns every read of the feed and returns what the threads counted.
+// It leaves plan.Records to be finished.
+func Run(plan Plan) ([]*stats.Collector, error) {
+	r := &run{Plan: plan}
+	limit := 0
+	if plan.Options.Report > manyHits {
+		limit = smallPortion
+	}
+	err := pipeline.Run(plan.Threads, pipeline.Stages[job]{
+		Read:      func(j *job) error { return plan.Feed.deal(&j.portion, limit) },
+		NewWorker: r.newWorker,
+		Write:     r.write,
+	})
+	if err != nil {
+		return nil, err
+	}
+	for _, c := range plan.Copies {
+		if err := c.finish(); err != nil {
+			return nil, err
+		}
+	}
+	return r.collectors, plan.Feed.reader.Close()
+}
+
+type worker struct {
+	aligner   *align.Aligner
+	encoder   *sam.Encoder
+	collector *stats.Collector
+	copies    []*Copy
+	deflater  deflater
+}
+
+func (r *run) newWorker() (func(*job) error, error) {
+	aligner, err := align.New(r.Index, r.Options)
+	if err != nil {
+		return nil, err
+	}
+	w := &worker{aligner: aligner, collector: stats.NewCollector(r.Index.Contigs(), r.DetailedStats), copies: r.Copies}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	w.encoder = r.Records.NewEncoder()
+	r.collectors = append(r.collectors, w.collector)
+	return w.process, nil
+}
+
+func (w *worker) process(j *job) error {
+	reads, err := j.reads()
+	if err != nil {
+		return err
+	}
+	j.count = len(reads)
+	results := w.aligner.Align(reads)
+	w.collector.Add(reads, results)
+	if j.copies == nil {
+		j.copies = make([]copyChunk, len(w.copies))
+	}
+	for i, c := range w.copies {
+		c.encode(&j.copies[i], reads, results, &w.deflater)
+	}
+	return w.encoder.Encode(&j.records, reads, results)
+}
+
+func (r *run) write(j *job) error {
+	if err := r.Records.Write(&j.records); err != nil {
+		return err
+	}
+	for i, c := range r.Copies {
+		if err := c.write(&j.copies[i]); err != nil {
+			return err
+		}
+	}
+	r.written += int64(j.count)
+	r.Progress(r.written)
+	return nil
+}

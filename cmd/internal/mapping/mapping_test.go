@@ -1,0 +1,134 @@
+package mapping
+
+import (
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"strings"
+	"testing"
+
+	"github.com/fmalign/fmalign/align"
+	"github.com/fmalign/fmalign/seqio"
+)
+
+// interleaved gives a feed of groups, each of some single reads and then a pair.
+func interleaved(t *testing.T, groups, singles int) *Feed {
+	var text strings.Builder
+	for g := range groups {
+		for s := range singles {
+			fmt.Fprintf(&text, ">s%dx%dx\nACGT\n", g, s)
+		}
+		fmt.Fprintf(&text, ">p%[1]d/1\nAAAA\n>p%[1]d/2\nCCCC\n", g)
+	}
+	reader, err := seqio.NewReader(seqio.Options{Interleaved: true}, seqio.Source{Name: "reads", Reader: strings.NewReader(text.String())})
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = reader.Close() })
+	return NewFeed(reader)
+}
+
+// drain deals out the whole feed and counts its reads.
+func drain(t *testing.T, feed *Feed, limit int) (count int) {
+	var p portion
+	for {
+		err := feed.deal(&p, limit)
+		if errors.Is(err, io.EOF) {
+			return count
+		}
+		reads, parseErr := p.reads()
+		if err := errors.Join(err, parseErr); err != nil {
+			t.Fatal(err)
+		}
+		if reads[0].Mate == 2 || limit > 0 && len(reads) > limit+1 {
+			t.Fatalf("a portion of %d reads starts with mate %d", len(reads), reads[0].Mate)
+		}
+		count += len(reads)
+	}
+}
+
+func TestLeadingPairsAreBoundedAndNoReadIsLost(t *testing.T) {
+	for _, c := range []struct{ groups, singles, wantPairs int }{
+		{0, 0, 0},
+		{10, 1, 10},
+		{3 * align.LearningPairs, 0, align.LearningPairs},
+		{2 * align.LearningPairs, 1, align.LearningPairs},
+		{50, 1000, maxLeadingSingles / 1000},
+	} {
+		for _, limit := range []int{0, smallPortion} {
+			feed := interleaved(t, c.groups, c.singles)
+			mates, err := feed.LeadingPairs()
+			if err != nil || len(mates) != 2*c.wantPairs {
+				t.Fatalf("%+v: got %d mates, %v", c, len(mates), err)
+			}
+			for i, mate := range mates {
+				if string(mate.Name) != fmt.Sprint("p", i/2) {
+					t.Fatalf("%+v: mate %d is %s", c, i, mate.Name)
+				}
+			}
+			if got, want := drain(t, feed, limit), c.groups*(c.singles+2); got != want {
+				t.Errorf("%+v: dealt %d of %d reads", c, got, want)
+			}
+		}
+	}
+}
+
+// copied runs reads through a Copy and returns its files, decompressed.
+func copied(t *testing.T, options CopyOptions, reads []seqio.Read, results []align.Result) map[string]string {
+	files := map[string]*bytes.Buffer{}
+	c, err := NewCopy(options, func(name string) (io.Writer, error) {
+		files[name] = new(bytes.Buffer)
+		return files[name], nil
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	var chunk copyChunk
+	c.encode(&chunk, reads, results, new(deflater))
+	if err := errors.Join(c.write(&chunk), c.finish()); err != nil {
+		t.Fatal(err)
+	}
+	texts := map[string]string{}
+	for name, file := range files {
+		var r io.Reader = file
+		if strings.HasSuffix(name, ".gz") {
+			if r, err = gzip.NewReader(file); err != nil {
+				t.Fatal(name, err)
+			}
+		}
+		text, err := io.ReadAll(r)
+		if err != nil {
+			t.Fatal(name, err)
+		}
+		texts[name] = string(text)
+	}
+	return texts
+}
+
+func TestCopy(t *testing.T) {
+	read := func(name string, mate uint8) seqio.Read {
+		return seqio.Read{Name: []byte(name), Seq: []byte("AC"), Qual: []byte("IJ"), Mate: mate}
+	}
+	reads := []seqio.Read{read("half", 1), read("half", 2), read("lost", 1), read("lost", 2), read("single", 0)}
+	reads[4].Comment, reads[4].Qual = []byte("a comment"), nil
+	results := make([]align.Result, len(reads))
+	results[1].Alignments = make([]align.Alignment, 1)
+	const lost, single = "@lost\nAC\n+\nIJ\n", "@single a comment\nAC\n+\n!!\n"
+	for _, c := range []struct {
+		options CopyOptions
+		from    int
+		want    map[string]string
+	}{
+		{CopyOptions{Name: "u%.gz", Paired: true}, 0, map[string]string{"u0.gz": single, "u1.gz": lost, "u2.gz": lost}},
+		{CopyOptions{Name: "a", Paired: true, Mapped: true, FASTA: true}, 0, map[string]string{"a": ">half/1\nAC\n>half/2\nAC\n"}},
+		{CopyOptions{Name: "a%.gz", Paired: true, Mapped: true}, 2, map[string]string{"a1.gz": "", "a2.gz": ""}},
+		{CopyOptions{Name: "u%"}, 4, map[string]string{"u1": single}},
+	} {
+		if got := copied(t, c.options, reads[c.from:], results[c.from:]); !maps.Equal(got, c.want) {
+			t.Errorf("%+v: got %q, want %q", c.options, got, c.want)
+		}
+	}
+}
