@@ -1,0 +1,165 @@
+package app
+
+import (
+	"fmt"
+	"runtime"
+	"slices"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/fmalign/fmalign/cmd/internal/option"
+)
+
+// maxErrors is the largest K of the exhaustive searches.
+const maxErrors = 15
+
+// A command describes one subcommand to the parser and to the reader of its help.
+type command struct {
+	name, summary string
+	operands      string
+	description   string
+	examples      []string
+	options       option.List
+	exclusive     [][]string        // groups of options of which at most one may be given
+	habits        map[string]string // advice on other programs' options
+	run           func(p *process, operands []string) error
+}
+
+func commands() []*command {
+	return []*command{
+		indexCommand(), alignCommand(), searchCommand(), extractCommand(), infoCommand(),
+		packCommand(), unpackCommand(), bwtCommand(), insertSizeCommand(), reportCommand(),
+		completionCommand(), manCommand(),
+	}
+}
+
+// dispatch runs the command that the arguments name.
+func (p *process) dispatch() error {
+	all := commands()
+	app := p.newApp(all)
+	args := p.args[1:]
+	switch {
+	case len(args) == 0:
+		return option.Errorf("name a command: %s\nRun \"fmalign help\" for more.", strings.Join(namesOf(all), ", "))
+	case slices.Contains([]string{"--version", "-V", "version"}, args[0]):
+		return p.print(p.build.String() + "\n")
+	case slices.Contains([]string{"--help", "-h", "help"}, args[0]):
+		if len(args) == 1 {
+			return p.printHelp(appHelp, app)
+		}
+		args = []string{args[1], "--help"}
+	}
+	at := slices.Index(namesOf(all), args[0])
+	if at < 0 {
+		return unknownCommand(all, args[0])
+	}
+	c := all[at]
+	normal, err := c.options.Normalize(args[1:], c.habits)
+	if err == nil {
+		err = app.RunContext(p.ctx, append([]string{app.Name, c.name}, normal...))
+	}
+	if option.IsUsageError(err) {
+		return fmt.Errorf("%w\nRun \"fmalign help %s\" for its usage.", err, c.name) //nolint:revive,staticcheck // a last word to the user
+	}
+	return err
+}
+
+func (p *process) newApp(all []*command) *cli.App {
+	app := &cli.App{
+		Name:           "fmalign",
+		Usage:          "align DNA reads to a reference, with an FM-index",
+		Description:    overview,
+		HideHelp:       true, // "help" may be a file's name, and -h is declared like any option
+		ExitErrHandler: func(*cli.Context, error) {},
+	}
+	for _, c := range all {
+		app.Commands = append(app.Commands, p.bind(c))
+	}
+	return app
+}
+
+// bind adds the options that every command has and hands c to the library.
+func (p *process) bind(c *command) *cli.Command {
+	var quiet, help bool
+	c.options = append(c.options,
+		option.Switch("-q, --quiet", &quiet, "print only warnings and errors on stderr"),
+		option.Switch("-h, --help", &help, "show this help"))
+	bound := &cli.Command{
+		Name:         c.name,
+		Usage:        c.summary,
+		ArgsUsage:    c.operands,
+		Description:  c.description,
+		UsageText:    strings.Join(c.examples, "\n"),
+		HideHelp:     true,
+		OnUsageError: func(_ *cli.Context, err error, _ bool) error { return c.options.Explain(err) },
+	}
+	for _, o := range c.options {
+		bound.Flags = append(bound.Flags, o)
+	}
+	bound.Action = func(parsed *cli.Context) error {
+		if help {
+			return p.printHelp(commandHelp, bound)
+		}
+		if quiet {
+			p.console.Silence()
+		}
+		return p.execute(c, parsed.Args().Slice())
+	}
+	return bound
+}
+
+func (p *process) execute(c *command, operands []string) error {
+	if err := c.options.Exclusive(c.exclusive...); err != nil {
+		return err
+	}
+	defer p.console.EndProgress()
+	return c.run(p, operands)
+}
+
+func namesOf(all []*command) []string {
+	var names []string
+	for _, c := range all {
+		names = append(names, c.name)
+	}
+	return names
+}
+
+func unknownCommand(all []*command, typed string) error {
+	const toAlign = "to align reads, run: fmalign align REF READS [MATES]"
+	advice, known := map[string]string{
+		"mem": toAlign, "aln": toAlign, "samse": toAlign, "sampe": toAlign, "bwasw": toAlign, "map": toAlign,
+		"build":   "to index a reference, run: fmalign index REF.fa",
+		"faidx":   "to fetch sequence, run: fmalign extract -x REF REGION",
+		"inspect": "to describe an index, run: fmalign info -x REF",
+	}[typed]
+	switch match := option.Closest(namesOf(all), typed); {
+	case known:
+	case strings.HasPrefix(typed, "-"):
+		return option.Errorf("a command comes before the options; %s", toAlign)
+	case match != "":
+		advice = "did you mean " + match + "?"
+	default:
+		advice = "the commands are " + strings.Join(namesOf(all), ", ")
+	}
+	return option.Errorf("unknown command %q; %s", typed, advice)
+}
+
+func threadsOption(threads *int) *option.Option {
+	const maxThreads = 4096
+	*threads = runtime.GOMAXPROCS(0)
+	return option.Int("-t, --threads N", threads, 1, maxThreads, "use N threads (default: the cores this process may use)")
+}
+
+// outputOption declares -o for a command whose data goes to stdout by default.
+func outputOption(name *string) *option.Option {
+	*name = "-"
+	return option.Text("-o, --output FILE", name, "write to FILE instead of stdout")
+}
+
+func refuseOperands(operands []string) error {
+	if len(operands) > 0 {
+		return option.Errorf("unexpected argument %q", operands[0])
+	}
+	return nil
+}

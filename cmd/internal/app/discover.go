@@ -1,0 +1,211 @@
+package app
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/fmalign/fmalign/cmd/internal/option"
+	"github.com/fmalign/fmalign/index"
+	"github.com/fmalign/fmalign/seqio"
+)
+
+const (
+	indexSuffix   = ".fmi"
+	archiveSuffix = ".fmz"
+	indexVariable = "FMALIGN_INDEX"
+)
+
+// A reference is where a run's index comes from: an index file, or else a
+// FASTA to index in memory.
+type reference struct {
+	indexPath string
+	fastaPath string // where the index's FASTA would be; it need not exist
+	fasta     *input
+}
+
+func (r reference) String() string {
+	if r.fasta != nil {
+		return r.fasta.Name + " (built in memory)"
+	}
+	return r.indexPath
+}
+
+// indexOptions are the options of every command that reads an index.
+type indexOptions struct {
+	path    string
+	mmap    bool
+	threads int
+}
+
+func (o *indexOptions) options() option.List {
+	return option.List{
+		option.Text("-x, --index INDEX", &o.path, "the index, or the FASTA beside it"),
+		option.Switch("--mmap", &o.mmap, "share the index between processes instead of loading it"),
+		threadsOption(&o.threads),
+	}
+}
+
+// indexAt finds the index that path is, or has beside it.
+func indexAt(path string) (reference, bool) {
+	switch {
+	case strings.HasSuffix(path, indexSuffix), index.IsIndex(path): // by name too, so that damage is reported as such
+		return reference{indexPath: path, fastaPath: strings.TrimSuffix(path, indexSuffix)}, true
+	case path != "-" && isRegular(path+indexSuffix):
+		return reference{indexPath: path + indexSuffix, fastaPath: path}, true
+	}
+	return reference{}, false
+}
+
+func isRegular(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular()
+}
+
+// findIndex finds the index of a command whose operands are not files of
+// reads, and returns the operands that are left.
+func (p *process) findIndex(o indexOptions, operands []string) (reference, []string, error) {
+	if o.path == "" && len(operands) > 0 {
+		if _, found := indexAt(operands[0]); found || isFASTAFile(operands[0]) {
+			o.path, operands = operands[0], operands[1:]
+		}
+	}
+	ref, err := p.namedOrImplied(o.path)
+	return ref, operands, err
+}
+
+// findOnlyIndex finds the index of a command that takes no other operand.
+func (p *process) findOnlyIndex(o indexOptions, operands []string) (reference, error) {
+	if o.path == "" && len(operands) > 0 {
+		o.path, operands = operands[0], operands[1:]
+	}
+	if err := refuseOperands(operands); err != nil {
+		return reference{}, err
+	}
+	return p.namedOrImplied(o.path)
+}
+
+func isFASTAFile(path string) bool {
+	if !isRegular(path) {
+		return false
+	}
+	in, err := openInput(path)
+	if err != nil {
+		return false
+	}
+	defer in.file.Close() //nolint:errcheck // only read
+	format, _ := in.format()
+	return format == seqio.FASTA
+}
+
+// findIndexAndReads sorts the operands [REF] READS [MATES] into the reference
+// and the opened reads.
+func (p *process) findIndexAndReads(o indexOptions, operands []string) (ref reference, reads []*input, err error) {
+	if o.path == "" && len(operands) > 0 {
+		if _, found := indexAt(operands[0]); found {
+			o.path, operands = operands[0], operands[1:]
+		}
+	}
+	switch {
+	case len(operands) == 0:
+		return ref, nil, option.Errorf(`name a file of reads, or "-" for stdin`)
+	case len(operands) > 3, len(operands) == 3 && o.path != "":
+		return ref, nil, option.Errorf("too many files (%s): give READS and at most one file of MATES", strings.Join(operands, ", "))
+	}
+	if reads, err = p.openAll(operands); err != nil {
+		return ref, nil, err
+	}
+	if o.path == "" && len(reads) > 1 {
+		if leads, err := leadsWithReference(reads); leads || err != nil {
+			return reference{fasta: reads[0]}, reads[1:], err
+		}
+	}
+	ref, err = p.namedOrImplied(o.path)
+	return ref, reads, err
+}
+
+// leadsWithReference tells whether the first of two or three inputs, which has
+// no index, is the reference.
+func leadsWithReference(inputs []*input) (bool, error) {
+	first, err := inputs[0].format()
+	switch {
+	case err != nil:
+		return false, err
+	case len(inputs) == 3 && first != seqio.FASTA:
+		return false, option.Errorf("of three files the first is the reference, but %s is neither an index nor FASTA", inputs[0].Name)
+	case len(inputs) == 3 || first != seqio.FASTA:
+		return first == seqio.FASTA, nil
+	}
+	second, err := inputs[1].format()
+	if second == seqio.FASTA {
+		return false, option.Errorf("ambiguous: %[1]s and %[2]s are both FASTA, so %[1]s may be the reference or reads; "+
+			"name the reference with -x, or index it first", inputs[0].Name, inputs[1].Name)
+	}
+	return true, err
+}
+
+// namedOrImplied finds the reference at path or, without one, in the
+// environment or the current folder.
+func (p *process) namedOrImplied(path string) (reference, error) {
+	if path != "" {
+		return p.named(path)
+	}
+	if path = os.Getenv(indexVariable); path != "" {
+		ref, err := p.named(path)
+		if err != nil {
+			err = fmt.Errorf("$%s: %w", indexVariable, err)
+		}
+		return ref, err
+	}
+	const ways = "name one with -x INDEX, as the first file, or in $" + indexVariable
+	switch candidates, _ := filepath.Glob("*" + indexSuffix); len(candidates) {
+	case 0:
+		return reference{}, option.Errorf("no index: this folder has no *%s; make one with \"fmalign index REF.fa\", or %s", indexSuffix, ways)
+	case 1:
+		return p.named(candidates[0])
+	default:
+		return reference{}, option.Errorf("this folder has several indexes (%s): %s", strings.Join(candidates, ", "), ways)
+	}
+}
+
+func (p *process) named(path string) (reference, error) {
+	if ref, found := indexAt(path); found {
+		return ref, nil
+	}
+	if strings.HasSuffix(path, archiveSuffix) {
+		return reference{}, fmt.Errorf("%s is a packed index: restore it with \"fmalign unpack\"", path)
+	}
+	in, err := p.open(path)
+	if err != nil {
+		return reference{}, err
+	}
+	format, err := in.format()
+	if err == nil && format != seqio.FASTA {
+		err = fmt.Errorf("%s is neither an index file nor a FASTA reference", in.Name)
+	}
+	return reference{fasta: in}, err
+}
+
+// load says what the run does, and opens or builds the index of ref. Call it
+// once the outputs exist, so that a fault in naming them shows before the wait.
+func (p *process) load(ref reference, o indexOptions, mode string) (*index.Index, error) {
+	p.console.Notef("index %s, mode %s, %s", ref, mode, counted(int64(o.threads), "thread"))
+	if ref.fasta != nil {
+		p.console.Notef("%s has no index yet, so it is indexed for this run only; \"fmalign index\" keeps one", ref.fasta.Name)
+		return p.buildIndex(index.BuildOptions{Threads: o.threads}, ref.fasta)
+	}
+	for _, path := range []string{ref.indexPath, ref.fastaPath} {
+		if err := p.protect(path); err != nil {
+			return nil, err
+		}
+	}
+	x, err := index.Open(ref.indexPath, index.OpenOptions{Mmap: o.mmap, Threads: o.threads})
+	if err != nil {
+		return nil, err
+	}
+	if ref.fastaPath != ref.indexPath && isRegular(ref.fastaPath) && x.Stale(ref.fastaPath) {
+		p.console.Warn(fmt.Sprintf("%s has changed since it was indexed, so %s may be stale: run \"fmalign index\" again", ref.fastaPath, ref.indexPath))
+	}
+	return x, nil
+}

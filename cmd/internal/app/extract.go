@@ -1,0 +1,87 @@
+package app
+
+import (
+	"bufio"
+	"fmt"
+
+	"github.com/fmalign/fmalign/cmd/internal/option"
+	"github.com/fmalign/fmalign/cmd/internal/region"
+	"github.com/fmalign/fmalign/index"
+)
+
+type extractArgs struct {
+	index              indexOptions
+	output, regionFile string
+	width              int
+}
+
+func extractCommand() *command {
+	a := &extractArgs{width: 60}
+	return &command{
+		name:     "extract",
+		summary:  "write regions of the reference as FASTA",
+		operands: "[REGION ...]",
+		description: `A region is NAME, NAME:FROM or NAME:FROM-TO, as in samtools faidx: positions
+count from 1 and TO is included. With no region, the whole reference is written.
+Letters are in upper case.`,
+		examples: []string{
+			"fmalign extract -x ref.fa chr20:1,000,001-1,000,500 chrM",
+			"fmalign extract -x ref.fa.fmi -o ref.fa.copy",
+		},
+		options: append(option.List{
+			option.Text("-r, --region-file FILE", &a.regionFile, "read regions from FILE, one a line"),
+			option.Int("-n, --length N", &a.width, 1, region.MaxWidth, "write N letters a line (default: 60)"),
+			outputOption(&a.output),
+		}, a.index.options()...),
+		run: a.run,
+	}
+}
+
+func (a *extractArgs) run(p *process, operands []string) error {
+	ref, texts, err := p.findIndex(a.index, operands)
+	if err != nil {
+		return err
+	}
+	if a.regionFile != "" {
+		listed, err := p.readLines(a.regionFile)
+		if err != nil {
+			return err
+		}
+		texts = append(listed, texts...)
+	}
+	file, err := p.outputs.Create(a.output)
+	if err != nil {
+		return err
+	}
+	x, err := p.load(ref, a.index, "extract")
+	if err != nil {
+		return err
+	}
+	regions, err := a.regions(p, x.Contigs(), texts)
+	if err != nil {
+		return err
+	}
+	return p.produce(file, func(w *bufio.Writer) error {
+		return region.WriteFASTA(w, x, regions, a.width, a.index.threads)
+	})
+}
+
+// regions reads them all, so that a bad one shows before any is written.
+func (a *extractArgs) regions(p *process, contigs []index.Contig, texts []string) ([]region.Region, error) {
+	if len(texts) == 0 && a.regionFile == "" {
+		return region.Whole(contigs), nil
+	}
+	parser := region.NewParser(contigs)
+	var regions []region.Region
+	for _, text := range texts {
+		r, err := parser.Parse(text)
+		if err != nil {
+			return nil, err
+		}
+		if contig := contigs[r.Contig]; r.Clipped {
+			p.console.Warn(fmt.Sprintf("region %q reaches past the end of %s, at %d", text, contig.Name, contig.Length))
+		}
+		regions = append(regions, r)
+	}
+	return regions, nil
+}

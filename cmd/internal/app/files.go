@@ -1,0 +1,188 @@
+package app
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+	"syscall"
+
+	"github.com/fmalign/fmalign/cmd/internal/console"
+	"github.com/fmalign/fmalign/cmd/internal/option"
+	"github.com/fmalign/fmalign/cmd/internal/output"
+	"github.com/fmalign/fmalign/cmd/internal/pipeline"
+	"github.com/fmalign/fmalign/seqio"
+)
+
+// An input is an open file, pipe or stdin, which is read once.
+type input struct {
+	seqio.Source
+	file *os.File
+	info fs.FileInfo
+
+	sniffed bool
+	content seqio.Format
+}
+
+// open opens the input called name and protects it from the outputs.
+func (p *process) open(name string) (*input, error) {
+	inputs, err := p.openAll([]string{name})
+	if err != nil {
+		return nil, err
+	}
+	return inputs[0], nil
+}
+
+// openAll opens its inputs at the same time, since one program may feed
+// several named pipes and open them in any order.
+func (p *process) openAll(names []string) ([]*input, error) {
+	inputs := make([]*input, len(names))
+	var results []<-chan error
+	for i, name := range names {
+		if name == "-" {
+			if p.stdinTaken {
+				return nil, option.Errorf(`stdin ("-") can be read only once`)
+			}
+			p.stdinTaken = true
+		} else if _, err := os.Stat(name); err != nil {
+			return nil, cannotRead(name, err) // at once, not after waiting for a pipe
+		}
+		results = append(results, pipeline.Start(func() (err error) {
+			inputs[i], err = openInput(name)
+			return cannotRead(name, err)
+		}))
+	}
+	for i, result := range results {
+		if err := <-result; err != nil {
+			return nil, err
+		}
+		if err := p.outputs.Protect(inputs[i].Name, inputs[i].info); err != nil {
+			return nil, err
+		}
+	}
+	return inputs, nil
+}
+
+func openInput(name string) (in *input, err error) {
+	file := os.Stdin
+	if name == "-" {
+		name = "stdin"
+	} else if file, err = os.Open(name); err != nil {
+		return nil, err
+	}
+	info, err := file.Stat()
+	if err != nil {
+		return nil, err
+	}
+	if info.IsDir() {
+		return nil, syscall.EISDIR
+	}
+	return &input{Source: seqio.Source{Name: name, Reader: file}, file: file, info: info}, nil
+}
+
+func cannotRead(name string, err error) error {
+	if err == nil {
+		return nil
+	}
+	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathError.Err
+	}
+	return fmt.Errorf("cannot read %s: %w", name, err)
+}
+
+// format tells what the input holds, without using any of it up.
+func (in *input) format() (seqio.Format, error) {
+	if !in.sniffed {
+		content, replay, err := seqio.Sniff(in.Source)
+		if err != nil {
+			return seqio.Unknown, err
+		}
+		in.sniffed, in.content, in.Source = true, content, replay
+	}
+	return in.content, nil
+}
+
+// readLines reads the whole of a small text input and drops its empty lines.
+func (p *process) readLines(name string) ([]string, error) {
+	in, err := p.open(name)
+	if err != nil {
+		return nil, err
+	}
+	text, err := io.ReadAll(in.Reader)
+	isBreak := func(r rune) bool { return r == '\n' || r == '\r' }
+	return strings.FieldsFunc(string(text), isBreak), cannotRead(in.Name, err)
+}
+
+func sourcesOf(inputs []*input) []seqio.Source {
+	var sources []seqio.Source
+	for _, in := range inputs {
+		sources = append(sources, in.Source)
+	}
+	return sources
+}
+
+// consumed tells how many bytes of the inputs have been read, out of a total
+// that is 0 unless all are regular files.
+func consumed(inputs ...*input) (done, total int64) {
+	for _, in := range inputs {
+		if !in.info.Mode().IsRegular() {
+			return 0, 0
+		}
+		offset, _ := in.file.Seek(0, io.SeekCurrent) // only progress depends on it
+		done, total = done+offset, total+in.info.Size()
+	}
+	return done, total
+}
+
+// progress returns a function that reports a count of units taken from inputs.
+func (p *process) progress(stage, unit string, inputs ...*input) func(count int64) {
+	return func(count int64) {
+		done, total := consumed(inputs...)
+		p.console.Progress(console.Status{Stage: stage, Done: done, Total: total, Count: count, Unit: unit})
+	}
+}
+
+// protect keeps the outputs off the file at path, if there is one.
+func (p *process) protect(path string) error {
+	if info, err := os.Stat(path); err == nil {
+		return p.outputs.Protect(path, info)
+	}
+	return nil
+}
+
+// createBinary adds an output that would garble a terminal.
+func (p *process) createBinary(name string) (*output.File, error) {
+	file, err := p.outputs.Create(name)
+	if err == nil && file.IsTerminal() {
+		return nil, option.Errorf("the output is binary: name a file with -o, or use a pipe")
+	}
+	return file, err
+}
+
+// produce has write fill file, and commits the run's outputs.
+func (p *process) produce(file *output.File, write func(w *bufio.Writer) error) error {
+	const bufferSize = 256 << 10
+	w := bufio.NewWriterSize(file, bufferSize)
+	if err := write(w); err != nil {
+		return err
+	}
+	if err := w.Flush(); err != nil {
+		return err
+	}
+	return p.outputs.Commit()
+}
+
+// print makes text the run's whole output.
+func (p *process) print(text string) error {
+	file, err := p.outputs.Create("-")
+	if err != nil {
+		return err
+	}
+	if _, err := io.WriteString(file, text); err != nil {
+		return err
+	}
+	return p.outputs.Commit()
+}

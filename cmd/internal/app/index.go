@@ -1,0 +1,118 @@
+package app
+
+import (
+	"bufio"
+	"errors"
+	"os"
+	"strconv"
+	"time"
+
+	"github.com/fmalign/fmalign/cmd/internal/console"
+	"github.com/fmalign/fmalign/cmd/internal/option"
+	"github.com/fmalign/fmalign/cmd/internal/output"
+	"github.com/fmalign/fmalign/index"
+)
+
+type indexArgs struct {
+	output string
+	build  index.BuildOptions
+}
+
+func indexCommand() *command {
+	a := new(indexArgs)
+	const nameOutput = "name the index with -o FILE"
+	return &command{
+		name:     "index",
+		summary:  "index a reference",
+		operands: "REF.fa [MORE.fa ...]",
+		description: `Writes one file, REF.fa.fmi. The FASTA may be plain or compressed, and
+several files make one reference.`,
+		examples: []string{
+			"fmalign index ref.fa",
+			"fmalign index --compact --memory 4G -o human.fmi human.fa.gz decoys.fa",
+		},
+		options: option.List{
+			option.Text("-o, --output FILE", &a.output, "write the index to FILE (default: REF.fa.fmi)"),
+			option.Size("--memory SIZE", &a.build.Memory, "peak memory for the build, as in 4G (default: to suit the machine)"),
+			option.Parsed("--sa-rate N", &a.build.SARate, parseSARate, "keep one suffix-array entry in N, a power of two up to 128 (default: 32)"),
+			option.Switch("--compact", &a.build.Compact, "leave the packed text out: the same results, more slowly, in less memory"),
+			threadsOption(&a.build.Threads),
+		},
+		habits: map[string]string{"-p": nameOutput, "-d": nameOutput, "-a": "there is one algorithm, for references of any size"},
+		run:    a.run,
+	}
+}
+
+func parseSARate(value string) (int, error) {
+	rate, err := strconv.Atoi(value)
+	if err != nil || rate < 1 || rate > 128 || rate&(rate-1) != 0 {
+		return 0, errors.New("want a power of two from 1 to 128")
+	}
+	return rate, nil
+}
+
+func (a *indexArgs) run(p *process, operands []string) error {
+	started := time.Now()
+	if len(operands) == 0 {
+		return option.Errorf("name the reference's FASTA file")
+	}
+	inputs, err := p.openAll(operands)
+	if err != nil {
+		return err
+	}
+	file, err := p.createIndex(a.output, inputs[0], operands[0])
+	if err != nil {
+		return err
+	}
+	x, err := p.buildIndex(a.build, inputs...)
+	if err != nil {
+		return err
+	}
+	return p.saveIndex(x, file, started)
+}
+
+// createIndex adds the output for an index made from source. Without a name it
+// is called after stem, which takes a source that is a file.
+func (p *process) createIndex(name string, source *input, stem string) (*output.File, error) {
+	if name == "" {
+		if source.file == os.Stdin || !source.info.Mode().IsRegular() {
+			return nil, option.Errorf("%s is a stream, so name the index with -o FILE", source.Name)
+		}
+		name = stem + indexSuffix
+	}
+	return p.createBinary(name)
+}
+
+func (p *process) buildIndex(options index.BuildOptions, fastas ...*input) (*index.Index, error) {
+	options.Warn = p.console.Warn
+	options.Progress = func(stage string, done, total int64) {
+		status := console.Status{Stage: stage, Done: done, Total: total}
+		if total == 0 {
+			status.Done, status.Total = consumed(fastas...)
+		}
+		p.console.Progress(status)
+	}
+	defer p.console.EndProgress()
+	return index.Build(p.ctx, options, sourcesOf(fastas)...)
+}
+
+func (p *process) saveIndex(x *index.Index, file *output.File, started time.Time) error {
+	var size int64
+	err := p.produce(file, func(w *bufio.Writer) (err error) {
+		size, err = x.WriteTo(w)
+		return err
+	})
+	if err == nil {
+		p.console.Notef("wrote %s: %s, %s, %sB, in %.1f s", file.Name(), counted(int64(len(x.Contigs())), "contig"),
+			counted(x.Info().Bases, "base"), console.Rounded(float64(size)), time.Since(started).Seconds())
+	}
+	return err
+}
+
+// counted writes "1 contig" or "2 contigs".
+func counted(n int64, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return strconv.FormatInt(n, 10) + " " + noun
+}

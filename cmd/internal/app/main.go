@@ -1,0 +1,104 @@
+// Package app is the fmalign command line: it reads the arguments, finds and
+// opens the files, runs a command and turns the outcome into an exit code.
+package app
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime/pprof"
+	"syscall"
+
+	"golang.org/x/term"
+
+	"github.com/fmalign/fmalign/cmd/internal/console"
+	"github.com/fmalign/fmalign/cmd/internal/option"
+	"github.com/fmalign/fmalign/cmd/internal/output"
+	"github.com/fmalign/fmalign/cmd/internal/pipeline"
+)
+
+const (
+	exitSuccess = 0
+	exitFailure = 1
+	exitUsage   = 2
+)
+
+// A process is what a command has to work with. Its inputs and its index stay
+// open until the program exits, since a failed run does not wait for the
+// threads that use them.
+type process struct {
+	ctx     context.Context
+	build   Build
+	args    []string
+	console *console.Console
+	outputs *output.Set
+
+	stdinTaken bool
+}
+
+// Main runs the command line args and returns the exit code. The caller must
+// exit at once: after a failure or a signal, threads may still be at work.
+func Main(build Build, args []string) int {
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	p := &process{
+		ctx:     ctx,
+		build:   build.completed(),
+		args:    args,
+		console: console.New(os.Stderr, term.IsTerminal(int(os.Stderr.Fd()))),
+		outputs: output.NewSet(os.Stdout),
+	}
+	signals := catchSignals()
+	var err error
+	select {
+	case err = <-pipeline.Start(p.profiled):
+	case s := <-signals:
+		err = fmt.Errorf("stopped by a signal (%s)", s)
+	}
+	p.outputs.Discard()
+	if err == nil {
+		return exitSuccess
+	}
+	p.console.Fail(err.Error())
+	if option.IsUsageError(err) || errors.Is(err, output.ErrConflict) {
+		return exitUsage
+	}
+	return exitFailure
+}
+
+func catchSignals() <-chan os.Signal {
+	// A closed pipe then fails the write, which is reported like any other.
+	signal.Ignore(syscall.SIGPIPE)
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, syscall.SIGINT, syscall.SIGTERM)
+	if !signal.Ignored(syscall.SIGHUP) { // as under nohup
+		signal.Notify(signals, syscall.SIGHUP)
+	}
+	return signals
+}
+
+// profiled runs the command, under the CPU profiler if FMALIGN_CPU_PROFILE
+// names a file. Such profiles feed profile-guided optimisation.
+func (p *process) profiled() error {
+	name := os.Getenv("FMALIGN_CPU_PROFILE")
+	if name == "" {
+		return p.dispatch()
+	}
+	profiles := output.NewSet(os.Stdout)
+	defer profiles.Discard()
+	file, err := profiles.Create(name)
+	if err != nil {
+		return err
+	}
+	if err := pprof.StartCPUProfile(file); err != nil {
+		return err
+	}
+	err = p.dispatch()
+	pprof.StopCPUProfile()
+	if err != nil {
+		return err
+	}
+	return profiles.Commit()
+}

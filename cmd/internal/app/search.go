@@ -1,0 +1,123 @@
+package app
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/biogo/biogo/alphabet"
+
+	"github.com/fmalign/fmalign/cmd/internal/option"
+	"github.com/fmalign/fmalign/cmd/internal/search"
+	"github.com/fmalign/fmalign/seqio"
+)
+
+type searchArgs struct {
+	index        indexOptions
+	plan         search.Plan
+	file, output string
+}
+
+func searchCommand() *command {
+	a := new(searchArgs)
+	o := &a.plan.Options
+	formats := map[string]search.Format{"tsv": search.TSV, "bed": search.BED, "json": search.JSON}
+	return &command{
+		name:     "search",
+		summary:  "count or locate patterns, guides and primers",
+		operands: "[PATTERN ...]",
+		description: `Finds every match on both strands. IUPAC letters in a pattern or PAM stand for
+their bases. In TSV and JSON, positions count from 1 and the end is included.`,
+		examples: []string{
+			"fmalign search -x ref.fa GAATTC --count",
+			"fmalign search -x ref.fa -v 4 --pam NGG -f guides.txt --format bed",
+		},
+		options: append(option.List{
+			option.Text("-f, --file FILE", &a.file, "read patterns from FILE: FASTA, or lines of PATTERN [NAME]"),
+			option.Int("-v, --mismatches K", &o.Mismatches, 0, maxErrors, "allow K mismatches (default: 0)"),
+			option.Parsed("--pam LETTERS", &o.PAM, parsePAM, "require this PAM beside the match, with no mismatch"),
+			option.Choice("--pam-side SIDE", &o.PAMBefore, map[string]bool{"3": false, "5": true}, "the PAM is on side 3 (the default) or 5"),
+			option.Const("--count", &a.plan.Question, search.Count, "print counts by mismatches instead of matches"),
+			option.Const("--explain", &a.plan.Question, search.Explain, "print the rows left after each step of the exact backward search"),
+			option.Choice("--format FORMAT", &a.plan.Format, formats, "tsv (the default), bed or json"),
+			outputOption(&a.output),
+		}, a.index.options()...),
+		exclusive: [][]string{{"--count", "--explain"}, {"--pam", "--explain"}},
+		run:       a.run,
+	}
+}
+
+func parsePAM(value string) (string, error) {
+	pam := strings.ReplaceAll(strings.ToUpper(value), "U", "T")
+	valid, _ := alphabet.DNAredundant.AllValid(alphabet.BytesToLetters([]byte(pam)))
+	if !valid || pam == "" || strings.Contains(pam, "-") {
+		return "", errors.New("want IUPAC letters, as in NGG")
+	}
+	return pam, nil
+}
+
+func (a *searchArgs) check() error {
+	switch plan := a.plan; {
+	case plan.Format == search.BED && plan.Question != search.Locate:
+		return option.Errorf("BED holds only matches: with --count or --explain, use tsv or json")
+	case plan.Question == search.Explain && plan.Options.Mismatches > 0:
+		return option.Errorf("--explain follows the exact search, so it takes no mismatches")
+	case plan.Options.PAMBefore && plan.Options.PAM == "":
+		return option.Errorf("--pam-side needs --pam")
+	}
+	return nil
+}
+
+func (a *searchArgs) run(p *process, operands []string) error {
+	if err := a.check(); err != nil {
+		return err
+	}
+	ref, words, err := p.findIndex(a.index, operands)
+	if err != nil {
+		return err
+	}
+	patterns, err := a.patterns(p, words)
+	if err != nil {
+		return err
+	}
+	file, err := p.outputs.Create(a.output)
+	if err != nil {
+		return err
+	}
+	a.plan.Threads = a.index.threads
+	if a.plan.Index, err = p.load(ref, a.index, fmt.Sprintf("search -v %d", a.plan.Options.Mismatches)); err != nil {
+		return err
+	}
+	if file.IsTerminal() {
+		p.console.Silence() // a bar would run through the table
+	}
+	return p.produce(file, func(w *bufio.Writer) error { return search.Run(w, a.plan, patterns) })
+}
+
+// patterns opens the stream of patterns and ties the progress to it.
+func (a *searchArgs) patterns(p *process, words []string) (search.Patterns, error) {
+	if a.file == "" {
+		if len(words) == 0 {
+			return nil, option.Errorf("give patterns, or a file of them with -f")
+		}
+		a.plan.Progress = p.progress("searching", "patterns")
+		return search.Listed(words, nil), nil
+	}
+	in, err := p.open(a.file)
+	if err != nil {
+		return nil, err
+	}
+	a.plan.Progress = p.progress("searching", "patterns", in)
+	switch format, err := in.format(); {
+	case err != nil:
+		return nil, err
+	case format == seqio.FASTA:
+		records, err := search.Records(in.Source, p.console.Warn)
+		return search.Listed(words, records), err
+	case format != seqio.Unknown:
+		return nil, fmt.Errorf("%s holds reads, not patterns: align them with \"fmalign align -a -v K\"", in.Name)
+	}
+	lines, err := search.Lines(in.Source)
+	return search.Listed(words, lines), err
+}
