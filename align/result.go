@@ -8,9 +8,9 @@ type Result struct {
 	// first, then the other parts of a split read, then the secondary hits,
 	// best first.
 	Alignments []Alignment
-	// Radius is the proved radius of the default mode: every whole-read
-	// alignment with at most this many edits was examined. It is -1 when
-	// nothing was proved.
+	// Radius is the proved radius: every whole-read alignment with at most this
+	// many edits (or, in the mode Mismatches, mismatches) was examined. It is -1
+	// when nothing was proved.
 	Radius int
 	// TooManyHits says that the read is unmapped because of Options.MaxHits.
 	TooManyHits bool

@@ -1,0 +1,88 @@
+package dp
+
+import (
+	"math/rand/v2"
+	"reflect"
+	"testing"
+
+	bioalign "github.com/biogo/biogo/align"
+	"github.com/biogo/biogo/alphabet"
+	"github.com/biogo/biogo/seq/linear"
+	hts "github.com/biogo/hts/sam"
+
+	"github.com/fmalign/fmalign/internal/dna"
+	"github.com/fmalign/fmalign/internal/testgenome"
+)
+
+func newJob(query, text string, bonus int) Job {
+	var queries dna.Queries
+	queries.Reset(1, len(query))
+	queries.AddRead([]byte(query))
+	job := Job{Query: &queries.Strands[0], Text: make([]dna.Word, dna.WordsFor(len(text))), Width: len(text) - len(query) + 1, Bonus: bonus}
+	job.Center = job.Width / 2
+	for i := range len(text) {
+		code, word := uint64(dna.Code(text[i])), &job.Text[i/64]
+		word.Low, word.High, word.Void = word.Low|code&1<<(i%64), word.High|code>>1&1<<(i%64), word.Void|code>>2<<(i%64)
+	}
+	return job
+}
+
+func TestVectorsGiveTheScalarPaths(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for range 40 {
+		solver := Solver{Scoring: Scoring{1 + rng.IntN(3), 1 + rng.IntN(6), rng.IntN(8), 1 + rng.IntN(3)}}
+		contigs, jobs := testgenome.Awkward(rng, 2000), make([]Job, 1+rng.IntN(50))
+		for i := range jobs {
+			text, margin := testgenome.Sample(rng, contigs, 70+rng.IntN(200)), 4+rng.IntN(30)
+			jobs[i] = newJob(testgenome.Mutate(rng, text[margin:len(text)-margin], rng.IntN(20), rng.IntN(6)), text, rng.IntN(3)*rng.IntN(50))
+		}
+		solver.Solve(jobs)
+		for _, job := range jobs {
+			twin := job
+			if solver.solveScalar(&twin); !reflect.DeepEqual(job.Path, twin.Path) {
+				t.Fatalf("%+v: got %v, and from the scalar code %v", solver.Scoring, job.Path, twin.Path)
+			}
+		}
+	}
+}
+
+func (s *Solver) scoreOf(job *Job) (score int) {
+	row, diagonal := job.From, job.Start-job.From
+	for _, op := range job.Cigar {
+		for i := 0; i < op.Len() && op.Type() == hts.CigarMatch; i++ {
+			score += s.pair(job, row+i+1, diagonal)
+		}
+		if op.Type() != hts.CigarMatch {
+			score -= s.GapOpen + op.Len()*s.GapExtend
+		}
+		consumes := op.Type().Consumes()
+		row, diagonal = row+op.Len()*consumes.Query, diagonal+op.Len()*(consumes.Reference-consumes.Query)
+	}
+	return score
+}
+
+func TestScoresEqualBiogosSmithWaterman(t *testing.T) {
+	oracle := bioalign.SWAffine{GapOpen: -6, Matrix: bioalign.Linear{
+		{0, -1, -1, -1, -1}, {-1, 1, -4, -4, -4}, {-1, -4, 1, -4, -4}, {-1, -4, -4, 1, -4}, {-1, -4, -4, -4, 1},
+	}}
+	sequence := func(letters string) *linear.Seq {
+		return linear.NewSeq("", alphabet.BytesToLetters([]byte(letters)), alphabet.DNAgapped)
+	}
+	rng, solver := rand.New(rand.NewPCG(2, 2)), Solver{Scoring: Scoring{1, 4, 6, 1}}
+	for range 200 {
+		text := testgenome.Random(rng, 200)
+		query := testgenome.Mutate(rng, text[25:100]+text[100+rng.IntN(10):175], rng.IntN(6), rng.IntN(3))
+		parts, err := oracle.Align(sequence(text), sequence(query))
+		if err != nil {
+			t.Fatal(err)
+		}
+		want := 0
+		for _, part := range parts {
+			want += part.(interface{ Score() int }).Score()
+		}
+		jobs := []Job{newJob(query, text, 0)}
+		if solver.Solve(jobs); solver.scoreOf(&jobs[0]) != want {
+			t.Fatalf("%s on %s: %v scores %d, want %d", query, text, jobs[0].Path, solver.scoreOf(&jobs[0]), want)
+		}
+	}
+}
