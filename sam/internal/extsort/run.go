@@ -10,6 +10,8 @@ import (
 	"slices"
 
 	"github.com/klauspost/compress/s2"
+
+	"github.com/fmalign/fmalign/internal/atomicfile"
 )
 
 // runBlockSize is small because a merge holds a block of every run.
@@ -22,9 +24,25 @@ type run struct {
 	merges int // how many times its items have been merged
 }
 
+// createNameless avoids, where it can, even the moment between creating and
+// removing a file, since a signal may end the process then.
+func createNameless(dir string) (*os.File, error) {
+	if file, err := atomicfile.OpenUnnamed(dir); err == nil {
+		return file, nil
+	}
+	file, err := os.CreateTemp(dir, "fmalign-sort-")
+	if err != nil {
+		return nil, err
+	}
+	if err := os.Remove(file.Name()); err != nil {
+		return nil, errors.Join(err, file.Close())
+	}
+	return file, nil
+}
+
 // writeRun merges sources into a new run.
 func (s *Sorter) writeRun(sources []source) (_ *run, err error) {
-	file, err := os.CreateTemp(s.dir, "fmalign-sort-")
+	file, err := createNameless(s.dir)
 	if err != nil {
 		return nil, err
 	}
@@ -34,9 +52,6 @@ func (s *Sorter) writeRun(sources []source) (_ *run, err error) {
 			err = errors.Join(err, file.Close())
 		}
 	}()
-	if err := os.Remove(file.Name()); err != nil {
-		return nil, err
-	}
 	r := &run{file: file}
 	compressed := s2.NewWriter(file, s2.WriterBlockSize(runBlockSize), s2.WriterConcurrency(s.threads))
 	err = merge(s.ctx, sources, func(it item) error {

@@ -1,0 +1,64 @@
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+COMMIT ?= $(shell git rev-parse --short=12 HEAD 2>/dev/null || echo unknown)
+BUILD = CGO_ENABLED=0 go build -trimpath -ldflags '-X main.version=$(VERSION) -X main.commit=$(COMMIT)'
+PLATFORMS = linux-amd64 linux-arm64 darwin-amd64 darwin-arm64
+# Packages with assembly, and those whose results rest on it.
+TWINNED = ./align/... ./index/... ./internal/... ./sam/... ./seqio/...
+
+.PHONY: build example test test-arm64 test-workflow lint fuzz bench dist clean
+
+build:
+	$(BUILD) -o bin/fmalign ./cmd/fmalign
+
+example: build
+	mkdir -p example
+	bin/fmalign index -o example/viruses.fmi testdata/example/viruses.fa
+	bin/fmalign align -x example/viruses.fmi --stats example/bee.json -o example/bee.sam \
+		testdata/example/bee_1.fq.gz testdata/example/bee_2.fq.gz
+	bin/fmalign report -o example/bee.html example/bee.json
+	@echo 'The alignments are in example/bee.sam, and a report in example/bee.html.'
+
+test:
+	go test ./...
+	go test -tags purego $(TWINNED)
+
+# Needs qemu-aarch64 (Debian: qemu-user).
+test-arm64:
+	GOARCH=arm64 go test -exec qemu-aarch64 $(TWINNED)
+
+# Needs snakemake, samtools and bgzip.
+test-workflow: build
+	workflow/test/run.py bin/fmalign
+
+lint:
+	golangci-lint run ./...
+	golangci-lint run --build-tags purego $(TWINNED)
+
+FUZZ_TIME ?= 10m
+fuzz:
+	for target in FuzzReference FuzzReads FuzzBAM; do go test ./seqio -run '^$$' -fuzz $$target -fuzztime $(FUZZ_TIME) || exit; done
+	go test ./index -run '^$$' -fuzz FuzzOpen -fuzztime $(FUZZ_TIME)
+
+# For example: make bench BENCH='-runs 3 pe150 accuracy'
+bench:
+	go run ./benchmarks $(BENCH)
+
+dist: build
+	rm -rf dist
+	for platform in $(PLATFORMS); do \
+		root=dist/fmalign-$(VERSION)-$$platform && \
+		mkdir -p $$root/completions $$root/example && \
+		GOOS=$${platform%-*} GOARCH=$${platform#*-} $(BUILD) -o $$root/fmalign ./cmd/fmalign && \
+		bin/fmalign man > $$root/fmalign.1 && \
+		bin/fmalign completion bash > $$root/completions/fmalign.bash && \
+		bin/fmalign completion zsh > $$root/completions/_fmalign && \
+		bin/fmalign completion fish > $$root/completions/fmalign.fish && \
+		cp -R README.md docs $$root && \
+		cp testdata/example/* testdata/README.md $$root/example && \
+		tar -C dist -czf $$root.tar.gz $${root#dist/} && \
+		rm -r $$root || exit; \
+	done
+	cd dist && $$(command -v sha256sum || echo shasum -a 256) *.tar.gz > SHA256SUMS
+
+clean:
+	rm -rf bin dist example

@@ -1,0 +1,3 @@
+// Package release has only tests. They hold what every later release must keep:
+// the exported names, the file formats, and the commands that the docs show.
+package release
