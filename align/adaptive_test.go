@@ -114,7 +114,9 @@ func TestShapesOfAlignments(t *testing.T) {
 		}
 	}
 	for _, match := range []int{1, 10} { // the second overflows a vector's lane
-		options := with(func(o *align.Options) { o.Scoring = align.Scoring{Match: match, Mismatch: 4 * match, GapOpen: 6 * match, GapExtend: match, Clip: 5 * match} })
+		options := with(func(o *align.Options) {
+			o.Scoring = align.Scoring{Match: match, Mismatch: 4 * match, GapOpen: 6 * match, GapExtend: match, Clip: 5 * match}
+		})
 		if got := f.align(options, singles(long))[0].Alignments; len(got) != 1 || got[0].Start != 10_000 || got[0].End != 20_001 || got[0].Edits != 5 {
 			t.Errorf("a read of %d bases gives %+v", len(long), got)
 		}

@@ -109,7 +109,9 @@ func checkSelection(t *testing.T, options align.Options, got, all align.Result) 
 	if want = want[:min(len(want), options.Report)]; tooMany {
 		want = nil
 	}
-	sameEdits := func(a, b align.Alignment) bool { return a.Edits == b.Edits && !(options.NoReverse && placeOf(a).Reverse) }
+	sameEdits := func(a, b align.Alignment) bool {
+		return a.Edits == b.Edits && !(options.NoReverse && placeOf(a).Reverse)
+	}
 	if got.TooManyHits != tooMany || !slices.EqualFunc(got.Alignments, want, sameEdits) || len(want) > 0 && tie && got.Alignments[0].MapQ > 3 {
 		t.Fatalf("%+v: got %+v from %s", options, got, summary(all))
 	}
