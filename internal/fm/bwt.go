@@ -2,8 +2,8 @@
 // of 2-bit codes. A circular text needs no end mark, so rank has no special case.
 //
 // One step of a search costs a cache miss and little else. Every operation
-// here therefore takes many searches at once, steps them in turn, and
-// prefetches what each will need when its turn comes again.
+// here therefore takes many searches at once, and steps them in
+// passes, each of which first prefetches what all of them will read.
 package fm
 
 import (
@@ -123,13 +123,13 @@ func (b *BWT) LFs(row int, to *[4]int) {
 	to[3] = int(base[3]+middle>>48) + sign*bits.OnesCount64(odd&high)
 }
 
-// address returns the start of the three words that a rank at row reads.
-func (b *BWT) address(row int) unsafe.Pointer {
-	return unsafe.Pointer(&b.Blocks[row>>7*blockWords+row>>6&1*2])
+// prefetch queues the three words and the superblock that a rank at row reads.
+func (b *BWT) prefetch(f *mem.Prefetcher, row int) {
+	blocks, offset := unsafe.Pointer(unsafe.SliceData(b.Blocks)), uintptr(row>>6*blockWords/2*8)
+	f.Add(blocks, offset)
+	f.Add(blocks, offset+16)
+	f.Add(unsafe.Pointer(unsafe.SliceData(b.Supers)), uintptr(row>>superShift*32))
 }
-
-// Prefetch asks for what LF will read for a row.
-func (b *BWT) Prefetch(row int) { mem.Prefetch(b.address(row), 16) }
 
 // An Interval is the rows from First up to End.
 type Interval struct {
@@ -139,10 +139,10 @@ type Interval struct {
 // Len returns the number of rows.
 func (v Interval) Len() int { return v.End - v.First }
 
-// PrefetchInterval asks for what a step from the interval will read.
-func (b *BWT) PrefetchInterval(v Interval) {
-	b.Prefetch(v.First)
+// Prefetch queues what a step from the interval will read.
+func (b *BWT) Prefetch(f *mem.Prefetcher, v Interval) {
+	b.prefetch(f, v.First)
 	if v.First>>6 != v.End>>6 {
-		b.Prefetch(v.End)
+		b.prefetch(f, v.End)
 	}
 }

@@ -9,7 +9,7 @@ import (
 )
 
 // randomIndex has random rows: rank does not need them to be a real transform.
-func randomIndex(t *testing.T, rng *rand.Rand, rows int) *Index {
+func randomIndex(t testing.TB, rng *rand.Rand, rows int) *Index {
 	t.Helper()
 	var arena mem.Arena
 	t.Cleanup(arena.Free)

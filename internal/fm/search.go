@@ -2,6 +2,7 @@ package fm
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"github.com/fmalign/fmalign/internal/mem"
 )
@@ -18,7 +19,8 @@ type Search struct {
 	Few    int32
 }
 
-func (s *Search) ended() bool {
+// Ended says whether the search is over.
+func (s *Search) Ended() bool {
 	return s.First == s.End || s.At == s.Stop || s.At <= s.Enough && s.Len() <= int(s.Few)
 }
 
@@ -32,34 +34,34 @@ type Cursor struct {
 	active   [inFlight]int32
 	walks    [inFlight]walk
 	finished []walk
+	burst    mem.Prefetcher
 }
 
-// Start runs searches from nothing matched. At is one past the first code to
-// match, Stop is below At, and no code between them is above 3.
+// Start takes new searches as far as the table does. At is one past the first
+// code to match, Stop is below At, and no code between them is above 3.
 func (c *Cursor) Start(codes []byte, searches []Search) {
-	const ahead = 24
 	k := int32(c.KmerLength)
-	for i := range len(searches) + ahead {
-		if i < len(searches) {
-			if s := &searches[i]; s.At-s.Stop >= k {
-				s.First = KmerBefore(codes, int(s.At), c.KmerLength)
-				c.Kmers.Prefetch(s.First)
+	for group := range slices.Chunk(searches, inFlight) {
+		for i := range group {
+			if s := &group[i]; s.At-s.Stop >= k {
+				s.First = kmerBefore(codes, int(s.At), c.KmerLength)
+				c.Kmers.Prefetch(&c.burst, s.First)
 			}
 		}
-		if i >= ahead {
-			if s := &searches[i-ahead]; s.At-s.Stop >= k {
+		c.burst.Flush()
+		for i := range group {
+			if s := &group[i]; s.At-s.Stop >= k {
 				s.Interval, s.At = c.Kmer(s.First), s.At-k
 			} else {
 				s.Interval = Interval{0, c.Rows}
 			}
 		}
 	}
-	c.Extend(codes, searches)
 }
 
-// KmerBefore packs the length codes before end, the first in the highest bits.
+// kmerBefore packs the length codes before end, the first in the highest bits.
 // It reads the 16 bytes before end.
-func KmerBefore(codes []byte, end, length int) int {
+func kmerBefore(codes []byte, end, length int) int {
 	window := codes[end-16 : end]
 	return int(packCodes(binary.BigEndian.Uint64(window))<<16|packCodes(binary.BigEndian.Uint64(window[8:]))) & (1<<(2*length&63) - 1)
 }
@@ -72,18 +74,18 @@ func packCodes(x uint64) uint64 {
 	return (x | x>>24) & 0xffff
 }
 
-// Extend runs searches on from the intervals that they hold.
-func (c *Cursor) Extend(codes []byte, searches []Search) {
+// Run takes started searches on until all but at most spare have ended. A few
+// searches cannot hide the latency of memory, so it pays to let them wait for more.
+func (c *Cursor) Run(codes []byte, searches []Search, spare int) {
 	active, next := 0, 0
 	for {
 		for ; active < inFlight && next < len(searches); next++ {
-			if s := &searches[next]; !s.ended() {
-				c.PrefetchInterval(s.Interval)
+			if s := &searches[next]; !s.Ended() {
 				c.active[active] = int32(next)
 				active++
 			}
 		}
-		if active == 0 {
+		if active <= spare {
 			return
 		}
 		active = c.stepSearches(codes, searches, c.active[:active])
@@ -93,12 +95,16 @@ func (c *Cursor) Extend(codes []byte, searches []Search) {
 // stepSearchesPortable takes each active search one code further, and keeps
 // those that have not ended at the front of active.
 func (x *Index) stepSearchesPortable(codes []byte, searches []Search, active []int32) (left int) {
+	var burst mem.Prefetcher
+	for _, i := range active {
+		x.Prefetch(&burst, searches[i].Interval)
+	}
+	burst.Flush()
 	for _, i := range active {
 		s := &searches[i]
 		s.At--
 		s.Interval = Interval{x.LF(codes[s.At], s.First), x.LF(codes[s.At], s.End)}
-		if !s.ended() {
-			x.PrefetchInterval(s.Interval)
+		if !s.Ended() {
 			active[left] = i
 			left++
 		}
@@ -130,7 +136,6 @@ func (c *Cursor) locate(rows []int) {
 				c.finished[done] = w
 				done++
 			} else {
-				c.Prefetch(w.row)
 				c.walks[active] = w
 				active++
 			}
@@ -140,13 +145,12 @@ func (c *Cursor) locate(rows []int) {
 			active, done = left, done+active-left
 		}
 	}
-	const ahead = 24
-	for i := range done + ahead {
-		if i < done {
-			c.Samples.Prefetch(c.finished[i].row >> c.SampleShift)
+	for group := range slices.Chunk(c.finished[:done], inFlight) {
+		for _, w := range group {
+			c.Samples.Prefetch(&c.burst, w.row>>c.SampleShift)
 		}
-		if i >= ahead {
-			w := c.finished[i-ahead]
+		c.burst.Flush()
+		for _, w := range group {
 			position := c.Samples.At(w.row>>c.SampleShift) + int(w.steps)
 			if position >= c.Rows {
 				position -= c.Rows
@@ -159,13 +163,17 @@ func (c *Cursor) locate(rows []int) {
 // stepWalksPortable takes each walk one step. Those that meet a sample move to
 // finished, which has a spare element; the others stay at the front of walks.
 func (x *Index) stepWalksPortable(walks, finished []walk) (left int) {
+	var burst mem.Prefetcher
+	for _, w := range walks {
+		x.prefetch(&burst, w.row)
+	}
+	burst.Flush()
 	for i, w := range walks {
 		w.row, w.steps = x.LF(x.At(w.row), w.row), w.steps+1
 		if x.IsSampled(w.row) {
 			finished[i-left] = w
 			continue
 		}
-		x.Prefetch(w.row)
 		walks[left] = w
 		left++
 	}
@@ -189,10 +197,14 @@ func (x *Index) Decode(decoders []Decoder, steps int) {
 }
 
 func (x *Index) stepDecodersPortable(decoders []Decoder) {
+	var burst mem.Prefetcher
+	for _, d := range decoders {
+		x.prefetch(&burst, d.Row)
+	}
+	burst.Flush()
 	for i := range decoders {
 		d := &decoders[i]
 		code := x.At(d.Row)
 		d.Row, d.Low, d.High = x.LF(code, d.Row), d.Low<<1|uint64(code&1), d.High<<1|uint64(code>>1)
-		x.Prefetch(d.Row)
 	}
 }

@@ -5,6 +5,7 @@
 
 // Throughout, R8 points at the blocks and R9 at the superblocks. No branch
 // depends on the data, so the processor overlaps the steps of many searches.
+// The prefetches come first and together: see mem.Prefetcher.
 
 // BLOCK sets block to the address of a row's block, planes to 0 or 3, the word
 // at which its half of the block starts, and back to all ones in the first half.
@@ -45,6 +46,12 @@
 	SHRQ       $1, temp              \
 	PREFETCHT0 (R8)(temp*8)          \
 	PREFETCHT0 16(R8)(temp*8)
+
+// PREFETCH_SUPER asks for a row's superblock, and clobbers row.
+#define PREFETCH_SUPER(row) \
+	SHRQ       $16, row \
+	SHLQ       $5, row  \
+	PREFETCHT0 (R9)(row*1)
 
 // STEP turns the row in AX into the one before it in the text, and leaves the
 // code between them in DX. It clobbers BX, CX and R10 to R12.
@@ -95,6 +102,20 @@ TEXT ·stepSearchesBMI2(SB), NOSPLIT, $8-56
 	LEAQ (SI)(AX*4), AX
 	MOVQ AX, end-8(SP)
 	LEAQ flips<>(SB), R15
+	MOVQ searches+24(FP), R14
+
+burst:
+	MOVL (DI), R13
+	SHLQ $5, R13
+	MOVQ (R14)(R13*1), DX
+	MOVQ 8(R14)(R13*1), R12
+	PREFETCH(DX, BX)
+	PREFETCH(R12, BX)
+	PREFETCH_SUPER(DX)
+	ADDQ $4, DI
+	CMPQ DI, AX
+	JB   burst
+	MOVQ SI, DI
 
 next:
 	MOVL    (SI), R13
@@ -125,10 +146,6 @@ next:
 	LEAQ    4(DI), R10
 	CMPQ    DX, BX
 	CMOVQGT R10, DI
-	CMOVQLE CX, AX                  // an ended search prefetches nothing new
-	CMOVQLE CX, R12
-	PREFETCH(AX, BX)
-	PREFETCH(R12, BX)
 
 	ADDQ $4, SI
 	CMPQ SI, end-8(SP)
@@ -140,7 +157,7 @@ next:
 	RET
 
 // func stepWalksBMI2(blocks, supers *uint64, walks *walk, count int, finished *walk, sampleShift int) (left int)
-TEXT ·stepWalksBMI2(SB), NOSPLIT, $16-56
+TEXT ·stepWalksBMI2(SB), NOSPLIT, $8-56
 	MOVQ blocks+0(FP), R8
 	MOVQ supers+8(FP), R9
 	MOVQ walks+16(FP), SI
@@ -153,6 +170,15 @@ TEXT ·stepWalksBMI2(SB), NOSPLIT, $16-56
 	MOVQ sampleShift+40(FP), R14
 	MOVQ $const_sampleHash, R15
 
+burst:
+	MOVQ walk_row(DI), DX
+	PREFETCH(DX, BX)
+	PREFETCH_SUPER(DX)
+	ADDQ $16, DI
+	CMPQ DI, AX
+	JB   burst
+	MOVQ SI, DI
+
 next:
 	MOVQ walk_row(SI), AX
 	STEP
@@ -162,7 +188,6 @@ next:
 	MOVQ DX, walk_steps(DI)
 	MOVQ AX, walk_row(R13)
 	MOVQ DX, walk_steps(R13)
-	PREFETCH(AX, BX)
 
 	LEAQ    16(DI), R10
 	LEAQ    16(R13), R11
@@ -189,12 +214,21 @@ TEXT ·stepDecodersBMI2(SB), NOSPLIT, $0-32
 	MOVQ supers+8(FP), R9
 	MOVQ decoders+16(FP), SI
 	MOVQ count+24(FP), DI
+	MOVQ SI, AX
+	MOVQ DI, CX
+
+burst:
+	MOVQ Decoder_Row(AX), DX
+	PREFETCH(DX, BX)
+	PREFETCH_SUPER(DX)
+	ADDQ $Decoder__size, AX
+	DECQ CX
+	JNZ  burst
 
 next:
 	MOVQ Decoder_Row(SI), AX
 	STEP
 	MOVQ AX, Decoder_Row(SI)
-	PREFETCH(AX, BX)
 	MOVQ Decoder_Low(SI), BX
 	MOVQ Decoder_High(SI), CX
 	SHRL $1, DX

@@ -16,6 +16,7 @@ type Reader struct {
 	*Genome
 	cache *chunkCache // for a compact genome
 	words []dna.Word
+	burst mem.Prefetcher
 }
 
 // NewReader returns a Reader of g. For a compact genome it keeps about so many
@@ -33,7 +34,7 @@ func (r *Reader) Lookahead() int {
 	if r.cache != nil {
 		return 256
 	}
-	return 16
+	return 64
 }
 
 // Want announces that the text from start up to end will be read soon.
@@ -44,9 +45,10 @@ func (r *Reader) Want(start, end int) {
 	case r.cache != nil:
 		r.cache.want(start, end)
 	default:
-		for word := start >> 6; word<<6 < end; word += 8 {
-			mem.Prefetch(unsafe.Pointer(&r.Text[2*word]), 64)
+		for word := start >> 6; word<<6 < end; word += 4 {
+			r.burst.Add(unsafe.Pointer(&r.Text[2*word]), 0)
 		}
+		r.burst.Add(unsafe.Pointer(&r.Text[(end-1)>>6*2]), 16)
 	}
 }
 
@@ -74,6 +76,9 @@ func void(words []dna.Word, start, end int) {
 // Raw is Window on the circular text as the BWT has it: filler and padding are
 // bases like any other.
 func (r *Reader) Raw(words []dna.Word, start, length int) []dna.Word {
+	if r.burst.Waiting() {
+		r.burst.Flush()
+	}
 	words = mem.Resize(words, dna.WordsFor(length))
 	first, shift := start>>6, uint(start&63)
 	if first >= 0 && 2*(first+len(words)+1) <= len(r.Text) {

@@ -2,10 +2,15 @@
 
 #include "textflag.h"
 
-// func Prefetch(p unsafe.Pointer, span uintptr)
-TEXT ·Prefetch(SB), NOSPLIT, $0-16
-	MOVQ       p+0(FP), AX
-	MOVQ       span+8(FP), BX
+// func prefetch(addresses *uintptr, count int)
+TEXT ·prefetch(SB), NOSPLIT, $0-16
+	MOVQ addresses+0(FP), SI
+	MOVQ count+8(FP), CX
+
+next:
+	MOVQ       (SI), AX
 	PREFETCHT0 (AX)
-	PREFETCHT0 (AX)(BX*1)
+	ADDQ       $8, SI
+	DECQ       CX
+	JNZ        next
 	RET

@@ -2,11 +2,14 @@
 
 #include "textflag.h"
 
-// func Prefetch(p unsafe.Pointer, span uintptr)
-TEXT ·Prefetch(SB), NOSPLIT, $0-16
-	MOVD p+0(FP), R0
-	MOVD span+8(FP), R1
-	ADD  R0, R1
-	PRFM (R0), PLDL1KEEP
-	PRFM (R1), PLDL1KEEP
+// func prefetch(addresses *uintptr, count int)
+TEXT ·prefetch(SB), NOSPLIT, $0-16
+	MOVD addresses+0(FP), R0
+	MOVD count+8(FP), R1
+
+next:
+	MOVD.P 8(R0), R2
+	PRFM   (R2), PLDL1KEEP
+	SUBS   $1, R1
+	BNE    next
 	RET

@@ -2,7 +2,5 @@
 
 package mem
 
-import "unsafe"
-
-// Prefetch does nothing here: Go has no portable way to ask for a cache line.
-func Prefetch(unsafe.Pointer, uintptr) {}
+// Go has no portable way to ask for a cache line.
+func prefetch(*uintptr, int) {}

@@ -29,20 +29,20 @@ func Make(arena *mem.Arena, count, width int) (Ints, error) {
 	return Ints{words, width}, err
 }
 
-func (p Ints) address(bit uint) unsafe.Pointer {
-	_ = p.Words[bit/64+1]
-	return unsafe.Add(unsafe.Pointer(unsafe.SliceData(p.Words)), bit/8)
-}
-
 // At returns integer i.
 func (p Ints) At(i int) int {
 	bit := uint(i * p.Width)
-	bytes := (*[8]byte)(p.address(bit))
+	_ = p.Words[bit/64+1]
+	bytes := (*[8]byte)(unsafe.Add(unsafe.Pointer(unsafe.SliceData(p.Words)), bit/8))
 	return int(binary.LittleEndian.Uint64(bytes[:]) >> (bit % 8) & (1<<(p.Width&63) - 1))
 }
 
-// Prefetch asks for integers i and i+1.
-func (p Ints) Prefetch(i int) { mem.Prefetch(p.address(uint(i*p.Width)), 11) }
+// Prefetch queues integers i and i+1.
+func (p Ints) Prefetch(f *mem.Prefetcher, i int) {
+	start, offset := unsafe.Pointer(unsafe.SliceData(p.Words)), uintptr(i*p.Width)/8
+	f.Add(start, offset)
+	f.Add(start, offset+11)
+}
 
 // Fill sets integer i, which must be zero. Several goroutines may fill at once.
 func (p Ints) Fill(i, value int) {

@@ -3,6 +3,7 @@ package search
 import (
 	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/internal/fm"
+	"github.com/fmalign/fmalign/internal/mem"
 	"github.com/fmalign/fmalign/internal/seed"
 )
 
@@ -39,7 +40,10 @@ type backtracker struct {
 	probes  []fm.Search
 	// kmers waits for the table, and stack for the BWT.
 	kmers, stack []node
-	leaves       []leaf
+	// turn holds the nodes that step together, so that their cache misses overlap.
+	turn   [128]node
+	burst  mem.Prefetcher
+	leaves []leaf
 	// counting keeps every string to the query's end, so that its errors are the hit's.
 	counting bool
 }
@@ -138,7 +142,7 @@ func (s *Searcher) growKmer(n node) {
 	// A shorter string has the rows of all the k-mers that start with it.
 	spare := 2 * (index.KmerLength - int(n.length))
 	n.rows = fm.Interval{First: n.rows.First << spare, End: (n.rows.First + 1) << spare}
-	index.Kmers.Prefetch(n.rows.First)
+	index.Kmers.Prefetch(&s.burst, n.rows.First)
 	if s.kmers = append(s.kmers, n); len(s.kmers) == 256 {
 		s.drain()
 	}
@@ -147,18 +151,22 @@ func (s *Searcher) growKmer(n node) {
 // drain looks up the waiting k-mers and follows them to their leaves.
 func (s *Searcher) drain() {
 	index := s.seeder.Cursor().Index
+	s.burst.Flush()
 	for _, n := range s.kmers {
 		if n.rows = (fm.Interval{First: index.Kmers.At(n.rows.First), End: index.Kmers.At(n.rows.End)}); n.rows.Len() > 0 {
 			s.push(n)
 		}
 	}
 	s.kmers = s.kmers[:0]
-	// Taking many nodes at a time gives the prefetches of their children time to land.
-	var turn [64]node
+	turn := &s.turn
 	for len(s.stack) > 0 {
 		rest := max(0, len(s.stack)-len(turn))
 		count := copy(turn[:], s.stack[rest:])
 		s.stack = s.stack[:rest]
+		for i := range turn[:count] {
+			index.Prefetch(&s.burst, turn[i].rows)
+		}
+		s.burst.Flush()
 		for i := range turn[:count] {
 			s.step(index, &turn[i])
 		}
@@ -195,7 +203,6 @@ func (s *Searcher) step(index *fm.Index, n *node) {
 func (s *Searcher) push(n node) {
 	unlikelyToDie := int(n.length) >= s.seeder.Specific+8+4*int(n.errors)
 	if n.left > 0 && (s.counting || !unlikelyToDie || n.rows.Len()*2*locateCost > int(n.left)) {
-		s.seeder.Cursor().PrefetchInterval(n.rows)
 		s.stack = append(s.stack, n)
 		return
 	}

@@ -161,6 +161,7 @@ func (s *Searcher) planTasks() {
 			s.probes = append(s.probes, fm.Search{At: offset + t.ends[0], Stop: offset})
 		}
 		s.seeder.Cursor().Start(s.queries.Codes, s.probes)
+		s.seeder.Cursor().Run(s.queries.Codes, s.probes, 0)
 		again := s.probing[:0]
 		for probe, i := range s.probing {
 			if s.lengthenFirstPiece(&s.tasks[i], s.probes[probe].Len()) {

@@ -22,27 +22,37 @@ type owner struct {
 
 // Cut cuts pieces from the given tracks until each has no more Left, or is used up.
 func (s *Seeder) Cut(tracks []int32) {
-	s.cutting = append(s.cutting[:0], tracks...)
-	for len(s.cutting) > 0 {
-		for _, track := range s.cutting {
-			t := &s.Tracks[track]
-			for ; t.Left > 0 && t.Next > 0 && t.Codes[t.Next-1] == dna.Other; t.Left, t.Next = t.Left-1, t.Next-1 {
-				s.skipOther(t, t.Next)
-			}
-			if t.Left > 0 && t.Next > 0 {
-				s.queueSearch(track, 0, t.Next)
-			}
-		}
-		s.cursor.Start(s.codes, s.searches)
-		s.cutting = s.cutting[:0]
+	for _, track := range tracks {
+		s.queueNextPiece(track)
+	}
+	for started := 0; len(s.searches) > 0; {
+		s.cursor.Start(s.codes, s.searches[started:])
+		s.cursor.Run(s.codes, s.searches, min(len(s.searches)/2, 48))
+		s.cutting, started = s.cutting[:0], 0
 		for i, o := range s.owners {
-			t := &s.Tracks[o.track]
-			t.Next = s.takePiece(t, &s.searches[i], o.end)
-			if t.Left--; t.Left > 0 && t.Next > 0 {
+			if search := &s.searches[i]; search.Ended() {
+				t := &s.Tracks[o.track]
+				t.Next, t.Left = s.takePiece(t, search, o.end), t.Left-1
 				s.cutting = append(s.cutting, o.track)
+			} else {
+				s.searches[started], s.owners[started] = *search, o
+				started++
 			}
 		}
-		s.searches, s.owners = s.searches[:0], s.owners[:0]
+		s.searches, s.owners = s.searches[:started], s.owners[:started]
+		for _, track := range s.cutting {
+			s.queueNextPiece(track)
+		}
+	}
+}
+
+func (s *Seeder) queueNextPiece(track int32) {
+	for t := &s.Tracks[track]; t.Left > 0 && t.Next > 0; t.Left, t.Next = t.Left-1, t.Next-1 {
+		if t.Plain || t.Codes[t.Next-1] != dna.Other {
+			s.queueSearch(track, 0, t.Next)
+			return
+		}
+		s.skipOther(t, t.Next)
 	}
 }
 
@@ -66,6 +76,7 @@ func (s *Seeder) Tile(tracks []int32, stride, longest int32) {
 		}
 	}
 	s.cursor.Start(s.codes, s.searches)
+	s.cursor.Run(s.codes, s.searches, 0)
 	for i, o := range s.owners {
 		s.takePiece(&s.Tracks[o.track], &s.searches[i], o.end)
 	}

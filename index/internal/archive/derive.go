@@ -131,9 +131,11 @@ func (w *walker) begin() bool {
 // finishWords stores what the last 64 steps found, and drops the walks that have arrived.
 func (w *walker) finishWords() {
 	g := w.genome
+	var burst mem.Prefetcher
 	for _, l := range w.sampled {
-		g.FM.Samples.Prefetch(l.row >> g.FM.SampleShift)
+		g.FM.Samples.Prefetch(&burst, l.row>>g.FM.SampleShift)
 	}
+	burst.Flush()
 	for _, l := range w.sampled {
 		g.FM.Samples.Fill(l.row>>g.FM.SampleShift, l.position)
 	}

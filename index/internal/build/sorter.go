@@ -21,12 +21,13 @@ type sorter struct {
 	text *text
 	// ranks is nil while the samples themselves are sorted.
 	ranks *ranks
+	burst mem.Prefetcher
 }
 
 func (b *builder) newSorters(format entryFormat, ranks *ranks) []sorter {
 	sorters := make([]sorter, b.Threads)
 	for i := range sorters {
-		sorters[i] = sorter{radixSorter{limit: b.Limits.ScratchEntries}, format, &b.text, ranks}
+		sorters[i] = sorter{radixSorter: radixSorter{limit: b.Limits.ScratchEntries}, entryFormat: format, text: &b.text, ranks: ranks}
 	}
 	return sorters
 }
@@ -49,13 +50,16 @@ func (s *sorter) sortBucket(entries []entry) {
 				break
 			}
 		}
+		s.burst.Flush()
 		s.sortTies(entries[:end], depth, 0)
 		entries = entries[end:]
 	}
 }
 
 func (s *sorter) prefetch(e entry, depth int) {
-	mem.Prefetch(unsafe.Pointer(&s.text.words[(s.position(e)+depth)>>5]), 16)
+	word := unsafe.Pointer(&s.text.words[(s.position(e)+depth)>>5])
+	s.burst.Add(word, 0)
+	s.burst.Add(word, 16)
 }
 
 // sortTies sorts each run of equal keys, whose rotations agree up to depth. A
