@@ -137,7 +137,14 @@ func (s *Seeder) Mask(t *Track, d *Diagonal) dna.Mask { return s.masks[d.mask : 
 
 // addDiagonal notes a diagonal of a track, unless it is known.
 func (s *Seeder) addDiagonal(track, segment, start int, seed Span) {
-	if t := &s.Tracks[track]; s.known.add(track, start, s.Text.Segments[segment].Start) {
+	const listed = 8 // the first few are looked for in the list, and only the rest in the set
+	t := &s.Tracks[track]
+	for i := range min(len(t.Diagonals), listed) {
+		if d := &t.Diagonals[i]; d.Start == start && int(d.Segment) == segment {
+			return
+		}
+	}
+	if len(t.Diagonals) < listed || s.known.add(track, start, s.Text.Segments[segment].Start) {
 		*s.diagonals.Extend(&t.Diagonals) = s.Compare(t, segment, start, seed)
 	}
 }

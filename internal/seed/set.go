@@ -1,6 +1,10 @@
 package seed
 
-import "github.com/fmalign/fmalign/internal/mem"
+import (
+	"math/bits"
+
+	"github.com/fmalign/fmalign/internal/mem"
+)
 
 // A diagonalSet remembers the diagonals of a batch, by open addressing.
 type diagonalSet struct {
@@ -13,10 +17,11 @@ type diagonalKey struct {
 	overhang, track int32
 }
 
-const leastKeys = 1 << 12
+const leastKeys = 1 << 8
 
 func (d *diagonalSet) reset() {
-	d.keys, d.count = mem.Resize(d.keys, leastKeys), 0
+	// The next batch is likely to be like this one.
+	d.keys, d.count = mem.Resize(d.keys, max(leastKeys, 1<<bits.Len(uint(2*d.count)))), 0
 	clear(d.keys)
 }
 
