@@ -198,14 +198,19 @@ func (s *Searcher) step(index *fm.Index, n *node) {
 	s.branch(n, &longer, occurring, s.push)
 }
 
-// push keeps a node for a later turn, or makes it a leaf: at the query's end, or
-// sooner if it is unlikely to die and cheaper to locate than to follow.
+// push keeps a node for a later turn, or makes it a leaf: at the query's end; or
+// sooner, if it has an error for each base left, or is unlikely to die and is
+// cheaper to locate than to follow.
 func (s *Searcher) push(n node) {
+	cannotDie := s.spec.Gapped && n.left <= int32(n.search-n.errors)
 	unlikelyToDie := int(n.length) >= s.seeder.Specific+8+4*int(n.errors)
-	if n.left > 0 && (s.counting || !unlikelyToDie || n.rows.Len()*2*locateCost > int(n.left)) {
+	if n.left > 0 && (s.counting || !cannotDie && (!unlikelyToDie || n.rows.Len()*2*locateCost > int(n.left))) {
 		s.stack = append(s.stack, n)
 		return
 	}
 	t := &s.tasks[n.task]
+	if n.left == 0 && t.foundSooner(int(n.search), int(n.errors)) {
+		return
+	}
 	s.leaves = append(s.leaves, leaf{seed.Match{Rows: n.rows, Track: t.track, Length: n.length, End: t.ends[n.search]}, n.task, n.errors})
 }

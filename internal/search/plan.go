@@ -38,6 +38,11 @@ func (p *plan) redundant(search int) bool {
 	return search+1 < len(p.ends) && p.ends[search+1] == p.ends[search]
 }
 
+// foundSooner says that a string which a search followed to the query's end has
+// so few errors that a search further left finds it too: among i pieces with
+// fewer than i errors, some piece starts a staircase.
+func (p *plan) foundSooner(search, errors int) bool { return p.ends[errors] < p.ends[search] }
+
 type planKey struct {
 	length, radius int
 	// first is the length of the leftmost piece, or 0 to leave it open.
@@ -175,7 +180,7 @@ func (s *Searcher) planTasks() {
 // lengthenFirstPiece changes a task's plan if that is cheaper than locating so many rows.
 func (s *Searcher) lengthenFirstPiece(t *task, rows int) bool {
 	length, first := int(t.ends[t.radius]), int(t.ends[0])
-	if first == length || rows <= rareRows<<min(2*t.radius, 8) {
+	if first == length || rows <= rareRows<<min(2*t.radius, 6) {
 		return false
 	}
 	longer := s.planner.plan(planKey{length, t.radius, min(length, first+max(2, first/4))})
@@ -186,6 +191,6 @@ func (s *Searcher) lengthenFirstPiece(t *task, rows int) bool {
 	return true
 }
 
-// rareRows, times four for each error, is how many rows of a repeat cost less to
+// rareRows, times four for each of up to three errors, is how many rows of a repeat cost less to
 // locate than to backtrack among.
-const rareRows = 4
+const rareRows = 2

@@ -92,7 +92,12 @@ type trackState struct {
 // New returns a Searcher of a genome.
 func New(g *genome.Genome, spec Spec) *Searcher {
 	s := &Searcher{spec: spec, seeder: seed.New(g), planner: newPlanner(&g.FM, spec.Gapped)}
-	s.locator = s.seeder.NewLocator(func(m *seed.Match, segment, start int) { s.verify(int(m.Track), segment, start) })
+	s.locator = s.seeder.NewLocator(func(m *seed.Match, segment, start int) {
+		// Several searches lead to one diagonal. Only a gapped check costs more than remembering it.
+		if !spec.Gapped || s.seeder.Novel(int(m.Track), segment, start) {
+			s.verify(int(m.Track), segment, start)
+		}
+	})
 	return s
 }
 

@@ -1,7 +1,6 @@
 package search
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/fmalign/fmalign/internal/fm"
@@ -48,7 +47,10 @@ func (s *Searcher) sortLeaves() {
 		if a.Track != b.Track {
 			return int(a.Track - b.Track)
 		}
-		return cmp.Or(a.Rows.First-b.Rows.First, int(a.Length-b.Length), int(a.End-b.End))
+		if a.Rows.First != b.Rows.First {
+			return a.Rows.First - b.Rows.First
+		}
+		return int(a.Length-b.Length)<<32 + int(a.End-b.End)
 	})
 	s.leaves = slices.CompactFunc(s.leaves, func(a, b leaf) bool { return a.Match == b.Match })
 }

@@ -1,7 +1,6 @@
 package search
 
 import (
-	"cmp"
 	"math/bits"
 	"slices"
 
@@ -117,7 +116,7 @@ func (s *Searcher) distinct(hits []Hit) []Hit {
 			if a.Segment != b.Segment {
 				return int(a.Segment - b.Segment)
 			}
-			return cmp.Or(a.End-b.End, int(a.Strand)-int(b.Strand), int(a.Errors)-int(b.Errors))
+			return (a.End-b.End)<<8 + (int(a.Strand)-int(b.Strand))<<6 + int(a.Errors) - int(b.Errors)
 		})
 		hits = slices.CompactFunc(hits, func(a, b Hit) bool { return a.End == b.End && a.Strand == b.Strand && a.Segment == b.Segment })
 	}

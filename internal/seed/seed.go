@@ -144,9 +144,14 @@ func (s *Seeder) addDiagonal(track, segment, start int, seed Span) {
 			return
 		}
 	}
-	if len(t.Diagonals) < listed || s.known.add(track, start, s.Text.Segments[segment].Start) {
+	if len(t.Diagonals) < listed || s.Novel(track, segment, start) {
 		*s.diagonals.Extend(&t.Diagonals) = s.Compare(t, segment, start, seed)
 	}
+}
+
+// Novel says whether this is the batch's first call for a diagonal.
+func (s *Seeder) Novel(track, segment, start int) bool {
+	return s.known.add(track, start, s.Text.Segments[segment].Start)
 }
 
 // Compare compares a track's query with the text from start on.
