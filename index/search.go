@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/fmalign/fmalign/internal/dna"
+	"github.com/fmalign/fmalign/internal/genome"
 	"github.com/fmalign/fmalign/internal/mem"
 	"github.com/fmalign/fmalign/internal/search"
 )
@@ -58,9 +59,11 @@ func checkLetters(letters []byte) error {
 	return nil
 }
 
-// A patternSearch is the state of one call of Locate or Count.
+// A patternSearch is the state of a call of Locate or Count.
 type patternSearch struct {
 	*search.Searcher
+	options SearchOptions
+	pacer   search.Pacer
 	spec    search.Spec
 	pam     []byte
 	queries dna.Queries
@@ -69,12 +72,12 @@ type patternSearch struct {
 	spelled mem.Pool[byte]
 }
 
-func (x *Index) newPatternSearch(patterns [][]byte, options SearchOptions) (*patternSearch, error) {
-	s := &patternSearch{spec: search.Spec{Errors: options.Mismatches}, pam: []byte(options.PAM)}
+// startSearch checks a call's arguments and returns its state. Give that back with endSearch.
+func (x *Index) startSearch(patterns [][]byte, options SearchOptions) (*patternSearch, error) {
 	if options.Mismatches < 0 || options.Mismatches > search.MaxErrors {
 		return nil, fmt.Errorf("the mismatches must be from 0 to %d, not %d", search.MaxErrors, options.Mismatches)
 	}
-	if err := checkLetters(s.pam); err != nil {
+	if err := checkLetters([]byte(options.PAM)); err != nil {
 		return nil, fmt.Errorf("the PAM: %w", err)
 	}
 	for i, pattern := range patterns {
@@ -88,12 +91,18 @@ func (x *Index) newPatternSearch(patterns [][]byte, options SearchOptions) (*pat
 			return nil, &PatternError{i, err}
 		}
 	}
+	if s, ok := (*genome.Handle)(x).Spare().Get().(*patternSearch); ok && s.options == options {
+		return s, nil
+	}
+	s := &patternSearch{options: options, spec: search.Spec{Errors: options.Mismatches}, pam: []byte(options.PAM)}
 	if s.spec.ExactTail = len(s.pam); options.PAMBefore {
 		s.spec.ExactHead, s.spec.ExactTail = len(s.pam), 0
 	}
 	s.Searcher = search.New(x.genome(), s.spec)
 	return s, nil
 }
+
+func (x *Index) endSearch(s *patternSearch) { (*genome.Handle)(x).Spare().Put(s) }
 
 // load makes queries of the patterns, each joined to the PAM.
 func (s *patternSearch) load(patterns [][]byte) *dna.Queries {
@@ -114,21 +123,21 @@ func (s *patternSearch) load(patterns [][]byte) *dna.Queries {
 // order of the reference; they are valid during that call. It stops at found's
 // first error. Many patterns in one call are searched much faster than one by one.
 func (x *Index) Locate(patterns [][]byte, options SearchOptions, found func(pattern int, matches []Match) error) error {
-	s, err := x.newPatternSearch(patterns, options)
+	s, err := x.startSearch(patterns, options)
 	if err != nil {
 		return err
 	}
-	var pacer search.Pacer
 	for first := 0; first < len(patterns); {
-		outcomes := s.Find(s.load(patterns[first:min(first+pacer.Size(), len(patterns))]), nil)
+		outcomes := s.Find(s.load(patterns[first:min(first+s.pacer.Size(), len(patterns))]), nil)
 		for _, outcome := range outcomes {
 			if err := found(first, s.describe(patterns[first], outcome.Hits)); err != nil {
 				return err
 			}
 			first++
 		}
-		pacer.Saw(outcomes)
+		s.pacer.Saw(outcomes)
 	}
+	x.endSearch(s)
 	return nil
 }
 
@@ -163,22 +172,24 @@ func (s *patternSearch) describe(pattern []byte, hits []search.Hit) []Match {
 			Reverse: hit.Strand == 1, Mismatches: int(hit.Errors), Matched: matched,
 		})
 	}
-	// A PAM shifts the two strands against each other.
-	slices.SortStableFunc(s.matches, func(a, b Match) int { return cmp.Or(a.Contig-b.Contig, a.Start-b.Start) })
+	if len(s.pam) > 0 { // it shifts the two strands against each other
+		slices.SortStableFunc(s.matches, func(a, b Match) int { return cmp.Or(a.Contig-b.Contig, a.Start-b.Start) })
+	}
 	return s.matches
 }
 
 // Count returns, for each pattern, how many matches [Index.Locate] would find
 // with no mismatch, with one, and so on. It does not locate frequent patterns.
 func (x *Index) Count(patterns [][]byte, options SearchOptions) ([][]int64, error) {
-	s, err := x.newPatternSearch(patterns, options)
+	s, err := x.startSearch(patterns, options)
 	if err != nil {
 		return nil, err
 	}
-	counts := make([][]int64, len(patterns))
-	for i := range patterns {
-		counts[i] = s.Searcher.Count(s.load(patterns[i : i+1]))
+	counts := make([][]int64, 0, len(patterns))
+	for batch := range slices.Chunk(patterns, 256) {
+		counts = append(counts, s.Searcher.Count(s.load(batch))...)
 	}
+	x.endSearch(s)
 	return counts, nil
 }
 

@@ -3,6 +3,7 @@
 package genome
 
 import (
+	"sync"
 	"time"
 
 	"github.com/fmalign/fmalign/internal/fm"
@@ -38,10 +39,14 @@ func TextWords(bases int) int { return bases / 32 }
 // A Handle carries a Genome inside a public type without exporting it.
 type Handle struct {
 	genome *Genome
+	spare  sync.Pool
 }
 
 // NewHandle wraps a genome.
-func NewHandle(g *Genome) *Handle { return &Handle{g} }
+func NewHandle(g *Genome) *Handle { return &Handle{genome: g} }
+
+// Spare keeps searchers between calls, since they are costly to warm up.
+func (h *Handle) Spare() *sync.Pool { return &h.spare }
 
 // Genome unwraps it.
 func (h *Handle) Genome() *Genome { return h.genome }

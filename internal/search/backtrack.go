@@ -54,8 +54,8 @@ func (s *Searcher) backtrack(first, end int) {
 	for i := first; i < end; i++ {
 		t := &s.tasks[i]
 		t.exactBefore, t.exactFrom = s.errorBounds(int(t.track))
-		if t.steps = int(s.planner.scanCost); t.cost > s.planner.scanCost {
-			t.steps = -1
+		if t.allowance = int(max(s.planner.scanCost, 4*t.steps)); t.cost > s.planner.scanCost && !s.counting {
+			t.allowance = -1
 		}
 		for search, start := range t.ends {
 			if !t.redundant(search) {
@@ -123,7 +123,7 @@ func (s *Searcher) branch(n *node, longer *[4]fm.Interval, occurring dna.Set, ke
 func (s *Searcher) growKmer(n node) {
 	t, index := &s.tasks[n.task], s.seeder.Cursor().Index
 	codes := s.queries.Strands[t.track].Codes
-	for ; n.left > 0 && int(n.length) < index.KmerLength && t.steps >= 0; t.advance(&n) {
+	for ; n.left > 0 && int(n.length) < index.KmerLength && t.allowance >= 0; t.advance(&n) {
 		if code := codes[n.left-1]; code != dna.Other && n.after>>code&1 == 0 && !t.mayErr(&n) {
 			n.rows.First |= int(code) << (2 * n.length)
 			n.length, n.after = n.length+1, 0
@@ -136,7 +136,7 @@ func (s *Searcher) growKmer(n node) {
 		s.branch(&n, &longer, 0b1111, s.growKmer)
 		return
 	}
-	if t.steps--; t.steps < 0 {
+	if t.allowance--; t.allowance < 0 {
 		return
 	}
 	// A shorter string has the rows of all the k-mers that start with it.
@@ -175,7 +175,7 @@ func (s *Searcher) drain() {
 
 func (s *Searcher) step(index *fm.Index, n *node) {
 	t := &s.tasks[n.task]
-	if t.steps--; t.steps < 0 {
+	if t.allowance--; t.allowance < 0 {
 		return
 	}
 	if code := s.queries.Strands[t.track].Codes[n.left-1]; code != dna.Other && !t.mayErr(n) {

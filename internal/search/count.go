@@ -1,52 +1,75 @@
 package search
 
-import (
-	"github.com/fmalign/fmalign/internal/dna"
-)
+import "github.com/fmalign/fmalign/internal/dna"
 
-// Count returns, for a batch of one sequence, its ungapped hits by number of mismatches.
+// Count returns, for each sequence of a batch, its ungapped hits by number of mismatches.
 //
 // Where the hits are many it adds up the rows of the matching strings instead of
 // locating them, and corrects for the few places where the text is not the reference.
-func (s *Searcher) Count(queries *dna.Queries) []int64 {
-	counts := make([]int64, s.spec.Errors+1)
+func (s *Searcher) Count(queries *dna.Queries) [][]int64 {
+	counts, requests := make([][]int64, len(queries.Strands)/2), make([]Request, len(queries.Strands)/2)
 	s.reset(queries, nil)
-	if s.countRows(counts) {
-		s.correct(0, counts)
-		s.correct(1, counts)
-		return counts
+	s.tasks = s.tasks[:0]
+	for i := range counts {
+		counts[i], requests[i].Everything = make([]int64, s.spec.Errors+1), true
+		if whole := s.countingPlan(queries.Strands[2*i].Len()); whole != nil {
+			s.tasks = append(s.tasks, task{track: int32(2 * i), plan: whole}, task{track: int32(2*i + 1), plan: whole})
+		}
 	}
-	clear(counts)
-	for _, hit := range s.Find(queries, nil)[0].Hits {
-		counts[hit.Errors]++
+	for first := 0; first < len(s.tasks); {
+		end := s.groupFrom(first)
+		s.countRows(first, end, counts)
+		for ; first < end; first += 2 {
+			i, rows := int(s.tasks[first].track/2), int64(0)
+			for _, count := range counts[i] {
+				rows += count
+			}
+			complete := s.tasks[first].allowance >= 0 && s.tasks[first+1].allowance >= 0
+			if complete && (rows == 0 || s.correctingPays(queries.Strands[2*i].Len(), int(rows))) {
+				requests[i].Skip = [2]bool{true, true}
+				for strand := 0; strand < 2 && rows > 0; strand++ {
+					s.correct(2*i+strand, counts[i])
+				}
+			} else {
+				clear(counts[i])
+			}
+		}
+	}
+	for i, outcome := range s.Find(queries, requests) {
+		for _, hit := range outcome.Hits {
+			counts[i][hit.Errors]++
+		}
 	}
 	return counts
 }
 
-// countRows counts the hits in the circular text, and says whether going on from
-// there is cheaper than locating.
-func (s *Searcher) countRows(counts []int64) bool {
-	text, length, k := s.seeder.Text, s.queries.Strands[0].Len(), s.spec.Errors
-	whole := s.planner.plan(planKey{length, k, length})
-	if whole.cost > 1000+8*s.planner.plan(planKey{length: length, radius: k}).cost || length >= text.FM.Rows-text.End() {
-		return false
+// countingPlan returns the plan that follows every string to the query's end, or nil if that is too dear.
+func (s *Searcher) countingPlan(length int) *plan {
+	text, whole := s.seeder.Text, s.planner.plan(planKey{length, s.spec.Errors, length})
+	if whole.steps > 100+4*s.planner.plan(planKey{length: length, radius: s.spec.Errors}).cost || length >= text.FM.Rows-text.End() {
+		return nil
 	}
-	s.tasks = append(s.tasks[:0], task{track: 0, radius: k, plan: whole}, task{track: 1, radius: k, plan: whole})
+	return whole
+}
+
+// countRows counts the hits of some tasks in the circular text.
+func (s *Searcher) countRows(first, end int, counts [][]int64) {
 	s.counting = true
-	s.backtrack(0, len(s.tasks))
+	s.backtrack(first, end)
 	s.counting = false
-	rows := 0
 	for _, l := range s.leaves {
-		counts[l.errors] += int64(l.Rows.Len())
-		rows += l.Rows.Len()
+		counts[l.Track/2][l.errors] += int64(l.Rows.Len())
 	}
-	// The starts to correct, counted no further than locating would cost.
-	budget := rows * locateCost * scanBases / 4
-	budget -= text.FM.Rows - text.End() + length*len(text.Segments)
+}
+
+// correctingPays says whether there are fewer starts to correct than locating so many rows is worth.
+func (s *Searcher) correctingPays(length, rows int) bool {
+	text := s.seeder.Text
+	budget := rows*locateCost*scanBases/2 - (text.FM.Rows - text.End()) - (length+dna.Diagonals)*len(text.Segments)
 	for i := 0; i < len(text.Runs) && budget > 0; i++ {
-		budget -= int(text.Runs[i].Length) + length
+		budget -= int(text.Runs[i].Length) + length + dna.Diagonals
 	}
-	return budget > 0 && s.tasks[0].steps >= 0 && s.tasks[1].steps >= 0
+	return budget > 0
 }
 
 // correct goes through the starts at which a track's query touches filler,
@@ -55,16 +78,16 @@ func (s *Searcher) correct(track int, counts []int64) {
 	text, length := s.seeder.Text, s.queries.Strands[track].Len()
 	next := 0
 	recount := func(segment, from, to int) {
-		next = max(next, from-length+1)
-		for text.Want(next, to+length); next < to; next++ {
-			s.window = text.Raw(s.window, next, length)
+		for start := range s.matchingStarts(track, max(next, from-length+1), to) {
+			s.window = text.Raw(s.window, start, length)
 			if errors, ok := s.mismatchesInWindow(track); ok {
 				counts[errors]--
 			}
-			if errors, ok := s.mismatchesAt(track, segment, next); ok {
+			if errors, ok := s.mismatchesAt(track, segment, start); ok {
 				counts[errors]++
 			}
 		}
+		next = max(next, to)
 	}
 	for segment, within := range text.Segments {
 		for _, run := range text.RunsIn(within.Start, within.End) {

@@ -11,8 +11,8 @@ import (
 // the plan decides which of equal hits a search that stops early finds.
 const (
 	locateCost = 12
-	// scanBases is how many bases a scan covers in the time of a step.
-	scanBases = 2
+	// scanBases and gappedScanBases are how many bases a scan covers in the time of a step.
+	scanBases, gappedScanBases = 32, 8
 )
 
 // A plan divides a query into one piece more than the errors allowed. Search i
@@ -21,8 +21,8 @@ const (
 type plan struct {
 	// ends holds where each piece ends.
 	ends []int32
-	// cost is what the searches take on random text.
-	cost float64
+	// cost is what the searches take on random text, and steps the part of that before locating.
+	cost, steps float64
 }
 
 // pieceOf returns the piece that holds a position, looking down from piece.
@@ -63,7 +63,7 @@ func newPlanner(index *fm.Index, gapped bool) planner {
 	p := planner{rows: float64(index.Rows), kmerLength: index.KmerLength, variants: 3, plans: map[planKey]*plan{}}
 	p.scanCost = p.rows / scanBases
 	if gapped {
-		p.variants = 7
+		p.variants, p.scanCost = 7, p.rows/gappedScanBases
 	}
 	return p
 }
@@ -83,7 +83,7 @@ func (p *planner) plan(key planKey) *plan {
 	for i := range best.ends {
 		best.ends[i] = int32(first + (key.length-first)*i/max(key.radius, 1))
 	}
-	best.cost = p.cost(best)
+	p.price(best)
 	p.improve(best, min(key.first, 1))
 	p.plans[key] = best
 	return best
@@ -102,17 +102,18 @@ func (p *planner) improve(best *plan, movable int) {
 			if trial.ends[0] < 1 || !slices.IsSorted(trial.ends) {
 				continue
 			}
-			if cost := p.cost(trial); cost < best.cost {
+			if p.price(trial); trial.cost < best.cost {
 				copy(best.ends, trial.ends)
-				best.cost, improved = cost, true
+				best.cost, best.steps, improved = trial.cost, trial.steps, true
 			}
 		}
 	}
 }
 
-// cost counts the strings that the searches reach, by their chance to occur.
+// price counts the strings that the searches reach, by their chance to occur.
 // Every product is rounded before it is added, so all processors agree.
-func (p *planner) cost(candidate *plan) (cost float64) {
+func (p *planner) price(candidate *plan) {
+	var steps, rows float64
 	for search, end := range candidate.ends {
 		if candidate.redundant(search) {
 			continue
@@ -127,12 +128,12 @@ func (p *planner) cost(candidate *plan) (cost float64) {
 				total += strings[errors]
 			}
 			if occurrences /= 4; int(end-position) >= p.kmerLength || position == 0 {
-				cost += float64(total * math.Min(occurrences, 1))
+				steps += float64(total * math.Min(occurrences, 1))
 			}
 		}
-		cost += float64(total * occurrences * locateCost)
+		rows += float64(total * occurrences)
 	}
-	return cost
+	candidate.steps, candidate.cost = steps, steps+float64(rows*locateCost)
 }
 
 // A task is the backtracking for one track.
@@ -140,8 +141,8 @@ type task struct {
 	track  int32
 	radius int
 	*plan
-	// steps is what is left of the task's allowance; below 0, a scan does its work.
-	steps int
+	// allowance is the steps that the task has left; below 0, a scan does its work.
+	allowance int
 	// exactBefore and exactFrom bound the positions at which errors are allowed.
 	exactBefore, exactFrom int32
 }

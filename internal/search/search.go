@@ -233,10 +233,10 @@ func (p *Pacer) Size() int { return max(p.size, 8) }
 
 // Saw takes note of a batch's outcomes.
 func (p *Pacer) Saw(outcomes []Outcome) {
-	const wantedHits, mostSequences = 1 << 15, 512
+	const wantedHits, mostSequences = 1 << 15, 1024
 	hits := 1
 	for i := range outcomes {
 		hits += len(outcomes[i].Hits)
 	}
-	p.size = min(2*p.Size(), len(outcomes)*wantedHits/hits, mostSequences)
+	p.size = min(4*p.Size(), len(outcomes)*wantedHits/hits, mostSequences)
 }

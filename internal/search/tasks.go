@@ -6,18 +6,25 @@ import (
 	"github.com/fmalign/fmalign/internal/fm"
 )
 
-// runTasks backtracks in groups that are large enough to hide the latency of
-// memory, and verifies what each finds. A read's two tasks share a group.
+// runTasks backtracks, a group of tasks at a time, and verifies what each finds.
 func (s *Searcher) runTasks() {
-	const groupCost = 1 << 14
 	for first, end := 0, 0; first < len(s.tasks); first = end {
-		for cost := 0.0; end < len(s.tasks) && (cost < groupCost || s.tasks[end].track/2 == s.tasks[end-1].track/2); end++ {
-			cost += s.tasks[end].cost + 100
-		}
+		end = s.groupFrom(first)
 		s.backtrack(first, end)
 		s.verifyLeaves(first, end)
 	}
 	s.locator.Flush()
+}
+
+// groupFrom returns the end of a group of tasks that is large enough to hide the
+// latency of memory. A read's two tasks share a group.
+func (s *Searcher) groupFrom(first int) (end int) {
+	const groupSteps = 1 << 14
+	end = first
+	for steps := 0.0; end < len(s.tasks) && (steps < groupSteps || s.tasks[end].track/2 == s.tasks[end-1].track/2); end++ {
+		steps += s.tasks[end].steps + 100
+	}
+	return end
 }
 
 func (s *Searcher) verifyLeaves(first, end int) {
@@ -29,7 +36,7 @@ func (s *Searcher) verifyLeaves(first, end int) {
 		}
 		complete := s.verifyRead(int(read), leaves[:count], rows)
 		for leaves = leaves[count:]; first < end && s.tasks[first].track/2 == read; first++ {
-			if t := &s.tasks[first]; t.steps < 0 {
+			if t := &s.tasks[first]; t.allowance < 0 {
 				s.scan(int(t.track))
 				s.states[t.track].proved = s.spec.Errors + 1
 			} else if complete {
@@ -42,7 +49,7 @@ func (s *Searcher) verifyLeaves(first, end int) {
 // sortLeaves puts the leaves in an order that does not depend on the group. It
 // drops repeated ones, and those of tasks that a scan replaces.
 func (s *Searcher) sortLeaves() {
-	s.leaves = slices.DeleteFunc(s.leaves, func(l leaf) bool { return s.tasks[l.task].steps < 0 })
+	s.leaves = slices.DeleteFunc(s.leaves, func(l leaf) bool { return s.tasks[l.task].allowance < 0 })
 	slices.SortFunc(s.leaves, func(a, b leaf) int {
 		if a.Track != b.Track {
 			return int(a.Track - b.Track)

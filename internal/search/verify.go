@@ -86,29 +86,6 @@ func (s *Searcher) verifyEdits(track, segment, start, width int) {
 	}
 }
 
-// scan verifies every diagonal of the text.
-func (s *Searcher) scan(track int) {
-	text, length, k := s.seeder.Text, s.queries.Strands[track].Len(), s.spec.Errors
-	step := 1
-	if s.spec.Gapped {
-		step = dna.Diagonals - 2*k // an alignment keeps within k diagonals of its end
-	}
-	for segment, within := range text.Segments {
-		wanted := 0
-		for start := within.Start - k; start <= within.End-length+k; start += step {
-			if start >= wanted {
-				wanted = start + 64*text.Lookahead()
-				text.Want(start-k, wanted+length+dna.Diagonals)
-			}
-			if s.spec.Gapped {
-				s.verifyEdits(track, segment, start-k, dna.Diagonals)
-			} else {
-				s.verify(track, segment, start)
-			}
-		}
-	}
-}
-
 // distinct sorts hits into text order and keeps one of each.
 func (s *Searcher) distinct(hits []Hit) []Hit {
 	if len(hits) > 1 {

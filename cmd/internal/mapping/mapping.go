@@ -4,6 +4,7 @@ package mapping
 
 import (
 	"sync"
+	"sync/atomic"
 
 	"github.com/fmalign/fmalign/align"
 	"github.com/fmalign/fmalign/cmd/internal/pipeline"
@@ -12,12 +13,13 @@ import (
 	"github.com/fmalign/fmalign/sam"
 )
 
-// When a read may have more than manyHits records, a job is smallPortion reads
-// and not a whole batch. That bounds the hits in memory, and spreads a few
-// thousand guides over all threads.
+// When a read may have more than manyHits records, a job is only as many reads as
+// are likely to give jobRecords, and at least smallPortion. That bounds the hits
+// in memory, and spreads a few thousand guides over all threads.
 const (
 	manyHits     = 16
-	smallPortion = 128
+	jobRecords   = 1 << 14
+	smallPortion = 8
 )
 
 // A Plan holds all that a run needs.
@@ -35,6 +37,7 @@ type Plan struct {
 type job struct {
 	portion
 	count   int
+	hits    int
 	records sam.Chunk
 	copies  []copyChunk
 }
@@ -42,6 +45,8 @@ type job struct {
 type run struct {
 	Plan
 	written int64
+	// portionReads is the most reads in a job, or 0 for a whole batch.
+	portionReads atomic.Int64
 
 	mu         sync.Mutex
 	collectors []*stats.Collector
@@ -51,12 +56,11 @@ type run struct {
 // It leaves plan.Records to be finished.
 func Run(plan Plan) ([]*stats.Collector, error) {
 	r := &run{Plan: plan}
-	limit := 0
 	if plan.Options.Report > manyHits {
-		limit = smallPortion
+		r.portionReads.Store(smallPortion)
 	}
 	err := pipeline.Run(plan.Threads, pipeline.Stages[job]{
-		Read:      func(j *job) error { return plan.Feed.deal(&j.portion, limit) },
+		Read:      func(j *job) error { return plan.Feed.deal(&j.portion, int(r.portionReads.Load())) },
 		NewWorker: r.newWorker,
 		Write:     r.write,
 	})
@@ -99,6 +103,10 @@ func (w *worker) process(j *job) error {
 	}
 	j.count = len(reads)
 	results := w.aligner.Align(reads)
+	j.hits = 0
+	for i := range results {
+		j.hits += len(results[i].Alignments)
+	}
 	w.collector.Add(reads, results)
 	if j.copies == nil {
 		j.copies = make([]copyChunk, len(w.copies))
@@ -117,6 +125,9 @@ func (r *run) write(j *job) error {
 		if err := c.write(&j.copies[i]); err != nil {
 			return err
 		}
+	}
+	if reads := r.portionReads.Load(); reads > 0 {
+		r.portionReads.Store(max(smallPortion, min(2*reads, int64(j.count*jobRecords/(j.hits+1)))))
 	}
 	r.written += int64(j.count)
 	r.Progress(r.written)

@@ -204,3 +204,19 @@ func TestWalksStayShortAmongIdenticalGenomes(t *testing.T) {
 		}
 	}
 }
+
+func TestMarkEqualsItsPortableTwin(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 8))
+	for range 500 {
+		words := make([]uint64, 1+rng.IntN(20))
+		for i := range words {
+			words[i] = rng.Uint64()
+		}
+		a, b := byte(rng.IntN(256)), byte(rng.IntN(256))
+		prefixes, got, want := prefixRange{min(a, b), max(a, b)}, make([]uint64, len(words)-1), make([]uint64, len(words)-1)
+		prefixes.mark(got, words)
+		if prefixes.markPortable(want, words); !slices.Equal(got, want) {
+			t.Fatalf("%v: got %x, want %x", prefixes, got, want)
+		}
+	}
+}

@@ -24,73 +24,91 @@ func (b *builder) countRotations(firstWord, endWord int, counts []int) {
 	}
 }
 
-// A prefixFilter finds the rotations whose first bases lie between two bounds.
-// It holds each bit of the bounds spread over a word, the last bit first.
-type prefixFilter struct {
-	least, most [2 * filterBases]uint64
+// A prefixRange is the rotations whose first filterBases bases, as a byte, are from least to most.
+type prefixRange struct {
+	least, most byte
 }
 
-func (f entryFormat) filter(firstBucket, endBucket int) (p prefixFilter) {
-	extra := 2 * (f.prefixBases - filterBases)
-	for bit := range p.least {
-		p.least[bit], p.most[bit] = -uint64(firstBucket>>extra>>bit&1), -uint64((endBucket-1)>>extra>>bit&1)
+// markPortable sets bit 2i of each mark if rotation i of its word is in the range. words has one more element.
+func (r prefixRange) markPortable(marks, words []uint64) {
+	for i := range marks {
+		// All 32 are compared at once, last bit first. A bit settles a comparison
+		// where it differs from the bound's, and else leaves it to the later bits.
+		atLeast, above := ^uint64(0), uint64(0)
+		for bit := range 2 * filterBases {
+			shift := 2*filterBases + 1 - bit
+			x := words[i]<<shift | words[i+1]>>(64-shift)
+			atLeast = x&atLeast | (x|atLeast)&^-uint64(r.least>>bit&1)
+			above = x&above | (x|above)&^-uint64(r.most>>bit&1)
+		}
+		marks[i] = bits.Reverse64(atLeast&^above) & 0x5555555555555555
 	}
-	return p
 }
 
-// candidates marks, by the high bit of the base before, the word's rotations that pass.
-func (p *prefixFilter) candidates(word, next uint64) uint64 {
-	atLeast, above := ^uint64(0), uint64(0)
-	// A bit settles a comparison where it differs from the bound's, and else leaves it to the later bits.
-	step := func(bit int) {
-		shift := uint(2*filterBases + 1 - bit)
-		x := word<<shift | next>>(64-shift)
-		atLeast = x&atLeast | (x|atLeast)&^p.least[bit]
-		above = x&above | (x|above)&^p.most[bit]
-	}
-	step(0)
-	step(1)
-	step(2)
-	step(3)
-	step(4)
-	step(5)
-	step(6)
-	step(7)
-	return atLeast &^ above & 0xaaaaaaaaaaaaaaaa
-}
+const scanWords = 128
 
 // A rotationScanner yields the rotations of a range of buckets, a few at a time, in text order.
 type rotationScanner struct {
 	*builder
-	filter                 prefixFilter
+	prefixes               prefixRange
 	firstBucket, endBucket int
 	word, endWord          int
-	buckets                [512]uint16
-	entries                [512]entry
+	marks                  [scanWords]uint64
+	offsets                [32*scanWords + 4]uint16
+	buckets                [32 * scanWords]uint16
+	entries                [32 * scanWords]entry
 }
 
 func (b *builder) scanRotations(firstBucket, endBucket, part, parts int) *rotationScanner {
-	s := &rotationScanner{builder: b, filter: b.format.filter(firstBucket, endBucket), firstBucket: firstBucket, endBucket: endBucket}
+	extra := 2 * (b.format.prefixBases - filterBases)
+	s := &rotationScanner{
+		builder: b, prefixes: prefixRange{byte(firstBucket >> extra), byte((endBucket - 1) >> extra)}, firstBucket: firstBucket, endBucket: endBucket,
+	}
 	s.word, s.endWord = share(b.text.length/32, part, parts)
 	return s
 }
 
 // next fills the front of buckets and entries, and returns how far; 0 at the end.
 func (s *rotationScanner) next() (found int) {
-	words, format, first, span := s.text.words, s.format, s.firstBucket, uint(s.endBucket-s.firstBucket)
-	word := s.word
-	for ; word < s.endWord && found <= len(s.entries)-32; word++ {
-		this, following := words[word], words[word+1]
-		for marks := bits.Reverse64(s.filter.candidates(this, following)); marks != 0; marks &= marks - 1 {
-			shift := uint(bits.TrailingZeros64(marks)) & 63
-			window := this<<shift | following>>1>>(63-shift)
-			bucket, e := format.split(window<<2, 32*word+int(shift/2)+1, window>>62)
-			s.buckets[found&511], s.entries[found&511] = uint16(bucket), e
-			if uint(bucket-first) < span {
-				found++
+	for found == 0 && s.word < s.endWord {
+		count := min(scanWords, s.endWord-s.word)
+		s.prefixes.mark(s.marks[:count], s.text.words[s.word:])
+		found = s.split(s.listMarked(count))
+		s.word += count
+	}
+	return found
+}
+
+// listMarked returns twice the offset of each marked rotation. It takes four
+// marks at a time, whether or not there are so many, which spares a mispredicted branch for each word.
+func (s *rotationScanner) listMarked(words int) []uint16 {
+	listed := 0
+	for word, marks := range s.marks[:words] {
+		end := listed + bits.OnesCount64(marks)
+		for base := uint16(64 * word); ; listed += 4 {
+			offsets := s.offsets[listed : listed+4]
+			offsets[0], marks = base+uint16(bits.TrailingZeros64(marks)), marks&(marks-1)
+			offsets[1], marks = base+uint16(bits.TrailingZeros64(marks)), marks&(marks-1)
+			offsets[2], marks = base+uint16(bits.TrailingZeros64(marks)), marks&(marks-1)
+			if offsets[3], marks = base+uint16(bits.TrailingZeros64(marks)), marks&(marks-1); marks == 0 {
+				break
 			}
 		}
+		listed = end
 	}
-	s.word = word
+	return s.offsets[:listed]
+}
+
+func (s *rotationScanner) split(offsets []uint16) (found int) {
+	words, format, origin := s.text.words[s.word:], s.format, 32*s.word+1
+	first, span := s.firstBucket, uint(s.endBucket-s.firstBucket)
+	for _, offset := range offsets {
+		window := words[offset>>6]<<(offset&63) | words[offset>>6+1]>>1>>(^offset&63)
+		bucket, e := format.split(window<<2, origin+int(offset/2), window>>62)
+		s.buckets[found], s.entries[found] = uint16(bucket), e
+		if uint(bucket-first) < span {
+			found++
+		}
+	}
 	return found
 }

@@ -1,6 +1,7 @@
 package build
 
 import (
+	"math/bits"
 	"slices"
 	"unsafe"
 
@@ -21,13 +22,15 @@ type sorter struct {
 	text *text
 	// ranks is nil while the samples themselves are sorted.
 	ranks *ranks
-	burst mem.Prefetcher
+	// partial says that the entries at hand may not be all the rotations that share their prefix.
+	partial bool
+	burst   mem.Prefetcher
 }
 
 func (b *builder) newSorters(format entryFormat, ranks *ranks) []sorter {
 	sorters := make([]sorter, b.Threads)
 	for i := range sorters {
-		sorters[i] = sorter{radixSorter: radixSorter{limit: b.Limits.ScratchEntries}, entryFormat: format, text: &b.text, ranks: ranks}
+		sorters[i] = sorter{radixSorter: radixSorter{limit: b.Limits.ScratchEntries}, entryFormat: format, text: &b.text, ranks: ranks, partial: ranks == nil}
 	}
 	return sorters
 }
@@ -81,11 +84,14 @@ func (s *sorter) sortTies(entries []entry, depth, crowd int) {
 func (s *sorter) refine(entries []entry, depth int, alike bool) {
 	switch {
 	case depth >= period:
-		s.sortByRank(entries)
+		if !s.sortTandem(entries, period) {
+			s.sortByRank(entries)
+		}
 	case len(entries) == 2 && s.ranks != nil:
 		if s.compare(s.position(entries[0]), s.position(entries[1]), depth) > 0 {
 			entries[0], entries[1] = entries[1], entries[0]
 		}
+	case alike && s.sortTandem(entries, depth):
 	case alike:
 		s.refineByPivot(entries, depth)
 	default:
@@ -97,26 +103,48 @@ func (s *sorter) refine(entries []entry, depth int, alike bool) {
 	}
 }
 
-// refineByPivot sorts by where and to which side each rotation leaves one of
+// refineByPivot sorts by where, and with which base, each rotation leaves one of
 // them. That takes near copies through their long common prefix in one step.
 func (s *sorter) refineByPivot(entries []entry, depth int) {
-	pivot, limit := s.position(entries[len(entries)/2])+depth, period-depth
+	pivot, limit, agreed := s.typical(entries, depth)+depth, period-depth, 0
 	for i, e := range entries {
-		key, less := s.text.agree(s.position(e)+depth, pivot, limit)
-		if key == limit || !less {
-			key = 2*limit - key
+		start := s.position(e) + depth
+		length, less := s.text.agree(start, pivot, limit)
+		key := uint64(length) << 2
+		agreed += length
+		if length < limit {
+			if !less {
+				key = uint64(2*limit-length) << 2
+			}
+			key |= s.text.window(start+length) >> 62
 		}
-		entries[i] = s.withKey(e, uint64(key))
+		entries[i] = s.withKey(e, key)
 	}
-	s.sortBits(entries, s.keyShift, s.keyShift+12)
+	s.sortBits(entries, s.keyShift, s.keyShift+14)
 	for first, end := 0, 1; first < len(entries); first, end = end, end+1 {
 		for end < len(entries) && s.sameKey(entries[first], entries[end]) {
 			end++
 		}
-		if key := int(entries[first] >> s.keyShift); end-first > 1 {
-			s.refine(entries[first:end], depth+min(key, 2*limit-key), false)
+		if side := int(entries[first] >> s.keyShift >> 2); end-first > 1 {
+			s.refine(entries[first:end], min(depth+min(side, 2*limit-side)+1, period), agreed > 2*s.keyBases*len(entries))
 		}
 	}
+}
+
+// typical returns the position of an entry that many others are likely to follow
+// far: of a few, one of the two that agree longest.
+func (s *sorter) typical(entries []entry, depth int) (position int) {
+	tries := min(1<<(bits.Len(uint(len(entries)))/2)/2, 32)
+	position, longest := s.position(entries[len(entries)/2]), 0
+	for i := 1; i < tries && longest < period-depth; i++ {
+		candidate := s.position(entries[i*len(entries)/tries])
+		for j := range i {
+			if length, _ := s.text.agree(candidate+depth, s.position(entries[j*len(entries)/tries])+depth, period-depth); length > longest {
+				position, longest = candidate, length
+			}
+		}
+	}
+	return position
 }
 
 // sortByRank sorts entries whose rotations agree for a whole period.
@@ -128,7 +156,7 @@ func (s *sorter) sortByRank(entries []entry) {
 		entries[0] ^= tiedWithPrevious | firstOfTie
 		return
 	}
-	// The rotations of a tandem repeat sort in text order or against it, which the sort notices.
+	// Exact copies sort in text order or against it, which the sort notices.
 	s.sortBits(entries, 2, s.keyShift)
 	slices.SortFunc(entries, func(a, b entry) int { return s.compare(s.position(a), s.position(b), period) })
 }

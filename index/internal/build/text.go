@@ -17,7 +17,7 @@ type text struct {
 	length int
 }
 
-const wrapWords = period/32 + 4
+const wrapWords = 2*period/32 + 8
 
 // window returns the 32 codes from a position on.
 func (t *text) window(position int) uint64 {
@@ -29,6 +29,11 @@ func (t *text) window(position int) uint64 {
 // limit, and if they differ there, whether i's is the smaller.
 func (t *text) agree(i, j, limit int) (length int, less bool) {
 	for ; length < limit; length += 32 {
+		if length == 32 && limit > 96 {
+			if length += t.skipEqual(i+length, j+length, limit-length); length >= limit {
+				break
+			}
+		}
 		if a, b := t.window(i+length), t.window(j+length); a != b {
 			return min(length+bits.LeadingZeros64(a^b)/2, limit), a < b
 		}
@@ -135,7 +140,9 @@ func (w *textWriter) finish(seed uint64, arena *mem.Arena) (t text, err error) {
 		filled += copy(t.words[filled:], chunk.words)
 		chunk.memory.Free()
 	}
-	copy(t.words[filled:], t.words)
+	for i := range wrapWords {
+		t.words[filled+i] = t.words[i]
+	}
 	return t, nil
 }
 

@@ -100,7 +100,9 @@ func (t *transformer) passInParts(ctx context.Context, part bucketPart) error {
 	if part.size <= len(t.entries) {
 		entries := t.entries[:0]
 		t.eachIn(part, func(e entry) { entries = append(entries, e) })
+		s.partial = true
 		s.sortBucket(entries)
+		s.partial = false
 		t.emit(entries, part.row)
 		return nil
 	}

@@ -1,0 +1,76 @@
+package search
+
+import (
+	"iter"
+	"math/bits"
+
+	"github.com/fmalign/fmalign/internal/dna"
+)
+
+// scan verifies every diagonal of the text.
+func (s *Searcher) scan(track int) {
+	text, length, k := s.seeder.Text, s.queries.Strands[track].Len(), s.spec.Errors
+	for segment, within := range text.Segments {
+		if !s.spec.Gapped {
+			for start := range s.matchingStarts(track, within.Start, within.End-length+1) {
+				s.verify(track, segment, start)
+			}
+			continue
+		}
+		// An alignment keeps within k diagonals of its end, so the bands overlap by twice that.
+		for start, wanted := within.Start-2*k, within.Start-2*k; start <= within.End-length; start += dna.Diagonals - 2*k {
+			if start >= wanted {
+				wanted = start + scanStretch
+				text.Want(start, wanted+length+dna.Diagonals)
+			}
+			s.verifyEdits(track, segment, start, dna.Diagonals)
+		}
+	}
+}
+
+// scanStretch is how much of the text a scan loads at once.
+const scanStretch = 1 << 14
+
+// matchingStarts yields the starts, from first up to end, at which the circular
+// text has at most K mismatches with a track's query. Every ungapped hit is among them.
+func (s *Searcher) matchingStarts(track, first, end int) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		text, query := s.seeder.Text, &s.queries.Strands[track]
+		for ; first < end; first += scanStretch {
+			count := min(scanStretch, end-first)
+			text.Want(first, first+count+query.Len()-1)
+			s.window = text.Raw(s.window, first, count+query.Len()-1)
+			s.finder.Load(s.window)
+			for offset := 0; offset < count; offset += dna.Diagonals {
+				for alive := s.survivors(query, offset, min(dna.Diagonals, count-offset)); alive != 0; alive &= alive - 1 {
+					if !yield(first + offset + bits.TrailingZeros64(alive)) {
+						return
+					}
+				}
+			}
+		}
+	}
+}
+
+// survivors marks which of count diagonals of the finder's text have at most K mismatches.
+func (s *Searcher) survivors(query *dna.Query, offset, count int) uint64 {
+	// within[e] marks the diagonals with at most e mismatches so far.
+	var levels [MaxErrors + 1]uint64
+	within := levels[:s.spec.Errors+1]
+	for errors := range within {
+		within[errors] = dna.Span(0, count)
+	}
+	for i := 0; i < query.Len() && within[len(within)-1] != 0; i++ {
+		equal := s.finder.Base(query.Codes[i], offset+i)
+		if query.Codes[i] == dna.Other {
+			for set := query.SetAt(i); set != 0; set &= set - 1 {
+				equal |= s.finder.Base(byte(bits.TrailingZeros8(uint8(set))), offset+i)
+			}
+		}
+		for errors := len(within) - 1; errors > 0; errors-- {
+			within[errors] = within[errors]&equal | within[errors-1]
+		}
+		within[0] &= equal
+	}
+	return within[len(within)-1]
+}
