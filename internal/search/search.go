@@ -64,6 +64,8 @@ type Outcome struct {
 	// errors, and may hold others.
 	Hits   []Hit
 	Proved int
+	// Repetitive says that parts of the sequence occur in many places.
+	Repetitive bool
 }
 
 // A Searcher is one goroutine's means of searching.
@@ -114,7 +116,7 @@ func (s *Searcher) Find(queries *dna.Queries, requests []Request) []Outcome {
 	}
 	for read := range s.outcomes {
 		o := &s.outcomes[read]
-		o.Proved = s.proved(read)
+		o.Proved, o.Repetitive = s.proved(read), s.seeder.Tracks[2*read].Repetitive || s.seeder.Tracks[2*read+1].Repetitive
 		o.Hits = s.distinct(o.Hits)
 	}
 	return s.outcomes
