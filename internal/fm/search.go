@@ -189,10 +189,13 @@ type Decoder struct {
 
 // Decode takes each decoder so many steps.
 func (x *Index) Decode(decoders []Decoder, steps int) {
-	for ; len(decoders) > 0; decoders = decoders[min(inFlight, len(decoders)):] {
+	// Equal groups, since a small one would wait on memory at every step.
+	for groups := (len(decoders) + inFlight - 1) / inFlight; groups > 0; groups-- {
+		group := decoders[:len(decoders)/groups]
 		for range steps {
-			x.stepDecoders(decoders[:min(inFlight, len(decoders))])
+			x.stepDecoders(group)
 		}
+		decoders = decoders[len(group):]
 	}
 }
 

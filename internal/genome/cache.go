@@ -4,67 +4,91 @@ import "github.com/fmalign/fmalign/internal/fm"
 
 const (
 	chunkWords = ChunkBases / 64
-	cacheSlots = 1 << 16
+	mostSets   = 1 << 13
+	// ways is enough that a wanted chunk is hardly ever evicted before it is
+	// read. Decoding one alone costs as much as twenty in a batch.
+	ways = 4
 	// maxPending bounds a batch of decoding, so that it seldom evicts its own chunks.
-	maxPending = 1 << 12
+	maxPending = 1 << 11
 )
 
 // A chunkCache holds recently decoded chunks of a compact genome's text. Wanted
 // chunks wait until one of them is read, and are then decoded together.
 type chunkCache struct {
-	genome   *Genome
-	tags     []int // each slot's chunk plus one; negated while it waits; 0 for none
-	chunks   [][2 * chunkWords]uint64
+	genome *Genome
+	sets   []cacheSet
+	chunks [][2 * chunkWords]uint64 // by slot: set times ways, plus way
+	clock  uint32
+	// pending holds the slots that wait.
 	pending  []int
 	decoders []fm.Decoder
 }
 
-func newChunkCache(g *Genome, bases int) *chunkCache {
-	slots := cacheSlots
-	for slots/2 >= min(bases, g.FM.Rows)/ChunkBases+4 {
-		slots /= 2
-	}
-	return &chunkCache{genome: g, tags: make([]int, slots), chunks: make([][2 * chunkWords]uint64, slots)}
+type cacheSet [ways]struct {
+	chunk int
+	// wanted is the clock when the chunk was last wanted; 0 for an empty way.
+	wanted  uint32
+	waiting bool
 }
 
-func (c *chunkCache) slot(chunk int) int { return chunk & (len(c.tags) - 1) }
+func newChunkCache(g *Genome, bases int) *chunkCache {
+	sets := mostSets
+	for sets/2 > min(bases, g.FM.Rows)/ChunkBases/ways {
+		sets /= 2
+	}
+	return &chunkCache{genome: g, sets: make([]cacheSet, sets), chunks: make([][2 * chunkWords]uint64, sets*ways)}
+}
 
 func (c *chunkCache) want(start, end int) {
 	for chunk := start / ChunkBases; chunk*ChunkBases < end; chunk++ {
-		if tag := &c.tags[c.slot(chunk)]; *tag != chunk+1 && *tag != -(chunk+1) {
-			*tag = -(chunk + 1)
-			if c.pending = append(c.pending, chunk); len(c.pending) == maxPending {
-				c.decodePending()
-			}
+		if c.claim(chunk); len(c.pending) >= maxPending {
+			c.decodePending()
 		}
 	}
 }
 
+// claim returns a chunk's slot. If it has none, it takes that of the chunk wanted longest ago, and waits.
+func (c *chunkCache) claim(chunk int) (slot int) {
+	number := chunk & (len(c.sets) - 1)
+	set, oldest := &c.sets[number], 0
+	c.clock = max(c.clock+1, 1)
+	for way := range set {
+		if set[way].chunk == chunk && set[way].wanted != 0 {
+			set[way].wanted = c.clock
+			return number*ways + way
+		}
+		if c.clock-set[way].wanted > c.clock-set[oldest].wanted {
+			oldest = way
+		}
+	}
+	slot = number*ways + oldest
+	if !set[oldest].waiting {
+		c.pending = append(c.pending, slot)
+	}
+	set[oldest].chunk, set[oldest].wanted, set[oldest].waiting = chunk, c.clock, true
+	return slot
+}
+
 func (c *chunkCache) planes(word int) (low, high uint64) {
-	chunk := word / chunkWords
-	slot := c.slot(chunk)
-	if c.tags[slot] != chunk+1 {
-		c.want(64*word, 64*word+1)
+	slot := c.claim(word / chunkWords)
+	if c.sets[slot/ways][slot%ways].waiting {
 		c.decodePending()
 	}
 	return c.chunks[slot][word%chunkWords*2], c.chunks[slot][word%chunkWords*2+1]
 }
 
 func (c *chunkCache) decodePending() {
-	g, chunks := c.genome, c.pending[:0]
+	g := c.genome
 	c.decoders = c.decoders[:0]
-	for _, chunk := range c.pending {
-		if tag := &c.tags[c.slot(chunk)]; *tag == -(chunk + 1) { // else a later chunk took the slot
-			*tag = chunk + 1
-			chunks = append(chunks, chunk)
-			c.decoders = append(c.decoders, fm.Decoder{Row: g.Inverse.At((chunk + 1) % (g.FM.Rows / ChunkBases))})
-		}
+	for _, slot := range c.pending {
+		way := &c.sets[slot/ways][slot%ways]
+		way.waiting = false
+		c.decoders = append(c.decoders, fm.Decoder{Row: g.Inverse.At((way.chunk + 1) % (g.FM.Rows / ChunkBases))})
 	}
 	for word := chunkWords - 1; word >= 0; word-- {
 		g.FM.Decode(c.decoders, 64)
-		for i, chunk := range chunks {
-			planes := &c.chunks[c.slot(chunk)]
-			planes[2*word], planes[2*word+1] = c.decoders[i].Low, c.decoders[i].High
+		for i, slot := range c.pending {
+			c.chunks[slot][2*word], c.chunks[slot][2*word+1] = c.decoders[i].Low, c.decoders[i].High
 		}
 	}
 	c.pending = c.pending[:0]
