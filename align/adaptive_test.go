@@ -240,3 +240,38 @@ func TestParseInsertModel(t *testing.T) {
 		}
 	}
 }
+
+func TestHitLimitAndStrataInTheDefaultMode(t *testing.T) {
+	rng := rand.New(rand.NewPCG(6, 12))
+	unit, flank := testgenome.Random(rng, 100), testgenome.Random(rng, 300)
+	f := newFixture(t, index.BuildOptions{}, flank+unit, unit, unit[:50]+"N"+unit[51:])
+	for _, c := range []struct {
+		reads           []seqio.Read
+		report, maxHits int
+		strata          bool
+		want            int // hits of the last read; 0 for too many
+	}{
+		{singles(unit), align.All, 0, false, 3},
+		{singles(unit), 2, 0, false, 2},
+		{singles(unit), align.All, 0, true, 2},
+		{singles(unit), 1, 3, false, 1},
+		{singles(unit), 1, 2, false, 0},
+		{singles(unit), 1, 2, true, 1},
+		{singles(unit), 1, 1, true, 0},
+		{pairs(flank[:100], reverse(unit)), 1, 1, false, 1},
+		{pairs(unit, reverse(unit)), 1, 1, true, 0},
+	} {
+		results := f.align(with(func(o *align.Options) { o.Report, o.MaxHits, o.Strata = c.report, c.maxHits, c.strata }), c.reads)
+		if got := results[len(results)-1]; len(got.Alignments) != c.want || got.TooManyHits != (c.want == 0) {
+			t.Errorf("-k %d -m %d, strata %v, %d reads: got %+v", c.report, c.maxHits, c.strata, len(c.reads), got)
+		}
+	}
+}
+
+func TestOnlyAClipReachesTheMinimumScore(t *testing.T) {
+	contig := testgenome.Random(rand.New(rand.NewPCG(7, 13)), 5000)
+	f := newFixture(t, index.BuildOptions{}, contig)
+	if got := summary(f.align(align.DefaultOptions(), singles("N"+contig[101:122]))[0]); got != "c0:101:1S21M" {
+		t.Errorf("got %q", got)
+	}
+}

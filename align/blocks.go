@@ -47,29 +47,31 @@ func (e *adaptive) surveyBlocks(c *candidate, query *dna.Query, reach, limit int
 	e.unmatched = append(e.unmatched[:0], c.mismatches...)
 	near, unmatched := dna.Span(0, 2*reach+1), mem.Cast[byte](e.unmatched)
 	const lowBits = 0x7f7f7f7f7f7f7f7f
+	shifted := 0
 	for word, mismatches := range c.mismatches {
 		counted := dna.Span(0, (length-64*word+dna.BlockBases-shortestBlock)&^(dna.BlockBases-1)) &^ lowBits
 		for flawed := (mismatches&lowBits + lowBits | mismatches) & counted; flawed != 0; flawed &= flawed - 1 {
 			at := 64*word + bits.TrailingZeros64(flawed)&^(dna.BlockBases-1)
 			if shifts := e.finder.Block(query.Codes[at:], at) & near; shifts != 0 {
-				survey.shifts, unmatched[at/dna.BlockBases] = survey.shifts|shifts, 0
+				survey.shifts, unmatched[at/dna.BlockBases], shifted = survey.shifts|shifts, 0, shifted+1
 			} else if survey.broken++; survey.broken > limit {
 				return survey
 			}
 		}
 	}
-	survey.hope = e.hopeOf(unmatched[:(length+dna.BlockBases-1)/dna.BlockBases], survey.shifts != 0)
+	survey.hope = e.hopeOf(unmatched[:(length+dna.BlockBases-1)/dna.BlockBases], shifted, survey.broken)
 	return survey
 }
 
 // hopeOf returns the score of the best run of blocks, given the mismatches left
-// in each. Where there is a gap, a block with many may be on another diagonal with one.
-func (e *adaptive) hopeOf(unmatched []byte, gapped bool) int {
+// in each and how many matched only when shifted. Beside those, a block with
+// many may be on another diagonal with one or two.
+func (e *adaptive) hopeOf(unmatched []byte, shifted, broken int) int {
 	s := &e.options.Scoring
 	var values [dna.BlockBases + 1]int
 	for mismatches := range values {
-		if values[mismatches] = dna.BlockBases*s.Match - mismatches*s.swing(); gapped && mismatches > 2 {
-			values[mismatches] = values[1]
+		if values[mismatches] = dna.BlockBases*s.Match - mismatches*s.swing(); shifted > 0 && mismatches > 2 {
+			values[mismatches] = values[2]
 		}
 	}
 	best, score := 0, 0
@@ -79,8 +81,8 @@ func (e *adaptive) hopeOf(unmatched []byte, gapped bool) int {
 	}
 	// The ends of the run may reach into their neighbours, or over a gap to a flank too short for a block.
 	const flank = 10
-	if gapped {
-		best -= s.gap(1)
+	if shifted > 0 {
+		best += min(shifted+1, broken)*s.swing() - s.gap(1)
 	}
 	return best + flank*s.Match
 }

@@ -9,6 +9,22 @@ type Pool[T any] struct {
 // Reset takes back everything that the pool has handed out.
 func (p *Pool[T]) Reset() { p.block = p.block[:0] }
 
+// A Mark is a moment in a pool's use.
+type Mark struct {
+	capacity, used int
+}
+
+// Mark notes the present moment.
+func (p *Pool[T]) Mark() Mark { return Mark{cap(p.block), len(p.block)} }
+
+// Release takes back what the pool has handed out since a mark.
+func (p *Pool[T]) Release(m Mark) {
+	if cap(p.block) != m.capacity { // all of this block came later
+		m.used = 0
+	}
+	p.block = p.block[:m.used]
+}
+
 // Take returns n elements with stale values.
 func (p *Pool[T]) Take(n int) []T {
 	used := len(p.block)

@@ -64,8 +64,8 @@ type Outcome struct {
 	// errors, and may hold others.
 	Hits   []Hit
 	Proved int
-	// Repetitive says that parts of the sequence occur in many places.
-	Repetitive bool
+	// Crowding is that of seed.Seeder, on the strand that has more.
+	Crowding int
 }
 
 // A Searcher is one goroutine's means of searching.
@@ -116,7 +116,7 @@ func (s *Searcher) Find(queries *dna.Queries, requests []Request) []Outcome {
 	}
 	for read := range s.outcomes {
 		o := &s.outcomes[read]
-		o.Proved, o.Repetitive = s.proved(read), s.seeder.Tracks[2*read].Repetitive || s.seeder.Tracks[2*read+1].Repetitive
+		o.Proved, o.Crowding = s.proved(read), max(s.seeder.Crowding(&s.seeder.Tracks[2*read]), s.seeder.Crowding(&s.seeder.Tracks[2*read+1]))
 		o.Hits = s.distinct(o.Hits)
 	}
 	return s.outcomes

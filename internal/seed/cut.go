@@ -64,11 +64,13 @@ func (s *Seeder) skipOther(t *Track, end int32) {
 	}
 }
 
-// Tile cuts overlapping pieces of up to longest bases from the given tracks,
-// one ending every stride bases. They find what a single division misses.
-func (s *Seeder) Tile(tracks []int32, stride, longest int32) {
+// Tile cuts short overlapping pieces from the given tracks, one ending every few
+// bases. They find what a single division misses.
+func (s *Seeder) Tile(tracks []int32) {
+	const leastStride, mostPieces, longest = 3, 200, 32
 	for _, track := range tracks {
 		t := &s.Tracks[track]
+		stride := int32(max(leastStride, t.Len()/mostPieces))
 		for end := int32(t.Len()) - stride/2; end >= t.Length; end -= stride {
 			if end-int32(t.PlainFrom(int(end))) >= t.Length {
 				s.queueSearch(track, max(0, end-longest), end)

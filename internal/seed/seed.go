@@ -116,6 +116,16 @@ func New(g *genome.Genome) *Seeder {
 	return s
 }
 
+// Crowding is 0 outside repeats. In one, it is how many times longer than usual
+// the track's resolved pieces are, in thirds and at least 6: a measure of how many
+// close copies there are.
+func (s *Seeder) Crowding(t *Track) int {
+	if !t.Repetitive {
+		return 0
+	}
+	return max(3*t.Len()/(max(t.Proved(), 1)*s.Specific), 6)
+}
+
 // Cursor returns the Seeder's cursor on the FM-index.
 func (s *Seeder) Cursor() *fm.Cursor { return s.cursor }
 
@@ -130,6 +140,16 @@ func (s *Seeder) Reset(queries *dna.Queries) {
 	for i := range s.Tracks {
 		s.Tracks[i] = Track{Query: &queries.Strands[i], Open: s.pieces.Take(4)[:0], resolved: s.spans.Take(8)[:0]}
 	}
+}
+
+// Scoped runs do, and then frees what the tracks gained meanwhile. Those that gained anything must not be used again.
+func (s *Seeder) Scoped(do func()) {
+	pieces, spans, diagonals, masks := s.pieces.Mark(), s.spans.Mark(), s.diagonals.Mark(), len(s.masks)
+	do()
+	s.pieces.Release(pieces)
+	s.spans.Release(spans)
+	s.diagonals.Release(diagonals)
+	s.masks = s.masks[:masks]
 }
 
 // Mask returns where a track's query does not match on one of its diagonals.
