@@ -3,10 +3,10 @@ package sam_test
 import (
 	"context"
 	"errors"
-	"fmt"
+	"io"
+	"log"
 	"os"
-
-	hts "github.com/biogo/hts/sam"
+	"strings"
 
 	"github.com/fmalign/fmalign/align"
 	"github.com/fmalign/fmalign/index"
@@ -14,32 +14,59 @@ import (
 	"github.com/fmalign/fmalign/seqio"
 )
 
-func ExampleWriter() {
-	contigs := []index.Contig{{Name: "chr1", Length: 1000}}
-	reads := []seqio.Read{{Name: []byte("read1"), Seq: []byte("GATTACA"), Qual: []byte("IIIIII#")}}
-	results := []align.Result{{Alignments: []align.Alignment{{
-		Start: 99, End: 106, Flags: hts.Reverse, MapQ: 60, Score: 7,
-		Cigar: hts.Cigar{hts.NewCigarOp(hts.CigarMatch, 7)}, MD: []byte("7"),
-	}}}}
+// The whole path on one goroutine: FASTA and FASTQ in, SAM out. To use more
+// cores, give each worker its own Batch, Aligner, Encoder and Chunk, and write
+// the Chunks in the order in which Next filled the Batches.
+func Example() {
+	const (
+		fasta = ">gene\nATGGCTAGCAAAGGAGAAGAACTTTTCACTGGAGTTGTCCCAATTCTTGTTGAATTAGATGGTGATG\n"
+		fastq = "@read1\nGCTAGCAAAGGAGAAGAACTTTTCACTGGAGT\n+\nIIIIIIIIIIIIIIIIIIIIIIIIIIIIIII#\n"
+	)
+	ctx := context.Background()
+	x, err := index.Build(ctx, index.BuildOptions{}, seqio.Source{Name: "gene.fa", Reader: strings.NewReader(fasta)})
+	if err != nil {
+		log.Fatal(err)
+	}
+	reader, err := seqio.NewReader(seqio.Options{}, seqio.Source{Name: "reads.fq", Reader: strings.NewReader(fastq)})
+	if err != nil {
+		log.Fatal(err)
+	}
+	writer, err := sam.NewWriter(os.Stdout, x.Contigs(), sam.Options{NoHeader: true})
+	if err != nil {
+		log.Fatal(err)
+	}
+	err = alignAll(ctx, x, reader, writer)
+	if err := errors.Join(err, writer.Close(), reader.Close(), x.Close()); err != nil {
+		log.Fatal(err)
+	}
+	// Output:
+	// read1	0	gene	4	60	32M	*	0	0	GCTAGCAAAGGAGAAGAACTTTTCACTGGAGT	IIIIIIIIIIIIIIIIIIIIIIIIIIIIIII#	NM:i:0	MD:Z:32	AS:i:32
+}
 
-	write := func() (err error) {
-		w, err := sam.NewWriter(os.Stdout, contigs, sam.Options{NoHeader: true})
+func alignAll(ctx context.Context, x *index.Index, reader *seqio.Reader, writer *sam.Writer) error {
+	// For pairs, first set the options' Insert from align.LearnInsertModel.
+	aligner, err := align.New(x, align.DefaultOptions())
+	if err != nil {
+		return err
+	}
+	encoder := writer.NewEncoder()
+	var batch seqio.Batch
+	var chunk sam.Chunk
+	for {
+		if err := reader.Next(&batch); errors.Is(err, io.EOF) {
+			return writer.Finish(ctx)
+		} else if err != nil {
+			return err
+		}
+		reads, err := batch.Reads()
 		if err != nil {
 			return err
 		}
-		defer func() { err = errors.Join(err, w.Close()) }()
-		var chunk sam.Chunk
-		if err := w.NewEncoder().Encode(&chunk, reads, results); err != nil {
+		if err := encoder.Encode(&chunk, reads, aligner.Align(reads)); err != nil {
 			return err
 		}
-		if err := w.Write(&chunk); err != nil {
+		if err := writer.Write(&chunk); err != nil {
 			return err
 		}
-		return w.Finish(context.Background())
 	}
-	if err := write(); err != nil {
-		fmt.Println(err)
-	}
-	// Output:
-	// read1	16	chr1	100	60	7M	*	0	0	TGTAATC	#IIIIII	NM:i:0	MD:Z:7	AS:i:7
 }
