@@ -33,7 +33,7 @@ func (w *Writer) NewEncoder() *Encoder {
 	if w.options.Format != SAM {
 		e.tagFormat = binaryTags
 		if !w.options.Sort {
-			e.compressor = w.newCompressor()
+			e.compressor = w.newCompressor(bgzf.Fast)
 		}
 	}
 	e.carrier = carrier{format: e.tagFormat, copyComment: w.options.CopyComment, dropReadGroup: w.readGroupID != ""}

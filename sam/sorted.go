@@ -7,9 +7,13 @@ import (
 	"github.com/fmalign/fmalign/sam/internal/bgzf"
 )
 
+// smallSort is how many bytes of records may be compressed tightly, at a cost that nobody waits for.
+const smallSort = 32 << 20
+
 func (w *Writer) addToSort(c *Chunk) error {
 	records := c.records
 	for _, page := range c.pages {
+		w.held += int64(len(page))
 		for ; len(page) > 0; page, records = page[records[0].size:], records[1:] {
 			if err := w.sorter.Add(records[0].key, page[:records[0].size]); err != nil {
 				return err
@@ -32,7 +36,11 @@ func (w *Writer) writeSortedSAM(ctx context.Context) error {
 }
 
 func (w *Writer) writeSortedBAM(ctx context.Context) error {
-	stream := bgzf.NewWriter(&w.out, w.out.size, w.options.Threads, w.newCompressor)
+	level := bgzf.Fast
+	if w.held <= smallSort {
+		level = bgzf.Tight
+	}
+	stream := bgzf.NewWriter(&w.out, w.out.size, w.options.Threads, func() *bgzf.Compressor { return w.newCompressor(level) })
 	defer stream.Wait()
 	err := w.sorter.Drain(ctx, func(record []byte) error {
 		w.bins.Add(indexEntry(record))

@@ -15,9 +15,9 @@ func TestWriterAndLayoutAgainstHTS(t *testing.T) {
 	data := make([]byte, 3*jobSize)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(data[:jobSize+100])
 	for _, size := range []int{1, BlockSize, jobSize + 1, 3 * jobSize} {
-		for _, store := range []bool{false, true} {
-			file := bytes.NewBuffer(NewCompressor(store).Append(nil, []byte("header")))
-			w := NewWriter(file, int64(file.Len()), 2, func() *Compressor { return NewCompressor(store) })
+		for _, level := range []Level{Store, Fast, Tight} {
+			file := bytes.NewBuffer(NewCompressor(level).Append(nil, []byte("header")))
+			w := NewWriter(file, int64(file.Len()), 2, func() *Compressor { return NewCompressor(level) })
 			must(t, w.Append(data[:size]))
 			layout, err := w.Finish()
 			must(t, err)

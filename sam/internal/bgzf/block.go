@@ -19,9 +19,15 @@ const blockHeader = "\x1f\x8b\x08\x04\x00\x00\x00\x00\x00\xff\x06\x00BC\x02\x00"
 // EndMarker is the empty block that ends a complete file.
 const EndMarker = blockHeader + "\x1b\x00\x03\x00\x00\x00\x00\x00\x00\x00\x00\x00"
 
-// level makes sorted BAM 6 to 10% larger than samtools does. The next level
-// takes a quarter more time to save 1 or 2% of the bytes.
-const level = 2
+// A Level trades time for size.
+type Level int
+
+// The values are those of package flate.
+const (
+	Store Level = 0 // blocks are only framed
+	Fast  Level = 2 // sorted BAM is 6 to 10% larger than samtools makes it
+	Tight Level = 5 // slower; the levels between save only 1 or 2%
+)
 
 // A Compressor makes blocks. A block depends only on its own data.
 type Compressor struct {
@@ -29,11 +35,11 @@ type Compressor struct {
 	out      sliceWriter
 }
 
-// NewCompressor returns a Compressor that deflates its data or, if store is set, only frames it.
-func NewCompressor(store bool) *Compressor {
+// NewCompressor returns a Compressor of the given level.
+func NewCompressor(level Level) *Compressor {
 	c := &Compressor{}
-	if !store {
-		c.deflater, _ = flate.NewWriter(&c.out, level) // only a wrong level fails
+	if level != Store {
+		c.deflater, _ = flate.NewWriter(&c.out, int(level)) // only a wrong level fails
 	}
 	return c
 }

@@ -26,7 +26,7 @@ func (x *Index) Encode(blocks *bgzf.Layout) []byte {
 	}
 	e.uint64(x.unplaced)
 	if e.isCSI() {
-		return append(bgzf.NewCompressor(false).Append(nil, e.b), bgzf.EndMarker...)
+		return append(bgzf.NewCompressor(bgzf.Fast).Append(nil, e.b), bgzf.EndMarker...)
 	}
 	return e.b
 }
