@@ -110,11 +110,7 @@ func (a *alignArgs) run(p *process, operands []string) error {
 	if err := a.settleSAMOptions(p); err != nil {
 		return err
 	}
-	ref, reads, err := a.begin(p, operands)
-	if err != nil {
-		return err
-	}
-	paired, err := a.mayHoldPairs(reads)
+	ref, reads, paired, err := a.begin(p, operands)
 	if err != nil {
 		return err
 	}

@@ -27,11 +27,7 @@ align, but for those that name outputs, so that one list can serve both.`,
 }
 
 func (a *alignArgs) printInsertModel(p *process, operands []string) error {
-	ref, reads, err := a.begin(p, operands)
-	if err != nil {
-		return err
-	}
-	paired, err := a.mayHoldPairs(reads)
+	ref, reads, paired, err := a.begin(p, operands)
 	if err != nil {
 		return err
 	}

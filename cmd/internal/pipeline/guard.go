@@ -8,17 +8,17 @@ import (
 	"strings"
 )
 
-// ErrFault reports a read of memory that is gone.
-var ErrFault = errors.New("memory fault: if the index is mapped, its file was cut or became unreadable during the run")
+// errFault reports a read of memory that is gone.
+var errFault = errors.New("memory fault: if the index is mapped, its file was cut or became unreadable during the run")
 
-// Guard calls f and turns a panic or a memory fault in it into an error.
-func Guard(f func() error) (err error) {
+// guard calls f and turns a panic or a memory fault in it into an error.
+func guard(f func() error) (err error) {
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() {
 		switch cause := recover().(type) {
 		case nil:
 		case interface{ Addr() uintptr }:
-			err = ErrFault
+			err = errFault
 		default:
 			err = fmt.Errorf("internal error in %s: %v; please report it", panicSite(), cause)
 		}
@@ -43,6 +43,6 @@ func panicSite() string {
 // Nobody need wait for it.
 func Start(f func() error) <-chan error {
 	result := make(chan error, 1)
-	go func() { result <- Guard(f) }()
+	go func() { result <- guard(f) }()
 	return result
 }

@@ -139,7 +139,7 @@ func TestAMappedFileThatIsCut(t *testing.T) {
 		t.Fatal(err)
 	}
 	err = <-Start(func() error { return fmt.Errorf("read %d", mapped[size/2]) })
-	if !errors.Is(err, ErrFault) {
+	if !errors.Is(err, errFault) {
 		t.Errorf("got %v", err)
 	}
 }
