@@ -53,7 +53,7 @@ func TestEditModeEqualsBruteForce(t *testing.T) {
 		for i, result := range f.align(everyHit(align.Edits, k), singles(reads...)) {
 			got, truth := editsByPlace(t, result), testgenome.Gapped(f.contigs, reads[i], k)
 			for place, edits := range got {
-				if least, real := truth[place]; !real || edits < least || edits > k {
+				if least, isHit := truth[place]; !isHit || edits < least || edits > k {
 					t.Fatalf("K=%d, read %s: %v with %d edits is no hit", k, reads[i], place, edits)
 				}
 				if countNear(got, place, k, k) > 1 {
@@ -110,7 +110,7 @@ func checkSelection(t *testing.T, options align.Options, got, all align.Result) 
 		want = nil
 	}
 	sameEdits := func(a, b align.Alignment) bool {
-		return a.Edits == b.Edits && !(options.NoReverse && placeOf(a).Reverse)
+		return a.Edits == b.Edits && (!options.NoReverse || !placeOf(a).Reverse)
 	}
 	if got.TooManyHits != tooMany || !slices.EqualFunc(got.Alignments, want, sameEdits) || len(want) > 0 && tie && got.Alignments[0].MapQ > 3 {
 		t.Fatalf("%+v: got %+v from %s", options, got, summary(all))

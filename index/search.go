@@ -187,7 +187,7 @@ func (x *Index) Count(patterns [][]byte, options SearchOptions) ([][]int64, erro
 	}
 	counts := make([][]int64, 0, len(patterns))
 	for batch := range slices.Chunk(patterns, 256) {
-		counts = append(counts, s.Searcher.Count(s.load(batch))...)
+		counts = append(counts, s.Count(s.load(batch))...)
 	}
 	x.endSearch(s)
 	return counts, nil

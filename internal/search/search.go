@@ -18,7 +18,7 @@ import (
 // MaxErrors is the largest K.
 const MaxErrors = 15
 
-// All, as Spec.Enough, asks for every hit.
+// All is the Spec.Enough that asks for every hit.
 const All = math.MaxInt32
 
 // A Spec says what to find.
@@ -112,7 +112,9 @@ func (s *Searcher) Find(queries *dna.Queries, requests []Request) []Outcome {
 	s.reset(queries, requests)
 	s.tryPieces(1, 4)
 	s.tryPieces(12, 24)
-	for s.deepen() {
+	for s.listTasks(); len(s.tasks) > 0; s.listTasks() {
+		s.planTasks()
+		s.runTasks()
 	}
 	for read := range s.outcomes {
 		o := &s.outcomes[read]
@@ -200,9 +202,9 @@ func (s *Searcher) tryPieces(few int32, limit int) {
 	}
 }
 
-// deepen backtracks once for each unfinished read, and says whether there was any.
+// listTasks lists the backtracking for the unfinished reads.
 // A search that may stop early goes one error further each time.
-func (s *Searcher) deepen() (worked bool) {
+func (s *Searcher) listTasks() {
 	s.tasks = s.tasks[:0]
 	for read := range s.outcomes {
 		proved := s.proved(read)
@@ -219,9 +221,6 @@ func (s *Searcher) deepen() (worked bool) {
 			}
 		}
 	}
-	s.planTasks()
-	s.runTasks()
-	return len(s.tasks) > 0
 }
 
 // A Pacer sizes batches by the hits of the one before, so that a batch of

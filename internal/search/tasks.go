@@ -8,10 +8,11 @@ import (
 
 // runTasks backtracks, a group of tasks at a time, and verifies what each finds.
 func (s *Searcher) runTasks() {
-	for first, end := 0, 0; first < len(s.tasks); first = end {
-		end = s.groupFrom(first)
+	for first := 0; first < len(s.tasks); {
+		end := s.groupFrom(first)
 		s.backtrack(first, end)
 		s.verifyLeaves(first, end)
+		first = end
 	}
 	s.locator.Flush()
 }

@@ -88,7 +88,8 @@ func (w *walker) run(ctx context.Context) error {
 	const atOnce = 128
 	index := &w.genome.FM
 	for ctx.Err() == nil {
-		for len(w.walks) < atOnce && w.begin() {
+		for more := true; more && len(w.walks) < atOnce; {
+			more = w.begin()
 		}
 		if len(w.walks) == 0 {
 			return nil
