@@ -100,6 +100,8 @@ func TestShapesOfAlignments(t *testing.T) {
 		{name: "split", read: a[1900:2000] + b[500:560], want: "c0:1900:100M60S c1:500:100S60M"},
 		{name: "over the end", read: b[2900:] + "NNNNN", want: "c1:2900:100M5S"},
 		{name: "over the end, whole", read: b[2900:] + "NNNNN", want: "c1:2900:100M5I", change: func(o *align.Options) { o.Mode = align.EndToEnd }},
+		{name: "a short way over, whole", read: b[2903:] + reverse(b[2997:]), want: "c1:2903:97M3I", change: func(o *align.Options) { o.Mode = align.EndToEnd }},
+		{name: "one place is one hit", read: a[1920:2000] + a[2061:2141], want: "c0:1920:80M61D80M", change: func(o *align.Options) { o.Report, o.MaxHits = align.All, 1 }},
 		{name: "no clip, whole", read: a[200:300] + "NN", want: "c0:200:102M", change: func(o *align.Options) { o.Mode = align.EndToEnd }},
 		{name: "dear clip", read: a[200:300] + "NN", want: "c0:200:102M", change: func(o *align.Options) { o.Scoring.Clip = 20 }},
 		{name: "high minimum", read: a[200:300] + junk, change: func(o *align.Options) { o.MinScore = 101 }},
@@ -272,6 +274,33 @@ func TestOnlyAClipReachesTheMinimumScore(t *testing.T) {
 	contig := testgenome.Random(rand.New(rand.NewPCG(7, 13)), 5000)
 	f := newFixture(t, index.BuildOptions{}, contig)
 	if got := summary(f.align(align.DefaultOptions(), singles("N"+contig[101:122]))[0]); got != "c0:101:1S21M" {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestAReadWithAGapHasOneHit(t *testing.T) {
+	rng := rand.New(rand.NewPCG(8, 14))
+	contig := testgenome.Random(rng, 50_000)
+	f, reads := newFixture(t, index.BuildOptions{}, contig), make([]string, 300)
+	for i := range reads {
+		start, before := rng.IntN(49_000), 30+rng.IntN(40)
+		reads[i] = contig[start:][:before] + contig[start+before+1+rng.IntN(20):][:100-before]
+	}
+	for _, mode := range []align.Mode{align.Local, align.EndToEnd} {
+		for i, result := range f.align(everyHit(mode, 0), singles(reads...)) {
+			if len(result.Alignments) != 1 {
+				t.Fatalf("mode %d: read %s gives %q", mode, reads[i], summary(result))
+			}
+		}
+	}
+}
+
+// A pair of bases beyond the contig must not pass for an unclipped end.
+func TestAnAlignmentInsideTheContigBeatsADearOverhang(t *testing.T) {
+	contig := testgenome.Random(rand.New(rand.NewPCG(9, 15)), 500) + "ACGTTGCA"
+	f, read := newFixture(t, index.BuildOptions{}, contig), contig[440:]+"G"
+	result := f.align(with(func(o *align.Options) { o.Scoring.Clip = 100 }), singles(read))[0]
+	if got := summary(result); got == "" || strings.Contains(got, "S") {
 		t.Errorf("got %q", got)
 	}
 }
