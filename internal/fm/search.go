@@ -211,3 +211,21 @@ func (x *Index) stepDecodersPortable(decoders []Decoder) {
 		d.Row, d.Low, d.High = x.LF(code, d.Row), d.Low<<1|uint64(code&1), d.High<<1|uint64(code>>1)
 	}
 }
+
+// A Sighting is a sampled row that a decoder was at after some step.
+type Sighting struct {
+	Row           int
+	Decoder, Step int32
+}
+
+// AppendSampled appends the decoders that are at sampled rows. It does not branch on which they are.
+func (x *Index) AppendSampled(sightings []Sighting, decoders []Decoder, step int) []Sighting {
+	count, shift := len(sightings), uint(x.SampleShift)&63
+	sightings = mem.Resize(sightings, count+len(decoders))
+	for i := range decoders {
+		row := uint64(decoders[i].Row)
+		sightings[count] = Sighting{int(row), int32(i), int32(step)}
+		count += int(((row>>shift*sampleHash>>(64-MaxSampleShift)^row)&(1<<shift-1) - 1) >> 63)
+	}
+	return sightings[:count]
+}

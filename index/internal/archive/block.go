@@ -7,7 +7,6 @@ import (
 
 	"github.com/klauspost/compress/huff0"
 
-	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/internal/fm"
 	"github.com/fmalign/fmalign/internal/mem"
 )
@@ -37,20 +36,23 @@ type blockCoder struct {
 	huffman huff0.Scratch
 }
 
-type moveToFront [4]byte
+// A moveToFront lists the four codes, two bits each, the front in the lowest.
+type moveToFront uint64
 
-func (m *moveToFront) take(rank byte) byte {
-	code := m[rank]
-	copy(m[1:rank+1], m[:rank])
-	m[0] = code
-	return code
+const firstOrder moveToFront = 0b11_10_01_00
+
+// take returns the code of a rank, and the list with that code at its front.
+func (m moveToFront) take(rank byte) (code uint64, _ moveToFront) {
+	shift := 2 * (rank & 3)
+	before := moveToFront(1)<<shift - 1
+	return uint64(m >> shift & 3), m&^(before<<2|3) | m&before<<2 | m>>shift&3
 }
 
 func (m *moveToFront) rank(code byte) (rank byte) {
-	for m[rank] != code {
+	for byte(*m>>(2*rank)&3) != code {
 		rank++
 	}
-	m.take(rank)
+	_, *m = m.take(rank)
 	return rank
 }
 
@@ -79,7 +81,7 @@ func (c *blockCoder) encode(frame []byte, bwt *fm.BWT, block int) []byte {
 
 func (c *blockCoder) tokenize(bwt *fm.BWT, first, end int) {
 	c.tokens = c.tokens[:0]
-	order := moveToFront{0, 1, 2, 3}
+	order := firstOrder
 	for row := first; row < end; {
 		code, start := bwt.At(row), row
 		for row < end && bwt.At(row) == code {
@@ -133,20 +135,22 @@ func (c *blockCoder) decodeHuffman(data []byte) error {
 }
 
 func (c *blockCoder) expand(tokens []byte) error {
-	clear(c.planes)
-	order, row := moveToFront{0, 1, 2, 3}, 0
+	order, planes, used := firstOrder, c.planes, uint(0)
+	var code, low, high uint64
 	for _, token := range tokens {
-		code, end := order.take(token&3), row+int(token>>2)+1
-		if end > 32*len(c.planes) {
-			return errBlock
-		}
-		for ; row < end; row = min((row|63)+1, end) {
-			span := dna.Span(row&63, end-row&^63)
-			c.planes[row>>6*2] |= span & -uint64(code&1)
-			c.planes[row>>6*2+1] |= span & -uint64(code>>1)
+		// A run fills the rest of the word; the next one overwrites its share.
+		code, order = order.take(token)
+		rest := ^uint64(0) << (used & 63)
+		low, high = low&^rest|rest&-(code&1), high&^rest|rest&-(code>>1)
+		if used += uint(token>>2) + 1; used >= 64 {
+			if len(planes) < 2 {
+				return errBlock
+			}
+			planes[0], planes[1] = low, high
+			planes, used, low, high = planes[2:], used-64, -(code & 1), -(code >> 1)
 		}
 	}
-	if row != 32*len(c.planes) {
+	if len(planes) != 0 || used != 0 {
 		return errBlock
 	}
 	return nil

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"slices"
 	"sync/atomic"
+	"unsafe"
 
 	"github.com/fmalign/fmalign/index/internal/store"
 	"github.com/fmalign/fmalign/internal/fm"
@@ -77,7 +78,7 @@ type walker struct {
 	next      *atomic.Int64
 	decoders  []fm.Decoder
 	walks     []walk
-	sampled   []landmark
+	sampled   []fm.Sighting
 }
 
 type walk struct {
@@ -96,11 +97,7 @@ func (w *walker) run(ctx context.Context) error {
 		}
 		for step := range 64 {
 			index.Decode(w.decoders, 1)
-			for i := range w.decoders {
-				if row := w.decoders[i].Row; index.IsSampled(row) {
-					w.sampled = append(w.sampled, landmark{row, w.walks[i].position - step - 1})
-				}
-			}
+			w.sampled = index.AppendSampled(w.sampled, w.decoders, step)
 		}
 		w.finishWords()
 	}
@@ -134,11 +131,14 @@ func (w *walker) finishWords() {
 	g := w.genome
 	var burst mem.Prefetcher
 	for _, l := range w.sampled {
-		g.FM.Samples.Prefetch(&burst, l.row>>g.FM.SampleShift)
+		g.FM.Samples.Prefetch(&burst, l.Row>>g.FM.SampleShift)
+	}
+	for i := 0; i < len(w.walks) && !g.Compact(); i++ {
+		burst.Add(unsafe.Pointer(&g.Text[w.walks[i].position/32-2]), 0)
 	}
 	burst.Flush()
 	for _, l := range w.sampled {
-		g.FM.Samples.Fill(l.row>>g.FM.SampleShift, l.position)
+		g.FM.Samples.Fill(l.Row>>g.FM.SampleShift, w.walks[l.Decoder].position-int(l.Step)-1)
 	}
 	w.sampled = w.sampled[:0]
 	kept := 0

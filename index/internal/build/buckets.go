@@ -57,14 +57,17 @@ func share(length, part, parts int) (first, end int) {
 // A bucketTable knows how many entries each part of the text puts in each
 // bucket, so that threads can fill the buckets at once and in text order.
 type bucketTable struct {
-	counts [][]int // by part
+	threads int
+	counts  [][]int // by part
 	// starts holds the number of entries before each bucket, and then of all.
 	starts []int
 }
 
-func countBuckets(ctx context.Context, parts int, format entryFormat, count func(part, parts int, counts []int)) (*bucketTable, error) {
-	t := &bucketTable{counts: make([][]int, parts), starts: make([]int, format.buckets()+1)}
-	err := parallel.For(ctx, parts, parts, func(_, part int) error {
+func countBuckets(ctx context.Context, threads int, format entryFormat, count func(part, parts int, counts []int)) (*bucketTable, error) {
+	// Several parts for each thread keep a slow one from holding up a pass.
+	parts := min(7*threads-6, 6+threads)
+	t := &bucketTable{threads: threads, counts: make([][]int, parts), starts: make([]int, format.buckets()+1)}
+	err := parallel.For(ctx, threads, parts, func(_, part int) error {
 		t.counts[part] = make([]int, format.buckets())
 		count(part, parts, t.counts[part])
 		return nil
@@ -93,7 +96,7 @@ func (t *bucketTable) scatter(ctx context.Context, first, end int, fill func(par
 			counts[bucket], next = next, next+counts[bucket]
 		}
 	}
-	return parallel.For(ctx, len(t.counts), len(t.counts), func(_, part int) error {
+	return parallel.For(ctx, t.threads, len(t.counts), func(_, part int) error {
 		fill(part, len(t.counts), t.counts[part])
 		return nil
 	})

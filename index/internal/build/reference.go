@@ -21,12 +21,14 @@ import (
 type referenceLoader struct {
 	Options
 	packer
-	budget    *budget
-	buffer    []byte
-	digest    hash.Hash
-	seenIn    map[string]string // the file of each contig's name
-	bases     int
-	nameBytes int
+	budget      *budget
+	buffer      []byte
+	otherBuffer []byte
+	digest      hash.Hash
+	digesting   sync.WaitGroup
+	seenIn      map[string]string // the file of each contig's name
+	bases       int
+	nameBytes   int
 	// Contigs that earn a warning, counted so that a million of them give one.
 	empty, forbidden, alternate tally
 }
@@ -57,7 +59,7 @@ func readReference(ctx context.Context, options Options, budget *budget, sources
 ) (text, error) {
 	l := referenceLoader{
 		Options: options, packer: packer{layout: layout}, budget: budget,
-		buffer: make([]byte, 1<<19), digest: md5.New(), seenIn: map[string]string{},
+		buffer: make([]byte, 1<<20), otherBuffer: make([]byte, 1<<20), digest: md5.New(), seenIn: map[string]string{},
 	}
 	defer l.text.free()
 	for _, source := range sources {
@@ -153,24 +155,26 @@ func (l *referenceLoader) loadContig(ctx context.Context, letters io.Reader, pla
 	if strings.HasSuffix(place.name, "_alt") || strings.HasPrefix(place.name, "HLA-") {
 		l.alternate.add(place.name)
 	}
+	l.digesting.Wait()
 	l.digest.Sum(contig.MD5[:0])
 	l.endContig(contig)
 	l.checkBudget()
 	return l.text.err
 }
 
-// take digests and packs letters, at the same time if that pays.
+// take digests and packs letters. With threads to spare, the digest runs on
+// while the next letters are read into the other buffer.
 func (l *referenceLoader) take(letters []byte) {
-	var digesting sync.WaitGroup
+	l.digesting.Wait()
 	switch {
 	case l.text.discard:
 	case l.Threads > 1 && len(letters) > 1<<16:
-		digesting.Go(func() { l.digest.Write(letters) })
+		l.digesting.Go(func() { l.digest.Write(letters) })
+		l.buffer, l.otherBuffer = l.otherBuffer, l.buffer
 	default:
 		l.digest.Write(letters)
 	}
 	l.pack(letters)
-	digesting.Wait()
 	if (l.bases-len(letters))>>20 != l.bases>>20 {
 		l.Progress("reading", int64(l.bases), 0)
 		l.checkBudget()
