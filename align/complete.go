@@ -12,7 +12,7 @@ func (e *adaptive) completeWithinRadius(firsts []int32) {
 	e.gapped.solve(func(_ int, b *band, h *hit) {
 		state, s, radius := &e.states[b.track/2], &e.options.Scoring, b.last-b.center
 		worst := s.Match*int(state.length) - radius*max(s.swing(), s.gap(1)+s.Match)
-		if h.score >= state.minScore && int(h.rank) >= worst && !state.endsNear(int(h.strand), h.segment, b.center, radius) && !state.hasAsGood(h) {
+		if h.score >= state.minScore && int(h.rank) >= worst && !state.endsNear(int(h.strand), h.segment, b.center, radius) && !state.hasPlace(h, h.rank) {
 			state.extra++
 			*e.hits.Extend(&state.hits) = *h
 		}

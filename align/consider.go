@@ -111,7 +111,7 @@ func (e *adaptive) keepGapped(_ int, b *band, h *hit) {
 		b.inside = true // the overhang was priced as mismatches
 		e.retries = append(e.retries, *b)
 	}
-	if h.rank < b.demand.rank || h.score < b.demand.score || state.hasAsGood(h) {
+	if h.rank < b.demand.rank || h.score < b.demand.score || state.hasPlace(h, h.rank) {
 		return
 	}
 	kept := state.hits[:0]

@@ -122,8 +122,8 @@ type walk struct {
 // Locate replaces each row by the text position of its rotation.
 func (c *Cursor) Locate(rows []int) {
 	const chunk = 1 << 14 // bounds the scratch space
-	for ; len(rows) > 0; rows = rows[min(chunk, len(rows)):] {
-		c.locate(rows[:min(chunk, len(rows))])
+	for some := range slices.Chunk(rows, chunk) {
+		c.locate(some)
 	}
 }
 
@@ -220,12 +220,12 @@ type Sighting struct {
 
 // AppendSampled appends the decoders that are at sampled rows. It does not branch on which they are.
 func (x *Index) AppendSampled(sightings []Sighting, decoders []Decoder, step int) []Sighting {
-	count, shift := len(sightings), uint(x.SampleShift)&63
+	count := len(sightings)
 	sightings = mem.Resize(sightings, count+len(decoders))
 	for i := range decoders {
-		row := uint64(decoders[i].Row)
-		sightings[count] = Sighting{int(row), int32(i), int32(step)}
-		count += int(((row>>shift*sampleHash>>(64-MaxSampleShift)^row)&(1<<shift-1) - 1) >> 63)
+		row := decoders[i].Row
+		sightings[count] = Sighting{row, int32(i), int32(step)}
+		count += 1 - min(x.SampledRow(row>>(x.SampleShift&63))^row, 1)
 	}
 	return sightings[:count]
 }
