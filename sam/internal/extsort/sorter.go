@@ -18,6 +18,8 @@ import (
 
 const (
 	minMemory = 64 << 10
+	// spillMemory is set aside for what a spill holds beside its buffer while it runs.
+	spillMemory = 2 << 20
 	// maxRuns bounds the open files; one more is open while some are merged.
 	maxRuns = 64
 )
@@ -45,7 +47,8 @@ func New(memory int64, dir string, threads int) *Sorter {
 	if dir == "" {
 		dir = os.TempDir()
 	}
-	size := max(memory, minMemory) / 2
+	memory = max(memory, minMemory)
+	size := (memory - min(memory/8, spillMemory)) / 2
 	ctx, cancel := context.WithCancel(context.Background())
 	return &Sorter{
 		dir: dir, threads: threads, bufferSize: size,
