@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/fmalign/fmalign/seqio/internal/inflate"
+	"github.com/fmalign/fmalign/internal/parallel"
 )
 
 const (
@@ -47,7 +47,7 @@ func (s *scanner) run(source Source) {
 			s.send(&chunk{err: fmt.Errorf("%s: %w", source.Name, err)})
 		}
 	}()
-	defer inflate.CatchPanic(&err)
+	defer parallel.Catch(&err)
 
 	file, openErr := s.open(source)
 	if s.input != nil {

@@ -1,11 +1,9 @@
-// Package parallel shares numbered tasks among goroutines.
+// Package parallel runs work in other goroutines, and hands their panics back as errors.
 package parallel
 
 import (
 	"context"
-	"fmt"
 	"runtime"
-	"runtime/debug"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
@@ -25,24 +23,18 @@ func For(ctx context.Context, threads, tasks int, do func(worker, task int) erro
 	group, ctx := errgroup.WithContext(ctx)
 	var next atomic.Int64
 	for worker := range min(threads, tasks) {
-		group.Go(func() (err error) {
-			debug.SetPanicOnFault(true) // a mapped file may be cut while it is read
-			defer func() {
-				if cause := recover(); cause != nil {
-					err = fmt.Errorf("internal error: %v", cause)
+		work := func() error {
+			for task := int(next.Add(1)) - 1; task < tasks; task = int(next.Add(1)) - 1 {
+				if ctx.Err() != nil {
+					return context.Cause(ctx)
 				}
-			}()
-			for err == nil {
-				task := int(next.Add(1)) - 1
-				if task >= tasks {
-					break
-				}
-				if err = context.Cause(ctx); err == nil {
-					err = do(worker, task)
+				if err := do(worker, task); err != nil {
+					return err
 				}
 			}
-			return err
-		})
+			return nil
+		}
+		group.Go(func() error { return Guard(work) })
 	}
 	return group.Wait()
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/fmalign/fmalign/cmd/internal/console"
 	"github.com/fmalign/fmalign/cmd/internal/option"
 	"github.com/fmalign/fmalign/cmd/internal/output"
-	"github.com/fmalign/fmalign/cmd/internal/pipeline"
+	"github.com/fmalign/fmalign/internal/parallel"
 	"github.com/fmalign/fmalign/seqio"
 )
 
@@ -40,7 +40,7 @@ func (p *process) open(name string) (*input, error) {
 // several named pipes and open them in any order.
 func (p *process) openAll(names []string) ([]*input, error) {
 	inputs := make([]*input, len(names))
-	var results []<-chan error
+	var results []*parallel.Task
 	for i, name := range names {
 		if name == "-" {
 			if p.stdinTaken {
@@ -50,13 +50,13 @@ func (p *process) openAll(names []string) ([]*input, error) {
 		} else if _, err := os.Stat(name); err != nil {
 			return nil, cannotRead(name, err) // at once, not after waiting for a pipe
 		}
-		results = append(results, pipeline.Start(func() (err error) {
+		results = append(results, parallel.Start(func() (err error) {
 			inputs[i], err = openInput(name)
 			return cannotRead(name, err)
 		}))
 	}
 	for i, result := range results {
-		if err := <-result; err != nil {
+		if err := result.Wait(); err != nil {
 			return nil, err
 		}
 		if err := p.outputs.Protect(inputs[i].Name, inputs[i].info); err != nil {

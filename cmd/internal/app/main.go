@@ -16,7 +16,7 @@ import (
 	"github.com/fmalign/fmalign/cmd/internal/console"
 	"github.com/fmalign/fmalign/cmd/internal/option"
 	"github.com/fmalign/fmalign/cmd/internal/output"
-	"github.com/fmalign/fmalign/cmd/internal/pipeline"
+	"github.com/fmalign/fmalign/internal/parallel"
 )
 
 const (
@@ -52,8 +52,10 @@ func Main(build Build, args []string) int {
 	}
 	signals := catchSignals()
 	var err error
+	running := parallel.Start(p.profiled)
 	select {
-	case err = <-pipeline.Start(p.profiled):
+	case <-running.Done():
+		err = running.Wait()
 	case s := <-signals:
 		err = fmt.Errorf("stopped by a signal (%s)", s)
 	}

@@ -9,6 +9,8 @@ package pipeline
 import (
 	"io"
 	"sync"
+
+	"github.com/fmalign/fmalign/internal/parallel"
 )
 
 // jobsPerWorker bounds how far the others run ahead of a worker with a slow job.
@@ -73,7 +75,7 @@ func (p *pipeline[J]) work() {
 	var apply func(*J) error
 	for s := p.claim(); s != nil; s = p.claim() {
 		if s.err == nil && !s.last {
-			s.err = guard(func() (err error) {
+			s.err = parallel.Guard(func() (err error) {
 				if apply == nil {
 					if apply, err = p.NewWorker(); err != nil {
 						return err
@@ -103,7 +105,7 @@ func (p *pipeline[J]) claim() *slot[J] {
 	}
 	s.number = p.read
 	p.read++
-	s.err = guard(func() error { return p.Read(&s.job) })
+	s.err = parallel.Guard(func() error { return p.Read(&s.job) })
 	p.exhausted = s.err != nil
 	if s.err == io.EOF { //nolint:errorlint // a wrapped EOF is an input that was cut
 		s.err, s.last = nil, true
@@ -138,7 +140,7 @@ func (p *pipeline[J]) deliver(s *slot[J]) {
 		}
 		if s.err == nil && !s.last {
 			p.mu.Unlock()
-			s.err = guard(func() error { return p.Write(&s.job) })
+			s.err = parallel.Guard(func() error { return p.Write(&s.job) })
 			p.mu.Lock()
 		}
 		if p.ended = s.err != nil || s.last; p.ended {

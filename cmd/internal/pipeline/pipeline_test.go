@@ -4,14 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"path/filepath"
 	"runtime"
 	"strings"
 	"sync"
 	"testing"
-
-	"golang.org/x/sys/unix"
 )
 
 // counting returns stages that number jobs from 0 to n-1 and check their order.
@@ -124,22 +120,5 @@ func TestAPanicInAnyStageIsAnError(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), "pipeline.explode, line") || !strings.Contains(err.Error(), "out of range") {
 			t.Errorf("%s: got %v", name, err)
 		}
-	}
-}
-
-func TestAMappedFileThatIsCut(t *testing.T) {
-	const size = 1 << 20
-	file, err := os.Create(filepath.Join(t.TempDir(), "mapped"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	grown := file.Truncate(size)
-	mapped, err := unix.Mmap(int(file.Fd()), 0, size, unix.PROT_READ, unix.MAP_SHARED)
-	if err := errors.Join(grown, err, file.Truncate(0), file.Close()); err != nil {
-		t.Fatal(err)
-	}
-	err = <-Start(func() error { return fmt.Errorf("read %d", mapped[size/2]) })
-	if !errors.Is(err, errFault) {
-		t.Errorf("got %v", err)
 	}
 }

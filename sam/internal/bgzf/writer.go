@@ -3,7 +3,7 @@ package bgzf
 import (
 	"io"
 
-	"github.com/fmalign/fmalign/sam/internal/task"
+	"github.com/fmalign/fmalign/internal/parallel"
 )
 
 // jobSize is how much data a goroutine compresses at a time.
@@ -23,7 +23,7 @@ type Writer struct {
 type job struct {
 	compressor   *Compressor
 	data, blocks []byte
-	task         *task.Task // nil unless the job waits to be written
+	task         *parallel.Task // nil unless the job waits to be written
 }
 
 // NewWriter returns a Writer to w, which already holds offset bytes.
@@ -52,7 +52,7 @@ func (w *Writer) Append(data []byte) error {
 // advance starts the current job, and frees the oldest to take its place.
 func (w *Writer) advance() error {
 	if j := &w.jobs[w.current]; len(j.data) > 0 {
-		j.task = task.Start(func() error {
+		j.task = parallel.Start(func() error {
 			if j.compressor == nil {
 				j.compressor = w.newCompressor()
 			}

@@ -13,7 +13,7 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/fmalign/fmalign/sam/internal/task"
+	"github.com/fmalign/fmalign/internal/parallel"
 )
 
 const (
@@ -36,7 +36,7 @@ type Sorter struct {
 	spilling *buffer
 	runs     []*run // oldest first
 
-	spill  *task.Task
+	spill  *parallel.Task
 	ctx    context.Context // ends the spill task
 	cancel context.CancelFunc
 }
@@ -67,7 +67,7 @@ func (s *Sorter) Add(key uint64, record []byte) error {
 		return err
 	}
 	s.filling, s.spilling = s.spilling, s.filling
-	s.spill = task.Start(func() error {
+	s.spill = parallel.Start(func() error {
 		if err := s.spillBuffer(); err != nil {
 			return fmt.Errorf("sorting through a temporary file in %s: %w", s.dir, err)
 		}

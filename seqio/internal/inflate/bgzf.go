@@ -9,6 +9,8 @@ import (
 	"slices"
 
 	"github.com/klauspost/compress/gzip"
+
+	"github.com/fmalign/fmalign/internal/parallel"
 )
 
 const (
@@ -61,7 +63,7 @@ type job struct {
 // inflate keeps the content of the blocks that precede a bad one, so that an
 // error's place does not depend on how blocks are grouped.
 func (j *job) inflate() {
-	defer CatchPanic(&j.err)
+	defer parallel.Catch(&j.err)
 	j.content = j.content[:0]
 	for _, block := range j.blocks[:j.count] {
 		if err := j.inflateBlock(block); err != nil {
@@ -170,7 +172,7 @@ func (r *blockRun) feed() {
 
 // load fills j with the next blocks.
 func (r *blockRun) load(j *job, blocks int) {
-	defer CatchPanic(&j.err)
+	defer parallel.Catch(&j.err)
 	for j.count = 0; j.count < blocks; j.count++ {
 		if j.blocks[j.count], j.err = r.readBlock(j.blocks[j.count]); j.err != nil {
 			return

@@ -129,10 +129,3 @@ func explain(format string, err error) error {
 	}
 	return fmt.Errorf("the %s data are cut or corrupt: %w", format, err)
 }
-
-// CatchPanic turns a panic into an error in *err. It must be deferred.
-func CatchPanic(err *error) {
-	if cause := recover(); cause != nil {
-		*err = fmt.Errorf("internal error: %v", cause)
-	}
-}

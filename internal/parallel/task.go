@@ -1,7 +1,4 @@
-// Package task runs a function in the background and hands its panic back as an error.
-package task
-
-import "fmt"
+package parallel
 
 // A Task is a function that has been started.
 type Task struct {
@@ -9,20 +6,18 @@ type Task struct {
 	err  error
 }
 
-// Start runs f in a new goroutine.
+// Start runs f, guarded, in a goroutine of its own. Nobody need wait for it.
 func Start(f func() error) *Task {
 	t := &Task{done: make(chan struct{})}
 	go func() {
 		defer close(t.done)
-		defer func() {
-			if cause := recover(); cause != nil {
-				t.err = fmt.Errorf("internal error: %v", cause)
-			}
-		}()
-		t.err = f()
+		t.err = Guard(f)
 	}()
 	return t
 }
+
+// Done is closed once the function has ended.
+func (t *Task) Done() <-chan struct{} { return t.done }
 
 // Wait returns the function's error once it has ended. A nil Task has ended well.
 func (t *Task) Wait() error {

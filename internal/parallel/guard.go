@@ -1,4 +1,4 @@
-package pipeline
+package parallel
 
 import (
 	"errors"
@@ -11,24 +11,27 @@ import (
 // errFault reports a read of memory that is gone.
 var errFault = errors.New("memory fault: if the index is mapped, its file was cut or became unreadable during the run")
 
-// guard calls f and turns a panic or a memory fault in it into an error.
-func guard(f func() error) (err error) {
+// Guard calls f and turns a panic or a memory fault in it into an error.
+func Guard(f func() error) (err error) {
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
-	defer func() {
-		switch cause := recover().(type) {
-		case nil:
-		case interface{ Addr() uintptr }:
-			err = errFault
-		default:
-			err = fmt.Errorf("internal error in %s: %v; please report it", panicSite(), cause)
-		}
-	}()
+	defer Catch(&err)
 	return f()
+}
+
+// Catch turns a panic into an error in *err. It must be deferred.
+func Catch(err *error) {
+	switch cause := recover().(type) {
+	case nil:
+	case interface{ Addr() uintptr }:
+		*err = errFault
+	default:
+		*err = fmt.Errorf("internal error in %s: %v; please report it", panicSite(), cause)
+	}
 }
 
 // panicSite names the function and line that panicked, in place of a stack trace.
 func panicSite() string {
-	const ownFrames = 3 // Callers, panicSite and the deferred function
+	const ownFrames = 3 // Callers, panicSite and Catch
 	var callers [16]uintptr
 	frames := runtime.CallersFrames(callers[:runtime.Callers(ownFrames, callers[:])])
 	for {
@@ -37,12 +40,4 @@ func panicSite() string {
 			return fmt.Sprintf("%s, line %d", frame.Function, frame.Line)
 		}
 	}
-}
-
-// Start runs f, guarded, in a goroutine of its own and delivers its result.
-// Nobody need wait for it.
-func Start(f func() error) <-chan error {
-	result := make(chan error, 1)
-	go func() { result <- guard(f) }()
-	return result
 }
