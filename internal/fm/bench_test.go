@@ -16,9 +16,9 @@ func BenchmarkDecode(b *testing.B) {
 				decoders[i].Row = rng.IntN(rows)
 			}
 			for b.Loop() {
-				x.Decode(decoders, 1)
+				x.Decode(decoders, 64)
 			}
-			b.ReportMetric(float64(b.Elapsed())/float64(b.N*inFlight), "ns/step")
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N*inFlight*64), "ns/step")
 		})
 	}
 }

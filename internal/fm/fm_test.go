@@ -49,6 +49,7 @@ func TestKernelsEqualTheirPortableTwins(t *testing.T) {
 	codes := make([]byte, 64)
 	for round := range 400 {
 		count := 1 + rng.IntN(inFlight)
+		fresh := rng.IntN(count + 1)
 		x.SampleShift = round % (MaxSampleShift + 1)
 		searches, active, walks, decoders := make([]Search, count), make([]int32, count), make([]walk, count), make([]Decoder, count)
 		for i := range count {
@@ -60,17 +61,17 @@ func TestKernelsEqualTheirPortableTwins(t *testing.T) {
 		codes[9] = byte(rng.IntN(4))
 
 		twinSearches, twinActive := slices.Clone(searches), slices.Clone(active)
-		active, twinActive = active[:x.stepSearches(codes, searches, active)], twinActive[:x.stepSearchesPortable(codes, twinSearches, twinActive)]
+		active, twinActive = active[:x.stepSearches(codes, searches, active, fresh)], twinActive[:x.stepSearchesPortable(codes, twinSearches, twinActive)]
 		if !slices.Equal(searches, twinSearches) || !slices.Equal(active, twinActive) {
 			t.Fatal("searches differ")
 		}
 		twinWalks, finished, twinFinished := slices.Clone(walks), make([]walk, count+1), make([]walk, count+1)
-		left, twinLeft := x.stepWalks(walks, finished), x.stepWalksPortable(twinWalks, twinFinished)
+		left, twinLeft := x.stepWalks(walks, finished, fresh), x.stepWalksPortable(twinWalks, twinFinished)
 		if !slices.Equal(walks[:left], twinWalks[:twinLeft]) || !slices.Equal(finished[:count-left], twinFinished[:count-left]) {
 			t.Fatal("walks differ")
 		}
 		twinDecoders := slices.Clone(decoders)
-		x.stepDecoders(decoders)
+		x.stepDecoders(decoders, fresh)
 		if x.stepDecodersPortable(twinDecoders); !slices.Equal(decoders, twinDecoders) {
 			t.Fatal("decoders differ")
 		}
@@ -91,12 +92,12 @@ func TestKernelsKeepRowsBeyond32Bits(t *testing.T) {
 	x.Supers[row>>superShift*4+2] = 1<<32 + 5
 	const want = 1<<32 + 5 + row%64
 	searches, walks, decoders := []Search{{Interval: Interval{row, row + 3}, At: 1}}, []walk{{row: row}}, []Decoder{{Row: row}}
-	x.stepSearches([]byte{2}, searches, []int32{0})
+	x.stepSearches([]byte{2}, searches, []int32{0}, 1)
 	finished := make([]walk, 2)
-	if x.stepWalks(walks, finished) == 0 {
+	if x.stepWalks(walks, finished, 1) == 0 {
 		walks = finished
 	}
-	x.stepDecoders(decoders)
+	x.stepDecoders(decoders, 1)
 	if searches[0].Interval != (Interval{want, want + 3}) || walks[0].row != want || decoders[0].Row != want {
 		t.Errorf("got %v, %v and %v; want row %d", searches[0], walks[0], decoders[0], want)
 	}

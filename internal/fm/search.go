@@ -79,6 +79,7 @@ func packCodes(x uint64) uint64 {
 func (c *Cursor) Run(codes []byte, searches []Search, spare int) {
 	active, next := 0, 0
 	for {
+		kept := active
 		for ; active < inFlight && next < len(searches); next++ {
 			if s := &searches[next]; !s.Ended() {
 				c.active[active] = int32(next)
@@ -88,7 +89,7 @@ func (c *Cursor) Run(codes []byte, searches []Search, spare int) {
 		if active <= spare {
 			return
 		}
-		active = c.stepSearches(codes, searches, c.active[:active])
+		active = c.stepSearches(codes, searches, c.active[:active], active-kept)
 	}
 }
 
@@ -131,6 +132,7 @@ func (c *Cursor) locate(rows []int) {
 	c.finished = mem.Resize(c.finished, len(rows)+1)
 	active, next, done := 0, 0, 0
 	for done < len(rows) {
+		kept := active
 		for ; active < inFlight && next < len(rows); next++ {
 			if w := (walk{row: rows[next], slot: uint32(next)}); c.IsSampled(w.row) {
 				c.finished[done] = w
@@ -141,7 +143,7 @@ func (c *Cursor) locate(rows []int) {
 			}
 		}
 		if active > 0 {
-			left := c.stepWalks(c.walks[:active], c.finished[done:])
+			left := c.stepWalks(c.walks[:active], c.finished[done:], active-kept)
 			active, done = left, done+active-left
 		}
 	}
@@ -192,8 +194,8 @@ func (x *Index) Decode(decoders []Decoder, steps int) {
 	// Equal groups, since a small one would wait on memory at every step.
 	for groups := (len(decoders) + inFlight - 1) / inFlight; groups > 0; groups-- {
 		group := decoders[:len(decoders)/groups]
-		for range steps {
-			x.stepDecoders(group)
+		for fresh, step := len(group), 0; step < steps; fresh, step = 0, step+1 {
+			x.stepDecoders(group, fresh)
 		}
 		decoders = decoders[len(group):]
 	}

@@ -6,33 +6,38 @@ import "github.com/fmalign/fmalign/internal/machine"
 
 var useBMI2 = machine.HasAVX2()
 
-func (x *Index) stepSearches(codes []byte, searches []Search, active []int32) int {
+// turnItems is how many items a kernel steps between two bursts of prefetches.
+const turnItems = 16
+
+// A kernel prefetches the next step of what it keeps. The last fresh items are those that none has seen yet.
+
+func (x *Index) stepSearches(codes []byte, searches []Search, active []int32, fresh int) int {
 	if !useBMI2 {
 		return x.stepSearchesPortable(codes, searches, active)
 	}
-	return stepSearchesBMI2(&x.Blocks[0], &x.Supers[0], &codes[0], &searches[0], &active[0], len(active))
+	return stepSearchesBMI2(&x.Blocks[0], &x.Supers[0], &codes[0], &searches[0], &active[0], len(active), fresh)
 }
 
-func (x *Index) stepWalks(walks, finished []walk) int {
+func (x *Index) stepWalks(walks, finished []walk, fresh int) int {
 	if !useBMI2 {
 		return x.stepWalksPortable(walks, finished)
 	}
-	return stepWalksBMI2(&x.Blocks[0], &x.Supers[0], &walks[0], len(walks), &finished[0], x.SampleShift)
+	return stepWalksBMI2(&x.Blocks[0], &x.Supers[0], &walks[0], len(walks), fresh, &finished[0], x.SampleShift)
 }
 
-func (x *Index) stepDecoders(decoders []Decoder) {
+func (x *Index) stepDecoders(decoders []Decoder, fresh int) {
 	if !useBMI2 {
 		x.stepDecodersPortable(decoders)
 		return
 	}
-	stepDecodersBMI2(&x.Blocks[0], &x.Supers[0], &decoders[0], len(decoders))
+	stepDecodersBMI2(&x.Blocks[0], &x.Supers[0], &decoders[0], len(decoders), fresh)
 }
 
 //go:noescape
-func stepSearchesBMI2(blocks, supers *uint64, codes *byte, searches *Search, active *int32, count int) (left int)
+func stepSearchesBMI2(blocks, supers *uint64, codes *byte, searches *Search, active *int32, count, fresh int) (left int)
 
 //go:noescape
-func stepWalksBMI2(blocks, supers *uint64, walks *walk, count int, finished *walk, sampleShift int) (left int)
+func stepWalksBMI2(blocks, supers *uint64, walks *walk, count, fresh int, finished *walk, sampleShift int) (left int)
 
 //go:noescape
-func stepDecodersBMI2(blocks, supers *uint64, decoders *Decoder, count int)
+func stepDecodersBMI2(blocks, supers *uint64, decoders *Decoder, count, fresh int)

@@ -5,7 +5,11 @@
 
 // Throughout, R8 points at the blocks and R9 at the superblocks. No branch
 // depends on the data, so the processor overlaps the steps of many searches.
-// The prefetches come first and together: see mem.Prefetcher.
+//
+// Each kernel steps the items from SI on, and keeps those that go on at DI. It
+// works in turns: a burst of prefetches for the items from AX up to CX, then a
+// few steps. The first burst is for the fresh items, and each later one is for
+// the next pass of those just stepped. So memory works while the processor does.
 
 // BLOCK sets block to the address of a row's block, planes to 0 or 3, the word
 // at which its half of the block starts, and back to all ones in the first half.
@@ -71,6 +75,36 @@
 	LEAQ  3(DX)(CX*2), DX            \
 	RANK(AX, DX, BX, R11, R10, R12)
 
+// FIRST_TURN starts a pass over CX items of a size at SI, of which AX are fresh.
+#define FIRST_TURN(size) \
+	MOVQ  SI, DI        \
+	IMULQ $size, CX     \
+	ADDQ  SI, CX        \
+	MOVQ  CX, end-8(SP) \
+	IMULQ $-size, AX    \
+	ADDQ  CX, AX        \
+	JMP   turn
+
+// STEPS picks the items to step in this turn, or ends the pass.
+#define STEPS(size) \
+	MOVQ    end-8(SP), CX                   \
+	CMPQ    SI, CX                          \
+	JAE     done                            \
+	LEAQ    (const_turnItems*size)(SI), AX  \
+	CMPQ    AX, CX                          \
+	CMOVQHI CX, AX                          \
+	MOVQ    AX, stop-16(SP)                 \
+	MOVQ    DI, kept-24(SP)
+
+// AGAIN goes on with the next item of a size, or with the next turn.
+#define AGAIN(size) \
+	ADDQ $size, SI       \
+	CMPQ SI, stop-16(SP) \
+	JB   next            \
+	MOVQ kept-24(SP), AX \
+	MOVQ DI, CX          \
+	JMP  turn
+
 // What to XOR each plane with to find a code.
 DATA flips<>+0(SB)/8, $-1
 DATA flips<>+8(SB)/8, $0
@@ -92,30 +126,31 @@ GLOBL flips<>(SB), RODATA|NOPTR, $64
 	ANDQ CX, R11             \
 	RANK(row, DX, BX, R11, R10, CX)
 
-// func stepSearchesBMI2(blocks, supers *uint64, codes *byte, searches *Search, active *int32, count int) (left int)
-TEXT ·stepSearchesBMI2(SB), NOSPLIT, $8-56
+// func stepSearchesBMI2(blocks, supers *uint64, codes *byte, searches *Search, active *int32, count, fresh int) (left int)
+TEXT ·stepSearchesBMI2(SB), NOSPLIT, $24-64
 	MOVQ blocks+0(FP), R8
 	MOVQ supers+8(FP), R9
 	MOVQ active+32(FP), SI
-	MOVQ SI, DI
-	MOVQ count+40(FP), AX
-	LEAQ (SI)(AX*4), AX
-	MOVQ AX, end-8(SP)
+	MOVQ count+40(FP), CX
+	MOVQ fresh+48(FP), AX
 	LEAQ flips<>(SB), R15
-	MOVQ searches+24(FP), R14
+	FIRST_TURN(4)
 
 burst:
-	MOVL (DI), R13
+	MOVL (AX), R13
 	SHLQ $5, R13
-	MOVQ (R14)(R13*1), DX
-	MOVQ 8(R14)(R13*1), R12
+	ADDQ searches+24(FP), R13
+	MOVQ (R13), DX
+	MOVQ 8(R13), R12
 	PREFETCH(DX, BX)
 	PREFETCH(R12, BX)
 	PREFETCH_SUPER(DX)
-	ADDQ $4, DI
-	CMPQ DI, AX
+	ADDQ $4, AX
+
+turn:
+	CMPQ AX, CX
 	JB   burst
-	MOVQ SI, DI
+	STEPS(4)
 
 next:
 	MOVL    (SI), R13
@@ -146,38 +181,36 @@ next:
 	LEAQ    4(DI), R10
 	CMPQ    DX, BX
 	CMOVQGT R10, DI
+	AGAIN(4)
 
-	ADDQ $4, SI
-	CMPQ SI, end-8(SP)
-	JB   next
-
+done:
 	SUBQ active+32(FP), DI
 	SHRQ $2, DI
-	MOVQ DI, left+48(FP)
+	MOVQ DI, left+56(FP)
 	RET
 
-// func stepWalksBMI2(blocks, supers *uint64, walks *walk, count int, finished *walk, sampleShift int) (left int)
-TEXT ·stepWalksBMI2(SB), NOSPLIT, $8-56
+// func stepWalksBMI2(blocks, supers *uint64, walks *walk, count, fresh int, finished *walk, sampleShift int) (left int)
+TEXT ·stepWalksBMI2(SB), NOSPLIT, $24-64
 	MOVQ blocks+0(FP), R8
 	MOVQ supers+8(FP), R9
 	MOVQ walks+16(FP), SI
-	MOVQ SI, DI
-	MOVQ count+24(FP), AX
-	SHLQ $4, AX
-	ADDQ SI, AX
-	MOVQ AX, end-8(SP)
-	MOVQ finished+32(FP), R13
-	MOVQ sampleShift+40(FP), R14
+	MOVQ count+24(FP), CX
+	MOVQ fresh+32(FP), AX
+	MOVQ finished+40(FP), R13
+	MOVQ sampleShift+48(FP), R14
 	MOVQ $const_sampleHash, R15
+	FIRST_TURN(16)
 
 burst:
-	MOVQ walk_row(DI), DX
+	MOVQ walk_row(AX), DX
 	PREFETCH(DX, BX)
 	PREFETCH_SUPER(DX)
-	ADDQ $16, DI
-	CMPQ DI, AX
+	ADDQ $16, AX
+
+turn:
+	CMPQ AX, CX
 	JB   burst
-	MOVQ SI, DI
+	STEPS(16)
 
 next:
 	MOVQ walk_row(SI), AX
@@ -198,32 +231,33 @@ next:
 	BZHIQ   R14, BX, BX
 	CMOVQNE R10, DI
 	CMOVQEQ R11, R13
+	AGAIN(16)
 
-	ADDQ $16, SI
-	CMPQ SI, end-8(SP)
-	JB   next
-
+done:
 	SUBQ walks+16(FP), DI
 	SHRQ $4, DI
-	MOVQ DI, left+48(FP)
+	MOVQ DI, left+56(FP)
 	RET
 
-// func stepDecodersBMI2(blocks, supers *uint64, decoders *Decoder, count int)
-TEXT ·stepDecodersBMI2(SB), NOSPLIT, $0-32
+// func stepDecodersBMI2(blocks, supers *uint64, decoders *Decoder, count, fresh int)
+TEXT ·stepDecodersBMI2(SB), NOSPLIT, $24-40
 	MOVQ blocks+0(FP), R8
 	MOVQ supers+8(FP), R9
 	MOVQ decoders+16(FP), SI
-	MOVQ count+24(FP), DI
-	MOVQ SI, AX
-	MOVQ DI, CX
+	MOVQ count+24(FP), CX
+	MOVQ fresh+32(FP), AX
+	FIRST_TURN(Decoder__size)
 
 burst:
 	MOVQ Decoder_Row(AX), DX
 	PREFETCH(DX, BX)
 	PREFETCH_SUPER(DX)
 	ADDQ $Decoder__size, AX
-	DECQ CX
-	JNZ  burst
+
+turn:
+	CMPQ AX, CX
+	JB   burst
+	STEPS(Decoder__size)
 
 next:
 	MOVQ Decoder_Row(SI), AX
@@ -236,7 +270,8 @@ next:
 	LEAQ (DX)(CX*2), CX
 	MOVQ BX, Decoder_Low(SI)
 	MOVQ CX, Decoder_High(SI)
-	ADDQ $Decoder__size, SI
-	DECQ DI
-	JNZ  next
+	ADDQ $Decoder__size, DI
+	AGAIN(Decoder__size)
+
+done:
 	RET

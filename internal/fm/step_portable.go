@@ -2,10 +2,10 @@
 
 package fm
 
-func (x *Index) stepSearches(codes []byte, searches []Search, active []int32) int {
+func (x *Index) stepSearches(codes []byte, searches []Search, active []int32, _ int) int {
 	return x.stepSearchesPortable(codes, searches, active)
 }
 
-func (x *Index) stepWalks(walks, finished []walk) int { return x.stepWalksPortable(walks, finished) }
+func (x *Index) stepWalks(walks, finished []walk, _ int) int { return x.stepWalksPortable(walks, finished) }
 
-func (x *Index) stepDecoders(decoders []Decoder) { x.stepDecodersPortable(decoders) }
+func (x *Index) stepDecoders(decoders []Decoder, _ int) { x.stepDecodersPortable(decoders) }
