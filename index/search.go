@@ -145,12 +145,8 @@ func (s *patternSearch) describe(pattern []byte, hits []search.Hit) []Match {
 	text := s.Text()
 	s.matches = s.matches[:0]
 	s.spelled.Reset()
-	for i, hit := range hits {
-		if i%text.Lookahead() == 0 {
-			for _, next := range hits[i:min(i+text.Lookahead(), len(hits))] {
-				text.Want(next.End-len(pattern)-len(s.pam), next.End)
-			}
-		}
+	text.Each(len(hits), func(i int) { text.Want(hits[i].End-len(pattern)-len(s.pam), hits[i].End) }, func(i int) {
+		hit := hits[i]
 		segment, end := &text.Segments[hit.Segment], hit.End-s.spec.ExactTail
 		if hit.Strand == 1 {
 			end = hit.End - s.spec.ExactHead
@@ -171,7 +167,7 @@ func (s *patternSearch) describe(pattern []byte, hits []search.Hit) []Match {
 			Contig: int(segment.Contig), Start: segment.InContig(end - len(pattern)), End: segment.InContig(end),
 			Reverse: hit.Strand == 1, Mismatches: int(hit.Errors), Matched: matched,
 		})
-	}
+	})
 	if len(s.pam) > 0 { // it shifts the two strands against each other
 		slices.SortStableFunc(s.matches, func(a, b Match) int { return cmp.Or(a.Contig-b.Contig, a.Start-b.Start) })
 	}

@@ -26,7 +26,7 @@ func (s *Search) Ended() bool {
 
 // inFlight is how many searches or walks take turns. It is enough to hide the
 // latency of memory, and few enough that their lines stay in the first cache.
-const inFlight = 128
+const inFlight = 64
 
 // A Cursor holds the scratch space for one goroutine's use of an index.
 type Cursor struct {
@@ -41,22 +41,22 @@ type Cursor struct {
 // code to match, Stop is below At, and no code between them is above 3.
 func (c *Cursor) Start(codes []byte, searches []Search) {
 	k := int32(c.KmerLength)
-	for group := range slices.Chunk(searches, inFlight) {
-		for i := range group {
-			if s := &group[i]; s.At-s.Stop >= k {
+	c.burst.Each(len(searches), func(first, end int) {
+		for i := first; i < end; i++ {
+			if s := &searches[i]; s.At-s.Stop >= k {
 				s.First = kmerBefore(codes, int(s.At), c.KmerLength)
 				c.Kmers.Prefetch(&c.burst, s.First)
 			}
 		}
-		c.burst.Flush()
-		for i := range group {
-			if s := &group[i]; s.At-s.Stop >= k {
+	}, func(first, end int) {
+		for i := first; i < end; i++ {
+			if s := &searches[i]; s.At-s.Stop >= k {
 				s.Interval, s.At = c.Kmer(s.First), s.At-k
 			} else {
 				s.Interval = Interval{0, c.Rows}
 			}
 		}
-	}
+	})
 }
 
 // kmerBefore packs the length codes before end, the first in the highest bits.
@@ -147,19 +147,19 @@ func (c *Cursor) locate(rows []int) {
 			active, done = left, done+active-left
 		}
 	}
-	for group := range slices.Chunk(c.finished[:done], inFlight) {
-		for _, w := range group {
+	c.burst.Each(done, func(first, end int) {
+		for _, w := range c.finished[first:end] {
 			c.Samples.Prefetch(&c.burst, w.row>>c.SampleShift)
 		}
-		c.burst.Flush()
-		for _, w := range group {
+	}, func(first, end int) {
+		for _, w := range c.finished[first:end] {
 			position := c.Samples.At(w.row>>c.SampleShift) + int(w.steps)
 			if position >= c.Rows {
 				position -= c.Rows
 			}
 			rows[w.slot] = position
 		}
-	}
+	})
 }
 
 // stepWalksPortable takes each walk one step. Those that meet a sample move to

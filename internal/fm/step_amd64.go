@@ -2,12 +2,15 @@
 
 package fm
 
-import "github.com/fmalign/fmalign/internal/machine"
+import (
+	"github.com/fmalign/fmalign/internal/machine"
+	"github.com/fmalign/fmalign/internal/mem"
+)
 
 var useBMI2 = machine.HasAVX2()
 
-// turnItems is how many items a kernel steps between two bursts of prefetches.
-const turnItems = 16
+// turnItems lets the assembly see mem.Burst.
+const turnItems = mem.Burst
 
 // A kernel prefetches the next step of what it keeps. The last fresh items are those that none has seen yet.
 

@@ -10,7 +10,7 @@ import (
 // A Reader gives one goroutine windows of the text. It hides whether they come
 // from the packed text or are decoded from the BWT.
 //
-// Call Want for many windows before reading any: the answers are the same
+// Call Want for windows before reading them, as Each does: the answers are the same
 // without it, but they come one cache miss at a time.
 type Reader struct {
 	*Genome
@@ -29,12 +29,24 @@ func NewReader(g *Genome, cachedBases int) *Reader {
 	return r
 }
 
-// Lookahead returns how many windows of a read's size to want ahead of reading them.
-func (r *Reader) Lookahead() int {
-	if r.cache != nil {
-		return 256
+// Each calls read for the items from 0 up to count, and want well before it for each.
+func (r *Reader) Each(count int, want, read func(i int)) {
+	wantSome, readSome := func(first, end int) { each(first, end, want) }, func(first, end int) { each(first, end, read) }
+	if r.cache == nil {
+		r.burst.Each(count, wantSome, readSome)
+		return
 	}
-	return 64
+	const decodedTogether = 256
+	for first := 0; first < count; first += decodedTogether {
+		wantSome(first, min(first+decodedTogether, count))
+		readSome(first, min(first+decodedTogether, count))
+	}
+}
+
+func each(first, end int, do func(i int)) {
+	for i := first; i < end; i++ {
+		do(i)
+	}
 }
 
 // Want announces that the text from start up to end will be read soon.
@@ -76,9 +88,6 @@ func void(words []dna.Word, start, end int) {
 // Raw is Window on the circular text as the BWT has it: filler and padding are
 // bases like any other.
 func (r *Reader) Raw(words []dna.Word, start, length int) []dna.Word {
-	if r.burst.Waiting() {
-		r.burst.Flush()
-	}
 	words = mem.Resize(words, dna.WordsFor(length))
 	first, shift := start>>6, uint(start&63)
 	if first >= 0 && 2*(first+len(words)+1) <= len(r.Text) {

@@ -2,9 +2,10 @@ package mem
 
 import "unsafe"
 
-// A Prefetcher asks for cache lines in bursts. A prefetch that misses the TLB
-// holds up the instructions behind it, so prefetches overlap only if they are
-// close together. The zero value is ready.
+// A Prefetcher asks for cache lines in bursts. On some processors a prefetch that
+// misses the TLB holds up the instructions behind it, so lone ones do not overlap.
+// On others a long burst overflows the misses that a core can have in flight.
+// So bursts are short, and alternate with work. The zero value is ready.
 type Prefetcher struct {
 	addresses [64]uintptr
 	count     int
@@ -19,9 +20,6 @@ func (f *Prefetcher) Add(p unsafe.Pointer, offset uintptr) {
 	f.count++
 }
 
-// Waiting says whether any line is queued.
-func (f *Prefetcher) Waiting() bool { return f.count > 0 }
-
 // Flush asks for the queued lines.
 //
 //go:noinline
@@ -29,5 +27,23 @@ func (f *Prefetcher) Flush() {
 	if f.count > 0 {
 		prefetch(&f.addresses[0], f.count)
 		f.count = 0
+	}
+}
+
+// Burst is how many items are worked on between two bursts of prefetches.
+const Burst = 16
+
+// Each calls use for the items from 0 up to count, a burst of them at a time.
+// Two bursts before that it calls want, which queues what use will read.
+func (f *Prefetcher) Each(count int, want, use func(first, end int)) {
+	const lead = 2 * Burst
+	for first := 0; first < count+lead; first += Burst {
+		if first < count {
+			want(first, min(first+Burst, count))
+			f.Flush()
+		}
+		if first >= lead {
+			use(first-lead, min(first-lead+Burst, count))
+		}
 	}
 }

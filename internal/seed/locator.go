@@ -43,23 +43,20 @@ func (l *Locator) Add(m Match) {
 func (l *Locator) Flush() {
 	text, tracks := l.seeder.Text, l.seeder.Tracks
 	l.seeder.cursor.Locate(l.rows)
-	for first, step := 0, text.Lookahead(); first < len(l.rows); first += step {
-		positions := l.rows[first:min(first+step, len(l.rows))]
-		for i, position := range positions {
-			m := &l.matches[l.owners[first+i]]
-			if position+int(m.Length) > text.FM.Rows { // it starts in the padding and wraps
-				positions[i] -= text.FM.Rows
-			}
-			start := positions[i] + int(m.Length-m.End)
-			text.Want(start, start+tracks[m.Track].Len())
+	positions := l.rows
+	text.Each(len(positions), func(i int) {
+		m := &l.matches[l.owners[i]]
+		if positions[i]+int(m.Length) > text.FM.Rows { // it starts in the padding and wraps
+			positions[i] -= text.FM.Rows
 		}
-		for i, position := range positions {
-			m := &l.matches[l.owners[first+i]]
-			end := position + int(m.Length)
-			for segment := text.SegmentAt(position); segment < len(text.Segments) && text.Segments[segment].Start < end; segment++ {
-				l.visit(m, segment, end-int(m.End))
-			}
+		start := positions[i] + int(m.Length-m.End)
+		text.Want(start, start+tracks[m.Track].Len())
+	}, func(i int) {
+		m := &l.matches[l.owners[i]]
+		end := positions[i] + int(m.Length)
+		for segment := text.SegmentAt(positions[i]); segment < len(text.Segments) && text.Segments[segment].Start < end; segment++ {
+			l.visit(m, segment, end-int(m.End))
 		}
-	}
+	})
 	l.matches, l.rows, l.owners = l.matches[:0], l.rows[:0], l.owners[:0]
 }
