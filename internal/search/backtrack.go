@@ -1,9 +1,12 @@
 package search
 
 import (
+	"math/bits"
+
 	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/internal/fm"
 	"github.com/fmalign/fmalign/internal/mem"
+	"github.com/fmalign/fmalign/internal/radix"
 	"github.com/fmalign/fmalign/internal/seed"
 )
 
@@ -34,16 +37,21 @@ type leaf struct {
 	errors uint8
 }
 
+// turnNodes is enough nodes that few of them wait for the first prefetches.
+const turnNodes = 256
+
 type backtracker struct {
 	tasks   []task
 	probing []int
 	probes  []fm.Search
-	// kmers waits for the table, and stack for the BWT.
-	kmers, stack []node
+	// short holds the strings that the table does not know yet, kmers those that
+	// wait for the table, and stack those that wait for the BWT.
+	short, kmers, stack []node
 	// turn holds the nodes that step together, so that their cache misses overlap.
-	turn   [128]node
-	burst  mem.Prefetcher
-	leaves []leaf
+	turn       []node
+	burst      mem.Prefetcher
+	leaves     []leaf
+	leafSorter radix.KeyedSorter[leaf]
 	// counting keeps every string to the query's end, so that its errors are the hit's.
 	counting bool
 }
@@ -59,7 +67,8 @@ func (s *Searcher) backtrack(first, end int) {
 		}
 		for search, start := range t.ends {
 			if !t.redundant(search) {
-				s.growKmer(node{task: int32(i), left: start, search: uint8(search), piece: uint8(t.pieceOf(start-1, search))})
+				s.short = append(s.short, node{task: int32(i), left: start, search: uint8(search), piece: uint8(t.pieceOf(start-1, search))})
+				s.growKmers(t)
 			}
 		}
 	}
@@ -86,91 +95,120 @@ func (t *task) advance(n *node) {
 	n.piece = uint8(t.pieceOf(n.left-1, int(n.piece)))
 }
 
-// branch calls keep with each way to go on from a node, given the text's next
-// strings: longer[code] for the codes in occurring. It leaves out the ways that
-// only spell another's string with its gap further right.
-func (s *Searcher) branch(n *node, longer *[4]fm.Interval, occurring dna.Set, keep func(node)) {
+// sprout appends a copy of a node, to be changed in place. Copying one just after
+// changing a field would stall the processor.
+func sprout(nodes *[]node, parent *node) *node {
+	*nodes = append(*nodes, *parent)
+	return &(*nodes)[len(*nodes)-1]
+}
+
+// branch appends each way to go on from a node, given the text's next strings:
+// the rows from firsts[code] up to ends[code], for the codes in occurring. It leaves out
+// the ways that only spell another's string with its gap further right.
+func (s *Searcher) branch(to *[]node, n *node, firsts, ends *[4]int, occurring dna.Set) {
 	t := &s.tasks[n.task]
 	matching, mayErr := s.queries.Strands[t.track].SetAt(int(n.left-1)), t.mayErr(n)
 	gaps := mayErr && s.spec.Gapped && n.length > 0
-	next := *n
-	t.advance(&next)
+	left, piece := n.left-1, uint8(t.pieceOf(n.left-2, int(n.piece)))
 	if gaps && n.after != deleted {
-		skip := next
-		skip.errors, skip.after = n.errors+1, n.after|inserted|uint8(matching)
-		keep(skip)
+		skip := sprout(to, n)
+		skip.left, skip.piece, skip.errors, skip.after = left, piece, n.errors+1, n.after|inserted|uint8(matching)
 	}
 	if occurring &^= dna.Set(n.after); !mayErr {
 		occurring &= matching
 	}
-	next.length, next.after = n.length+1, 0
-	for code := range longer {
-		if occurring>>code&1 == 0 {
-			continue
-		}
-		wrong := uint8(^matching >> code & 1)
-		next.rows, next.errors = longer[code], n.errors+wrong
-		keep(next)
+	for ; occurring != 0; occurring &= occurring - 1 {
+		code := bits.TrailingZeros8(uint8(occurring)) & 3
+		rows, wrong := fm.Interval{First: firsts[code], End: ends[code]}, uint8(^matching>>code&1)
+		pair := sprout(to, n)
+		pair.rows, pair.length, pair.left, pair.piece, pair.errors, pair.after = rows, n.length+1, left, piece, n.errors+wrong, 0
 		if gaps && wrong == 1 && n.after&inserted == 0 {
-			extra := next
-			extra.left, extra.piece, extra.after = n.left, n.piece, deleted
-			keep(extra)
+			extra := sprout(to, n)
+			extra.rows, extra.length, extra.errors, extra.after = rows, n.length+1, n.errors+1, deleted
 		}
 	}
 }
 
-// growKmer lengthens a string without touching the index, until the table knows it.
-func (s *Searcher) growKmer(n node) {
-	t, index := &s.tasks[n.task], s.seeder.Cursor().Index
-	codes := s.queries.Strands[t.track].Codes
-	for ; n.left > 0 && int(n.length) < index.KmerLength && t.allowance >= 0; t.advance(&n) {
-		if code := codes[n.left-1]; code != dna.Other && n.after>>code&1 == 0 && !t.mayErr(&n) {
-			n.rows.First |= int(code) << (2 * n.length)
+// growKmers lengthens a task's short strings without touching the index, until the table knows them.
+func (s *Searcher) growKmers(t *task) {
+	k, codes := s.seeder.Cursor().KmerLength, s.queries.Strands[t.track].Codes
+	for len(s.short) > 0 && t.allowance >= 0 {
+		n := s.short[len(s.short)-1]
+		s.short = s.short[:len(s.short)-1]
+		for ; n.left > 0 && int(n.length) < k; t.advance(&n) {
+			code := codes[n.left-1]
+			if code == dna.Other || n.after>>code&1 != 0 || t.mayErr(&n) {
+				break
+			}
+			n.rows.First |= int(code) << (2 * n.length & 63)
 			n.length, n.after = n.length+1, 0
+		}
+		if n.left > 0 && int(n.length) < k {
+			shorter, one := n.rows.First, 1<<(2*n.length&63)
+			longer := [4]int{shorter, shorter + one, shorter + 2*one, shorter + 3*one}
+			s.branch(&s.short, &n, &longer, &longer, 0b1111)
 			continue
 		}
-		var longer [4]fm.Interval
-		for code := range longer {
-			longer[code].First = n.rows.First | code<<(2*n.length)
+		t.allowance--
+		// A shorter string has the rows of all the k-mers that start with it.
+		spare := 2 * (k - int(n.length)) & 63
+		sprout(&s.kmers, &n).rows = fm.Interval{First: n.rows.First << spare, End: (n.rows.First + 1) << spare}
+		if len(s.kmers) == 4*turnNodes {
+			s.drain()
 		}
-		s.branch(&n, &longer, 0b1111, s.growKmer)
-		return
 	}
-	if t.allowance--; t.allowance < 0 {
-		return
-	}
-	// A shorter string has the rows of all the k-mers that start with it.
-	spare := 2 * (index.KmerLength - int(n.length))
-	n.rows = fm.Interval{First: n.rows.First << spare, End: (n.rows.First + 1) << spare}
-	index.Kmers.Prefetch(&s.burst, n.rows.First)
-	if s.kmers = append(s.kmers, n); len(s.kmers) == 256 {
-		s.drain()
-	}
+	s.short = s.short[:0]
 }
 
 // drain looks up the waiting k-mers and follows them to their leaves.
 func (s *Searcher) drain() {
 	index := s.seeder.Cursor().Index
-	s.burst.Flush()
-	for _, n := range s.kmers {
-		if n.rows = (fm.Interval{First: index.Kmers.At(n.rows.First), End: index.Kmers.At(n.rows.End)}); n.rows.Len() > 0 {
-			s.push(n)
+	s.burst.Each(len(s.kmers), func(first, end int) {
+		for i := first; i < end; i++ {
+			index.Kmers.Prefetch(&s.burst, s.kmers[i].rows.First)
 		}
-	}
+	}, func(first, end int) {
+		for i := first; i < end; i++ {
+			n := &s.kmers[i]
+			if rows := (fm.Interval{First: index.Kmers.At(n.rows.First), End: index.Kmers.At(n.rows.End)}); rows.Len() > 0 {
+				sprout(&s.stack, n).rows = rows
+			}
+		}
+	})
 	s.kmers = s.kmers[:0]
-	turn := &s.turn
 	for len(s.stack) > 0 {
-		rest := max(0, len(s.stack)-len(turn))
-		count := copy(turn[:], s.stack[rest:])
-		s.stack = s.stack[:rest]
-		for i := range turn[:count] {
-			index.Prefetch(&s.burst, turn[i].rows)
-		}
-		s.burst.Flush()
-		for i := range turn[:count] {
-			s.step(index, &turn[i])
+		s.takeTurn()
+		s.burst.Each(len(s.turn), func(first, end int) {
+			for i := first; i < end; i++ {
+				index.Prefetch(&s.burst, s.turn[i].rows)
+			}
+		}, func(first, end int) {
+			for i := first; i < end; i++ {
+				s.step(index, &s.turn[i])
+			}
+		})
+	}
+}
+
+// takeTurn moves the newest nodes of the stack to the turn or to the leaves.
+func (s *Searcher) takeTurn() {
+	rest := max(0, len(s.stack)-turnNodes)
+	s.turn = s.turn[:0]
+	for i := rest; i < len(s.stack); i++ {
+		if n := &s.stack[i]; !s.isLeaf(n) {
+			s.turn = append(s.turn, *n)
+		} else if t := &s.tasks[n.task]; n.left > 0 || !t.foundSooner(int(n.search), int(n.errors)) {
+			s.leaves = append(s.leaves, leaf{seed.Match{Rows: n.rows, Track: t.track, Length: n.length, End: t.ends[n.search]}, n.task, n.errors})
 		}
 	}
+	s.stack = s.stack[:rest]
+}
+
+// isLeaf ends a string at the query's end; or sooner, if it has an error for each
+// base left, or is unlikely to die and is cheaper to locate than to follow.
+func (s *Searcher) isLeaf(n *node) bool {
+	return n.left == 0 || !s.counting && (s.spec.Gapped && n.left <= int32(n.search-n.errors) ||
+		n.rows.Len()*2*locateCost <= int(n.left) && int(n.length) >= s.seeder.Specific+8+4*int(n.errors))
 }
 
 func (s *Searcher) step(index *fm.Index, n *node) {
@@ -179,38 +217,19 @@ func (s *Searcher) step(index *fm.Index, n *node) {
 		return
 	}
 	if code := s.queries.Strands[t.track].Codes[n.left-1]; code != dna.Other && !t.mayErr(n) {
-		if n.rows = (fm.Interval{First: index.LF(code, n.rows.First), End: index.LF(code, n.rows.End)}); n.rows.Len() > 0 && n.after>>code&1 == 0 {
-			n.length, n.after = n.length+1, 0
-			t.advance(n)
-			s.push(*n)
+		if rows := (fm.Interval{First: index.LF(code, n.rows.First), End: index.LF(code, n.rows.End)}); rows.Len() > 0 && n.after>>code&1 == 0 {
+			next := sprout(&s.stack, n)
+			next.rows, next.length, next.after = rows, n.length+1, 0
+			t.advance(next)
 		}
 		return
 	}
 	var firsts, ends [4]int
-	var longer [4]fm.Interval
 	var occurring dna.Set
 	index.LFs(n.rows.First, &firsts)
 	index.LFs(n.rows.End, &ends)
-	for code := range longer {
-		longer[code] = fm.Interval{First: firsts[code], End: ends[code]}
+	for code := range firsts {
 		occurring |= dna.Set(min(ends[code]-firsts[code], 1)) << code
 	}
-	s.branch(n, &longer, occurring, s.push)
-}
-
-// push keeps a node for a later turn, or makes it a leaf: at the query's end; or
-// sooner, if it has an error for each base left, or is unlikely to die and is
-// cheaper to locate than to follow.
-func (s *Searcher) push(n node) {
-	cannotDie := s.spec.Gapped && n.left <= int32(n.search-n.errors)
-	unlikelyToDie := int(n.length) >= s.seeder.Specific+8+4*int(n.errors)
-	if n.left > 0 && (s.counting || !cannotDie && (!unlikelyToDie || n.rows.Len()*2*locateCost > int(n.left))) {
-		s.stack = append(s.stack, n)
-		return
-	}
-	t := &s.tasks[n.task]
-	if n.left == 0 && t.foundSooner(int(n.search), int(n.errors)) {
-		return
-	}
-	s.leaves = append(s.leaves, leaf{seed.Match{Rows: n.rows, Track: t.track, Length: n.length, End: t.ends[n.search]}, n.task, n.errors})
+	s.branch(&s.stack, n, &firsts, &ends, occurring)
 }

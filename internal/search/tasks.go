@@ -29,7 +29,7 @@ func (s *Searcher) groupFrom(first int) (end int) {
 }
 
 func (s *Searcher) verifyLeaves(first, end int) {
-	s.sortLeaves()
+	s.sortLeaves(first)
 	for leaves := s.leaves; first < end; {
 		read, count, rows := s.tasks[first].track/2, 0, 0
 		for ; count < len(leaves) && leaves[count].Track/2 == read; count++ {
@@ -49,9 +49,10 @@ func (s *Searcher) verifyLeaves(first, end int) {
 
 // sortLeaves puts the leaves in an order that does not depend on the group. It
 // drops repeated ones, and those of tasks that a scan replaces.
-func (s *Searcher) sortLeaves() {
+func (s *Searcher) sortLeaves(firstTask int) {
 	s.leaves = slices.DeleteFunc(s.leaves, func(l leaf) bool { return s.tasks[l.task].allowance < 0 })
-	slices.SortFunc(s.leaves, func(a, b leaf) int {
+	rows := s.seeder.Text.FM.Rows
+	s.leafSorter.Sort(s.leaves, func(l *leaf) uint64 { return uint64((int(l.task)-firstTask)*rows + l.Rows.First) }, func(a, b leaf) int {
 		if a.Track != b.Track {
 			return int(a.Track - b.Track)
 		}

@@ -6,14 +6,16 @@ import (
 
 	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/internal/mem"
+	"github.com/fmalign/fmalign/internal/radix"
 )
 
 type verifier struct {
-	window []dna.Word
-	mask   dna.Mask
-	finder dna.Finder
-	copied []Hit
-	taken  []bool
+	window    []dna.Word
+	mask      dna.Mask
+	finder    dna.Finder
+	copied    []Hit
+	taken     []bool
+	hitSorter radix.KeyedSorter[Hit]
 }
 
 // verify adds the hits that have a base pair on a diagonal.
@@ -89,7 +91,8 @@ func (s *Searcher) verifyEdits(track, segment, start, width int) {
 // distinct sorts hits into text order and keeps one of each.
 func (s *Searcher) distinct(hits []Hit) []Hit {
 	if len(hits) > 1 {
-		slices.SortFunc(hits, func(a, b Hit) int {
+		// A hit that hangs over its segment still comes before those of the next.
+		s.hitSorter.Sort(hits, func(h *Hit) uint64 { return uint64(h.End + (MaxErrors+1)*int(h.Segment)) }, func(a, b Hit) int {
 			if a.Segment != b.Segment {
 				return int(a.Segment - b.Segment)
 			}

@@ -6,6 +6,7 @@ import (
 	"unsafe"
 
 	"github.com/fmalign/fmalign/internal/mem"
+	"github.com/fmalign/fmalign/internal/radix"
 )
 
 // While the cover's samples are ranked, an entry's lowest bits mark the ties that are left.
@@ -17,7 +18,7 @@ const (
 
 // A sorter is one thread's means of sorting buckets.
 type sorter struct {
-	radixSorter
+	radix.Sorter[entry]
 	entryFormat
 	text *text
 	// ranks is nil while the samples themselves are sorted.
@@ -30,14 +31,14 @@ type sorter struct {
 func (b *builder) newSorters(format entryFormat, ranks *ranks) []sorter {
 	sorters := make([]sorter, b.Threads)
 	for i := range sorters {
-		sorters[i] = sorter{radixSorter: radixSorter{limit: b.Limits.ScratchEntries}, entryFormat: format, text: &b.text, ranks: ranks, partial: ranks == nil}
+		sorters[i] = sorter{Sorter: radix.Sorter[entry]{Limit: b.Limits.ScratchEntries}, entryFormat: format, text: &b.text, ranks: ranks, partial: ranks == nil}
 	}
 	return sorters
 }
 
 // sortBucket sorts the entries of one bucket, which hold their first keys.
 func (s *sorter) sortBucket(entries []entry) {
-	s.sortBits(entries, s.keyShift, 64)
+	s.SortBits(entries, s.keyShift, 64)
 	depth := s.prefixBases + s.keyBases
 	// Ties need more of the text: ask for a stretch of them at once.
 	for len(entries) > 1 {
@@ -98,7 +99,7 @@ func (s *sorter) refine(entries []entry, depth int, alike bool) {
 		for i, e := range entries {
 			entries[i] = s.withKey(e, s.text.window(s.position(e)+depth)>>(s.keyShift&63))
 		}
-		s.sortBits(entries, s.keyShift, 64)
+		s.SortBits(entries, s.keyShift, 64)
 		s.sortTies(entries, depth+s.keyBases, len(entries)*3/4)
 	}
 }
@@ -120,7 +121,7 @@ func (s *sorter) refineByPivot(entries []entry, depth int) {
 		}
 		entries[i] = s.withKey(e, key)
 	}
-	s.sortBits(entries, s.keyShift, s.keyShift+14)
+	s.SortBits(entries, s.keyShift, s.keyShift+14)
 	for first, end := 0, 1; first < len(entries); first, end = end, end+1 {
 		for end < len(entries) && s.sameKey(entries[first], entries[end]) {
 			end++
@@ -157,7 +158,7 @@ func (s *sorter) sortByRank(entries []entry) {
 		return
 	}
 	// Exact copies sort in text order or against it, which the sort notices.
-	s.sortBits(entries, 2, s.keyShift)
+	s.SortBits(entries, 2, s.keyShift)
 	slices.SortFunc(entries, func(a, b entry) int { return s.compare(s.position(a), s.position(b), period) })
 }
 

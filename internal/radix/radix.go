@@ -1,4 +1,5 @@
-package build
+// Package radix sorts integers, and other things by an integer key.
+package radix
 
 import (
 	"math/bits"
@@ -6,19 +7,20 @@ import (
 	"github.com/fmalign/fmalign/internal/mem"
 )
 
-// A radixSorter sorts entries with bounded scratch space.
-type radixSorter struct {
-	scratch []entry
-	limit   int
+// A Sorter holds one goroutine's scratch space.
+type Sorter[E ~uint64] struct {
+	// Limit, unless 0, is the most entries to sort out of place.
+	Limit   int
+	scratch []E
 }
 
-// sortBits sorts entries, which agree from bit high up, by their bits from low up to high.
-func (r *radixSorter) sortBits(entries []entry, low, high uint) {
+// SortBits sorts entries, which agree from bit high up, by their bits from low up to high.
+func (r *Sorter[E]) SortBits(entries []E, low, high uint) {
 	if len(entries) <= 40 {
 		insertionSort(entries)
 		return
 	}
-	var differing entry
+	var differing E
 	ascending := true
 	for i, e := range entries[1:] {
 		differing |= e ^ entries[i]
@@ -27,7 +29,7 @@ func (r *radixSorter) sortBits(entries []entry, low, high uint) {
 	high = min(high, uint(bits.Len64(uint64(differing))))
 	switch {
 	case ascending || high <= low:
-	case len(entries) > r.limit:
+	case r.Limit > 0 && len(entries) > r.Limit:
 		r.splitInPlace(entries, low, high)
 	case len(entries) > 1500 && high-low > 22 && high-low <= 33:
 		r.sortThreeDigits(entries, low)
@@ -36,7 +38,7 @@ func (r *radixSorter) sortBits(entries []entry, low, high uint) {
 	}
 }
 
-func insertionSort(entries []entry) {
+func insertionSort[E ~uint64](entries []E) {
 	for i := 1; i < len(entries); i++ {
 		e, j := entries[i], i
 		for ; j > 0 && entries[j-1] > e; j-- {
@@ -54,7 +56,7 @@ func startsFromCounts(counts []uint32) {
 }
 
 // sortThreeDigits sorts by 33 bits, 11 at a time. Most of a build's entries pass through it.
-func (r *radixSorter) sortThreeDigits(entries []entry, low uint) {
+func (r *Sorter[E]) sortThreeDigits(entries []E, low uint) {
 	const digit = 1<<11 - 1
 	var next [3][digit + 1]uint32
 	for _, e := range entries {
@@ -78,7 +80,7 @@ func (r *radixSorter) sortThreeDigits(entries []entry, low uint) {
 	copy(entries, from)
 }
 
-func (r *radixSorter) sortBytes(entries []entry, low, high uint) {
+func (r *Sorter[E]) sortBytes(entries []E, low, high uint) {
 	r.scratch = mem.Resize(r.scratch, len(entries))
 	from, to := entries, r.scratch
 	for shift := low; shift < high; shift += 8 {
@@ -100,7 +102,7 @@ func (r *radixSorter) sortBytes(entries []entry, low, high uint) {
 }
 
 // splitInPlace groups entries by their highest byte that differs, and sorts each group.
-func (r *radixSorter) splitInPlace(entries []entry, low, high uint) {
+func (r *Sorter[E]) splitInPlace(entries []E, low, high uint) {
 	shift := max(high, low+8) - 8
 	var next, end [256]int
 	for _, e := range entries {
@@ -120,7 +122,7 @@ func (r *radixSorter) splitInPlace(entries []entry, low, high uint) {
 			}
 			entries[next[digit]] = e
 		}
-		r.sortBits(entries[first:end[digit]], low, shift)
+		r.SortBits(entries[first:end[digit]], low, shift)
 		first = end[digit]
 	}
 }
