@@ -13,7 +13,7 @@ func (s *Searcher) scan(track int) {
 	for segment, within := range text.Segments {
 		if !s.spec.Gapped {
 			for start := range s.matchingStarts(track, within.Start, within.End-length+1) {
-				s.verify(track, segment, start)
+				s.verify(track, segment, start, false)
 			}
 			continue
 		}
@@ -23,7 +23,9 @@ func (s *Searcher) scan(track int) {
 				wanted = start + scanStretch
 				text.Want(start, wanted+length+dna.Diagonals)
 			}
-			s.verifyEdits(track, segment, start, dna.Diagonals)
+			if s.loadBand(track, segment, start, dna.Diagonals) {
+				s.verifyEdits(track, segment, start, dna.Diagonals)
+			}
 		}
 	}
 }

@@ -94,12 +94,7 @@ type trackState struct {
 // New returns a Searcher of a genome.
 func New(g *genome.Genome, spec Spec) *Searcher {
 	s := &Searcher{spec: spec, seeder: seed.New(g), planner: newPlanner(&g.FM, spec.Gapped)}
-	s.locator = s.seeder.NewLocator(func(m *seed.Match, segment, start int) {
-		// Several searches lead to one diagonal. Only a gapped check costs more than remembering it.
-		if !spec.Gapped || s.seeder.Novel(int(m.Track), segment, start) {
-			s.verify(int(m.Track), segment, start)
-		}
-	})
+	s.locator = s.seeder.NewLocator(func(m *seed.Match, segment, start int) { s.verify(int(m.Track), segment, start, true) })
 	return s
 }
 
@@ -195,7 +190,7 @@ func (s *Searcher) tryPieces(few int32, limit int) {
 		t, state := &s.seeder.Tracks[track], &s.states[track]
 		for ; state.verified < len(t.Diagonals); state.verified++ {
 			if d := &t.Diagonals[state.verified]; s.spec.Gapped || int(d.Mismatches) <= s.spec.Errors {
-				s.verify(int(track), int(d.Segment), d.Start)
+				s.verify(int(track), int(d.Segment), d.Start, false)
 			}
 		}
 		state.proved = t.Proved()

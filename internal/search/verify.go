@@ -18,10 +18,13 @@ type verifier struct {
 	hitSorter radix.KeyedSorter[Hit]
 }
 
-// verify adds the hits that have a base pair on a diagonal.
-func (s *Searcher) verify(track, segment, start int) {
-	if s.spec.Gapped {
-		s.verifyEdits(track, segment, start-s.spec.Errors, 2*s.spec.Errors+1)
+// verify adds the hits that have a base pair on a diagonal. Several searches may
+// lead to one diagonal, but only counting edits costs more than remembering it.
+func (s *Searcher) verify(track, segment, start int, mayRepeat bool) {
+	if k := s.spec.Errors; s.spec.Gapped {
+		if s.loadBand(track, segment, start-k, 2*k+1) && (!mayRepeat || s.seeder.Novel(track, segment, start)) {
+			s.verifyEdits(track, segment, start-k, 2*k+1)
+		}
 	} else if errors, ok := s.mismatchesAt(track, segment, start); ok {
 		s.addHit(track, Hit{End: start + s.queries.Strands[track].Len(), Segment: int32(segment), Errors: uint8(errors), Ungapped: true})
 	}
@@ -53,15 +56,32 @@ func (s *Searcher) mismatchesInWindow(track int) (errors int, ok bool) {
 	return errors, s.mask.Clean(0, int(start)) && s.mask.Clean(int(end), query.Len())
 }
 
-// verifyEdits adds a hit for each of width diagonals, from start on, on which an
+// loadBand gives the finder width diagonals from start on, and says whether they may
+// hold a hit: each block of the query that matches on none of them needs an edit.
+func (s *Searcher) loadBand(track, segment, start, width int) bool {
+	text, codes := s.seeder.Text, s.queries.Strands[track].Codes
+	s.window = text.Window(s.window, &text.Segments[segment], start, len(codes)+width-1)
+	s.finder.Load(s.window)
+	band, spare := dna.Span(0, width), s.spec.Errors
+	for blocks := len(codes) / dna.BlockBases; blocks > spare; blocks-- {
+		at := (blocks - 1) * dna.BlockBases
+		if s.finder.Block(codes[at:], at)&band == 0 {
+			spare--
+		}
+		if spare < 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// verifyEdits adds a hit for each diagonal of the loaded band on which an
 // alignment ends with a pair of bases. It runs Myers' bit-parallel edit distance
 // (1999) in a band that slides along the text (Hyyrö, 2003).
 //
 // Bases beyond the segment match nothing, which costs what inserting them would.
 func (s *Searcher) verifyEdits(track, segment, start, width int) {
-	text, codes := s.seeder.Text, s.queries.Strands[track].Codes
-	s.window = text.Window(s.window, &text.Segments[segment], start, len(codes)+width-1)
-	s.finder.Load(s.window)
+	codes := s.queries.Strands[track].Codes
 	band, last := dna.Span(0, width), len(codes)-1
 	// up and down mark the diagonals whose right neighbour has one edit more, or one fewer.
 	var up, down uint64
