@@ -11,12 +11,13 @@ func BenchmarkDecode(b *testing.B) {
 	for _, rows := range []int{1 << 20, 1 << 27, 3 << 30} {
 		b.Run(fmt.Sprint(rows), func(b *testing.B) {
 			rng := rand.New(rand.NewPCG(1, 1))
-			x, decoders := randomIndex(b, rng, rows), make([]Decoder, inFlight)
+			cursor, decoders := Cursor{Index: randomIndex(b, rng, rows)}, make([]Decoder, inFlight)
+			cursor.SampleShift = 5
 			for i := range decoders {
 				decoders[i].Row = rng.IntN(rows)
 			}
 			for b.Loop() {
-				x.Decode(decoders, 64)
+				cursor.DecodeWord(decoders)
 			}
 			b.ReportMetric(float64(b.Elapsed())/float64(b.N*inFlight*64), "ns/step")
 		})

@@ -56,7 +56,7 @@ func TestKernelsEqualTheirPortableTwins(t *testing.T) {
 			first := rng.IntN(x.Rows)
 			rows := Interval{first, min(x.Rows, first+1+rng.IntN(1<<rng.IntN(18)))}
 			searches[i], active[i] = Search{rows, 10, 5 + rng.Int32N(5), 5 + rng.Int32N(8), rng.Int32N(20)}, int32(i)
-			walks[i], decoders[i] = walk{first, rng.Uint32N(99), rng.Uint32()}, Decoder{first, rng.Uint64(), rng.Uint64()}
+			walks[i], decoders[i] = walk{first, rng.Uint32N(99), rng.Uint32()}, Decoder{Sighting{first, rng.IntN(x.Rows)}, rng.Uint64(), rng.Uint64()}
 		}
 		codes[9] = byte(rng.IntN(4))
 
@@ -70,9 +70,9 @@ func TestKernelsEqualTheirPortableTwins(t *testing.T) {
 		if !slices.Equal(walks[:left], twinWalks[:twinLeft]) || !slices.Equal(finished[:count-left], twinFinished[:count-left]) {
 			t.Fatal("walks differ")
 		}
-		twinDecoders := slices.Clone(decoders)
-		x.stepDecoders(decoders, fresh)
-		if x.stepDecodersPortable(twinDecoders); !slices.Equal(decoders, twinDecoders) {
+		twinDecoders, seen, twinSeen := slices.Clone(decoders), make([]Sighting, count), make([]Sighting, count)
+		seen, twinSeen = seen[:x.stepDecoders(decoders, seen, fresh)], twinSeen[:x.stepDecodersPortable(twinDecoders, twinSeen)]
+		if !slices.Equal(decoders, twinDecoders) || !slices.Equal(seen, twinSeen) {
 			t.Fatal("decoders differ")
 		}
 	}
@@ -91,13 +91,13 @@ func TestKernelsKeepRowsBeyond32Bits(t *testing.T) {
 	x.Fill(row, 0, ^uint64(0))
 	x.Supers[row>>superShift*4+2] = 1<<32 + 5
 	const want = 1<<32 + 5 + row%64
-	searches, walks, decoders := []Search{{Interval: Interval{row, row + 3}, At: 1}}, []walk{{row: row}}, []Decoder{{Row: row}}
+	searches, walks, decoders := []Search{{Interval: Interval{row, row + 3}, At: 1}}, []walk{{row: row}}, []Decoder{{Sighting: Sighting{Row: row}}}
 	x.stepSearches([]byte{2}, searches, []int32{0}, 1)
 	finished := make([]walk, 2)
 	if x.stepWalks(walks, finished, 1) == 0 {
 		walks = finished
 	}
-	x.stepDecoders(decoders, 1)
+	x.stepDecoders(decoders, make([]Sighting, 1), 1)
 	if searches[0].Interval != (Interval{want, want + 3}) || walks[0].row != want || decoders[0].Row != want {
 		t.Errorf("got %v, %v and %v; want row %d", searches[0], walks[0], decoders[0], want)
 	}

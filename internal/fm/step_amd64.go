@@ -28,12 +28,11 @@ func (x *Index) stepWalks(walks, finished []walk, fresh int) int {
 	return stepWalksBMI2(&x.Blocks[0], &x.Supers[0], &walks[0], len(walks), fresh, &finished[0], x.SampleShift)
 }
 
-func (x *Index) stepDecoders(decoders []Decoder, fresh int) {
+func (x *Index) stepDecoders(decoders []Decoder, sightings []Sighting, fresh int) int {
 	if !useBMI2 {
-		x.stepDecodersPortable(decoders)
-		return
+		return x.stepDecodersPortable(decoders, sightings)
 	}
-	stepDecodersBMI2(&x.Blocks[0], &x.Supers[0], &decoders[0], len(decoders), fresh)
+	return stepDecodersBMI2(&x.Blocks[0], &x.Supers[0], &decoders[0], len(decoders), fresh, &sightings[0], x.SampleShift)
 }
 
 //go:noescape
@@ -43,4 +42,4 @@ func stepSearchesBMI2(blocks, supers *uint64, codes *byte, searches *Search, act
 func stepWalksBMI2(blocks, supers *uint64, walks *walk, count, fresh int, finished *walk, sampleShift int) (left int)
 
 //go:noescape
-func stepDecodersBMI2(blocks, supers *uint64, decoders *Decoder, count, fresh int)
+func stepDecodersBMI2(blocks, supers *uint64, decoders *Decoder, count, fresh int, sightings *Sighting, sampleShift int) (seen int)

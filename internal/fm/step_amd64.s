@@ -75,6 +75,15 @@
 	LEAQ  3(DX)(CX*2), DX            \
 	RANK(AX, DX, BX, R11, R10, R12)
 
+// IS_SAMPLED sets the zero flag if the row in AX is sampled, given the sample
+// shift in R14 and the hash in R15. It clobbers BX.
+#define IS_SAMPLED \
+	SHRXQ R14, AX, BX                    \
+	IMULQ R15, BX                        \
+	SHRQ  $(64-const_MaxSampleShift), BX \
+	XORQ  AX, BX                         \
+	BZHIQ R14, BX, BX
+
 // FIRST_TURN starts a pass over CX items of a size at SI, of which AX are fresh.
 #define FIRST_TURN(size) \
 	MOVQ  SI, DI        \
@@ -224,11 +233,7 @@ next:
 
 	LEAQ    16(DI), R10
 	LEAQ    16(R13), R11
-	SHRXQ   R14, AX, BX
-	IMULQ   R15, BX
-	SHRQ    $(64-const_MaxSampleShift), BX
-	XORQ    AX, BX
-	BZHIQ   R14, BX, BX
+	IS_SAMPLED
 	CMOVQNE R10, DI
 	CMOVQEQ R11, R13
 	AGAIN(16)
@@ -239,17 +244,20 @@ done:
 	MOVQ DI, left+56(FP)
 	RET
 
-// func stepDecodersBMI2(blocks, supers *uint64, decoders *Decoder, count, fresh int)
-TEXT ·stepDecodersBMI2(SB), NOSPLIT, $24-40
+// func stepDecodersBMI2(blocks, supers *uint64, decoders *Decoder, count, fresh int, sightings *Sighting, sampleShift int) (seen int)
+TEXT ·stepDecodersBMI2(SB), NOSPLIT, $24-64
 	MOVQ blocks+0(FP), R8
 	MOVQ supers+8(FP), R9
 	MOVQ decoders+16(FP), SI
 	MOVQ count+24(FP), CX
 	MOVQ fresh+32(FP), AX
+	MOVQ sightings+40(FP), R13
+	MOVQ sampleShift+48(FP), R14
+	MOVQ $const_sampleHash, R15
 	FIRST_TURN(Decoder__size)
 
 burst:
-	MOVQ Decoder_Row(AX), DX
+	MOVQ Sighting_Row(AX), DX
 	PREFETCH(DX, BX)
 	PREFETCH_SUPER(DX)
 	ADDQ $Decoder__size, AX
@@ -260,9 +268,8 @@ turn:
 	STEPS(Decoder__size)
 
 next:
-	MOVQ Decoder_Row(SI), AX
+	MOVQ Sighting_Row(SI), AX
 	STEP
-	MOVQ AX, Decoder_Row(SI)
 	MOVQ Decoder_Low(SI), BX
 	MOVQ Decoder_High(SI), CX
 	SHRL $1, DX
@@ -270,8 +277,21 @@ next:
 	LEAQ (DX)(CX*2), CX
 	MOVQ BX, Decoder_Low(SI)
 	MOVQ CX, Decoder_High(SI)
-	ADDQ $Decoder__size, DI
+	MOVQ Sighting_Position(SI), DX
+	DECQ DX
+	MOVQ AX, Sighting_Row(SI)
+	MOVQ DX, Sighting_Position(SI)
+	MOVQ AX, Sighting_Row(R13)
+	MOVQ DX, Sighting_Position(R13)
+
+	LEAQ    Sighting__size(R13), R11
+	IS_SAMPLED
+	CMOVQEQ R11, R13
+	ADDQ    $Decoder__size, DI
 	AGAIN(Decoder__size)
 
 done:
+	SUBQ sightings+40(FP), R13
+	SHRQ $4, R13
+	MOVQ R13, seen+56(FP)
 	RET

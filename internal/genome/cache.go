@@ -22,6 +22,7 @@ type chunkCache struct {
 	// pending holds the slots that wait.
 	pending  []int
 	decoders []fm.Decoder
+	cursor   fm.Cursor
 }
 
 type cacheSet [ways]struct {
@@ -36,7 +37,7 @@ func newChunkCache(g *Genome, bases int) *chunkCache {
 	for sets/2 > min(bases, g.FM.Rows)/ChunkBases/ways {
 		sets /= 2
 	}
-	return &chunkCache{genome: g, sets: make([]cacheSet, sets), chunks: make([][2 * chunkWords]uint64, sets*ways)}
+	return &chunkCache{genome: g, cursor: fm.Cursor{Index: &g.FM}, sets: make([]cacheSet, sets), chunks: make([][2 * chunkWords]uint64, sets*ways)}
 }
 
 func (c *chunkCache) want(start, end int) {
@@ -83,10 +84,10 @@ func (c *chunkCache) decodePending() {
 	for _, slot := range c.pending {
 		way := &c.sets[slot/ways][slot%ways]
 		way.waiting = false
-		c.decoders = append(c.decoders, fm.Decoder{Row: g.Inverse.At((way.chunk + 1) % (g.FM.Rows / ChunkBases))})
+		c.decoders = append(c.decoders, fm.Decoder{Sighting: fm.Sighting{Row: g.Inverse.At((way.chunk + 1) % (g.FM.Rows / ChunkBases))}})
 	}
 	for word := chunkWords - 1; word >= 0; word-- {
-		g.FM.Decode(c.decoders, 64)
+		c.cursor.DecodeWord(c.decoders)
 		for i, slot := range c.pending {
 			c.chunks[slot][2*word], c.chunks[slot][2*word+1] = c.decoders[i].Low, c.decoders[i].High
 		}

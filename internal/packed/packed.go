@@ -55,15 +55,21 @@ func (p Ints) Fill(i, value int) {
 
 // FillRun is Fill for consecutive integers from first on.
 func (p Ints) FillRun(first int, values []int) {
-	at, used := first*p.Width/64, first*p.Width%64
+	at, used := first*p.Width/64, uint(first*p.Width%64)
+	shared, width := at, uint(p.Width)
 	var word uint64
 	for _, value := range values {
-		word |= uint64(value) << used
-		if used += p.Width; used >= 64 {
-			atomic.OrUint64(&p.Words[at], word)
-			at, used = at+1, used-64
-			word = uint64(value) >> (p.Width - used)
+		word |= uint64(value) << (used & 63)
+		if used += width; used < 64 {
+			continue
 		}
+		if at == shared { // only the words at the ends can hold another run's integers
+			atomic.OrUint64(&p.Words[at], word)
+		} else {
+			p.Words[at] = word
+		}
+		at, used = at+1, used-64
+		word = uint64(value) >> ((width - used) & 63)
 	}
 	atomic.OrUint64(&p.Words[at], word)
 }

@@ -30,12 +30,16 @@ const (
 
 // Pack writes the archive of a genome.
 func Pack(ctx context.Context, w io.Writer, g *genome.Genome, threads int) error {
+	landmarks, err := landmarksOf(ctx, &g.FM, threads)
+	if err != nil {
+		return err
+	}
 	out := bufio.NewWriterSize(w, 1<<20)
 	layout := genome.AppendLayout(nil, &g.Layout)
 	// The writer keeps its first error for Flush.
 	_, _ = out.Write(store.NewHeader(magic, version, g, len(layout)).Encode())
 	writeFrame(out, layout)
-	writeFrame(out, encodeLandmarks(landmarksOf(&g.FM)))
+	writeFrame(out, encodeLandmarks(landmarks))
 	coders, frames := make([]blockCoder, threads), make([][]byte, blocksAtOnce)
 	for first, blocks := 0, blockCount(g.FM.Rows); first < blocks; first += blocksAtOnce {
 		count := min(blocksAtOnce, blocks-first)
@@ -100,7 +104,7 @@ func Unpack(ctx context.Context, r io.Reader, threads int) (_ *genome.Genome, er
 }
 
 // readKept reads the layout, the landmarks and the BWT.
-func readKept(ctx context.Context, in *bufio.Reader, header store.Header, g *genome.Genome, threads int) ([]landmark, error) {
+func readKept(ctx context.Context, in *bufio.Reader, header store.Header, g *genome.Genome, threads int) ([]int, error) {
 	rows := int(header.Rows)
 	frame, err := readFrame(in, nil)
 	if err != nil {
@@ -115,7 +119,7 @@ func readKept(ctx context.Context, in *bufio.Reader, header store.Header, g *gen
 	if err = g.Allocate(rows, int(header.SampleShift), header.Compact != 0); err != nil {
 		return nil, err
 	}
-	landmarks, err := decodeLandmarks(frame, &g.FM)
+	landmarks, err := decodeLandmarks(frame, rows)
 	if err != nil {
 		return nil, damaged(err)
 	}

@@ -2,13 +2,9 @@ package archive
 
 import (
 	"bytes"
-	"cmp"
 	"context"
-	"encoding/binary"
 	"errors"
 	"slices"
-	"sync/atomic"
-	"unsafe"
 
 	"github.com/fmalign/fmalign/index/internal/store"
 	"github.com/fmalign/fmalign/internal/fm"
@@ -17,51 +13,20 @@ import (
 	"github.com/fmalign/fmalign/internal/parallel"
 )
 
-// landmarkRows is the rows to each landmark, which is the first sampled row among them.
-const landmarkRows = 1 << 14
-
-type landmark struct {
-	row, position int
-}
-
-func landmarksOf(index *fm.Index) (landmarks []landmark) {
-	for row := 0; row < index.Rows; row += landmarkRows {
-		group := row >> index.SampleShift
-		landmarks = append(landmarks, landmark{index.SampledRow(group), index.Samples.At(group)})
-	}
-	return landmarks
-}
-
-func encodeLandmarks(landmarks []landmark) (data []byte) {
-	for _, l := range landmarks {
-		data = binary.AppendUvarint(data, uint64(l.position))
-	}
-	return data
-}
-
-func decodeLandmarks(data []byte, index *fm.Index) (landmarks []landmark, err error) {
-	for row := 0; row < index.Rows; row += landmarkRows {
-		position, size := binary.Uvarint(data)
-		if size <= 0 || position >= uint64(index.Rows) {
-			return nil, errors.New("its landmarks are inconsistent")
-		}
-		landmarks, data = append(landmarks, landmark{index.SampledRow(row >> index.SampleShift), int(position)}), data[size:]
-	}
-	return landmarks, nil
-}
-
 // derive completes a genome that has only its layout and the rows of its BWT.
-func derive(ctx context.Context, g *genome.Genome, landmarks []landmark, compact bool, threads int) (err error) {
+func derive(ctx context.Context, g *genome.Genome, landmarks []int, compact bool, threads int) (err error) {
 	g.FM.Seal()
 	if !compact {
 		if g.Text, err = mem.Make[uint64](&g.Memory, genome.TextWords(g.FM.Rows)); err != nil {
 			return err
 		}
 	}
-	slices.SortFunc(landmarks, func(a, b landmark) int { return a.position - b.position })
-	var next atomic.Int64
-	err = parallel.For(ctx, threads, threads, func(_, _ int) error {
-		return (&walker{genome: g, landmarks: landmarks, next: &next}).run(ctx)
+	const together = 64
+	walkers := slices.Repeat([]walker{{genome: g, cursor: fm.Cursor{Index: &g.FM}}}, threads)
+	err = parallel.For(ctx, threads, (len(landmarks)+together-1)/together, func(worker, task int) error {
+		first := task * together
+		walkers[worker].read(first, landmarks[first:min(first+together, len(landmarks))])
+		return nil
 	})
 	if err != nil {
 		return err
@@ -69,92 +34,44 @@ func derive(ctx context.Context, g *genome.Genome, landmarks []landmark, compact
 	return g.FM.DeriveKmers(ctx, &g.Memory, threads)
 }
 
-// A walker follows LF from many landmarks at once, each as far as the one before
-// it in the text. Its walks are in step: all are at a position that is the same
-// modulo 64, so that all finish a word of the text together.
+// A walker reads many stretches at once, each backwards from its landmark.
 type walker struct {
-	genome    *genome.Genome
-	landmarks []landmark
-	next      *atomic.Int64
-	decoders  []fm.Decoder
-	walks     []walk
-	sampled   []fm.Sighting
+	genome   *genome.Genome
+	cursor   fm.Cursor
+	decoders []fm.Decoder
+	burst    mem.Prefetcher
 }
 
-type walk struct {
-	position, left int
-}
-
-func (w *walker) run(ctx context.Context) error {
-	const atOnce = 128
-	index := &w.genome.FM
-	for ctx.Err() == nil {
-		for more := true; more && len(w.walks) < atOnce; {
-			more = w.begin()
-		}
-		if len(w.walks) == 0 {
-			return nil
-		}
-		for step := range 64 {
-			index.Decode(w.decoders, 1)
-			w.sampled = index.AppendSampled(w.sampled, w.decoders, step)
-		}
-		w.finishWords()
-	}
-	return context.Cause(ctx)
-}
-
-// begin starts the walk from the next landmark, if there is one. A walk runs
-// between the starts of the words that two landmarks lie in.
-func (w *walker) begin() bool {
-	i := int(w.next.Add(1)) - 1
-	if i >= len(w.landmarks) {
-		return false
-	}
-	index, from := &w.genome.FM, w.landmarks[i]
-	for ; from.position%64 != 0; from.position-- {
-		from.row = index.LF(index.At(from.row), from.row)
-	}
-	stop := w.landmarks[len(w.landmarks)-1].position&^63 - index.Rows
-	if i > 0 {
-		stop = w.landmarks[i-1].position &^ 63
-	}
-	if words := (from.position - stop) / 64; words > 0 {
-		w.decoders = append(w.decoders, fm.Decoder{Row: from.row})
-		w.walks = append(w.walks, walk{cmp.Or(from.position, index.Rows), words})
-	}
-	return true
-}
-
-// finishWords stores what the last 64 steps found, and drops the walks that have arrived.
-func (w *walker) finishWords() {
+// read stores the text and the samples of the stretches from first on.
+func (w *walker) read(first int, landmarks []int) {
 	g := w.genome
-	var burst mem.Prefetcher
-	for _, l := range w.sampled {
-		g.FM.Samples.Prefetch(&burst, l.Row>>g.FM.SampleShift)
+	for i, row := range landmarks {
+		w.decoders = append(w.decoders, fm.Decoder{Sighting: fm.Sighting{Row: row, Position: stretchEnd(first+i, g.FM.Rows)}})
 	}
-	for i := 0; i < len(w.walks) && !g.Compact(); i++ {
-		burst.Add(unsafe.Pointer(&g.Text[w.walks[i].position/32-2]), 0)
-	}
-	burst.Flush()
-	for _, l := range w.sampled {
-		g.FM.Samples.Fill(l.Row>>g.FM.SampleShift, w.walks[l.Decoder].position-int(l.Step)-1)
-	}
-	w.sampled = w.sampled[:0]
-	kept := 0
-	for i, d := range w.decoders {
-		position := w.walks[i].position - 64
-		if !g.Compact() {
-			g.Text[position/32], g.Text[position/32+1] = d.Low, d.High
-		} else if position%genome.ChunkBases == 0 {
-			g.Inverse.Fill(position/genome.ChunkBases, d.Row)
+	for len(w.decoders) > 0 {
+		w.storeSamples(w.cursor.DecodeWord(w.decoders))
+		for i := range w.decoders {
+			if d := &w.decoders[i]; !g.Compact() {
+				g.Text[d.Position/32], g.Text[d.Position/32+1] = d.Low, d.High
+			} else if d.Position%genome.ChunkBases == 0 {
+				g.Inverse.Fill(d.Position/genome.ChunkBases, d.Row)
+			}
 		}
-		if left := w.walks[i].left - 1; left > 0 {
-			w.decoders[kept], w.walks[kept] = d, walk{cmp.Or(position, g.FM.Rows), left}
-			kept++
-		}
+		w.decoders = slices.DeleteFunc(w.decoders, func(d fm.Decoder) bool { return d.Position%stretchBases == 0 })
 	}
-	w.decoders, w.walks = w.decoders[:kept], w.walks[:kept]
+}
+
+func (w *walker) storeSamples(sightings []fm.Sighting) {
+	index := &w.genome.FM
+	w.burst.Each(len(sightings), func(first, end int) {
+		for _, s := range sightings[first:end] {
+			index.Samples.Prefetch(&w.burst, s.Row>>index.SampleShift)
+		}
+	}, func(first, end int) {
+		for _, s := range sightings[first:end] {
+			index.Samples.Fill(s.Row>>index.SampleShift, s.Position)
+		}
+	})
 }
 
 // Verify checks that every part of a genome is what its BWT gives.
@@ -168,7 +85,7 @@ func Verify(ctx context.Context, g *genome.Genome, threads int) error {
 		low, high := g.FM.Planes(row)
 		twin.FM.Fill(row, low, high)
 	}
-	landmarks, err := decodeLandmarks(encodeLandmarks(landmarksOf(&g.FM)), &twin.FM)
+	landmarks, err := landmarksOf(ctx, &g.FM, threads)
 	if err == nil {
 		err = derive(ctx, twin, landmarks, g.Compact(), threads)
 	}
