@@ -8,18 +8,16 @@ import (
 	"testing"
 )
 
-// benchmarkReader reports the time for each read, with or without the workers' part.
-func benchmarkReader(b *testing.B, options Options, decode bool, files ...[]byte) {
+// benchmarkReader reports the time for each read.
+func benchmarkReader(b *testing.B, options Options, files ...[]byte) {
 	options.Threads = runtime.GOMAXPROCS(0)
 	var batch Batch
 	b.ReportAllocs()
 	for b.Loop() {
 		r := open(b, options, files...)
 		for !errors.Is(r.Next(&batch), io.EOF) {
-			if decode {
-				_, err := batch.Reads()
-				must(b, err)
-			}
+			_, err := batch.Reads()
+			must(b, err)
 		}
 		must(b, r.Close())
 	}
@@ -30,23 +28,13 @@ const benchmarkReads = 200_000
 
 func benchmarkFASTQ() []byte { return fastqOf(randomReads(1, benchmarkReads, 150, 150)) }
 
-// BenchmarkSerial times Next alone. With few cores the BGZF figure is mostly
-// inflation, which is parallel; stored blocks leave it out and bound the serial part.
-func BenchmarkSerial(b *testing.B) {
-	text := benchmarkFASTQ()
-	b.Run("plain", func(b *testing.B) { benchmarkReader(b, Options{}, false, text) })
-	b.Run("gzip", func(b *testing.B) { benchmarkReader(b, Options{}, false, gzipOf(b, text)) })
-	b.Run("bgzf", func(b *testing.B) { benchmarkReader(b, Options{}, false, bgzfOf(b, text, 1)) })
-	b.Run("bgzf-stored", func(b *testing.B) { benchmarkReader(b, Options{}, false, bgzfOf(b, text, 0)) })
-}
-
 // BenchmarkReads times Next and Reads together. With -cpu 1 that is all the work.
 func BenchmarkReads(b *testing.B) {
 	text := benchmarkFASTQ()
-	b.Run("single", func(b *testing.B) { benchmarkReader(b, Options{}, true, text) })
-	b.Run("paired", func(b *testing.B) { benchmarkReader(b, Options{}, true, text, text) })
-	b.Run("interleaved", func(b *testing.B) { benchmarkReader(b, Options{Interleaved: true}, true, text) })
-	b.Run("crlf", func(b *testing.B) { benchmarkReader(b, Options{}, true, replace(text, "\n", "\r\n")) })
+	b.Run("single", func(b *testing.B) { benchmarkReader(b, Options{}, text) })
+	b.Run("paired", func(b *testing.B) { benchmarkReader(b, Options{}, text, text) })
+	b.Run("interleaved", func(b *testing.B) { benchmarkReader(b, Options{Interleaved: true}, text) })
+	b.Run("crlf", func(b *testing.B) { benchmarkReader(b, Options{}, replace(text, "\n", "\r\n")) })
 }
 
 func BenchmarkReference(b *testing.B) {

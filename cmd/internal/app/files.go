@@ -13,6 +13,7 @@ import (
 	"github.com/fmalign/fmalign/cmd/internal/console"
 	"github.com/fmalign/fmalign/cmd/internal/option"
 	"github.com/fmalign/fmalign/cmd/internal/output"
+	"github.com/fmalign/fmalign/internal/machine"
 	"github.com/fmalign/fmalign/internal/parallel"
 	"github.com/fmalign/fmalign/seqio"
 )
@@ -80,6 +81,7 @@ func openInput(name string) (in *input, err error) {
 	if info.IsDir() {
 		return nil, syscall.EISDIR
 	}
+	machine.WidenPipe(file)
 	return &input{Source: seqio.Source{Name: name, Reader: file}, file: file, info: info}, nil
 }
 

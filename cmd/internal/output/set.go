@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"github.com/fmalign/fmalign/internal/atomicfile"
+	"github.com/fmalign/fmalign/internal/machine"
 )
 
 // ErrConflict is wrapped by the error for an output that is also an input or
@@ -68,6 +69,9 @@ func (s *Set) Create(name string) (*File, error) {
 	if f.file == nil {
 		// Opening a named pipe waits for its reader, so no lock is held.
 		f.file, err = os.OpenFile(name, os.O_WRONLY|os.O_APPEND, 0)
+	}
+	if err == nil {
+		machine.WidenPipe(f.file)
 	}
 	return f, f.describe(err)
 }
