@@ -8,9 +8,8 @@ import (
 	"io"
 	"slices"
 
-	"github.com/klauspost/compress/gzip"
-
 	"github.com/fmalign/fmalign/internal/parallel"
+	"github.com/fmalign/fmalign/seqio/internal/gunzip"
 )
 
 const (
@@ -51,13 +50,14 @@ func blockSize(in *bufio.Reader) int {
 
 // A job is a few consecutive blocks on their way through inflation.
 type job struct {
-	blocks  [blocksPerJob][]byte
-	count   int
-	content []byte
-	err     error // what follows content; io.EOF at the end of the run
-	done    chan struct{}
-	block   bytes.Reader
-	decoder gzip.Reader
+	blocks   [blocksPerJob][]byte
+	count    int
+	content  []byte
+	err      error // what follows content; io.EOF at the end of the run
+	done     chan struct{}
+	block    bytes.Reader
+	buffered bufio.Reader
+	decoder  gunzip.Reader
 }
 
 // inflate keeps the content of the blocks that precede a bad one, so that an
@@ -75,10 +75,10 @@ func (j *job) inflate() {
 
 func (j *job) inflateBlock(block []byte) error {
 	j.block.Reset(block)
-	if err := j.decoder.Reset(&j.block); err != nil {
-		return unexpected(err)
+	j.buffered.Reset(&j.block)
+	if err := j.decoder.Reset(&j.buffered); err != nil {
+		return err
 	}
-	j.decoder.Multistream(false)
 	// The spare byte lets the decoder reach the checksum of a full block.
 	content := slices.Grow(j.content, maxBlockContent+1)
 	for limit := len(content) + maxBlockContent + 1; len(content) < limit; {
@@ -88,7 +88,7 @@ func (j *job) inflateBlock(block []byte) error {
 		case err == nil:
 		case !errors.Is(err, io.EOF):
 			return err
-		case j.block.Len() > 0:
+		case j.block.Len()+j.buffered.Buffered() > 0:
 			return errBlockSize
 		default:
 			j.content = content
@@ -192,8 +192,8 @@ func (r *blockRun) readBlock(buffer []byte) ([]byte, error) {
 		return nil, io.EOF
 	}
 	block := slices.Grow(buffer[:0], size)[:size]
-	if _, err := io.ReadFull(r.in, block); err != nil {
-		return nil, unexpected(err)
+	if _, err := io.ReadFull(r.in, block); err != nil { // never io.EOF, since the header is there
+		return nil, err
 	}
 	r.lastIsEmpty = binary.LittleEndian.Uint32(block[size-4:]) == 0
 	return block, nil

@@ -6,7 +6,7 @@ import (
 	"errors"
 	"io"
 
-	"github.com/klauspost/compress/gzip"
+	"github.com/fmalign/fmalign/seqio/internal/gunzip"
 )
 
 var (
@@ -20,7 +20,7 @@ type members struct {
 	threads int
 	stop    <-chan struct{}
 	current io.Reader // nil between members
-	plain   gzip.Reader
+	plain   gunzip.Reader
 }
 
 func (m *members) Read(p []byte) (int, error) {
@@ -53,12 +53,8 @@ func (m *members) advance() error {
 		m.current = newBlockRun(m.in, m.threads, m.stop)
 		return nil
 	}
-	if err := m.plain.Reset(m.in); err != nil {
-		return unexpected(err)
-	}
-	m.plain.Multistream(false)
 	m.current = &m.plain
-	return nil
+	return m.plain.Reset(m.in)
 }
 
 // skipPadding reads to the end, allowing only the zeros that block devices add.
@@ -72,12 +68,4 @@ func skipPadding(in *bufio.Reader) error {
 			return errTrailing
 		}
 	}
-}
-
-// unexpected is for places where the data must go on.
-func unexpected(err error) error {
-	if errors.Is(err, io.EOF) {
-		return io.ErrUnexpectedEOF
-	}
-	return err
 }
