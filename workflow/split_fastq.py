@@ -6,6 +6,7 @@ of a pair split alike, each in a job of its own. Only the edges of a block are
 checked here: fmalign checks every record, and refuses a shard with a cut one.
 """
 
+import os
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -15,6 +16,8 @@ from typing import IO, Iterator, Sequence, cast
 BLOCK_RECORDS = 4096
 DECOMPRESSORS = {b"\x1f\x8b": "gzip", b"\x28\xb5\x2f\xfd": "zstd", b"BZh": "bzip2", b"\xfd7zXZ": "xz"}
 
+BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
+
 
 class SplitError(Exception):
     """The reads cannot be split."""
@@ -22,7 +25,12 @@ class SplitError(Exception):
 
 def reading_command(path: str) -> list[str]:
     with open(path, "rb") as file:
-        start = file.read(8)
+        start = file.read(16)
+        # To gzip, BGZF that is cut between two blocks is whole.
+        if start[:4] == BGZF_END[:4] and start[12:16] == BGZF_END[12:16]:
+            file.seek(max(0, os.path.getsize(path) - len(BGZF_END)))
+            if file.read() != BGZF_END:
+                raise SplitError("the BGZF end-of-file block is missing, so the file is truncated")
     for magic, program in DECOMPRESSORS.items():
         if start.startswith(magic):
             return [program, "-dc"]

@@ -22,12 +22,13 @@ sys.dont_write_bytecode = True
 sys.path.insert(0, str(WORKFLOW))
 
 import cohort  # noqa: E402
+import split_fastq  # noqa: E402
 
 SHARDS = 3
 AWKWARD = "it's $(touch PWNED) `touch PWNED`; {x} \"<b>\" *"
 REFERENCE = f"genome {AWKWARD}.fa"
 # Each sample's reads or pairs, and its files. The single reads leave a shard empty.
-SAMPLES = {f"-a/{AWKWARD}": (14_000, [f"-1 {AWKWARD}.fq.gz", "mates 2.fq"]), "single": (5000, ["single.fq"])}
+SAMPLES = {f"-a/{AWKWARD}": (14_000, [f"-1 {AWKWARD}.fq.gz", "mates 2.fq.bgz"]), "single": (5000, ["single.fq"])}
 
 # Stands in for fmalign: the first job to align a shard writes part of its output, then hangs.
 HANG_ONCE = """#!/bin/sh
@@ -47,6 +48,10 @@ def expect(holds: bool, complaint: str) -> None:
 
 def output(*command: str | Path) -> str:
     return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def bgzip(text: bytes) -> bytes:
+    return subprocess.run(["bgzip"], input=text, check=True, stdout=subprocess.PIPE).stdout
 
 
 def simulate(rng: random.Random, contigs: list[str], number: int) -> tuple[str, str]:
@@ -72,7 +77,8 @@ def write_cohort(folder: Path, fmalign: Path) -> None:
         pairs = [simulate(rng, contigs, number) for number in range(count)]
         for mate, file in enumerate(files):
             fastq = "".join(pair[mate] for pair in pairs).encode()
-            (folder / file).write_bytes(gzip.compress(fastq, 1) if file.endswith(".gz") else fastq)
+            compressors = {".gz": lambda text: gzip.compress(text, 1), ".bgz": bgzip, ".fq": bytes}
+            (folder / file).write_bytes(compressors[Path(file).suffix](fastq))
         sheet += "\t".join([name, *files]) + "\n"
     (folder / "samples.tsv").write_text(sheet)
     (folder / "config.yaml").write_text(json.dumps({"reference": REFERENCE, "shards": SHARDS, "fmalign": str(fmalign)}))
@@ -137,9 +143,11 @@ def check_reruns(folder: Path) -> None:
     """A finished run has nothing left to do, and a changed file is read again, and refused if it is cut."""
     expect("Nothing to be done" in output(*snakemake(folder, "--dry-run")), "a finished run would run again")
     reads = folder / "single.fq"
-    reads.write_bytes(gzip.compress(reads.read_bytes(), 1)[:-4])
-    rerun = local_run(folder)
-    expect(rerun.returncode != 0 and "Error in rule split" in rerun.stderr, "a cut file of reads was not refused")
+    fastq = reads.read_bytes()
+    for cut in (gzip.compress(fastq, 1)[:-4], bgzip(fastq).removesuffix(split_fastq.BGZF_END)):
+        reads.write_bytes(cut)
+        rerun = local_run(folder)
+        expect(rerun.returncode != 0 and "Error in rule split" in rerun.stderr, "a cut file of reads was not refused")
     print("ok: only a changed file is read again, and a cut one is refused")
 
 
