@@ -25,7 +25,7 @@ func (a *alignArgs) settleSAMOptions(p *process) error {
 			a.sam.Format = sam.BAM
 		case ".ubam":
 			a.sam.Format = sam.UncompressedBAM
-		case ".cram", ".gz", ".bgz", ".zst", ".bz2", ".xz":
+		case ".cram":
 			return option.Errorf("cannot write %s files: name a .sam or .bam file, or use a pipe", suffix)
 		}
 	}
@@ -61,13 +61,15 @@ type alignOutputs struct {
 func (a *alignArgs) createOutputs(p *process, reads *input, paired bool) (out *alignOutputs, err error) {
 	create := p.createBinary
 	if a.sam.Format == sam.SAM {
-		create = p.outputs.Create
+		create = p.create
 	}
 	out = new(alignOutputs)
 	if out.records, err = create(a.output); err != nil {
 		return nil, err
 	}
-	p.outputs.Supersede(out.records, bamIndexNames)
+	for _, path := range out.records.Paths() {
+		p.outputs.Supersede(bamIndexNames(path)...)
+	}
 	if a.sam.TempDir != "" {
 		if _, err := os.Stat(a.sam.TempDir + "/"); err != nil { // now, not at the first spill
 			return nil, fmt.Errorf("--temp-dir: %w", err)
@@ -75,7 +77,7 @@ func (a *alignArgs) createOutputs(p *process, reads *input, paired bool) (out *a
 	}
 	a.sam.TempDir = cmp.Or(a.sam.TempDir, out.records.Dir())
 	if a.stats != "" {
-		if out.stats, err = p.outputs.Create(a.stats); err != nil {
+		if out.stats, err = p.create(a.stats); err != nil {
 			return nil, err
 		}
 	}
@@ -88,13 +90,22 @@ func (a *alignArgs) createOutputs(p *process, reads *input, paired bool) (out *a
 			return nil, err
 		}
 		options.Paired, options.FASTA = paired, format == seqio.FASTA
-		c, err := mapping.NewCopy(options, func(name string) (io.Writer, error) { return p.outputs.Create(name) })
+		c, err := mapping.NewCopy(options, p.createCopy)
 		if err != nil {
 			return nil, err
 		}
+		p.outputs.Supersede(c.Optional()...)
 		out.copies = append(out.copies, c)
 	}
 	return out, nil
+}
+
+// createCopy adds a file of --un or --al, which can write gzip.
+func (p *process) createCopy(name string) (io.Writer, error) {
+	if strings.HasSuffix(name, ".gz") {
+		return p.outputs.Create(name)
+	}
+	return p.create(name)
 }
 
 // bamIndexNames lists where readers look for the index of the BAM file name.

@@ -50,7 +50,7 @@ func (a *bwtArgs) run(p *process, operands []string) error {
 	if len(operands) > 1 {
 		return option.Errorf("give one TEXT, in quotes if it holds blanks")
 	}
-	file, err := p.outputs.Create(a.output)
+	file, err := p.create(a.output)
 	if err != nil {
 		return err
 	}
@@ -114,7 +114,7 @@ func (a *bwtArgs) runOnIndex(p *process, operands []string) error {
 	if err != nil {
 		return err
 	}
-	file, err := p.outputs.Create(a.output)
+	file, err := p.create(a.output)
 	if err != nil {
 		return err
 	}

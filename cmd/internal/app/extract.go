@@ -49,7 +49,7 @@ func (a *extractArgs) run(p *process, operands []string) error {
 		}
 		texts = append(listed, texts...)
 	}
-	file, err := p.outputs.Create(a.output)
+	file, err := p.create(a.output)
 	if err != nil {
 		return err
 	}

@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"strings"
 	"syscall"
 
@@ -155,9 +156,18 @@ func (p *process) protect(path string) error {
 	return nil
 }
 
+// create adds an output, unless its name promises a compression that it would not have.
+func (p *process) create(name string) (*output.File, error) {
+	switch suffix := filepath.Ext(name); strings.ToLower(suffix) {
+	case ".gz", ".bgz", ".zst", ".bz2", ".xz":
+		return nil, option.Errorf("cannot write %s files: name %s without that, or pipe the output through a compressor", suffix, name)
+	}
+	return p.outputs.Create(name)
+}
+
 // createBinary adds an output that would garble a terminal.
 func (p *process) createBinary(name string) (*output.File, error) {
-	file, err := p.outputs.Create(name)
+	file, err := p.create(name)
 	if err == nil && file.IsTerminal() {
 		return nil, option.Errorf("the output is binary: name a file with -o, or use a pipe")
 	}

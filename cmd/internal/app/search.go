@@ -81,7 +81,7 @@ func (a *searchArgs) run(p *process, operands []string) error {
 	if err != nil {
 		return err
 	}
-	file, err := p.outputs.Create(a.output)
+	file, err := p.create(a.output)
 	if err != nil {
 		return err
 	}

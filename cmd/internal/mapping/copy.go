@@ -2,6 +2,7 @@ package mapping
 
 import (
 	"bytes"
+	"context"
 	"io"
 	"strconv"
 	"strings"
@@ -9,6 +10,7 @@ import (
 	"github.com/klauspost/compress/gzip"
 
 	"github.com/fmalign/fmalign/align"
+	"github.com/fmalign/fmalign/internal/parallel"
 	"github.com/fmalign/fmalign/seqio"
 )
 
@@ -61,8 +63,18 @@ func NewCopy(options CopyOptions, create func(name string) (io.Writer, error)) (
 	return c, c.open(2)
 }
 
+func (c *Copy) nameOf(mate int) string { return strings.ReplaceAll(c.Name, "%", strconv.Itoa(mate)) }
+
+// Optional names the files that are made only if a read goes to them.
+func (c *Copy) Optional() []string {
+	if !c.split {
+		return nil
+	}
+	return []string{c.nameOf(0)}
+}
+
 func (c *Copy) open(mate int) (err error) {
-	c.files[mate].Writer, err = c.create(strings.ReplaceAll(c.Name, "%", strconv.Itoa(mate)))
+	c.files[mate].Writer, err = c.create(c.nameOf(mate))
 	return err
 }
 
@@ -111,23 +123,22 @@ func (c *Copy) appendRead(dst []byte, read *seqio.Read) []byte {
 	return append(dst, '\n')
 }
 
+// write fills the files at once. They may be pipes whose reader takes the mates in step.
 func (c *Copy) write(chunk *copyChunk) error {
-	for mate, data := range chunk {
-		if len(data) == 0 {
-			continue
-		}
+	return parallel.For(context.Background(), len(chunk), len(chunk), func(_, mate int) error {
 		file := &c.files[mate]
+		if len(chunk[mate]) == 0 {
+			return nil
+		}
 		if file.Writer == nil {
 			if err := c.open(mate); err != nil {
 				return err
 			}
 		}
-		if _, err := file.Write(data); err != nil {
-			return err
-		}
 		file.written = true
-	}
-	return nil
+		_, err := file.Write(chunk[mate])
+		return err
+	})
 }
 
 // finish gives each empty gzip file the one member that makes it valid.

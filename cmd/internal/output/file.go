@@ -125,6 +125,15 @@ func (f *File) Name() string { return f.name }
 // appears at the commit.
 func (f *File) InPlace() bool { return f.target == "" }
 
+// Paths lists the names under which the file appears: the one given, and that
+// with links resolved. A stream has none.
+func (f *File) Paths() []string {
+	if f.InPlace() {
+		return nil
+	}
+	return []string{f.name, f.target}
+}
+
 // Dir is the folder in which the file appears, or "" for a stream.
 func (f *File) Dir() string {
 	if f.InPlace() {

@@ -128,15 +128,12 @@ func collide(a, b *File) bool {
 	return !a.InPlace() && a.target == b.target
 }
 
-// Supersede has the commit first remove the files that describe the present
-// content of f, such as a BAM's index. Companions gives their names for one of f's.
-func (s *Set) Supersede(f *File, companions func(name string) []string) {
-	if f.InPlace() {
-		return
-	}
+// Supersede has the commit first remove what an earlier run left under some
+// names, which would be taken for part of this run's results.
+func (s *Set) Supersede(names ...string) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.obsolete = slices.Concat(s.obsolete, companions(f.name), companions(f.target))
+	s.obsolete = append(s.obsolete, names...)
 }
 
 // Commit closes every output and, only if all are complete, gives them their

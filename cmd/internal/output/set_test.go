@@ -180,7 +180,9 @@ func TestSupersede(t *testing.T) {
 			put(t, name, "old")
 		}
 		must(t, errors.Join(os.Symlink("real", "link"), os.Symlink("elsewhere", "real.y"), os.Symlink("real.x", "link.x")))
-		s.Supersede(create(t, s, "link", "new"), func(name string) []string { return []string{name + ".x", name + ".y"} })
+		for _, path := range create(t, s, "link", "new").Paths() {
+			s.Supersede(path+".x", path+".y")
+		}
 		create(t, s, "link.x", "new index")
 		must(t, s.Commit())
 		wantFolder(t, map[string]string{

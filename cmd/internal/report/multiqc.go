@@ -17,6 +17,7 @@ var multiQCName = strings.NewReplacer(
 	"%", "%25", "<", "%3C", ">", "%3E", "&", "%26", `"`, "%22", "'", "%27", `\`, "%5C", "/", "%2F").Replace
 
 // MultiQC returns MultiQC's custom content for the samples, by file name.
+// That of a plot for which they have no data is nil.
 func MultiQC(samples []*stats.Stats) (map[string][]byte, error) {
 	if len(samples) == 0 {
 		return nil, errNoSamples
@@ -25,21 +26,25 @@ func MultiQC(samples []*stats.Stats) (map[string][]byte, error) {
 	for _, b := range breakdowns {
 		sections = append(sections, barSection(b, samples))
 	}
+	files := map[string][]byte{}
 	for _, c := range curves {
 		if section, hasData := lineSection(c, samples); hasData {
 			sections = append(sections, section)
+		} else {
+			files[fileOf(section)] = nil
 		}
 	}
-	files := map[string][]byte{}
 	for _, section := range sections {
 		text, err := json.Marshal(section)
 		if err != nil {
 			return nil, err
 		}
-		files[fmt.Sprintf("%s_mqc.json", section["id"])] = append(text, '\n')
+		files[fileOf(section)] = append(text, '\n')
 	}
 	return files, nil
 }
+
+func fileOf(section object) string { return fmt.Sprintf("%s_mqc.json", section["id"]) }
 
 func generalSection(samples []*stats.Stats) object {
 	headers := []object{{"reads": object{"title": "Reads", "format": "{:,.0f}"}}}
