@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/fmalign/fmalign/seqio/internal/inflate"
+	"github.com/fmalign/fmalign/internal/inflate"
 )
 
 // A Format is a kind of sequence file.

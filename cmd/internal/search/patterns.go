@@ -7,8 +7,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/klauspost/compress/gzip"
-
+	"github.com/fmalign/fmalign/internal/inflate"
 	"github.com/fmalign/fmalign/seqio"
 )
 
@@ -42,9 +41,9 @@ const maxLine = 1 << 20
 
 // Lines reads a pattern from each line. Whatever follows it after a blank is
 // its name. Empty lines and those that start with "#" are skipped.
-// The source may be gzip.
+// The source may be compressed.
 func Lines(source seqio.Source) (Patterns, error) {
-	text, err := gunzipped(source.Reader)
+	text, err := inflate.Open(source.Reader, 0) // without threads there is nothing to close
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", source.Name, err)
 	}
@@ -71,15 +70,6 @@ func Lines(source seqio.Source) (Patterns, error) {
 		}
 		return Pattern{}, io.EOF
 	}, nil
-}
-
-func gunzipped(r io.Reader) (io.Reader, error) {
-	const gzipMagic = "\x1f\x8b"
-	buffered := bufio.NewReader(r)
-	if start, _ := buffered.Peek(len(gzipMagic)); string(start) == gzipMagic {
-		return gzip.NewReader(buffered)
-	}
-	return buffered, nil
 }
 
 // scanLines is bufio.ScanLines for lines that may also end with CR alone.

@@ -6,7 +6,7 @@ import (
 	"errors"
 	"io"
 
-	"github.com/fmalign/fmalign/seqio/internal/gunzip"
+	"github.com/fmalign/fmalign/internal/gunzip"
 )
 
 var (

@@ -8,8 +8,8 @@ import (
 	"io"
 	"slices"
 
+	"github.com/fmalign/fmalign/internal/gunzip"
 	"github.com/fmalign/fmalign/internal/parallel"
-	"github.com/fmalign/fmalign/seqio/internal/gunzip"
 )
 
 const (

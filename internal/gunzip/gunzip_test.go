@@ -140,7 +140,7 @@ func FuzzMember(f *testing.F) {
 }
 
 func BenchmarkRealReads(b *testing.B) {
-	member, err := os.ReadFile("../../../testdata/example/bee_1.fq.gz")
+	member, err := os.ReadFile("../../testdata/example/bee_1.fq.gz")
 	if err != nil {
 		b.Fatal(err)
 	}
