@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/fmalign/fmalign/internal/bamtag"
 	"github.com/fmalign/fmalign/seqio"
 )
 
@@ -27,7 +28,7 @@ var errDamagedTags = errors.New("its tags are damaged")
 func (c *carrier) gather(read *seqio.Read) ([]byte, error) {
 	c.tags, c.names, c.remark = c.tags[:0], c.names[:0], c.remark[:0]
 	for rest := read.Tags; len(rest) > 0; {
-		size := binaryTagSize(rest)
+		size := bamtag.Size(rest)
 		if size == 0 {
 			return nil, errDamagedTags
 		}
@@ -51,7 +52,7 @@ func (c *carrier) gather(read *seqio.Read) ([]byte, error) {
 // add takes a binary tag, and returns false if its name is already taken.
 func (c *carrier) add(tag []byte) bool {
 	switch name := nameOf(tag); {
-	case name.describesAlignment() || name == tagRG && c.dropReadGroup:
+	case name.isDerived() || name == tagRG && c.dropReadGroup:
 	case name == tagCO && tag[2] == 'Z':
 		c.addRemark(tag[3 : len(tag)-1])
 	case name == tagCO || slices.Contains(c.names, name):

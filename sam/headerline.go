@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	hts "github.com/biogo/hts/sam"
+
+	"github.com/fmalign/fmalign/internal/bamtag"
 )
 
 // A headerLine is one line of a header, without its newline.
@@ -45,7 +47,7 @@ func (l headerLine) checkShape() error {
 		return nil
 	}
 	for _, field := range l.fields() {
-		if len(field) < 3 || field[2] != ':' || !isTagName(field[0], field[1]) {
+		if len(field) < 3 || field[2] != ':' || !bamtag.IsName(field[0], field[1]) {
 			return fmt.Errorf("field %q is not of the form XX:value", field)
 		}
 		if l.kind() == "@SQ" && field[:2] == "M5" && len(field[3:]) != 32 {

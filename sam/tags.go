@@ -29,21 +29,15 @@ const (
 	tagCO tagName = 'C' | 'O'<<8
 )
 
-// describesAlignment says that a tag is one of those that appendTags derives
+// isDerived says that a tag is one of those that appendTags derives
 // from an alignment. On an input read it is left from an earlier one.
-func (n tagName) describesAlignment() bool {
+func (n tagName) isDerived() bool {
 	switch n {
 	case tagNM, tagMD, tagAS, tagXS, tagNH, tagHI, tagSA, tagMC, tagMQ, tagMs, tagZR, tagYF:
 		return true
 	}
 	return false
 }
-
-func isTagName(first, second byte) bool {
-	return isLetter(first) && (isLetter(second) || '0' <= second && second <= '9')
-}
-
-func isLetter(c byte) bool { return 'a' <= c|0x20 && c|0x20 <= 'z' }
 
 // appendTags appends the optional fields of r.
 func (e *Encoder) appendTags(b []byte, r *record) []byte {

@@ -5,42 +5,13 @@ import (
 	"encoding/binary"
 	"math"
 	"strconv"
+
+	"github.com/fmalign/fmalign/internal/bamtag"
 )
 
-// This file converts tags of any type between BAM's form and SAM's. A binary
-// tag is two letters, a type and a value; an array's value is the type of its
-// elements, a 32-bit count and the elements.
-
-const arrayStart = 8
-
-// numberSizes gives the bytes of each numeric type, and 0 for other letters.
-var numberSizes = [256]uint8{'c': 1, 'C': 1, 's': 2, 'S': 2, 'i': 4, 'I': 4, 'f': 4}
+// This file converts tags of any type between BAM's form and SAM's.
 
 func nameOf(tag []byte) tagName { return tagName(binary.LittleEndian.Uint16(tag)) }
-
-// binaryTagSize measures the first tag of tags. It returns 0 if that is cut or malformed.
-func binaryTagSize(tags []byte) int {
-	if len(tags) < 4 || !isTagName(tags[0], tags[1]) {
-		return 0
-	}
-	size := 0
-	switch kind := tags[2]; {
-	case kind == 'A':
-		size = 4
-	case numberSizes[kind] > 0:
-		size = 3 + int(numberSizes[kind])
-	case kind == 'Z' || kind == 'H':
-		if length := bytes.IndexByte(tags[3:], 0); length >= 0 {
-			size = 4 + length
-		}
-	case kind == 'B' && len(tags) >= arrayStart && numberSizes[tags[3]] > 0:
-		size = arrayStart + int(numberSizes[tags[3]])*int(binary.LittleEndian.Uint32(tags[4:]))
-	}
-	if size > len(tags) {
-		return 0
-	}
-	return size
-}
 
 // appendTagAsText appends a tab and a whole binary tag as SAM spells it.
 func appendTagAsText(b, tag []byte) []byte {
@@ -55,7 +26,7 @@ func appendTagAsText(b, tag []byte) []byte {
 	case 'B':
 		element := value[0]
 		b = append(beginTextTag(b, name, kind), element)
-		for rest := tag[arrayStart:]; len(rest) > 0; rest = rest[numberSizes[element]:] {
+		for rest := tag[bamtag.ArrayStart:]; len(rest) > 0; rest = rest[bamtag.NumberSize(element):] {
 			b = appendNumberAsText(append(b, ','), element, rest)
 		}
 		return b
@@ -95,7 +66,7 @@ func appendPrintable(b, text []byte) []byte {
 // parseTag appends the binary form of a field such as "BC:Z:ACGT", and says
 // whether the field is a valid tag.
 func parseTag(b, field []byte) ([]byte, bool) {
-	if len(field) < 5 || field[2] != ':' || field[4] != ':' || !isTagName(field[0], field[1]) {
+	if len(field) < 5 || field[2] != ':' || field[4] != ':' || !bamtag.IsName(field[0], field[1]) {
 		return b, false
 	}
 	name, kind, value := nameOf(field), field[3], field[5:]
@@ -119,7 +90,7 @@ func parseTag(b, field []byte) ([]byte, bool) {
 
 func parseArray(b, value []byte) ([]byte, bool) {
 	element, numbers, more := bytes.Cut(value, []byte{','})
-	if len(element) != 1 || numberSizes[element[0]] == 0 {
+	if len(element) != 1 || bamtag.NumberSize(element[0]) == 0 {
 		return b, false
 	}
 	b = binary.LittleEndian.AppendUint32(append(b, element[0]), uint32(bytes.Count(value, []byte{','})))
@@ -137,7 +108,7 @@ func parseNumber(b []byte, kind byte, text []byte) ([]byte, bool) {
 		v, err := strconv.ParseFloat(string(text), 32)
 		return binary.LittleEndian.AppendUint32(b, math.Float32bits(float32(v))), err == nil && madeOf(text, "0123456789+-.eE")
 	}
-	size := int(numberSizes[kind])
+	size := bamtag.NumberSize(kind)
 	values, least := 1<<(8*size), 0
 	if signed := kind >= 'a'; signed {
 		least = -values / 2

@@ -1,11 +1,12 @@
 package seqio
 
 import (
-	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/fmalign/fmalign/internal/bamtag"
 )
 
 // basePairs spells the two bases in a byte of a BAM sequence. complementPairs
@@ -73,8 +74,8 @@ var errBadTags = errors.New("its tags are malformed: the file is corrupt")
 func checkTags(tags []byte, dropAlignment bool) ([]byte, error) {
 	kept := 0
 	for rest := tags; len(rest) > 0; {
-		size := tagSize(rest)
-		if size == 0 || size > len(rest) || !isLetter(rest[0]) || !isLetter(rest[1]) && !isDigit(rest[1]) {
+		size := bamtag.Size(rest)
+		if size == 0 {
 			return nil, errBadTags
 		}
 		if !dropAlignment {
@@ -95,31 +96,3 @@ func describesAlignment(tag []byte) bool {
 	}
 	return false
 }
-
-// numberSizes has the size of each numeric type of tag.
-var numberSizes = [256]uint8{'c': 1, 'C': 1, 's': 2, 'S': 2, 'i': 4, 'I': 4, 'f': 4}
-
-// tagSize returns the stated size of the tag that tags starts with, or 0 if it has none.
-func tagSize(tags []byte) int {
-	const value, firstElement = 3, 8
-	if len(tags) <= value {
-		return 0
-	}
-	switch kind := tags[2]; {
-	case numberSizes[kind] > 0:
-		return value + int(numberSizes[kind])
-	case kind == 'A':
-		return value + 1
-	case kind == 'Z' || kind == 'H':
-		if n := bytes.IndexByte(tags[value:], 0); n >= 0 {
-			return value + n + 1
-		}
-	case kind == 'B' && len(tags) >= firstElement && numberSizes[tags[value]] > 0:
-		return firstElement + int(numberSizes[tags[value]])*int(binary.LittleEndian.Uint32(tags[value+1:]))
-	}
-	return 0
-}
-
-func isLetter(c byte) bool { return 'a' <= c|0x20 && c|0x20 <= 'z' }
-
-func isDigit(c byte) bool { return '0' <= c && c <= '9' }

@@ -82,7 +82,7 @@ func catchSignals() <-chan os.Signal {
 }
 
 // profiled runs the command, under the CPU profiler if FMALIGN_CPU_PROFILE
-// names a file. Such profiles feed profile-guided optimisation.
+// names a file.
 func (p *process) profiled() error {
 	name := os.Getenv("FMALIGN_CPU_PROFILE")
 	if name == "" {
