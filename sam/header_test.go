@@ -60,7 +60,6 @@ func TestValidateRefuses(t *testing.T) {
 		`field "S" is not`:      {ReadGroup: `@RG\tID:x\tS`},
 		"line break":            {ReadGroup: "@RG\tID:x\n@CO\ty"},
 		"duplicate field":       {ReadGroup: `@RG\tID:x\tID:y`},
-		"yesterday":             {ReadGroup: `@RG\tID:x\tDT:yesterday`},
 		"must start with @HD":   {HeaderLines: []string{"hello"}},
 		"duplicate read group":  {HeaderLines: []string{"@RG\tID:x", "@RG\tID:x\tSM:y"}},
 		"32 digits":             {HeaderLines: []string{"@SQ\tSN:a\tLN:4" + digestField + "00"}},
@@ -69,6 +68,16 @@ func TestValidateRefuses(t *testing.T) {
 		"cannot be negative":    {SortMemory: -1},
 	} {
 		wantError(t, o.Validate(), want)
+	}
+}
+
+func TestValidateTakesWhatSamtoolsTakes(t *testing.T) {
+	for _, line := range []string{
+		"@RG\tID:x\tDT:2020-01-01T10:00Z", "@RG\tID:x\tDT:2020-01", "@RG\tID:x\tPI:350.5", "@SQ\tSN:a\tLN:4\tUR:file:///50% gc.fa", "@CO\t",
+	} {
+		if err := (Options{HeaderLines: []string{line}}).Validate(); err != nil {
+			t.Error(err)
+		}
 	}
 }
 

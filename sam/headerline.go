@@ -62,12 +62,23 @@ func (l headerLine) checkShape() error {
 	return nil
 }
 
+// withoutFreeText leaves out the dates, insert sizes and locations, which hts
+// parses more narrowly than SAM and its other tools do.
+func (l headerLine) withoutFreeText() string {
+	if l.kind() == "@CO" {
+		return string(l)
+	}
+	return strings.Join(slices.DeleteFunc(strings.Split(string(l), "\t"), func(field string) bool {
+		return field[:2] == "DT" || field[:2] == "PI" || field[:2] == "UR"
+	}), "\t")
+}
+
 // check validates l beside the lines that model has seen, and adds it to them.
 func (l headerLine) check(model *hts.Header) error {
 	if err := l.checkShape(); err != nil {
 		return fmt.Errorf("header line %q: %w", l, err)
 	}
-	if err := model.UnmarshalText([]byte(l)); err != nil {
+	if err := model.UnmarshalText([]byte(l.withoutFreeText())); err != nil {
 		// The wrapping only adds a line number, which is always 1.
 		if cause := errors.Unwrap(err); cause != nil {
 			err = cause

@@ -46,10 +46,9 @@ func (w *window) readBAMHeader(file *fileInfo) error {
 		line, err = w.readHeaderLine(left)
 		left -= len(line)
 		line, _, _ = bytes.Cut(line, []byte{0})
-		line = bytes.TrimRight(line, "\t\r\n")
-		switch kind, _, _ := bytes.Cut(line, []byte{'\t'}); string(kind) {
+		switch kind, rest, _ := bytes.Cut(bytes.TrimRight(line, "\t\r\n"), []byte{'\t'}); string(kind) {
 		case "@RG", "@PG", "@CO":
-			file.headerLines = append(file.headerLines, string(line))
+			file.headerLines = append(file.headerLines, string(kind)+"\t"+string(rest))
 		}
 	}
 	if err != nil {

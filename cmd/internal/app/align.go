@@ -122,7 +122,9 @@ func (a *alignArgs) run(p *process, operands []string) error {
 	if err != nil {
 		return err
 	}
-	a.sam.HeaderLines = append(a.sam.HeaderLines, feed.HeaderLines()...)
+	if err := a.carryHeaderLines(p, reads[0].Name, feed.HeaderLines()); err != nil {
+		return err
+	}
 	collectors, err := a.alignAll(p, x, feed, reads, out)
 	if err != nil {
 		return err

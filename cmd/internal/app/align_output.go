@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/fmalign/fmalign/cmd/internal/mapping"
@@ -41,6 +42,33 @@ func (a *alignArgs) settleSAMOptions(p *process) error {
 	a.sam.Threads, a.sam.Version, a.sam.CommandLine = a.index.threads, p.build.Version, p.args
 	if err := a.sam.Validate(); err != nil {
 		return option.Errorf("%w", err)
+	}
+	return nil
+}
+
+// carryHeaderLines adds the lines of a BAM file of reads. One that is not valid is
+// left out with a warning, unless it is a read group, to which records refer.
+func (a *alignArgs) carryHeaderLines(p *process, file string, lines []string) error {
+	add := func(lines ...string) error {
+		with := a.sam
+		with.HeaderLines = slices.Concat(with.HeaderLines, lines)
+		err := with.Validate()
+		if err == nil {
+			a.sam = with
+		}
+		return err
+	}
+	if add(lines...) == nil {
+		return nil
+	}
+	for _, line := range lines {
+		switch err := add(line); {
+		case err == nil:
+		case strings.HasPrefix(line, "@RG") && a.sam.ReadGroup == "":
+			return fmt.Errorf("%s: %w; give the reads a new read group with -R", file, err)
+		default:
+			p.console.Warn(fmt.Sprintf("%s: %v; it is left out", file, err))
+		}
 	}
 	return nil
 }
