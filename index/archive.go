@@ -27,7 +27,7 @@ func Unpack(ctx context.Context, source seqio.Source, threads int) (*Index, erro
 
 // Verify goes beyond the checksums that [Open] tests: it derives every other
 // part of the index from the BWT again, and compares. That takes as much memory
-// again as the index.
-func (x *Index) Verify(ctx context.Context) error {
-	return archive.Verify(ctx, x.genome(), parallel.Threads(0))
+// again as the index. With 0 threads it uses all cores.
+func (x *Index) Verify(ctx context.Context, threads int) error {
+	return archive.Verify(ctx, x.genome(), parallel.Threads(threads))
 }

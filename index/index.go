@@ -95,7 +95,7 @@ func (x *Index) Contigs() []Contig {
 
 // Info describes an index.
 type Info struct {
-	// FormatVersion is that of the file.
+	// FormatVersion is that of the file that [Index.WriteTo] writes.
 	FormatVersion int
 	// Bases is the sum of the contigs' lengths.
 	Bases int64
@@ -105,7 +105,7 @@ type Info struct {
 	KmerLength int
 	// Compact says that the packed text is left out.
 	Compact bool
-	// Sections gives the bytes of each part of the file.
+	// Sections gives the bytes of each part of the file. The parts' names belong to the format version.
 	Sections map[string]int64
 }
 

@@ -66,7 +66,7 @@ func TestExtractGivesBackTheReference(t *testing.T) {
 		if _, err := x.Extract(nil, 0, 0, len(contigs[0])+1); err == nil {
 			t.Error("a range past the contig's end is not refused")
 		}
-		if err := x.Verify(t.Context()); err != nil {
+		if err := x.Verify(t.Context(), 0); err != nil {
 			t.Error(err)
 		}
 		_ = x.Close()
@@ -135,6 +135,7 @@ func TestStaleTellsChangedFromTouched(t *testing.T) {
 	for content, want := range map[string]bool{
 		fasta: false, strings.ToLower(fasta): false,
 		strings.Replace(fasta, "TTG", "TTC", 1): true, strings.Replace(fasta, ">b", ">c", 1): true, fasta + ">c\nA\n": true,
+		fasta[:strings.Index(fasta, ">b")]: true,
 	} {
 		if got := x.Stale(write(t, filepath.Join(folder, "ref.fa"), []byte(content))); got != want {
 			t.Errorf("Stale is %v for %q", got, content)
@@ -158,7 +159,7 @@ func FuzzOpen(f *testing.F) {
 			}
 		}
 		defer func() { _ = x.Close() }()
-		if got, err := x.Extract(nil, 0, 0, 11); string(got) != "ACGTNNACGGT" || x.Verify(t.Context()) != nil {
+		if got, err := x.Extract(nil, 0, 0, 11); string(got) != "ACGTNNACGGT" || x.Verify(t.Context(), 0) != nil {
 			t.Errorf("a file that was accepted holds %q (%v)", got, err)
 		}
 	})

@@ -18,7 +18,8 @@ const staleCheckBases = 64 << 20
 
 // Stale says whether a FASTA file has changed since the opened index was made
 // from it. A file that was touched after the index was saved is compared with
-// the index's first contigs; one too large to compare is judged by its time.
+// the index's contigs. It is judged by its time if it is too large to compare, or has
+// only the first of them. The answer is a hint, and false for a file that is not there.
 func (x *Index) Stale(fastaPath string) bool {
 	g := x.genome()
 	var status unix.Stat_t
@@ -29,18 +30,18 @@ func (x *Index) Stale(fastaPath string) bool {
 	if time.Unix(status.Ctim.Unix()).Before(g.Saved) {
 		return false
 	}
-	same, err := startsWithFASTA(g.Contigs, fastaPath)
-	if errors.Is(err, errTooLarge) {
+	same, err := equalsFASTA(g.Contigs, fastaPath)
+	if errors.Is(err, errUndecided) {
 		return time.Unix(status.Mtim.Unix()).After(g.Saved)
 	}
 	return !same
 }
 
-var errTooLarge = errors.New("too large to compare")
+var errUndecided = errors.New("the contents do not tell")
 
-// startsWithFASTA says whether the file's contigs are the first of the given
-// ones. More may follow, since an index can be made from several files.
-func startsWithFASTA(contigs []genome.Contig, path string) (bool, error) {
+// equalsFASTA says whether a file holds the given contigs. If more follow its last,
+// they may have been removed, or have come from another file.
+func equalsFASTA(contigs []genome.Contig, path string) (bool, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return false, err
@@ -54,6 +55,9 @@ func startsWithFASTA(contigs []genome.Contig, path string) (bool, error) {
 	letters, buffer := &io.LimitedReader{R: reader, N: staleCheckBases}, make([]byte, 1<<16)
 	for {
 		name, err := reader.Next()
+		if errors.Is(err, io.EOF) && len(contigs) > 0 {
+			return false, errUndecided
+		}
 		if err != nil {
 			return errors.Is(err, io.EOF), nil
 		}
@@ -66,7 +70,7 @@ func startsWithFASTA(contigs []genome.Contig, path string) (bool, error) {
 		case len(contigs) == 0 || contigs[0].Name != name:
 			return false, nil
 		case letters.N == 0:
-			return false, errTooLarge
+			return false, errUndecided
 		case contigs[0].MD5 != [md5.Size]byte(digest.Sum(nil)):
 			return false, nil
 		default:

@@ -10,6 +10,10 @@ import (
 	"testing"
 )
 
+const module = "github.com/fmalign/fmalign/"
+
+func qualifier(p *types.Package) string { return strings.TrimPrefix(p.Path(), module) }
+
 // declarations lists a package's exported names with their types, fields and methods included.
 func declarations(p *types.Package) (lines []string) {
 	add := func(owner string, object types.Object) {
@@ -25,7 +29,7 @@ func declarations(p *types.Package) (lines []string) {
 				line += " " + basic.Name()
 			}
 		default:
-			line += " " + types.TypeString(object.Type(), (*types.Package).Name)
+			line += " " + types.TypeString(object.Type(), qualifier)
 		}
 		lines = append(lines, line)
 	}
@@ -57,7 +61,7 @@ func TestExportedNamesAreThoseListed(t *testing.T) {
 	var got []string
 	sources := importer.ForCompiler(token.NewFileSet(), "source", nil)
 	for _, name := range []string{"align", "index", "sam", "seqio"} {
-		p, err := sources.Import("github.com/fmalign/fmalign/" + name)
+		p, err := sources.Import(module + name)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -40,7 +40,7 @@ func TestEveryReleasedFormatOpensWhole(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if err := x.Verify(t.Context()); err != nil {
+		if err := x.Verify(t.Context(), 0); err != nil {
 			t.Errorf("%s: %v", path, err)
 		}
 		var restored strings.Builder

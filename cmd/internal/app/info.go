@@ -47,7 +47,7 @@ func (a *infoArgs) run(p *process, operands []string) error {
 		return err
 	}
 	if a.verify {
-		if err := x.Verify(p.ctx); err != nil {
+		if err := x.Verify(p.ctx, a.index.threads); err != nil {
 			return fmt.Errorf("%s: %w", ref, err)
 		}
 		p.console.Notef("verified %s: its parts agree", ref)
