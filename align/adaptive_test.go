@@ -304,3 +304,24 @@ func TestAnAlignmentInsideTheContigBeatsADearOverhang(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+// withCopies returns random sequence that holds so many exact copies of repeat.
+func withCopies(rng *rand.Rand, repeat string, copies int) string {
+	var contig strings.Builder
+	for range copies {
+		contig.WriteString(testgenome.Random(rng, 200) + repeat)
+	}
+	return contig.String()
+}
+
+func TestALongGapIsSpannedWhenItsFlankIsARepeat(t *testing.T) {
+	rng := rand.New(rand.NewPCG(8, 8))
+	unique, repeat := testgenome.Random(rng, 59)+"A", "C"+testgenome.Random(rng, 89)
+	f := newFixture(t, index.BuildOptions{}, testgenome.Random(rng, 100)+unique+strings.Repeat("G", 40)+repeat, withCopies(rng, repeat, 300))
+	for _, mode := range []align.Mode{align.Local, align.EndToEnd} {
+		results := f.align(with(func(o *align.Options) { o.Mode = mode }), singles(unique+repeat, reverse(unique+repeat)))
+		if got := summary(results[0]) + " " + summary(results[1]); got != "c0:100:60M40D90M -c0:100:60M40D90M" {
+			t.Errorf("mode %d gives %s", mode, got)
+		}
+	}
+}

@@ -111,7 +111,7 @@ type Seeder struct {
 func New(g *genome.Genome) *Seeder {
 	s := &Seeder{Text: genome.NewReader(g, g.FM.Rows), cursor: &fm.Cursor{Index: &g.FM}, Specific: max(12, (bits.Len(uint(g.FM.Rows))+7)/2)}
 	s.locator = s.NewLocator(func(m *Match, segment, start int) {
-		s.addDiagonal(int(m.Track), segment, start, Span{m.End - m.Length, m.End})
+		s.Add(int(m.Track), segment, start, Span{m.End - m.Length, m.End})
 	})
 	return s
 }
@@ -155,18 +155,20 @@ func (s *Seeder) Scoped(do func()) {
 // Mask returns where a track's query does not match on one of its diagonals.
 func (s *Seeder) Mask(t *Track, d *Diagonal) dna.Mask { return s.masks[d.mask : d.mask+len(t.Accepts)] }
 
-// addDiagonal notes a diagonal of a track, unless it is known.
-func (s *Seeder) addDiagonal(track, segment, start int, seed Span) {
+// Add notes a diagonal of a track, and says whether it is new.
+func (s *Seeder) Add(track, segment, start int, seed Span) bool {
 	const listed = 8 // the first few are looked for in the list, and only the rest in the set
 	t := &s.Tracks[track]
 	for i := range min(len(t.Diagonals), listed) {
 		if d := &t.Diagonals[i]; d.Start == start && int(d.Segment) == segment {
-			return
+			return false
 		}
 	}
-	if len(t.Diagonals) < listed || s.Novel(track, segment, start) {
-		*s.diagonals.Extend(&t.Diagonals) = s.Compare(t, segment, start, seed)
+	if len(t.Diagonals) >= listed && !s.Novel(track, segment, start) {
+		return false
 	}
+	*s.diagonals.Extend(&t.Diagonals) = s.Compare(t, segment, start, seed)
+	return true
 }
 
 // Novel says whether this is the batch's first call for a diagonal.
