@@ -325,3 +325,32 @@ func TestALongGapIsSpannedWhenItsFlankIsARepeat(t *testing.T) {
 		}
 	}
 }
+
+func TestHitsOfAFrequentRepeatAreCountedAsFarAsAsked(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 9))
+	repeat := testgenome.Random(rng, 100)
+	f := newFixture(t, index.BuildOptions{}, withCopies(rng, repeat, 300))
+	for _, c := range []struct{ report, limit, want int }{{100, 0, 100}, {align.All, 0, 300}, {1, 299, 0}, {1, 300, 1}} {
+		result := f.align(with(func(o *align.Options) { o.Report, o.MaxHits = c.report, c.limit }), singles(repeat))[0]
+		if len(result.Alignments) != c.want || result.TooManyHits != (c.want == 0) {
+			t.Errorf("%+v: got %d hits", c, len(result.Alignments))
+		}
+	}
+}
+
+func TestSecondaryHitsPointAtTheirProperPartners(t *testing.T) {
+	rng := rand.New(rand.NewPCG(10, 10))
+	fragment := testgenome.Random(rng, 900)
+	f := newFixture(t, index.BuildOptions{}, withCopies(rng, fragment, 3))
+	results := f.align(with(func(o *align.Options) { o.Report = align.All }), pairs(fragment[:100], reverse(fragment[200:300])))
+	for mate, result := range results {
+		if len(result.Alignments) != 3 {
+			t.Fatalf("mate %d has %d hits", mate+1, len(result.Alignments))
+		}
+		for _, a := range result.Alignments {
+			if partner := results[1-mate].Alignments[a.Mate]; a.Flags&hts.ProperPair == 0 || partner.Start-a.Start != 200-400*mate {
+				t.Errorf("the hit at %d, with flags %v, goes with that at %d", a.Start, a.Flags, partner.Start)
+			}
+		}
+	}
+}

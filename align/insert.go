@@ -6,6 +6,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	hts "github.com/biogo/hts/sam"
 )
 
 // An InsertModel describes the lengths of a library's fragments. The zero value
@@ -116,6 +118,10 @@ func (r *pairRule) leads(strand uint8, second bool) bool {
 type placement struct {
 	contig, start, end int
 	strand             uint8
+}
+
+func (a *Alignment) placement() placement {
+	return placement{a.Contig, a.Start, a.End, uint8(a.Flags / hts.Reverse & 1)}
 }
 
 // insert returns the length of the fragment that two mates imply. It is not
