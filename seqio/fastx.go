@@ -11,7 +11,7 @@ import (
 const maxReadLength = 10_000
 
 var (
-	errLongRead  = errors.New("the read is longer than the limit of 10,000 bases")
+	errLongRead  = errors.New("the read is longer than the limit of 10,000 bases; is this file the reference?")
 	errCutRecord = errors.New("the file ends inside this record: it is truncated")
 )
 

@@ -82,9 +82,15 @@ func (a *bwtArgs) filter(p *process) ([]byte, error) {
 		return nil, fmt.Errorf("stdin is longer than the limit of %d bytes", bwt.MaxLength)
 	}
 	result, err := a.apply(text, "")
-	if line, isLine := bytes.CutSuffix(text, []byte("\n")); err != nil && a.inverse && isLine {
-		// The newline is no part of the transform, as after "echo" or "bwt TEXT".
+	line, isLine := bytes.CutSuffix(text, []byte("\n"))
+	switch {
+	case !a.inverse || !isLine:
+	case err != nil: // The newline is no part of the transform, as after "echo" or "bwt TEXT".
 		return a.apply(line, "\n")
+	default:
+		if _, err := bwt.Inverse(line); err == nil {
+			p.console.Warn("stdin is a transform with its final newline and without it; the newline was kept. To leave it out, give the transform as TEXT")
+		}
 	}
 	return result, err
 }

@@ -103,7 +103,7 @@ func isFASTAFile(path string) bool {
 // and the opened reads.
 func (p *process) findIndexAndReads(o indexOptions, operands []string) (ref reference, reads []*input, err error) {
 	if o.path == "" && len(operands) > 0 {
-		if _, found := indexAt(operands[0]); found {
+		if _, found := indexAt(operands[0]); found || strings.HasSuffix(operands[0], archiveSuffix) {
 			o.path, operands = operands[0], operands[1:]
 		}
 	}
@@ -181,8 +181,12 @@ func (p *process) named(path string) (reference, error) {
 		return reference{}, err
 	}
 	format, err := in.format()
-	if err == nil && format != seqio.FASTA {
+	switch {
+	case err != nil || format == seqio.FASTA:
+	case in.info.Mode().IsRegular():
 		err = fmt.Errorf("%s is neither an index file nor a FASTA reference", in.Name)
+	default:
+		err = fmt.Errorf("%s is no FASTA reference, and an index cannot come from a pipe", in.Name)
 	}
 	return reference{fasta: in}, err
 }

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"strings"
 
 	"github.com/biogo/biogo/alphabet"
@@ -17,13 +18,15 @@ type searchArgs struct {
 	index        indexOptions
 	plan         search.Plan
 	file, output string
+	options      option.List
 }
+
+var searchFormats = map[string]search.Format{"tsv": search.TSV, "bed": search.BED, "json": search.JSON}
 
 func searchCommand() *command {
 	a := new(searchArgs)
 	o := &a.plan.Options
-	formats := map[string]search.Format{"tsv": search.TSV, "bed": search.BED, "json": search.JSON}
-	return &command{
+	c := &command{
 		name:     "search",
 		summary:  "count or locate patterns, guides and primers",
 		operands: "[PATTERN ...]",
@@ -40,12 +43,14 @@ their bases. In TSV and JSON, positions count from 1 and the end is included.`,
 			option.Choice("--pam-side SIDE", &o.PAMBefore, map[string]bool{"3": false, "5": true}, "the PAM is on side 3 (the default) or 5"),
 			option.Const("--count", &a.plan.Question, search.Count, "print counts by mismatches instead of matches"),
 			option.Const("--explain", &a.plan.Question, search.Explain, "print the rows left after each step of the exact backward search"),
-			option.Choice("--format FORMAT", &a.plan.Format, formats, "tsv (the default), bed or json"),
+			option.Choice("--format FORMAT", &a.plan.Format, searchFormats, "tsv, bed or json (default: by the suffix of -o, or tsv)"),
 			outputOption(&a.output),
 		}, a.index.options()...),
 		exclusive: [][]string{{"--count", "--explain"}, {"--pam", "--explain"}},
 		run:       a.run,
 	}
+	a.options = c.options
+	return c
 }
 
 func parsePAM(value string) (string, error) {
@@ -70,6 +75,10 @@ func (a *searchArgs) check() error {
 }
 
 func (a *searchArgs) run(p *process, operands []string) error {
+	suffix := strings.ToLower(strings.TrimPrefix(filepath.Ext(a.output), "."))
+	if format, known := searchFormats[suffix]; known && len(a.options.Given("--format")) == 0 {
+		a.plan.Format = format
+	}
 	if err := a.check(); err != nil {
 		return err
 	}

@@ -96,6 +96,9 @@ func (s *Set) add(f *File) error {
 		return err
 	}
 	for _, other := range s.files {
+		if f.file == s.stdout && other.file == s.stdout {
+			return fmt.Errorf("two outputs go to stdout, where the main one goes unless -o names a file: %w", ErrConflict)
+		}
 		if collide(f, other) {
 			return fmt.Errorf("the outputs %s and %s are the same file: %w", other.name, f.name, ErrConflict)
 		}

@@ -112,7 +112,7 @@ func (p Plan) answer(j *job) error {
 	if pattern.File == "" {
 		return option.Errorf("pattern %.80q: %w", pattern.Name, bad.Err)
 	}
-	return fmt.Errorf("%s: pattern %.80q: %w", pattern.File, pattern.Name, bad.Err)
+	return fmt.Errorf("%s: pattern %.80q, read as %.40q: %w", pattern.File, pattern.Name, pattern.Letters, bad.Err)
 }
 
 func (p Plan) locate(j *job) error {

@@ -81,7 +81,11 @@ func (b *budget) refusal(rows int) error {
 	if b.Memory == 0 {
 		return fmt.Errorf("indexing this reference needs at least %dM of memory, and this process may use only %dM", least, b.limit>>20)
 	}
-	return fmt.Errorf("%dM of memory is too little to index this reference with %d threads: the least that works is %dM", b.limit>>20, b.Threads, least)
+	given := fmt.Sprintf("%dM", b.limit>>20)
+	if b.limit < 1<<20 { // a unit was probably forgotten
+		given = fmt.Sprintf("%d bytes", b.limit)
+	}
+	return fmt.Errorf("%s of memory is too little to index this reference with %d threads: the least that works is %dM", given, b.Threads, least)
 }
 
 // passEntries returns how many rotations one pass sorts.
