@@ -46,19 +46,24 @@ bench:
 
 dist: build
 	rm -rf dist
+	go list -deps -f '{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end}}' ./cmd/fmalign | sort -u | \
+		while read -r module folder; do \
+			mkdir -p dist/licences/$$module && cat "$$folder"/LICENSE* > dist/licences/$$module/LICENSE || exit; \
+		done
 	for platform in $(PLATFORMS); do \
 		root=dist/fmalign-$(VERSION)-$$platform && \
-		mkdir -p $$root/completions $$root/example && \
+		mkdir -p $$root/completions $$root/testdata && \
 		GOOS=$${platform%-*} GOARCH=$${platform#*-} $(BUILD) -o $$root/fmalign ./cmd/fmalign && \
 		bin/fmalign man > $$root/fmalign.1 && \
 		bin/fmalign completion bash > $$root/completions/fmalign.bash && \
 		bin/fmalign completion zsh > $$root/completions/_fmalign && \
 		bin/fmalign completion fish > $$root/completions/fmalign.fish && \
-		cp -R README.md docs $$root && \
-		cp testdata/example/* testdata/README.md $$root/example && \
+		cp -R README.md docs workflow dist/licences $$root && \
+		cp -R testdata/README.md testdata/example $$root/testdata && \
 		tar -C dist -czf $$root.tar.gz $${root#dist/} && \
 		rm -r $$root || exit; \
 	done
+	rm -r dist/licences
 	cd dist && $$(command -v sha256sum || echo shasum -a 256) *.tar.gz > SHA256SUMS
 
 clean:
