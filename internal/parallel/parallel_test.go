@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -46,8 +47,19 @@ func TestAMappedFileThatIsCut(t *testing.T) {
 	if err := errors.Join(grown, err, file.Truncate(0), file.Close()); err != nil {
 		t.Fatal(err)
 	}
-	err = Start(func() error { return fmt.Errorf("read %d", mapped[size/2]) }).Wait()
-	if !errors.Is(err, errFault) {
-		t.Errorf("got %v", err)
+	read := func() error { return fmt.Errorf("read %d", mapped[size/2]) }
+	// An emulator may give no address for the fault, which then looks like any other panic.
+	want := "internal error"
+	if faultHasAddress(read) {
+		want = errFault.Error()
 	}
+	if err = Start(read).Wait(); err == nil || !strings.HasPrefix(err.Error(), want) {
+		t.Errorf("got %v, want %q", err, want)
+	}
+}
+
+func faultHasAddress(read func() error) (has bool) {
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	defer func() { _, has = recover().(interface{ Addr() uintptr }) }()
+	return read() == nil
 }
