@@ -135,7 +135,7 @@ func TestStaleTellsChangedFromTouched(t *testing.T) {
 	for content, want := range map[string]bool{
 		fasta: false, strings.ToLower(fasta): false,
 		strings.Replace(fasta, "TTG", "TTC", 1): true, strings.Replace(fasta, ">b", ">c", 1): true, fasta + ">c\nA\n": true,
-		fasta[:strings.Index(fasta, ">b")]: true,
+		">a\nACGTACGGT\n": true,
 	} {
 		if got := x.Stale(write(t, filepath.Join(folder, "ref.fa"), []byte(content))); got != want {
 			t.Errorf("Stale is %v for %q", got, content)

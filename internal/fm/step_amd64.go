@@ -10,7 +10,7 @@ import (
 var useBMI2 = machine.HasAVX2()
 
 // turnItems lets the assembly see mem.Burst.
-const turnItems = mem.Burst
+const turnItems = mem.Burst //nolint:unused // go_asm.h carries it
 
 // A kernel prefetches the next step of what it keeps. The last fresh items are those that none has seen yet.
 
