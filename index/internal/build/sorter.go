@@ -39,7 +39,7 @@ func (b *builder) newSorters(format entryFormat, ranks *ranks) []sorter {
 // sortBucket sorts the entries of one bucket, which hold their first keys.
 func (s *sorter) sortBucket(entries []entry) {
 	s.SortBits(entries, s.keyShift, 64)
-	depth := s.prefixBases + s.keyBases
+	depth, crowd := s.prefixBases+s.keyBases, crowdOf(entries)
 	// Ties need more of the text: ask for a stretch of them at once.
 	for len(entries) > 1 {
 		const stretch = 256
@@ -47,27 +47,30 @@ func (s *sorter) sortBucket(entries []entry) {
 		for ; end < len(entries); end++ {
 			if s.sameKey(entries[end-1], entries[end]) {
 				if ties++; ties <= 2*stretch {
-					s.prefetch(entries[end-1], depth)
-					s.prefetch(entries[end], depth)
+					s.prefetch(entries[end-1], depth, 16)
+					s.prefetch(entries[end], depth, 16)
 				}
 			} else if ties >= stretch {
 				break
 			}
 		}
 		s.burst.Flush()
-		s.sortTies(entries[:end], depth, 0)
+		s.sortTies(entries[:end], depth, crowd)
 		entries = entries[end:]
 	}
 }
 
-func (s *sorter) prefetch(e entry, depth int) {
+// prefetch asks for a rotation's text at depth, and so many bytes further on.
+func (s *sorter) prefetch(e entry, depth int, further uintptr) {
 	word := unsafe.Pointer(&s.text.words[(s.position(e)+depth)>>5])
 	s.burst.Add(word, 0)
-	s.burst.Add(word, 16)
+	s.burst.Add(word, further)
 }
 
-// sortTies sorts each run of equal keys, whose rotations agree up to depth. A
-// run of more than crowd entries, if crowd is not 0, shows that keys gain little.
+// crowdOf returns how long a run of ties among entries shows that keys gain little.
+func crowdOf(entries []entry) int { return len(entries) * 3 / 4 }
+
+// sortTies sorts each run of equal keys, whose rotations agree up to depth.
 func (s *sorter) sortTies(entries []entry, depth, crowd int) {
 	for i := 1; i < len(entries); i++ {
 		if !s.sameKey(entries[i-1], entries[i]) {
@@ -77,7 +80,7 @@ func (s *sorter) sortTies(entries []entry, depth, crowd int) {
 		for i++; i < len(entries) && s.sameKey(entries[first], entries[i]); {
 			i++
 		}
-		s.refine(entries[first:i], depth, crowd != 0 && i-first > crowd)
+		s.refine(entries[first:i], depth, i-first > crowd)
 	}
 }
 
@@ -100,7 +103,7 @@ func (s *sorter) refine(entries []entry, depth int, alike bool) {
 			entries[i] = s.withKey(e, s.text.window(s.position(e)+depth)>>(s.keyShift&63))
 		}
 		s.SortBits(entries, s.keyShift, 64)
-		s.sortTies(entries, depth+s.keyBases, len(entries)*3/4)
+		s.sortTies(entries, depth+s.keyBases, crowdOf(entries))
 	}
 }
 
@@ -108,19 +111,22 @@ func (s *sorter) refine(entries []entry, depth int, alike bool) {
 // them. That takes near copies through their long common prefix in one step.
 func (s *sorter) refineByPivot(entries []entry, depth int) {
 	pivot, limit, agreed := s.typical(entries, depth)+depth, period-depth, 0
-	for i, e := range entries {
-		start := s.position(e) + depth
-		length, less := s.text.agree(start, pivot, limit)
-		key := uint64(length) << 2
-		agreed += length
-		if length < limit {
-			if !less {
-				key = uint64(2*limit-length) << 2
+	s.eachPrefetched(entries, depth, func(some []entry) {
+		for i, e := range some {
+			start := s.position(e) + depth
+			length, less := s.text.agreeFar(start, pivot, limit)
+			agreed += length
+			side := 2*limit - length
+			if less {
+				side = length
 			}
-			key |= s.text.window(start+length) >> 62
+			key := uint64(side) << 2
+			if length < limit {
+				key |= s.text.window(start+length) >> 62
+			}
+			some[i] = s.withKey(e, key)
 		}
-		entries[i] = s.withKey(e, key)
-	}
+	})
 	s.SortBits(entries, s.keyShift, s.keyShift+14)
 	for first, end := 0, 1; first < len(entries); first, end = end, end+1 {
 		for end < len(entries) && s.sameKey(entries[first], entries[end]) {
@@ -130,6 +136,15 @@ func (s *sorter) refineByPivot(entries []entry, depth int) {
 			s.refine(entries[first:end], min(depth+min(side, 2*limit-side)+1, period), agreed > 2*s.keyBases*len(entries))
 		}
 	}
+}
+
+// eachPrefetched hands use the entries a few at a time, having asked for their text from depth on.
+func (s *sorter) eachPrefetched(entries []entry, depth int, use func(some []entry)) {
+	s.burst.Each(len(entries), func(first, end int) {
+		for _, e := range entries[first:end] {
+			s.prefetch(e, depth, 64)
+		}
+	}, func(first, end int) { use(entries[first:end]) })
 }
 
 // typical returns the position of an entry that many others are likely to follow

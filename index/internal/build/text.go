@@ -28,12 +28,15 @@ func (t *text) window(position int) uint64 {
 // agree returns how many codes from positions i and j on are equal, up to
 // limit, and if they differ there, whether i's is the smaller.
 func (t *text) agree(i, j, limit int) (length int, less bool) {
-	for ; length < limit; length += 32 {
-		if length == 32 && limit > 96 {
-			if length += t.skipEqual(i+length, j+length, limit-length); length >= limit {
-				break
-			}
-		}
+	if a, b := t.window(i), t.window(j); a != b {
+		return min(bits.LeadingZeros64(a^b)/2, limit), a < b
+	}
+	return t.agreeFar(i, j, limit)
+}
+
+// agreeFar is agree for positions that are likely to have more than a word in common.
+func (t *text) agreeFar(i, j, limit int) (length int, less bool) {
+	for length = t.skipEqual(i, j, limit); length < limit; length += 32 {
 		if a, b := t.window(i+length), t.window(j+length); a != b {
 			return min(length+bits.LeadingZeros64(a^b)/2, limit), a < b
 		}
