@@ -68,7 +68,8 @@ func (s *sorter) prefetch(e entry, depth int, further uintptr) {
 }
 
 // crowdOf returns how long a run of ties among entries shows that keys gain little.
-func crowdOf(entries []entry) int { return len(entries) * 3 / 4 }
+// Among few entries, chance alone can make half of them tie.
+func crowdOf(entries []entry) int { return min(len(entries)*3/4, len(entries)/2+64) }
 
 // sortTies sorts each run of equal keys, whose rotations agree up to depth.
 func (s *sorter) sortTies(entries []entry, depth, crowd int) {
