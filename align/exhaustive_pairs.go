@@ -1,6 +1,8 @@
 package align
 
 import (
+	"github.com/fmalign/fmalign/align/internal/judge"
+	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/internal/mem"
 	"github.com/fmalign/fmalign/internal/search"
 )
@@ -16,20 +18,20 @@ func (e *exhaustive) listPairs(read int) bool {
 	e.place(read+1, 1)
 	// Both lists are in the order of their ends, so the candidates are a sliding window.
 	from, best := 0, 2*search.MaxErrors
-	bestOnly := e.options.Strata || !e.options.wantsRivals()
+	bestOnly := !e.options.wantsAll()
 	for i, first := range e.placements[0] {
-		for from < len(seconds) && (e.placements[1][from].contig < first.contig ||
-			e.placements[1][from].contig == first.contig && e.placements[1][from].end < first.end-e.rule.Max) {
+		for from < len(seconds) && (e.placements[1][from].Contig < first.Contig ||
+			e.placements[1][from].Contig == first.Contig && e.placements[1][from].End < first.End-e.rule.Max) {
 			from++
 		}
 		for j := from; j < len(seconds); j++ {
 			second := e.placements[1][j]
-			if second.contig > first.contig || second.end > first.end+e.rule.Max {
+			if second.Contig > first.Contig || second.End > first.End+e.rule.Max {
 				break
 			}
 			errors := int(firsts[i].Errors + seconds[j].Errors)
 			// Pairs far behind the best matter only to a report of them.
-			if _, proper := e.rule.judge(first, second); proper && (!bestOnly || errors <= best+2) {
+			if _, proper := e.rule.Weigh(first, second); proper && (!bestOnly || errors <= best+2) {
 				e.choices, best = append(e.choices, choice{[2]int32{int32(i), int32(j)}, errors}), min(best, errors)
 			}
 		}
@@ -45,14 +47,14 @@ func (e *exhaustive) place(read, mate int) {
 	for i, hit := range hits {
 		segment := &text.Segments[hit.Segment]
 		end := segment.InContig(hit.End)
-		e.spelled[i] = Alignment{Start: end - e.queries.Strands[2*read].Len(), End: end}
+		e.spelled[i] = Alignment{Start: end - e.queries.Forward(read).Len(), End: end}
 		if !hit.Ungapped {
-			e.queueGapped(waitingAlignment{&e.spelled[i], 2*read + int(hit.Strand), hit})
+			e.queueGapped(waitingAlignment{&e.spelled[i], dna.TrackOf(read, hit.Strand), hit})
 		}
 	}
 	e.solveGapped()
 	for i, hit := range hits {
-		places = append(places, placement{int(text.Segments[hit.Segment].Contig), e.spelled[i].Start, e.spelled[i].End, hit.Strand})
+		places = append(places, judge.Placement{Contig: int(text.Segments[hit.Segment].Contig), Start: e.spelled[i].Start, End: e.spelled[i].End, Strand: hit.Strand})
 	}
 	e.placements[mate] = places
 }

@@ -8,6 +8,9 @@ import (
 	"strings"
 
 	hts "github.com/biogo/hts/sam"
+
+	"github.com/fmalign/fmalign/align/internal/judge"
+	"github.com/fmalign/fmalign/internal/dna"
 )
 
 // An InsertModel describes the lengths of a library's fragments. The zero value
@@ -76,79 +79,18 @@ func (m InsertModel) validate() error {
 	return nil
 }
 
-// A pairRule says which placements of two mates are proper, and how likely.
-type pairRule struct {
-	InsertModel
-	orientation Orientation
-}
-
-func newPairRule(options *Options, model InsertModel) pairRule {
-	rule := pairRule{model, options.Orientation}
+// pairRule returns the rule by which pairs are judged under a model.
+func (o *Options) pairRule(model InsertModel) judge.Rule {
+	rule := judge.Rule{Orientation: judge.Orientation(o.Orientation), Min: max(model.Min, 1), Max: model.Max, Mean: model.Mean, SD: max(model.SD, leastSD)}
 	if model == (InsertModel{}) {
 		rule.Max = defaultMaxInsert
 	}
-	if options.MaxInsert > 0 {
-		rule.Max = options.MaxInsert
+	if o.MaxInsert > 0 {
+		rule.Max = o.MaxInsert
 	}
-	rule.Min, rule.SD = max(rule.Min, 1), max(rule.SD, leastSD)
 	return rule
 }
 
-// mateStrand returns the strand of a hit's proper partner.
-func (r *pairRule) mateStrand(strand uint8) uint8 {
-	if r.orientation == FF {
-		return strand
-	}
-	return strand ^ 1
-}
-
-// leads says whether a hit of the first or second mate is at the fragment's left end.
-func (r *pairRule) leads(strand uint8, second bool) bool {
-	switch r.orientation {
-	case RF:
-		return strand == 1
-	case FF:
-		return (strand == 1) == second
-	default:
-		return strand == 0
-	}
-}
-
-// A placement is where a mate lies in its contig.
-type placement struct {
-	contig, start, end int
-	strand             uint8
-}
-
-func (a *Alignment) placement() placement {
-	return placement{a.Contig, a.Start, a.End, uint8(a.Flags / hts.Reverse & 1)}
-}
-
-// insert returns the length of the fragment that two mates imply. It is not
-// positive if they are not in the orientation. Mates may overlap or dovetail.
-func (r *pairRule) insert(first, second placement) int {
-	switch {
-	case first.contig != second.contig || second.strand != r.mateStrand(first.strand):
-		return 0
-	case r.leads(first.strand, false):
-		return second.end - first.start
-	default:
-		return first.end - second.start
-	}
-}
-
-// judge says whether two mates are a proper pair, and by how many phred units
-// their insert is less likely than the likeliest.
-func (r *pairRule) judge(first, second placement) (penalty int, proper bool) {
-	insert := r.insert(first, second)
-	if insert < r.Min || max(first.end, second.end)-min(first.start, second.start) > r.Max {
-		return 0, false
-	}
-	if r.Mean == 0 {
-		return 0, true
-	}
-	// Real libraries have heavier tails than the normal curve.
-	const phredPerSquare, worst = 2.17, 40
-	z := (float64(insert) - r.Mean) / r.SD
-	return int(min(float64(z*z)*phredPerSquare, worst)), true
+func (a *Alignment) placement() judge.Placement {
+	return judge.Placement{Contig: a.Contig, Start: a.Start, End: a.End, Strand: dna.Strand(a.Flags / hts.Reverse & 1)}
 }

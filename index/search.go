@@ -148,15 +148,15 @@ func (s *patternSearch) describe(pattern []byte, hits []search.Hit) []Match {
 	text.Each(len(hits), func(i int) { text.Want(hits[i].End-len(pattern)-len(s.pam), hits[i].End) }, func(i int) {
 		hit := hits[i]
 		segment, end := &text.Segments[hit.Segment], hit.End-s.spec.ExactTail
-		if hit.Strand == 1 {
+		if hit.Strand == dna.Reverse {
 			end = hit.End - s.spec.ExactHead
 		}
 		matched := text.AppendLetters(s.spelled.Take(len(pattern))[:0], end-len(pattern), end)
-		if hit.Strand == 1 {
+		if hit.Strand == dna.Reverse {
 			slices.Reverse(matched)
 		}
 		for j := range matched {
-			if hit.Strand == 1 {
+			if hit.Strand == dna.Reverse {
 				matched[j] = dna.Complement(matched[j])
 			}
 			if dna.IUPAC(pattern[j])>>dna.Code(matched[j])&1 == 0 {
@@ -165,7 +165,7 @@ func (s *patternSearch) describe(pattern []byte, hits []search.Hit) []Match {
 		}
 		s.matches = append(s.matches, Match{
 			Contig: int(segment.Contig), Start: segment.InContig(end - len(pattern)), End: segment.InContig(end),
-			Reverse: hit.Strand == 1, Mismatches: int(hit.Errors), Matched: matched,
+			Reverse: hit.Strand == dna.Reverse, Mismatches: int(hit.Errors), Matched: matched,
 		})
 	})
 	if len(s.pam) > 0 { // it shifts the two strands against each other

@@ -62,10 +62,16 @@ func (q *Query) PlainFrom(end int) int {
 type Queries struct {
 	// Codes holds the codes of every query, so that one offset names a base of any of them.
 	Codes []byte
-	// Strands holds sequence i at 2i and its reverse complement at 2i+1.
+	// Strands has a query for each Track.
 	Strands []Query
 	accepts []Accepts
 }
+
+// Len returns the number of sequences.
+func (b *Queries) Len() int { return len(b.Strands) / 2 }
+
+// Forward returns a sequence as it was added.
+func (b *Queries) Forward(read int) *Query { return &b.Strands[TrackOf(read, Forward)] }
 
 // margin lets the encoders read and write whole words around every query.
 const margin = 64

@@ -46,6 +46,13 @@ func (p *Pool[T]) Extend(list *[]T) *T {
 	return &(*list)[n]
 }
 
+// Reserve makes room to append one element to a list.
+func (p *Pool[T]) Reserve(list *[]T) {
+	if len(*list) == cap(*list) {
+		p.move(list)
+	}
+}
+
 func (p *Pool[T]) move(list *[]T) {
 	room := p.Take(max(2*len(*list), 2))
 	*list = room[:copy(room, *list)]

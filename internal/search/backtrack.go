@@ -61,7 +61,7 @@ func (s *Searcher) backtrack(first, end int) {
 	s.leaves = s.leaves[:0]
 	for i := first; i < end; i++ {
 		t := &s.tasks[i]
-		t.exactBefore, t.exactFrom = s.errorBounds(int(t.track))
+		t.exactBefore, t.exactFrom = s.errorBounds(t.track)
 		if t.allowance = int(max(s.planner.scanCost, 4*t.steps)); t.cost > s.planner.scanCost && !s.counting {
 			t.allowance = -1
 		}
@@ -76,9 +76,9 @@ func (s *Searcher) backtrack(first, end int) {
 }
 
 // errorBounds returns the positions of a track at which errors are allowed.
-func (s *Searcher) errorBounds(track int) (start, end int32) {
+func (s *Searcher) errorBounds(track dna.Track) (start, end int32) {
 	head, tail := s.spec.ExactHead, s.spec.ExactTail
-	if track&1 == 1 {
+	if track.Strand() == dna.Reverse {
 		head, tail = tail, head
 	}
 	return int32(head), int32(s.queries.Strands[track].Len() - tail)

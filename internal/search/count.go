@@ -7,28 +7,29 @@ import "github.com/fmalign/fmalign/internal/dna"
 // Where the hits are many it adds up the rows of the matching strings instead of
 // locating them, and corrects for the few places where the text is not the reference.
 func (s *Searcher) Count(queries *dna.Queries) [][]int64 {
-	counts, requests := make([][]int64, len(queries.Strands)/2), make([]Request, len(queries.Strands)/2)
+	counts, requests := make([][]int64, queries.Len()), make([]Request, queries.Len())
 	s.reset(queries, nil)
 	s.tasks = s.tasks[:0]
 	for i := range counts {
 		counts[i], requests[i].Everything = make([]int64, s.spec.Errors+1), true
-		if whole := s.countingPlan(queries.Strands[2*i].Len()); whole != nil {
-			s.tasks = append(s.tasks, task{track: int32(2 * i), plan: whole}, task{track: int32(2*i + 1), plan: whole})
+		if whole := s.countingPlan(queries.Forward(i).Len()); whole != nil {
+			s.tasks = append(s.tasks, task{track: dna.TrackOf(i, dna.Forward), plan: whole}, task{track: dna.TrackOf(i, dna.Reverse), plan: whole})
 		}
 	}
 	for first := 0; first < len(s.tasks); {
 		end := s.groupFrom(first)
 		s.countRows(first, end, counts)
 		for ; first < end; first += 2 {
-			i, rows := int(s.tasks[first].track/2), int64(0)
+			i, rows := s.tasks[first].track.Read(), int64(0)
 			for _, count := range counts[i] {
 				rows += count
 			}
 			complete := s.tasks[first].allowance >= 0 && s.tasks[first+1].allowance >= 0
-			if complete && (rows == 0 || s.correctingPays(queries.Strands[2*i].Len(), int(rows))) {
+			if complete && (rows == 0 || s.correctingPays(queries.Forward(i).Len(), int(rows))) {
 				requests[i].Skip = [2]bool{true, true}
-				for strand := 0; strand < 2 && rows > 0; strand++ {
-					s.correct(2*i+strand, counts[i])
+				if rows > 0 {
+					s.correct(s.tasks[first].track, counts[i])
+					s.correct(s.tasks[first+1].track, counts[i])
 				}
 			} else {
 				clear(counts[i])
@@ -58,7 +59,7 @@ func (s *Searcher) countRows(first, end int, counts [][]int64) {
 	s.backtrack(first, end)
 	s.counting = false
 	for _, l := range s.leaves {
-		counts[l.Track/2][l.errors] += int64(l.Rows.Len())
+		counts[l.Track.Read()][l.errors] += int64(l.Rows.Len())
 	}
 }
 
@@ -74,7 +75,7 @@ func (s *Searcher) correctingPays(length, rows int) bool {
 
 // correct goes through the starts at which a track's query touches filler,
 // padding or two segments, and replaces the text's verdict by the reference's.
-func (s *Searcher) correct(track int, counts []int64) {
+func (s *Searcher) correct(track dna.Track, counts []int64) {
 	text, length := s.seeder.Text, s.queries.Strands[track].Len()
 	next := 0
 	recount := func(segment, from, to int) {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/internal/fm"
 )
 
@@ -138,7 +139,7 @@ func (p *planner) price(candidate *plan) {
 
 // A task is the backtracking for one track.
 type task struct {
-	track  int32
+	track  dna.Track
 	radius int
 	*plan
 	// allowance is the steps that the task has left; below 0, a scan does its work.

@@ -8,7 +8,7 @@ import (
 )
 
 // scan verifies every diagonal of the text.
-func (s *Searcher) scan(track int) {
+func (s *Searcher) scan(track dna.Track) {
 	text, length, k := s.seeder.Text, s.queries.Strands[track].Len(), s.spec.Errors
 	for segment, within := range text.Segments {
 		if !s.spec.Gapped {
@@ -35,7 +35,7 @@ const scanStretch = 1 << 14
 
 // matchingStarts yields the starts, from first up to end, at which the circular
 // text has at most K mismatches with a track's query. Every ungapped hit is among them.
-func (s *Searcher) matchingStarts(track, first, end int) iter.Seq[int] {
+func (s *Searcher) matchingStarts(track dna.Track, first, end int) iter.Seq[int] {
 	return func(yield func(int) bool) {
 		text, query := s.seeder.Text, &s.queries.Strands[track]
 		for ; first < end; first += scanStretch {

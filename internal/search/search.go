@@ -42,8 +42,7 @@ type Hit struct {
 	End     int
 	Segment int32
 	Errors  uint8
-	// Strand is 0 or, for the reverse complement, 1.
-	Strand uint8
+	Strand  dna.Strand
 	// Ungapped is set if the alignment is known to need no gap.
 	Ungapped bool
 }
@@ -64,7 +63,7 @@ type Outcome struct {
 	// errors, and may hold others.
 	Hits   []Hit
 	Proved int
-	// Crowding is that of seed.Seeder, on the strand that has more.
+	// Crowding is that of proof.Account, on the strand that has more.
 	Crowding int
 }
 
@@ -78,7 +77,7 @@ type Searcher struct {
 	requests []Request
 	outcomes []Outcome
 	states   []trackState
-	tracks   []int32
+	tracks   []dna.Track
 	hits     mem.Pool[Hit]
 	verifier
 	backtracker
@@ -94,7 +93,7 @@ type trackState struct {
 // New returns a Searcher of a genome.
 func New(g *genome.Genome, spec Spec) *Searcher {
 	s := &Searcher{spec: spec, seeder: seed.New(g), planner: newPlanner(&g.FM, spec.Gapped)}
-	s.locator = s.seeder.NewLocator(func(m *seed.Match, segment, start int) { s.verify(int(m.Track), segment, start, true) })
+	s.locator = s.seeder.NewLocator(func(m *seed.Match, segment, start int) { s.verify(m.Track, segment, start, true) })
 	return s
 }
 
@@ -113,8 +112,10 @@ func (s *Searcher) Find(queries *dna.Queries, requests []Request) []Outcome {
 	}
 	for read := range s.outcomes {
 		o := &s.outcomes[read]
-		o.Proved, o.Crowding = s.proved(read), max(s.seeder.Crowding(&s.seeder.Tracks[2*read]), s.seeder.Crowding(&s.seeder.Tracks[2*read+1]))
-		o.Hits = s.distinct(o.Hits)
+		o.Proved, o.Hits = s.proved(read), s.distinct(o.Hits)
+		for _, track := range dna.TracksOf(read) {
+			o.Crowding = max(o.Crowding, s.seeder.Ledgers[track].Crowding())
+		}
 	}
 	return s.outcomes
 }
@@ -123,18 +124,18 @@ func (s *Searcher) reset(queries *dna.Queries, requests []Request) {
 	s.queries, s.requests = queries, requests
 	s.seeder.Reset(queries)
 	s.hits.Reset()
-	s.outcomes, s.states = mem.Resize(s.outcomes, len(queries.Strands)/2), mem.Resize(s.states, len(queries.Strands))
+	s.outcomes, s.states = mem.Resize(s.outcomes, queries.Len()), mem.Resize(s.states, len(queries.Strands))
 	clear(s.outcomes)
-	for track := range s.states {
+	for track := range dna.Track(len(s.states)) {
 		s.states[track] = trackState{}
-		if requests != nil && requests[track/2].Skip[track&1] || queries.Strands[track].Len() <= s.spec.Errors {
+		if requests != nil && requests[track.Read()].Skip[track.Strand()] || queries.Strands[track].Len() <= s.spec.Errors {
 			s.states[track].proved = s.spec.Errors + 1
 		}
 	}
 }
 
 func (s *Searcher) proved(read int) int {
-	return min(s.states[2*read].proved, s.states[2*read+1].proved, s.spec.Errors+1)
+	return min(s.states[dna.TrackOf(read, dna.Forward)].proved, s.states[dna.TrackOf(read, dna.Reverse)].proved, s.spec.Errors+1)
 }
 
 func (s *Searcher) mayStopEarly(read int) bool {
@@ -174,23 +175,23 @@ func (s *Searcher) tryPieces(few int32, limit int) {
 			continue
 		}
 		needed := s.needed(read)
-		for track := 2 * read; track < 2*read+2; track++ {
-			t := &s.seeder.Tracks[track]
+		for _, track := range dna.TracksOf(read) {
+			t := &s.seeder.Ledgers[track]
 			// Pieces shorter than this are nearly as frequent as the k-mers of the table.
 			length := min(s.seeder.Specific, max(t.Len()/pieces, s.seeder.Specific-3))
 			if s.states[track].proved < needed && (few == 1 || t.Len() >= needed*length) {
 				t.Open, t.Cutting = t.Open[:0], seed.Cutting{Next: int32(t.Len()), Left: int32(pieces), Length: int32(length), Few: few}
-				s.tracks = append(s.tracks, int32(track))
+				s.tracks = append(s.tracks, track)
 			}
 		}
 	}
 	s.seeder.Cut(s.tracks)
 	s.seeder.Resolve(s.tracks, seed.Allowance{PieceRows: limit, ShortRows: limit, TrackRows: pieces * limit})
 	for _, track := range s.tracks {
-		t, state := &s.seeder.Tracks[track], &s.states[track]
+		t, state := &s.seeder.Ledgers[track], &s.states[track]
 		for ; state.verified < len(t.Diagonals); state.verified++ {
 			if d := &t.Diagonals[state.verified]; s.spec.Gapped || int(d.Mismatches) <= s.spec.Errors {
-				s.verify(int(track), int(d.Segment), d.Start, false)
+				s.verify(track, int(d.Segment), d.Start, false)
 			}
 		}
 		state.proved = t.Proved()
@@ -210,9 +211,9 @@ func (s *Searcher) listTasks() {
 		if s.mayStopEarly(read) {
 			radius = proved
 		}
-		for track := 2 * read; track < 2*read+2; track++ {
+		for _, track := range dna.TracksOf(read) {
 			if s.states[track].proved <= radius {
-				s.tasks = append(s.tasks, task{track: int32(track), radius: radius})
+				s.tasks = append(s.tasks, task{track: track, radius: radius})
 			}
 		}
 	}

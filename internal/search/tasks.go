@@ -22,7 +22,7 @@ func (s *Searcher) runTasks() {
 func (s *Searcher) groupFrom(first int) (end int) {
 	const groupSteps = 1 << 14
 	end = first
-	for steps := 0.0; end < len(s.tasks) && (steps < groupSteps || s.tasks[end].track/2 == s.tasks[end-1].track/2); end++ {
+	for steps := 0.0; end < len(s.tasks) && (steps < groupSteps || s.tasks[end].track.Read() == s.tasks[end-1].track.Read()); end++ {
 		steps += s.tasks[end].steps + 100
 	}
 	return end
@@ -31,14 +31,14 @@ func (s *Searcher) groupFrom(first int) (end int) {
 func (s *Searcher) verifyLeaves(first, end int) {
 	s.sortLeaves(first)
 	for leaves := s.leaves; first < end; {
-		read, count, rows := s.tasks[first].track/2, 0, 0
-		for ; count < len(leaves) && leaves[count].Track/2 == read; count++ {
+		read, count, rows := s.tasks[first].track.Read(), 0, 0
+		for ; count < len(leaves) && leaves[count].Track.Read() == read; count++ {
 			rows += leaves[count].Rows.Len()
 		}
-		complete := s.verifyRead(int(read), leaves[:count], rows)
-		for leaves = leaves[count:]; first < end && s.tasks[first].track/2 == read; first++ {
+		complete := s.verifyRead(read, leaves[:count], rows)
+		for leaves = leaves[count:]; first < end && s.tasks[first].track.Read() == read; first++ {
 			if t := &s.tasks[first]; t.allowance < 0 {
-				s.scan(int(t.track))
+				s.scan(t.track)
 				s.states[t.track].proved = s.spec.Errors + 1
 			} else if complete {
 				s.states[t.track].proved = t.radius + 1

@@ -20,7 +20,7 @@ type verifier struct {
 
 // verify adds the hits that have a base pair on a diagonal. Several searches may
 // lead to one diagonal, but only counting edits costs more than remembering it.
-func (s *Searcher) verify(track, segment, start int, mayRepeat bool) {
+func (s *Searcher) verify(track dna.Track, segment, start int, mayRepeat bool) {
 	if k := s.spec.Errors; s.spec.Gapped {
 		if s.loadBand(track, segment, start-k, 2*k+1) && (!mayRepeat || s.seeder.Novel(track, segment, start)) {
 			s.verifyEdits(track, segment, start-k, 2*k+1)
@@ -30,13 +30,13 @@ func (s *Searcher) verify(track, segment, start int, mayRepeat bool) {
 	}
 }
 
-func (s *Searcher) addHit(track int, hit Hit) {
-	hit.Strand = uint8(track & 1)
-	*s.hits.Extend(&s.outcomes[track/2].Hits) = hit
+func (s *Searcher) addHit(track dna.Track, hit Hit) {
+	hit.Strand = track.Strand()
+	*s.hits.Extend(&s.outcomes[track.Read()].Hits) = hit
 }
 
 // mismatchesAt compares a query with a diagonal, and says whether that is an ungapped hit.
-func (s *Searcher) mismatchesAt(track, segment, start int) (errors int, ok bool) {
+func (s *Searcher) mismatchesAt(track dna.Track, segment, start int) (errors int, ok bool) {
 	text, length := s.seeder.Text, s.queries.Strands[track].Len()
 	within := &text.Segments[segment]
 	if start < within.Start || start+length > within.End {
@@ -46,7 +46,7 @@ func (s *Searcher) mismatchesAt(track, segment, start int) (errors int, ok bool)
 	return s.mismatchesInWindow(track)
 }
 
-func (s *Searcher) mismatchesInWindow(track int) (errors int, ok bool) {
+func (s *Searcher) mismatchesInWindow(track dna.Track) (errors int, ok bool) {
 	query := &s.queries.Strands[track]
 	s.mask = mem.Resize(s.mask, len(s.window))
 	if errors = query.Compare(s.window, s.mask); errors > s.spec.Errors {
@@ -58,7 +58,7 @@ func (s *Searcher) mismatchesInWindow(track int) (errors int, ok bool) {
 
 // loadBand gives the finder width diagonals from start on, and says whether they may
 // hold a hit: each block of the query that matches on none of them needs an edit.
-func (s *Searcher) loadBand(track, segment, start, width int) bool {
+func (s *Searcher) loadBand(track dna.Track, segment, start, width int) bool {
 	text, codes := s.seeder.Text, s.queries.Strands[track].Codes
 	s.window = text.Window(s.window, &text.Segments[segment], start, len(codes)+width-1)
 	s.finder.Load(s.window)
@@ -80,7 +80,7 @@ func (s *Searcher) loadBand(track, segment, start, width int) bool {
 // (1999) in a band that slides along the text (Hyyrö, 2003).
 //
 // Bases beyond the segment match nothing, which costs what inserting them would.
-func (s *Searcher) verifyEdits(track, segment, start, width int) {
+func (s *Searcher) verifyEdits(track dna.Track, segment, start, width int) {
 	codes := s.queries.Strands[track].Codes
 	band, last := dna.Span(0, width), len(codes)-1
 	// up and down mark the diagonals whose right neighbour has one edit more, or one fewer.

@@ -3,6 +3,7 @@ package seed
 import (
 	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/internal/fm"
+	"github.com/fmalign/fmalign/internal/proof"
 )
 
 // A Cutting is a division of a query into pieces from its right end. A piece
@@ -17,11 +18,12 @@ type Cutting struct {
 }
 
 type owner struct {
-	track, end int32
+	track dna.Track
+	end   int32
 }
 
 // Cut cuts pieces from the given tracks until each has no more Left, or is used up.
-func (s *Seeder) Cut(tracks []int32) {
+func (s *Seeder) Cut(tracks []dna.Track) {
 	for _, track := range tracks {
 		s.queueNextPiece(track)
 	}
@@ -31,7 +33,7 @@ func (s *Seeder) Cut(tracks []int32) {
 		s.cutting, started = s.cutting[:0], 0
 		for i, o := range s.owners {
 			if search := &s.searches[i]; search.Ended() {
-				t := &s.Tracks[o.track]
+				t := &s.Ledgers[o.track]
 				t.Next, t.Left = s.takePiece(t, search, o.end), t.Left-1
 				s.cutting = append(s.cutting, o.track)
 			} else {
@@ -46,8 +48,8 @@ func (s *Seeder) Cut(tracks []int32) {
 	}
 }
 
-func (s *Seeder) queueNextPiece(track int32) {
-	for t := &s.Tracks[track]; t.Left > 0 && t.Next > 0; t.Left, t.Next = t.Left-1, t.Next-1 {
+func (s *Seeder) queueNextPiece(track dna.Track) {
+	for t := &s.Ledgers[track]; t.Left > 0 && t.Next > 0; t.Left, t.Next = t.Left-1, t.Next-1 {
 		if t.Plain || t.Codes[t.Next-1] != dna.Other {
 			s.queueSearch(track, 0, t.Next)
 			return
@@ -58,35 +60,34 @@ func (s *Seeder) queueNextPiece(track int32) {
 
 // skipOther accounts for a base that is not a plain one. In a read it matches
 // nothing, and so is a resolved piece by itself.
-func (s *Seeder) skipOther(t *Track, end int32) {
+func (s *Seeder) skipOther(t *Ledger, end int32) {
 	if t.SetAt(int(end-1)) == 0 {
-		s.markResolved(t, Span{end - 1, end})
+		s.markResolved(t, proof.Span{Start: end - 1, End: end})
 	}
 }
 
 // Tile cuts short overlapping pieces from the given tracks, one ending every few
 // bases. They find what a single division misses.
-func (s *Seeder) Tile(tracks []int32) {
-	const leastStride, mostPieces, longest = 3, 200, 32
+func (s *Seeder) Tile(tracks []dna.Track) {
 	for _, track := range tracks {
-		t := &s.Tracks[track]
-		stride := int32(max(leastStride, t.Len()/mostPieces))
+		t := &s.Ledgers[track]
+		stride := int32(max(tuning.TileStride, t.Len()/tuning.MostTiles))
 		for end := int32(t.Len()) - stride/2; end >= t.Length; end -= stride {
 			if end-int32(t.PlainFrom(int(end))) >= t.Length {
-				s.queueSearch(track, max(0, end-longest), end)
+				s.queueSearch(track, max(0, end-tuning.LongestTile), end)
 			}
 		}
 	}
 	s.cursor.Start(s.codes, s.searches)
 	s.cursor.Run(s.codes, s.searches, 0)
 	for i, o := range s.owners {
-		s.takePiece(&s.Tracks[o.track], &s.searches[i], o.end)
+		s.takePiece(&s.Ledgers[o.track], &s.searches[i], o.end)
 	}
 	s.searches, s.owners = s.searches[:0], s.owners[:0]
 }
 
-func (s *Seeder) queueSearch(track, stop, end int32) {
-	t := &s.Tracks[track]
+func (s *Seeder) queueSearch(track dna.Track, stop, end int32) {
+	t := &s.Ledgers[track]
 	offset := int32(t.Offset)
 	stop = max(stop, int32(t.PlainFrom(int(end))))
 	s.searches = append(s.searches, fm.Search{At: offset + end, Stop: offset + stop, Enough: offset + end - t.Length, Few: t.Few})
@@ -94,10 +95,9 @@ func (s *Seeder) queueSearch(track, stop, end int32) {
 }
 
 // takePiece files the outcome of a search, and returns where its piece starts.
-func (s *Seeder) takePiece(t *Track, search *fm.Search, end int32) int32 {
-	span := Span{search.At - int32(t.Offset), end}
-	const usualExcess = 5
-	if span.Len() > int(t.Length)+usualExcess || span.Len() >= int(t.Length) && search.Len() > int(t.Few) {
+func (s *Seeder) takePiece(t *Ledger, search *fm.Search, end int32) int32 {
+	span := proof.Span{Start: search.At - int32(t.Offset), End: end}
+	if span.Len() > int(t.Length)+tuning.UsualExcess || span.Len() >= int(t.Length) && search.Len() > int(t.Few) {
 		t.Repetitive = true
 	}
 	if search.First == search.End {

@@ -1,11 +1,14 @@
 package seed
 
-import "github.com/fmalign/fmalign/internal/fm"
+import (
+	"github.com/fmalign/fmalign/internal/dna"
+	"github.com/fmalign/fmalign/internal/fm"
+)
 
 // A Match is a string of the text that aligns to a part of a query.
 type Match struct {
 	Rows  fm.Interval
-	Track int32
+	Track dna.Track
 	// Length is that of the string, and End is where that part of the query ends.
 	Length, End int32
 }
@@ -41,7 +44,7 @@ func (l *Locator) Add(m Match) {
 
 // Flush visits all that is queued.
 func (l *Locator) Flush() {
-	text, tracks := l.seeder.Text, l.seeder.Tracks
+	text, ledgers := l.seeder.Text, l.seeder.Ledgers
 	l.seeder.cursor.Locate(l.rows)
 	positions := l.rows
 	text.Each(len(positions), func(i int) {
@@ -50,7 +53,7 @@ func (l *Locator) Flush() {
 			positions[i] -= text.FM.Rows
 		}
 		start := positions[i] + int(m.Length-m.End)
-		text.Want(start, start+tracks[m.Track].Len())
+		text.Want(start, start+ledgers[m.Track].Len())
 	}, func(i int) {
 		m := &l.matches[l.owners[i]]
 		end := positions[i] + int(m.Length)

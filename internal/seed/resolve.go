@@ -1,6 +1,9 @@
 package seed
 
-import "github.com/fmalign/fmalign/internal/fm"
+import (
+	"github.com/fmalign/fmalign/internal/dna"
+	"github.com/fmalign/fmalign/internal/fm"
+)
 
 // An Allowance bounds what resolving may locate for one track.
 type Allowance struct {
@@ -15,11 +18,11 @@ type Allowance struct {
 //
 // It locates the rarest piece of each read first, because the diagonals of that
 // one usually account for every row of the others.
-func (s *Seeder) Resolve(tracks []int32, allowance Allowance) {
+func (s *Seeder) Resolve(tracks []dna.Track, allowance Allowance) {
 	for i := 0; i < len(tracks); {
-		read, bestTrack, best, bestCost := tracks[i]/2, int32(-1), 0, 0
-		for ; i < len(tracks) && tracks[i]/2 == read; i++ {
-			t := &s.Tracks[tracks[i]]
+		read, bestTrack, best, bestCost := tracks[i].Read(), dna.Track(-1), 0, 0
+		for ; i < len(tracks) && tracks[i].Read() == read; i++ {
+			t := &s.Ledgers[tracks[i]]
 			s.dropExplained(t, &allowance)
 			for j := range t.Open {
 				p := &t.Open[j]
@@ -34,7 +37,7 @@ func (s *Seeder) Resolve(tracks []int32, allowance Allowance) {
 	}
 	s.locator.Flush()
 	for _, track := range tracks {
-		if t := &s.Tracks[track]; len(t.Open) > 0 {
+		if t := &s.Ledgers[track]; len(t.Open) > 0 {
 			s.dropExplained(t, &allowance)
 			s.locateWithin(track, &allowance)
 		}
@@ -42,7 +45,7 @@ func (s *Seeder) Resolve(tracks []int32, allowance Allowance) {
 	s.locator.Flush()
 }
 
-func (a *Allowance) covers(t *Track, p *Piece) bool {
+func (a *Allowance) covers(t *Ledger, p *Piece) bool {
 	if p.Len() < int(t.Length) {
 		return p.Rows.Len() <= a.ShortRows
 	}
@@ -50,8 +53,8 @@ func (a *Allowance) covers(t *Track, p *Piece) bool {
 }
 
 // locateWithin locates a track's open pieces, rarest first, while the allowance lasts.
-func (s *Seeder) locateWithin(track int32, allowance *Allowance) {
-	t := &s.Tracks[track]
+func (s *Seeder) locateWithin(track dna.Track, allowance *Allowance) {
+	t := &s.Ledgers[track]
 	for left := allowance.TrackRows; ; {
 		best := -1
 		for j := range t.Open {
@@ -71,8 +74,8 @@ func (s *Seeder) locateWithin(track int32, allowance *Allowance) {
 	}
 }
 
-func (s *Seeder) locatePiece(track int32, i int) {
-	t := &s.Tracks[track]
+func (s *Seeder) locatePiece(track dna.Track, i int) {
+	t := &s.Ledgers[track]
 	p := t.Open[i]
 	s.locator.Add(Match{Rows: p.Rows, Track: track, Length: p.End - p.Start, End: p.End})
 	s.markResolved(t, p.Span)
@@ -81,7 +84,7 @@ func (s *Seeder) locatePiece(track int32, i int) {
 }
 
 // dropExplained resolves the open pieces that match on as many known diagonals as they have rows.
-func (s *Seeder) dropExplained(t *Track, allowance *Allowance) {
+func (s *Seeder) dropExplained(t *Ledger, allowance *Allowance) {
 	if len(t.Diagonals) == 0 {
 		return
 	}
@@ -96,7 +99,7 @@ func (s *Seeder) dropExplained(t *Track, allowance *Allowance) {
 	t.Open = open
 }
 
-func (s *Seeder) explained(t *Track, p *Piece) bool {
+func (s *Seeder) explained(t *Ledger, p *Piece) bool {
 	missing := p.Rows.Len()
 	for i := 0; missing > 0 && missing <= len(t.Diagonals)-i; i++ {
 		if s.Mask(t, &t.Diagonals[i]).Clean(int(p.Start), int(p.End)) {
@@ -108,7 +111,7 @@ func (s *Seeder) explained(t *Track, p *Piece) bool {
 
 // Sample locates count rows of a piece, evenly spread from a start that hash
 // picks. The piece stays open. Call Flush before using the diagonals.
-func (s *Seeder) Sample(track int32, p Piece, count int, hash uint64) {
+func (s *Seeder) Sample(track dna.Track, p Piece, count int, hash uint64) {
 	rows := p.Rows.Len()
 	count = min(count, rows)
 	for i := range count {

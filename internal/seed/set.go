@@ -3,6 +3,7 @@ package seed
 import (
 	"math/bits"
 
+	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/internal/mem"
 )
 
@@ -13,8 +14,9 @@ type diagonalSet struct {
 }
 
 type diagonalKey struct {
-	entry           int
-	overhang, track int32
+	entry    int
+	overhang int32
+	track    dna.Track
 }
 
 const leastKeys = 1 << 8
@@ -27,12 +29,12 @@ func (d *diagonalSet) reset() {
 
 // add says whether a diagonal is new. One that crosses from segment to segment
 // is a different one in each, so it is named by where it enters the segment.
-func (d *diagonalSet) add(track, start, segmentStart int) bool {
+func (d *diagonalSet) add(track dna.Track, start, segmentStart int) bool {
 	if 2*d.count > len(d.keys) {
 		d.grow()
 	}
 	entry := max(start, segmentStart)
-	return d.insert(diagonalKey{entry + 1, int32(entry - start), int32(track)})
+	return d.insert(diagonalKey{entry + 1, int32(entry - start), track})
 }
 
 func (d *diagonalSet) insert(key diagonalKey) bool {

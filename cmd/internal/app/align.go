@@ -1,6 +1,7 @@
 package app
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -23,6 +24,7 @@ type alignArgs struct {
 	output           string
 	unmapped, mapped string
 	stats, sample    string
+	traced           string
 }
 
 // newAlignArgs declares all of align's options but those for its files of output.
@@ -64,6 +66,7 @@ func (a *alignArgs) outputOptions() option.List {
 		option.Text("--al FILE", &a.mapped, "write mapped reads, in the same manner"),
 		option.Text("--stats FILE", &a.stats, "write counts and histograms as JSON, for fmalign report"),
 		option.Text("--sample NAME", &a.sample, "the sample in --stats (default: SM, or the name of READS)"),
+		option.Text("--trace NAME", &a.traced, "tell on stderr how the read or pair of this name is aligned"),
 	}
 }
 
@@ -146,13 +149,21 @@ func (a *alignArgs) alignAll(p *process, x *index.Index, feed *mapping.Feed, rea
 	if err := out.createBAMIndex(p, writer.IndexSuffix()); err != nil {
 		return nil, err
 	}
+	traced := false
 	collectors, err := mapping.Run(mapping.Plan{
 		Index: x, Options: a.aligner, Threads: a.index.threads,
 		Feed: feed, Records: writer, Copies: out.copies, DetailedStats: out.stats != nil,
 		Progress: p.progress("aligning", "reads", reads...),
+		Traced:   a.traced, Trace: func(text string) {
+			traced = true
+			p.console.Answer(text)
+		},
 	})
 	if err != nil {
 		return nil, err
+	}
+	if a.traced != "" && !traced {
+		p.console.Warn(fmt.Sprintf("--trace: no read is named %q; give the name as it stands in the output", a.traced))
 	}
 	if a.sam.Sort {
 		p.console.Progress(console.Status{Stage: "sorting"})

@@ -48,12 +48,15 @@ func (c *Console) Summary(text string) {
 	}
 }
 
-// Warn reports something doubtful that does not stop the run.
-func (c *Console) Warn(message string) {
+// Answer prints lines that the user asked for, and so prints them even when silenced.
+func (c *Console) Answer(text string) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.print(prefix + "warning: " + message)
+	c.print(text)
 }
+
+// Warn reports something doubtful that does not stop the run.
+func (c *Console) Warn(message string) { c.Answer(prefix + "warning: " + message) }
 
 // Fail reports why the run ends. No note or progress follows it.
 func (c *Console) Fail(message string) {

@@ -11,6 +11,7 @@ import (
 	"github.com/fmalign/fmalign/cmd/internal/stats"
 	"github.com/fmalign/fmalign/index"
 	"github.com/fmalign/fmalign/sam"
+	"github.com/fmalign/fmalign/seqio"
 )
 
 // When a read may have more than manyHits records, a job is only as many reads as
@@ -32,6 +33,9 @@ type Plan struct {
 	Copies        []*Copy
 	DetailedStats bool
 	Progress      func(reads int64)
+	// Traced, unless empty, is the name of the reads for which Trace hears how they align.
+	Traced string
+	Trace  func(text string)
 }
 
 type job struct {
@@ -40,6 +44,7 @@ type job struct {
 	hits    int
 	records sam.Chunk
 	copies  []copyChunk
+	traces  []string
 }
 
 type run struct {
@@ -81,6 +86,7 @@ type worker struct {
 	collector *stats.Collector
 	copies    []*Copy
 	deflater  deflater
+	traced    string
 }
 
 func (r *run) newWorker() (func(*job) error, error) {
@@ -88,7 +94,7 @@ func (r *run) newWorker() (func(*job) error, error) {
 	if err != nil {
 		return nil, err
 	}
-	w := &worker{aligner: aligner, collector: stats.NewCollector(r.Index.Contigs(), r.DetailedStats), copies: r.Copies}
+	w := &worker{aligner: aligner, collector: stats.NewCollector(r.Index.Contigs(), r.DetailedStats), copies: r.Copies, traced: r.Traced}
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	w.encoder = r.Records.NewEncoder()
@@ -101,7 +107,7 @@ func (w *worker) process(j *job) error {
 	if err != nil {
 		return err
 	}
-	j.count = len(reads)
+	j.count, j.traces = len(reads), w.trace(reads)
 	results := w.aligner.Align(reads)
 	j.hits = 0
 	for i := range results {
@@ -117,7 +123,20 @@ func (w *worker) process(j *job) error {
 	return w.encoder.Encode(&j.records, reads, results)
 }
 
+// trace explains each single read or pair that has the traced name.
+func (w *worker) trace(reads []seqio.Read) (traces []string) {
+	for i := 0; i < len(reads) && w.traced != ""; i++ {
+		if mate := int(reads[i].Mate); mate < 2 && string(reads[i].Name) == w.traced {
+			traces = append(traces, w.aligner.Trace(reads[i:i+1+mate]))
+		}
+	}
+	return traces
+}
+
 func (r *run) write(j *job) error {
+	for _, text := range j.traces {
+		r.Trace(text)
+	}
 	if err := r.Records.Write(&j.records); err != nil {
 		return err
 	}

@@ -1,9 +1,11 @@
-package align
+package extend
 
 import (
 	"math/bits"
 
+	"github.com/fmalign/fmalign/align/internal/hit"
 	"github.com/fmalign/fmalign/internal/dna"
+	"github.com/fmalign/fmalign/internal/genome"
 	"github.com/fmalign/fmalign/internal/mem"
 )
 
@@ -11,15 +13,11 @@ import (
 // query is divided into blocks, and each block that is flawed on a candidate's
 // diagonal is looked for on the diagonals around it.
 
-// maxReach is how far from its diagonal a lone candidate's alignment may stray.
-// No proof goes beyond it.
-const maxReach = dna.Diagonals / 2
-
 // leastBlockLoss returns the least that an alignment loses for each block of the
 // query that it does not match whole.
-func leastBlockLoss(s Scoring, wholeRead bool) int {
+func leastBlockLoss(s hit.Scoring, wholeRead bool) int {
 	// An insertion of two bases can break two blocks, and so can a clip of a last short block and one more base.
-	loss := min(s.swing(), s.gap(1), (s.gap(2)+2*s.Match)/2, dna.BlockBases*s.Match)
+	loss := min(s.Swing(), s.Gap(1), (s.Gap(2)+2*s.Match)/2, dna.BlockBases*s.Match)
 	if !wholeRead {
 		loss = min(loss, s.Match+s.Clip, (s.Clip+(shortestBlock+1)*s.Match)/2)
 	}
@@ -39,38 +37,47 @@ type blockSurvey struct {
 	hope int
 }
 
-// surveyBlocks stops, with only broken set, once more than limit blocks are.
-func (e *adaptive) surveyBlocks(c *candidate, query *dna.Query, reach, limit int) (survey blockSurvey) {
-	text, length := e.seeder.Text, query.Len()
-	e.window = text.Window(e.window, &text.Segments[c.segment], c.firstDiagonal()-reach, length+2*reach)
-	e.finder.Load(e.window)
-	e.unmatched = append(e.unmatched[:0], c.mismatches...)
-	near, unmatched := dna.Span(0, 2*reach+1), mem.Cast[byte](e.unmatched)
+// A surveyor holds the scratch space of the test.
+type surveyor struct {
+	text      *genome.Reader
+	scoring   hit.Scoring
+	window    []dna.Word
+	finder    dna.Finder
+	unmatched dna.Mask
+}
+
+// survey stops, with only broken set, once more than limit blocks are.
+func (v *surveyor) survey(c *candidate, query *dna.Query, reach, limit int) (survey blockSurvey) {
+	text, length := v.text, query.Len()
+	v.window = text.Window(v.window, &text.Segments[c.Segment], c.FirstDiagonal()-reach, length+2*reach)
+	v.finder.Load(v.window)
+	v.unmatched = append(v.unmatched[:0], c.mismatches...)
+	near, unmatched := dna.Span(0, 2*reach+1), mem.Cast[byte](v.unmatched)
 	const lowBits = 0x7f7f7f7f7f7f7f7f
 	shifted := 0
 	for word, mismatches := range c.mismatches {
 		counted := dna.Span(0, (length-64*word+dna.BlockBases-shortestBlock)&^(dna.BlockBases-1)) &^ lowBits
 		for flawed := (mismatches&lowBits + lowBits | mismatches) & counted; flawed != 0; flawed &= flawed - 1 {
 			at := 64*word + bits.TrailingZeros64(flawed)&^(dna.BlockBases-1)
-			if shifts := e.finder.Block(query.Codes[at:], at) & near; shifts != 0 {
+			if shifts := v.finder.Block(query.Codes[at:], at) & near; shifts != 0 {
 				survey.shifts, unmatched[at/dna.BlockBases], shifted = survey.shifts|shifts, 0, shifted+1
 			} else if survey.broken++; survey.broken > limit {
 				return survey
 			}
 		}
 	}
-	survey.hope = e.hopeOf(unmatched[:(length+dna.BlockBases-1)/dna.BlockBases], shifted, survey.broken)
+	survey.hope = v.hopeOf(unmatched[:(length+dna.BlockBases-1)/dna.BlockBases], shifted, survey.broken)
 	return survey
 }
 
 // hopeOf returns the score of the best run of blocks, given the mismatches left
 // in each and how many matched only when shifted. Beside those, a block with
 // many may be on another diagonal with one or two.
-func (e *adaptive) hopeOf(unmatched []byte, shifted, broken int) int {
-	s := &e.options.Scoring
+func (v *surveyor) hopeOf(unmatched []byte, shifted, broken int) int {
+	s := &v.scoring
 	var values [dna.BlockBases + 1]int
 	for mismatches := range values {
-		if values[mismatches] = dna.BlockBases*s.Match - mismatches*s.swing(); shifted > 0 && mismatches > 2 {
+		if values[mismatches] = dna.BlockBases*s.Match - mismatches*s.Swing(); shifted > 0 && mismatches > 2 {
 			values[mismatches] = values[2]
 		}
 	}
@@ -80,9 +87,8 @@ func (e *adaptive) hopeOf(unmatched []byte, shifted, broken int) int {
 		best = max(best, score)
 	}
 	// The ends of the run may reach into their neighbours, or over a gap to a flank too short for a block.
-	const flank = 10
 	if shifted > 0 {
-		best += min(shifted+1, broken)*s.swing() - s.gap(1)
+		best += min(shifted+1, broken)*s.Swing() - s.Gap(1)
 	}
-	return best + flank*s.Match
+	return best + limits.HopedFlank*s.Match
 }

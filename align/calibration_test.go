@@ -1,0 +1,80 @@
+package align_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"github.com/fmalign/fmalign/align"
+	"github.com/fmalign/fmalign/index"
+	"github.com/fmalign/fmalign/internal/testgenome"
+	"github.com/fmalign/fmalign/seqio"
+)
+
+// repeatFamilies returns a contig of repeats of several ages and sizes, between unique stretches.
+func repeatFamilies(rng *rand.Rand) string {
+	var copies []string
+	for _, family := range []struct{ copies, length, perThousand int }{{2, 12_000, 3}, {5, 5000, 6}, {20, 1200, 15}, {120, 300, 60}} {
+		unit := testgenome.Random(rng, family.length)
+		for range family.copies {
+			copies = append(copies, testgenome.Mutate(rng, unit, family.length*family.perThousand/1000, 0)+testgenome.Random(rng, 150))
+		}
+	}
+	rng.Shuffle(len(copies), func(i, j int) { copies[i], copies[j] = copies[j], copies[i] })
+	return strings.Join(copies, "")
+}
+
+// sequenced gives a read base qualities of 10 to 39, and the errors that they predict.
+func sequenced(rng *rand.Rand, read *seqio.Read) {
+	for i, base := range read.Seq {
+		quality := 10 + rng.IntN(30)
+		if read.Qual = append(read.Qual, byte('!'+quality)); rng.Float64() < math.Pow(10, -float64(quality)/10) {
+			read.Seq[i] = testgenome.Mutate(rng, string(base), 1, 0)[0]
+		}
+	}
+}
+
+func TestMapQIsCalibrated(t *testing.T) {
+	const length, fragments = 60, 15_000
+	rng := rand.New(rand.NewPCG(11, 11))
+	contig := repeatFamilies(rng)
+	f := newFixture(t, index.BuildOptions{}, contig)
+	var mates []string
+	var origins []int
+	for range fragments {
+		start := rng.IntN(len(contig) - 500)
+		end := start + int(250+25*rng.NormFloat64())
+		mates, origins = append(mates, contig[start:][:length], reverse(contig[end-length:end])), append(origins, start, end-length)
+	}
+	options := with(func(o *align.Options) { o.Insert = align.InsertModel{Mean: 250, SD: 25, Max: 400, Min: 100} })
+	for name, reads := range map[string][]seqio.Read{"single": singles(mates...), "paired": pairs(mates...)} {
+		for i := range reads {
+			sequenced(rng, &reads[i])
+		}
+		var all, wrong [61]float64
+		for i, result := range f.align(options, reads) {
+			for _, a := range result.Alignments[:min(len(result.Alignments), 1)] {
+				if all[a.MapQ]++; a.Start < origins[i]-length || a.Start > origins[i]+length {
+					wrong[a.MapQ]++
+				}
+			}
+		}
+		checkBands(t, name, all[:], wrong[:])
+	}
+}
+
+// checkBands holds the wrong reads of each band of MAPQ to what their qualities promise, within a factor and the noise.
+func checkBands(t *testing.T, name string, all, wrong []float64) {
+	t.Helper()
+	for _, band := range [][2]int{{0, 3}, {4, 19}, {20, 29}, {30, 49}, {50, 60}} {
+		var reads, got, promised float64
+		for q := band[0]; q <= band[1]; q++ {
+			reads, got, promised = reads+all[q], got+wrong[q], promised+all[q]*math.Pow(10, -float64(q)/10)
+		}
+		t.Logf("%s reads, MAPQ %v: %.0f wrong of %.0f, promised %.1f", name, band, got, reads, promised)
+		if noise := 2 + 2*math.Sqrt(promised); reads < 20 || got > 3*promised+noise || got < promised/8-noise {
+			t.Errorf("%s reads, MAPQ %v: %.0f of %.0f are wrong, where %.1f should be", name, band, got, reads, promised)
+		}
+	}
+}

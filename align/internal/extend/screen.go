@@ -1,0 +1,197 @@
+package extend
+
+import (
+	"math/bits"
+
+	hts "github.com/biogo/hts/sam"
+
+	"github.com/fmalign/fmalign/align/internal/hit"
+	"github.com/fmalign/fmalign/internal/dna"
+)
+
+// sift screens a read's candidates and their chains, each against the best for its part of the read.
+func (e *Extender) sift(read int, least hit.Demand) {
+	set := &e.Found[read]
+	if e.progress[read].mayRepeat {
+		fresh := e.candidates[:0]
+		for i := range e.candidates {
+			if !set.HasPlace(&e.candidates[i].Hit, hit.NoNet) {
+				fresh = append(fresh, e.candidates[i])
+			}
+		}
+		e.candidates = fresh
+	}
+	if len(e.candidates) == 1 && len(set.Hits) == 0 {
+		e.screen(read, &e.candidates[0], least)
+		return
+	}
+	if len(e.candidates) == 0 {
+		return
+	}
+	specific := int32(e.seeder.Specific)
+	chains, known := e.chainer.find(e.candidates, set.Hits, set.Length-specific/2), set.Hits
+	if least.Paired { // beside a mate, hits elsewhere are no measure
+		known = nil
+	}
+	e.leaders.pick(set.Length, specific, chains, e.candidates, known)
+	for i := range chains {
+		e.screenChain(read, &chains[i], e.demandOn(&chains[i].Hit, least))
+	}
+	for i := range e.candidates {
+		e.screen(read, &e.candidates[i], e.demandOn(&e.candidates[i].Hit, least))
+	}
+}
+
+// demandOn raises a demand to within a few mismatches of a hit's leader, unless
+// every hit is wanted. Where clips are forbidden, a clipped leader is no measure.
+func (e *Extender) demandOn(h *hit.Hit, least hit.Demand) hit.Demand {
+	leader := e.leaders.over(h)
+	if leader != nil && !e.options.KeepAll && (!e.options.WholeRead || leader.Bases() == e.leaders.length) {
+		least.Net = max(least.Net, leader.Net-int32(limits.RivalMismatches*e.options.Scoring.Swing()))
+	}
+	return least
+}
+
+// screenChain queues the alignment of a chain that might meet a demand.
+func (e *Extender) screenChain(read int, c *chain, d hit.Demand) {
+	if c.Score+int32(e.options.Scoring.Match)*(e.Found[read].Length-c.Bases()) < max(d.Net, d.Score) {
+		return
+	}
+	c.claimMembers()
+	e.queueGapped(Band{
+		Track: dna.TrackOf(read, c.Strand), Segment: c.Segment, First: c.first - MaxReach, Center: c.LastDiagonal(), Last: c.last + MaxReach, demand: d,
+	})
+}
+
+// screen keeps a candidate that meets a demand, and queues its gapped
+// alignment if that might do better and meet it.
+func (e *Extender) screen(read int, c *candidate, d hit.Demand) {
+	set, s, wholeRead := &e.Found[read], &e.options.Scoring, e.options.WholeRead
+	// A wider band prices an overhang as mismatches, and so prefers a gap further in.
+	if clip := e.clipMaySave(&c.Hit, set, d); clip || wholeRead && e.hangsOver(c, set) {
+		center := c.FirstDiagonal()
+		e.queueGapped(Band{Track: dna.TrackOf(read, c.Strand), Segment: c.Segment, First: center, Center: center, Last: center, demand: d, freeClips: clip})
+	}
+	ungapped := c.Net
+	if wholeRead && c.Bases() < set.Length {
+		ungapped = hit.NoNet
+	}
+	loss := s.Match*int(set.Length) - int(max(d.Net, ungapped+1, d.Score-int32(2*s.Clip)))
+	// A chain's band holds its members' alignments. An unclipped hit is the best on its own diagonal.
+	if !c.chained && (loss >= s.Gap(1) || ungapped == hit.NoNet && loss >= 0) {
+		e.screenGaps(read, c, d, loss)
+	}
+	if ungapped < max(d.Net, hit.NoNet+1) || c.Score < d.Score {
+		e.tell(read, &c.Hit, "without gaps, too poor")
+		return
+	}
+	c.Flaws = c.mismatches
+	if c.Bases() < set.Length {
+		c.Flaws = e.gapped.masks.Copy(c.Flaws)
+		c.Flaws.Mark(0, int(c.From))
+		c.Flaws.Mark(int(c.To), int(set.Length))
+	}
+	e.tell(read, &c.Hit, "without gaps, kept")
+	*e.hits.Extend(&set.Hits) = c.Hit
+}
+
+func (e *Extender) tell(read int, h *hit.Hit, fate string) {
+	if e.Observe != nil {
+		e.Observe(read, h, fate)
+	}
+}
+
+func (e *Extender) hangsOver(c *candidate, set *hit.Set) bool {
+	segment := &e.seeder.Text.Segments[c.Segment]
+	return c.FirstDiagonal() < segment.Start || c.FirstDiagonal()+int(set.Length) > segment.End
+}
+
+// clipMaySave says that a hit falls short of the minimum score, perhaps only
+// because it runs through mismatches to spare a clip.
+func (e *Extender) clipMaySave(h *hit.Hit, set *hit.Set, d hit.Demand) bool {
+	wholeEnds := 2 - min(h.From, 1) - min(set.Length-h.To, 1)
+	return h.Score < d.Score && h.Score+wholeEnds*int32(e.options.Scoring.Clip) >= d.Score && h.Net >= d.Net && !e.options.WholeRead
+}
+
+// reachFor returns the longest gap that a loss pays for, up to MaxReach.
+func (e *Extender) reachFor(loss int) int {
+	return min(max(loss-e.options.Scoring.GapOpen, 0)/e.options.Scoring.GapExtend, MaxReach)
+}
+
+// screenGaps queues a candidate's gapped alignment, unless its blocks show
+// that none loses as little as loss, or suggest that none meets the demand.
+func (e *Extender) screenGaps(read int, c *candidate, d hit.Demand, loss int) {
+	track := dna.TrackOf(read, c.Strand)
+	reach, limit := e.reachFor(loss), loss/e.blockLoss
+	survey := e.surveyor.survey(c, e.seeder.Ledgers[track].Query, reach, limit)
+	if survey.broken > limit {
+		return
+	}
+	set, spent := &e.Found[read], &e.progress[read].gappedBases
+	// A long read in a repeat can afford only its most promising candidates.
+	tooDear := *spent > limits.GappedBases/2 && c.Net < d.Net || *spent > limits.GappedBases
+	if tooDear || int32(survey.hope) < max(d.Net, d.Score) {
+		set.Radius = min(set.Radius, int32(survey.broken-1))
+		e.tell(read, &c.Hit, "gaps not tried, on a guess")
+		return
+	}
+	*spent += set.Length
+	// The band takes in the diagonals on which blocks match, and a margin for the gaps that no block shows.
+	margin := int(max(limits.BandMargin, set.Length/16))
+	if margin < reach {
+		set.Radius = min(set.Radius, int32(margin))
+	}
+	shifts, center := survey.shifts|1<<reach, c.FirstDiagonal()
+	first, last := max(bits.TrailingZeros64(shifts)-margin, 0), min(bits.Len64(shifts)-1+margin, 2*reach)
+	e.queueGapped(Band{Track: track, Segment: c.Segment, First: center - reach + first, Center: center, Last: center - reach + last, demand: d})
+}
+
+func (e *Extender) queueGapped(b Band) {
+	query := e.seeder.Ledgers[b.Track].Query
+	job := e.gapped.Add(query, b)
+	if segment := &e.seeder.Text.Segments[b.Segment]; !e.options.WholeRead || b.inside {
+		job.EarlyStarts, job.LateEnds = max(segment.Start-b.First, 0), max(b.Last+query.Len()-segment.End, 0)
+	}
+	switch {
+	case e.options.WholeRead:
+		job.Bonus = e.options.Scoring.Match*query.Len() + 1 // more than a clip can save a hit that scores
+	case !b.freeClips:
+		job.Bonus = e.options.Scoring.Clip
+	}
+}
+
+// solveGapped computes the queued alignments, and keeps the best of each place.
+func (e *Extender) solveGapped() {
+	e.gapped.Solve(e.keepGapped)
+	for _, b := range e.retries {
+		e.queueGapped(b)
+	}
+	e.retries = e.retries[:0]
+	e.gapped.Solve(e.keepGapped)
+}
+
+func (e *Extender) keepGapped(_ int, b *Band, h *hit.Hit) {
+	read := b.Track.Read()
+	set := &e.Found[read]
+	if !b.freeClips && e.clipMaySave(h, set, b.demand) {
+		b.freeClips = true
+		e.retries = append(e.retries, *b)
+	}
+	if n := len(h.Cigar); !b.inside && n > 0 && (h.Cigar[0].Type() == hts.CigarInsertion || h.Cigar[n-1].Type() == hts.CigarInsertion) {
+		b.inside = true // the overhang was priced as mismatches
+		e.retries = append(e.retries, *b)
+	}
+	if h.Net < b.demand.Net || h.Score < b.demand.Score || set.HasPlace(h, h.Net) {
+		e.tell(read, h, "with gaps, no gain")
+		return
+	}
+	kept := set.Hits[:0]
+	for i := range set.Hits {
+		if !set.Hits[i].SamePlace(h) {
+			kept = append(kept, set.Hits[i])
+		}
+	}
+	set.Hits, e.progress[read].mayRepeat = kept, true
+	e.tell(read, h, "with gaps, kept")
+	*e.hits.Extend(&set.Hits) = *h
+}

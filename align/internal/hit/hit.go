@@ -1,0 +1,107 @@
+// Package hit is the plain data that passes between the rooms of the aligner:
+// package extend makes hits, and package judge chooses among them.
+package hit
+
+import (
+	"iter"
+	"math"
+
+	hts "github.com/biogo/hts/sam"
+
+	"github.com/fmalign/fmalign/internal/dna"
+)
+
+// A Hit is an alignment in the coordinates of the text and of the query on its strand.
+type Hit struct {
+	Start, End int
+	// Cigar leaves the clips out. It is nil for a hit without gaps.
+	Cigar hts.Cigar
+	// Flaws marks the query's bases that are clipped, inserted, mismatched or next to a deletion.
+	Flaws    dna.Mask
+	From, To int32
+	// Score is that of the aligned bases, as in the tag AS. Net is Score less
+	// the cost of the clips, and is what hits are compared by.
+	Score, Net int32
+	Segment    int32
+	Strand     dna.Strand
+	// MateSought says that the text near the hit has been searched for the mate.
+	MateSought bool
+}
+
+// NoNet is below the net score of any hit.
+const NoNet = math.MinInt32 / 2
+
+// Bases returns how many of the query's bases are not clipped.
+func (h *Hit) Bases() int32 { return h.To - h.From }
+
+// FirstDiagonal returns where in the text the query would start, by the hit's first pair of bases.
+func (h *Hit) FirstDiagonal() int { return h.Start - int(h.From) }
+
+// LastDiagonal is FirstDiagonal by the last pair.
+func (h *Hit) LastDiagonal() int { return h.End - int(h.To) }
+
+// A Run is a stretch of a hit without gaps: the query from From up to To, on a diagonal.
+type Run struct {
+	Diagonal, From, To int
+}
+
+// Runs yields the hit's runs from left to right.
+func (h *Hit) Runs() iter.Seq[Run] {
+	return func(yield func(Run) bool) {
+		if h.Cigar == nil {
+			yield(Run{h.FirstDiagonal(), int(h.From), int(h.To)})
+			return
+		}
+		diagonal, at := h.FirstDiagonal(), int(h.From)
+		for _, op := range h.Cigar {
+			switch op.Type() {
+			case hts.CigarDeletion:
+				diagonal += op.Len()
+			case hts.CigarInsertion:
+				diagonal, at = diagonal-op.Len(), at+op.Len()
+			default:
+				if !yield(Run{diagonal, at, at + op.Len()}) {
+					return
+				}
+				at += op.Len()
+			}
+		}
+	}
+}
+
+// SamePlace says whether two hits of a read align some base alike.
+func (h *Hit) SamePlace(other *Hit) bool {
+	return h.Start < other.End && other.Start < h.End && h.Strand == other.Strand && h.sharesPair(other)
+}
+
+func (h *Hit) sharesPair(other *Hit) bool {
+	for a := range h.Runs() {
+		for b := range other.Runs() {
+			if a.Diagonal == b.Diagonal && a.From < b.To && b.From < a.To {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// Competes says whether two hits of a read of some length share half the bases
+// of the shorter, so that they are rivals and not parts of a split read.
+func (h *Hit) Competes(other *Hit, length int32) bool {
+	from, to := other.From, other.To
+	if h.Strand != other.Strand {
+		from, to = length-to, length-from
+	}
+	return 2*(min(h.To, to)-max(h.From, from)) >= min(h.Bases(), to-from)
+}
+
+// AppendEnds appends a CIGAR between two operations of one type, where they are not empty.
+func AppendEnds(to hts.Cigar, op hts.CigarOpType, head int, middle hts.Cigar, tail int) hts.Cigar {
+	if head > 0 {
+		to = append(to, hts.NewCigarOp(op, head))
+	}
+	if to = append(to, middle...); tail > 0 {
+		to = append(to, hts.NewCigarOp(op, tail))
+	}
+	return to
+}

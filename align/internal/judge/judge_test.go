@@ -1,0 +1,160 @@
+package judge
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	hts "github.com/biogo/hts/sam"
+
+	"github.com/fmalign/fmalign/align/internal/hit"
+	"github.com/fmalign/fmalign/internal/dna"
+	"github.com/fmalign/fmalign/internal/genome"
+	"github.com/fmalign/fmalign/internal/proof"
+	"github.com/fmalign/fmalign/seqio"
+)
+
+const length = 100
+
+var scoring = hit.Scoring{Match: 1, Mismatch: 4, GapOpen: 6, GapExtend: 1, Clip: 5}
+
+func newJudge(change func(*Options)) *Judge {
+	options := Options{Scoring: scoring, Rule: Rule{Min: 100, Max: 600, Mean: 400, SD: 50}, Report: 1}
+	if change != nil {
+		change(&options)
+	}
+	return New([]genome.Segment{{End: 1 << 20}}, options)
+}
+
+// part is an ungapped hit of the query's bases from one up to another.
+func part(start int, strand dna.Strand, from, to int, mismatches ...int) hit.Hit {
+	h := hit.Hit{Start: start, End: start + to - from, From: int32(from), To: int32(to), Strand: strand, Flaws: make(dna.Mask, 2), MateSought: true}
+	h.Flaws.Mark(0, from)
+	h.Flaws.Mark(to, length)
+	for _, at := range mismatches {
+		h.Flaws.Mark(at, at+1)
+	}
+	scoring.Rate(&h, to-from-scoring.Swing()*len(mismatches), length)
+	return h
+}
+
+func forward(start int, mismatches ...int) hit.Hit {
+	return part(start, dna.Forward, 0, length, mismatches...)
+}
+
+func backward(start int, mismatches ...int) hit.Hit {
+	return part(start, dna.Reverse, 0, length, mismatches...)
+}
+
+// searched is a read of which so many pieces of ten bases are resolved, on both strands.
+func searched(pieces int, hits ...hit.Hit) Read {
+	account := &proof.Account{Bases: length, Specific: 10}
+	for i := range int32(pieces) {
+		account.Resolve(proof.Span{Start: 10 * i, End: 10*i + 10})
+	}
+	return Read{
+		Set:    &hit.Set{Hits: hits, Length: length, MinScore: 30, Radius: 28},
+		Source: &seqio.Read{Name: []byte("r")}, Accounts: [2]*proof.Account{account, account},
+	}
+}
+
+// rulings writes each read's as "START:MAPQ", with * for a proper pair, + for a supplementary hit and ~ for a secondary one.
+func rulings(j *Judge, template ...Read) string {
+	j.Choose(template)
+	var words []string
+	for _, v := range j.Decide(template) {
+		for _, r := range v.Rulings {
+			role := map[hts.Flags]string{hts.Supplementary: "+", hts.Secondary: "~"}[r.Flags&^hts.ProperPair]
+			words = append(words, fmt.Sprintf("%s%d:%d%s", role, r.Hit.Start, r.MapQ, strings.Repeat("*", int(r.Flags/hts.ProperPair&1))))
+		}
+		words = append(words, "|")
+	}
+	return strings.Join(words[:len(words)-1], " ")
+}
+
+func TestSingleReads(t *testing.T) {
+	for _, c := range []struct {
+		name string
+		read Read
+		want string
+	}{
+		{"alone", searched(10, forward(1000)), "1000:60"},
+		{"nothing ruled out", searched(0, forward(1000)), "1000:3"},
+		{"one piece rules out a little", searched(1, forward(1000)), "1000:37"},
+		{"a flawed piece rules out nothing", searched(1, forward(1000, 5, 95)), "1000:3"},
+		{"one mismatch ahead", searched(10, forward(5000, 50), forward(1000)), "1000:25"},
+		{"of two rivals", searched(10, forward(5000, 50), forward(1000), backward(7000, 20)), "1000:22"},
+		{"below the minimum", searched(10, part(1000, dna.Forward, 0, 29)), ""},
+		{"split", searched(10, part(1000, dna.Forward, 0, 60), part(9000, dna.Reverse, 0, 40)), "1000:60 +9000:60"},
+	} {
+		if got := rulings(newJudge(nil), c.read); got != c.want {
+			t.Errorf("%s: got %q, want %q", c.name, got, c.want)
+		}
+	}
+}
+
+func TestPairs(t *testing.T) {
+	for _, c := range []struct {
+		name          string
+		first, second Read
+		want          string
+	}{
+		{"proper", searched(10, forward(1000)), searched(10, backward(1300)), "1000:60* | 1300:60*"},
+		{"one mate settles the other", searched(10, forward(9000), forward(1000)), searched(10, backward(1300)), "1000:60* | 1300:60*"},
+		{"the pair outweighs a mismatch", searched(10, forward(9000), forward(1000, 7)), searched(10, backward(1300)), "1000:60* | 1300:60*"},
+		{"but not six", searched(10, forward(9000), forward(1000, 1, 2, 3, 4, 5, 6)), searched(10, backward(1300)), "9000:60 | 1300:60"},
+		{"the likelier insert", searched(10, forward(1150), forward(1000)), searched(10, backward(1300)), "1000:19* | 1300:60*"},
+		{"one strand", searched(10, forward(1000)), searched(10, forward(1300)), "1000:60 | 1300:60"},
+		{"a weak mate beside its partner", searched(10, forward(1000)), searched(10, part(1375, dna.Reverse, 75, 100)), "1000:60* | 1375:60*"},
+	} {
+		if got := rulings(newJudge(nil), c.first, c.second); got != c.want {
+			t.Errorf("%s: got %q, want %q", c.name, got, c.want)
+		}
+	}
+}
+
+func TestReportingOptions(t *testing.T) {
+	for want, change := range map[string]func(*Options){
+		"1000:25 ~5000:0": func(o *Options) { o.Report = 2 },
+		"1000:25":         func(o *Options) { o.Report, o.Strata, o.MaxHits = 5, true, 1 },
+		"":                func(o *Options) { o.MaxHits = 2 },
+	} {
+		if got := rulings(newJudge(change), searched(10, forward(7000, 1, 2, 3), forward(5000, 50), forward(1000))); got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
+
+func TestAReadIsSettledByThePiecesThatItsHitMatches(t *testing.T) {
+	j := newJudge(nil)
+	for _, c := range []struct {
+		read    Read
+		settled bool
+		radius  int
+	}{
+		{searched(0, forward(1000)), false, -1},
+		{searched(2, forward(1000)), true, 1},
+		{searched(2, forward(1000, 15)), false, 1},
+		{searched(3, forward(1000, 15)), true, 2},
+		{searched(9), false, 8},
+	} {
+		template := []Read{c.read}
+		if j.Choose(template); j.Settled(template) != c.settled || c.read.ProvedRadius() != c.radius {
+			t.Errorf("%+v: want settled %v and radius %d", c.read.Accounts[0], c.settled, c.radius)
+		}
+	}
+}
+
+func TestAMateIsSoughtWhereItWouldBeProper(t *testing.T) {
+	j, anchor := newJudge(nil), backward(5000)
+	anchor.MateSought = false
+	pair := []Read{searched(10, anchor), searched(0)}
+	j.Choose(pair)
+	windows := j.AppendWindows(nil, pair, 6, 4)
+	if len(windows) != 1 || windows[0].Track != dna.TrackOf(7, dna.Forward) || windows[0].First > 5100-600 || windows[0].Last < 5100-100 {
+		t.Errorf("got %+v", windows)
+	}
+	if again := j.AppendWindows(nil, pair, 6, 4); len(again) > 0 {
+		t.Errorf("sought twice: %+v", again)
+	}
+}

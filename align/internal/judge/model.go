@@ -1,0 +1,49 @@
+package judge
+
+import "github.com/fmalign/fmalign/internal/dna"
+
+// A Model holds the fitted constants of choice and MAPQ. Likelihoods are in phred units.
+// To fit one again, change it and run "make compare" on the default and accuracy sets: the
+// share of wrong reads in each band of MAPQ must fit the band, with the most reads at 20 or more.
+type Model struct {
+	// Mismatch is how much less likely one more mismatch makes a place: a
+	// particular wrong base, at an error rate of about 1%. More trusts near ties more.
+	Mismatch int
+	// Unpaired is how much less likely mates are to lie at two given unrelated places than
+	// at a given proper pair's: chimeras are rare, and places are many. More forces more pairs.
+	Unpaired int
+	// RivalsAreRare is how unlikely a read outside repeats is to have a close rival at all.
+	// More settles such a read after fewer pieces.
+	RivalsAreRare int
+	// RivalsAreFew and RivalsAreMany bound how many unseen rivals a read in a repeat is taken to have.
+	RivalsAreFew, RivalsAreMany int
+	// RivalsAdjoin is the share of one mate's unseen rivals that have one of the other's beside them.
+	RivalsAdjoin float64
+	// RivalMismatches is how many mismatches behind the choice a pair can be and still be sought.
+	RivalMismatches int
+	// RescueBases is the score, in matches, that a mate needs beside its partner. Less lets chance hits in.
+	RescueBases int
+	// WidestWindow bounds the search beside a hit.
+	WidestWindow int
+	// OddestInsert bounds the penalty of a proper pair's length: real libraries have heavier tails than the normal curve.
+	OddestInsert float64
+	// Native is how much likelier a read is to come from the reference than not. It bears on very short reads.
+	Native int
+}
+
+var model = Model{
+	Mismatch: 25, Unpaired: 85, RivalsAreRare: 12, RivalsAreFew: 6, RivalsAreMany: 20, RivalsAdjoin: 0.4,
+	RivalMismatches: 3, RescueBases: 19, WidestWindow: 1 << 15, OddestInsert: 40, Native: 10,
+}
+
+// shortestSought is the least that a read needs to be found without a seed.
+const shortestSought = dna.BlockBases
+
+// unseen returns how much less likely than a known place all unseen ones are, if each is
+// so many mismatches behind it. In a repeat they are likely to be several; elsewhere, none.
+func (m *Model) unseen(behind, crowding int) int {
+	if crowding > 0 {
+		return max(0, m.Mismatch*behind-min(max(crowding, m.RivalsAreFew), m.RivalsAreMany))
+	}
+	return m.Mismatch*behind + m.RivalsAreRare*min(behind, 1)
+}

@@ -1,0 +1,89 @@
+package judge
+
+import (
+	"github.com/fmalign/fmalign/align/internal/hit"
+	"github.com/fmalign/fmalign/internal/dna"
+)
+
+// Settled marks which reads of a template want more search, and says whether all is done.
+func (j *Judge) Settled(template []Read) bool {
+	first := &template[0]
+	if len(template) == 1 {
+		first.Wanting = first.Unseen < MaxMapQ
+		return !first.Wanting
+	}
+	second := &template[1]
+	// A better pair would have to be unseen in both mates, since each hit was searched beside.
+	pairSettled := first.Proper && first.Unseen+second.Unseen >= MaxMapQ
+	for _, r := range [2]*Read{first, second} {
+		// Even so, a mate that barely aligns beside its partner may belong elsewhere.
+		poor := r.Unseen == 0 && 2*r.Loss(&j.Scoring) > j.Scoring.Match*int(r.Length)
+		r.Wanting = r.Unseen < MaxMapQ && (!pairSettled || poor)
+	}
+	return !first.Wanting && !second.Wanting && j.nextAnchor(first, second) < 0 && j.nextAnchor(second, first) < 0
+}
+
+// pairNet returns the summed net score that a proper pair needs to equal the present choice.
+func (j *Judge) pairNet(one, other *Read) int32 {
+	if one.Proper {
+		return one.Hits[one.Chosen].Net + other.Hits[other.Chosen].Net
+	}
+	return -j.pairer.unpairedCost(one, other) / int32(model.Mismatch)
+}
+
+// nextAnchor returns the best hit of a read that is still worth searching beside for its mate, or -1.
+func (j *Judge) nextAnchor(r, mate *Read) int {
+	swing, mismatch := int32(j.Scoring.Swing()), int32(model.Mismatch)
+	// The best net score that a hit of the mate can have and yet be unknown, allowing for how unlikely one is.
+	unknown := int32(j.Scoring.Match) * mate.Length
+	if mate.Chosen >= 0 {
+		unknown = max(mate.Hits[mate.Chosen].Net-swing*mate.Unseen/mismatch, mate.BestNet()-swing*int32(model.RivalMismatches))
+	}
+	anchor, least := -1, j.pairNet(r, mate)-swing*MaxMapQ/mismatch-unknown
+	for i := range r.Hits {
+		if h := &r.Hits[i]; h.Net > least && !h.MateSought && h.Score >= r.MinScore {
+			anchor, least = i, h.Net
+		}
+	}
+	return anchor
+}
+
+// AppendWindows appends where to seek each mate of a pair, beside up to so many of its partner's
+// hits: those where a pair could change the choice or its MAPQ. The first mate is read number first.
+func (j *Judge) AppendWindows(windows []hit.Window, pair []Read, first, anchors int) []hit.Window {
+	for number := range pair {
+		r, mate := &pair[number], &pair[1-number]
+		for range anchors {
+			anchor := j.nextAnchor(r, mate)
+			if anchor < 0 {
+				break
+			}
+			h := &r.Hits[anchor]
+			h.MateSought = true
+			w := j.windowBeside(h, number == 1, int(mate.Length))
+			w.Track = dna.TrackOf(first+1-number, j.Rule.mateStrand(h.Strand))
+			w.Demand = hit.Demand{
+				Net:   j.pairNet(r, mate) - int32(model.RivalMismatches*j.Scoring.Swing()) - h.Net,
+				Score: min(mate.MinScore, int32(model.RescueBases*j.Scoring.Match)), Paired: true,
+			}
+			if w.First <= w.Last && mate.Length >= shortestSought {
+				windows = append(windows, w)
+			}
+		}
+	}
+	return windows
+}
+
+// windowBeside returns the diagonals on which a mate of some length pairs with a hit of the first or second read.
+func (j *Judge) windowBeside(h *hit.Hit, second bool, length int) (w hit.Window) {
+	// The mate's outer end lies at the fragment's, but a clip moves that end inwards.
+	longest := min(j.Rule.Max, j.Rule.Min+model.WidestWindow)
+	if j.Rule.leads(h.Strand, second) {
+		w.First, w.Last = h.Start+j.Rule.Min-length, h.Start+longest-length/2
+	} else {
+		w.First, w.Last = h.End-longest-length/2, h.End-j.Rule.Min
+	}
+	segment := &j.pairer.segments[h.Segment]
+	w.Segment, w.First, w.Last = h.Segment, max(w.First, segment.Start-length), min(w.Last, segment.End)
+	return w
+}

@@ -1,0 +1,74 @@
+// Package proof keeps the account that the aligner's guarantees rest on.
+//
+// A piece of a query is resolved once the diagonal of each of its occurrences is
+// known. An alignment on no known diagonal therefore breaks every resolved piece,
+// and pays for each of any set of them that do not overlap. The search files
+// pieces in an Account; the judge reads from it what an unseen alignment must cost.
+package proof
+
+import "github.com/fmalign/fmalign/internal/dna"
+
+// A Span is the query's bases from Start up to End.
+type Span struct {
+	Start, End int32
+}
+
+// Len returns the number of bases.
+func (s Span) Len() int { return int(s.End - s.Start) }
+
+// An Account is what the search has established for one strand of one read.
+type Account struct {
+	// Resolved is in descending order of Start.
+	Resolved []Span
+	// Repetitive says that a piece has needed many more bases than usual to become rare.
+	Repetitive bool
+	// Bases is the query's length, and Specific that at which a match is unlikely to be chance.
+	Bases, Specific int32
+}
+
+// Resolve files a piece.
+func (a *Account) Resolve(span Span) {
+	a.Resolved = append(a.Resolved, span)
+	i := len(a.Resolved) - 1
+	for ; i > 0 && a.Resolved[i-1].Start < span.Start; i-- {
+		a.Resolved[i] = a.Resolved[i-1]
+	}
+	a.Resolved[i] = span
+}
+
+// Proved returns the number of disjoint resolved pieces: every alignment of the
+// whole query with fewer edits has a base pair on a known diagonal.
+func (a *Account) Proved() (pieces int) {
+	limit := a.Bases
+	for _, span := range a.Resolved {
+		if span.End <= limit {
+			pieces, limit = pieces+1, span.Start
+		}
+	}
+	return pieces
+}
+
+// Support is Proved for the pieces that avoid the marked bases. With mirrored,
+// the marks are those of the other strand.
+func (a *Account) Support(flaws dna.Mask, mirrored bool) (pieces int) {
+	limit := a.Bases
+	for _, span := range a.Resolved {
+		start, end := span.Start, span.End
+		if mirrored {
+			start, end = a.Bases-end, a.Bases-start
+		}
+		if span.End <= limit && flaws.Clean(int(start), int(end)) {
+			pieces, limit = pieces+1, span.Start
+		}
+	}
+	return pieces
+}
+
+// Crowding is 0 outside repeats. In one, it is how many times longer than usual the
+// resolved pieces are, in thirds: a measure of how many close copies there are.
+func (a *Account) Crowding() int {
+	if !a.Repetitive {
+		return 0
+	}
+	return max(3*int(a.Bases)/(max(a.Proved(), 1)*int(a.Specific)), 1)
+}

@@ -1,0 +1,29 @@
+package seed
+
+import "math/bits"
+
+// A Tuning holds the fitted constants of seeding. None bears on what is proved,
+// only on how soon. To fit one again, change it and run "make compare" on pe150
+// and rough: time should fall while the share of proved reads holds.
+type Tuning struct {
+	// SpecificMargin is how many bits rarer than once in the text a piece should be by chance.
+	// More locates fewer chance rows, but leaves fewer pieces to a read.
+	SpecificMargin int
+	// ShortestSpecific keeps the pieces of a tiny reference from being a few bases.
+	ShortestSpecific int
+	// UsualExcess is how many bases past that length a piece outside repeats may need
+	// to become rare. Less sends more reads to the stages for repeats.
+	UsualExcess int
+	// TileStride is the distance between the ends of overlapping pieces, and MostTiles
+	// widens it for a long read. A smaller stride finds noisier reads, at a search for each piece.
+	TileStride, MostTiles int
+	// LongestTile ends an overlapping piece that stays frequent: a noisy read has no longer clean stretch.
+	LongestTile int32
+}
+
+var tuning = Tuning{SpecificMargin: 6, ShortestSpecific: 12, UsualExcess: 5, TileStride: 3, MostTiles: 200, LongestTile: 32}
+
+// specificFor returns the length at which a match in a text of so many bases is unlikely to be chance.
+func (t *Tuning) specificFor(bases int) int {
+	return max(t.ShortestSpecific, (bits.Len(uint(bases))+t.SpecificMargin+1)/2)
+}
