@@ -36,13 +36,19 @@ func (x *Index) SampledRow(group int) int {
 // IsSampled says whether the position of a row is kept.
 func (x *Index) IsSampled(row int) bool { return x.SampledRow(row>>(x.SampleShift&63)) == row }
 
-// KmerLengthFor returns the length of the table's strings for a text of so many
-// rows. The table has at most one entry for four rows, and stays within 70 MB
-// up to twice the size of a human genome.
+// KmerLengthFor returns the length of the table's strings for a new index of so
+// many rows. The table has at most one entry for four rows, and stays within 70 MB
+// up to twice the size of a human genome. Files keep their own length, so it may
+// change, up to MaxKmerLength.
 func KmerLengthFor(rows int) int {
 	log := bits.Len(uint(rows)) - 1
 	return min(log/2-1, max(12, (log-7)/2))
 }
+
+// MaxKmerLength returns the longest strings that an index of so many rows may
+// tabulate. A search reads no more than kmerWindow codes at once, and four strings
+// to a row keep the table that a file asks for in proportion to its text.
+func MaxKmerLength(rows int) int { return min(kmerWindow, (bits.Len(uint(rows))+1)/2) }
 
 // KmerEntries returns the length of the table for strings of a length.
 func KmerEntries(length int) int { return 1<<(2*length) + 1 }
@@ -51,13 +57,13 @@ func KmerEntries(length int) int { return 1<<(2*length) + 1 }
 // with the first in the highest bits.
 func (x *Index) Kmer(kmer int) Interval { return Interval{x.Kmers.At(kmer), x.Kmers.At(kmer + 1)} }
 
-// DeriveKmers computes the table from the sealed BWT.
+// DeriveKmers computes the table for strings of a length from the sealed BWT.
 //
 // The first row of code+string is LF(code, first row of string), whether or not
 // the string occurs. So the table for each length follows from that for the one
 // before, in one sweep over the BWT.
-func (x *Index) DeriveKmers(ctx context.Context, arena *mem.Arena, threads int) (err error) {
-	x.KmerLength = KmerLengthFor(x.Rows)
+func (x *Index) DeriveKmers(ctx context.Context, arena *mem.Arena, kmerLength, threads int) (err error) {
+	x.KmerLength = kmerLength
 	width := packed.WidthFor(x.Rows)
 	var scratch mem.Arena
 	defer scratch.Free()

@@ -59,10 +59,12 @@ func (c *Cursor) Start(codes []byte, searches []Search) {
 	})
 }
 
+// kmerWindow is how many bytes before its end kmerBefore reads.
+const kmerWindow = 16
+
 // kmerBefore packs the length codes before end, the first in the highest bits.
-// It reads the 16 bytes before end.
 func kmerBefore(codes []byte, end, length int) int {
-	window := codes[end-16 : end]
+	window := codes[end-kmerWindow : end]
 	return int(packCodes(binary.BigEndian.Uint64(window))<<16|packCodes(binary.BigEndian.Uint64(window[8:]))) & (1<<(2*length&63) - 1)
 }
 

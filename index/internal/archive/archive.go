@@ -94,7 +94,7 @@ func Unpack(ctx context.Context, r io.Reader, threads int) (_ *genome.Genome, er
 	if _, err = in.ReadByte(); !errors.Is(err, io.EOF) {
 		return nil, damaged(cmp.Or(err, errors.New("it has bytes after its end")))
 	}
-	if err = derive(ctx, g, landmarks, header.Compact != 0, threads); err != nil {
+	if err = derive(ctx, g, landmarks, int(header.KmerLength), header.Compact != 0, threads); err != nil {
 		return nil, err
 	}
 	if !bytes.Equal(digestOf(g), want) {
@@ -116,12 +116,13 @@ func readKept(ctx context.Context, in *bufio.Reader, header store.Header, g *gen
 	if frame, err = readFrame(in, nil); err != nil {
 		return nil, err
 	}
-	if err = g.Allocate(rows, int(header.SampleShift), header.Compact != 0); err != nil {
-		return nil, err
-	}
+	// The landmarks come first: they show that the rows are more than a header's claim.
 	landmarks, err := decodeLandmarks(frame, rows)
 	if err != nil {
 		return nil, damaged(err)
+	}
+	if err = g.Allocate(rows, int(header.SampleShift), header.Compact != 0); err != nil {
+		return nil, err
 	}
 	coders, frames := make([]blockCoder, threads), make([][]byte, blocksAtOnce)
 	for first, blocks := 0, blockCount(rows); first < blocks && err == nil; first += blocksAtOnce {

@@ -14,7 +14,7 @@ import (
 )
 
 // derive completes a genome that has only its layout and the rows of its BWT.
-func derive(ctx context.Context, g *genome.Genome, landmarks []int, compact bool, threads int) (err error) {
+func derive(ctx context.Context, g *genome.Genome, landmarks []int, kmerLength int, compact bool, threads int) (err error) {
 	g.FM.Seal()
 	if !compact {
 		if g.Text, err = mem.Make[uint64](&g.Memory, genome.TextWords(g.FM.Rows)); err != nil {
@@ -31,7 +31,7 @@ func derive(ctx context.Context, g *genome.Genome, landmarks []int, compact bool
 	if err != nil {
 		return err
 	}
-	return g.FM.DeriveKmers(ctx, &g.Memory, threads)
+	return g.FM.DeriveKmers(ctx, &g.Memory, kmerLength, threads)
 }
 
 // A walker reads many stretches at once, each backwards from its landmark.
@@ -87,7 +87,7 @@ func Verify(ctx context.Context, g *genome.Genome, threads int) error {
 	}
 	landmarks, err := landmarksOf(ctx, &g.FM, threads)
 	if err == nil {
-		err = derive(ctx, twin, landmarks, g.Compact(), threads)
+		err = derive(ctx, twin, landmarks, g.FM.KmerLength, g.Compact(), threads)
 	}
 	if err != nil {
 		return err

@@ -11,6 +11,7 @@ import (
 	"context"
 	"sync"
 
+	"github.com/fmalign/fmalign/internal/fm"
 	"github.com/fmalign/fmalign/internal/genome"
 	"github.com/fmalign/fmalign/internal/mem"
 	"github.com/fmalign/fmalign/seqio"
@@ -76,7 +77,7 @@ func Build(ctx context.Context, options Options, sources []seqio.Source) (_ *gen
 	}
 	scratch.Free()
 	options.Progress("tabulating", 0, 0)
-	return g, g.FM.DeriveKmers(ctx, &g.Memory, options.Threads)
+	return g, g.FM.DeriveKmers(ctx, &g.Memory, fm.KmerLengthFor(g.FM.Rows), options.Threads)
 }
 
 type builder struct {

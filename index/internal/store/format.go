@@ -86,7 +86,7 @@ func DecodeHeader(data []byte, kind, magic string, newest uint32) (h Header, err
 	case h.Checksum != Checksum(data[:HeaderBytes-4]):
 		return h, Damaged(kind, errors.New("its header fails its checksum"))
 	case h.Version == 0, h.Rows == 0, h.Rows > maxRows, h.Rows%genome.ChunkBases != 0, h.LayoutBytes > 1<<46,
-		h.SampleShift > fm.MaxSampleShift, h.Compact > 1, int(h.KmerLength) != fm.KmerLengthFor(int(h.Rows)):
+		h.SampleShift > fm.MaxSampleShift, h.Compact > 1, h.KmerLength == 0, int(h.KmerLength) > fm.MaxKmerLength(int(h.Rows)):
 		return h, Damaged(kind, errors.New("its header is inconsistent"))
 	}
 	return h, nil
