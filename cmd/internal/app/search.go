@@ -9,19 +9,19 @@ import (
 
 	"github.com/biogo/biogo/alphabet"
 
+	"github.com/fmalign/fmalign/cmd/internal/lookup"
 	"github.com/fmalign/fmalign/cmd/internal/option"
-	"github.com/fmalign/fmalign/cmd/internal/search"
 	"github.com/fmalign/fmalign/seqio"
 )
 
 type searchArgs struct {
 	index        indexOptions
-	plan         search.Plan
+	plan         lookup.Plan
 	file, output string
 	options      option.List
 }
 
-var searchFormats = map[string]search.Format{"tsv": search.TSV, "bed": search.BED, "json": search.JSON}
+var searchFormats = map[string]lookup.Format{"tsv": lookup.TSV, "bed": lookup.BED, "json": lookup.JSON}
 
 func searchCommand() *command {
 	a := new(searchArgs)
@@ -41,8 +41,8 @@ their bases. In TSV and JSON, positions count from 1 and the end is included.`,
 			option.Int("-v, --mismatches K", &o.Mismatches, 0, maxErrors, "allow K mismatches (default: 0)"),
 			option.Parsed("--pam LETTERS", &o.PAM, parsePAM, "require this PAM beside the match, with no mismatch"),
 			option.Choice("--pam-side SIDE", &o.PAMBefore, map[string]bool{"3": false, "5": true}, "the PAM is on side 3 (the default) or 5"),
-			option.Const("--count", &a.plan.Question, search.Count, "print counts by mismatches instead of matches"),
-			option.Const("--explain", &a.plan.Question, search.Explain, "print the rows left after each step of the exact backward search"),
+			option.Const("--count", &a.plan.Question, lookup.Count, "print counts by mismatches instead of matches"),
+			option.Const("--explain", &a.plan.Question, lookup.Explain, "print the rows left after each step of the exact backward search"),
 			option.Choice("--format FORMAT", &a.plan.Format, searchFormats, "tsv, bed or json (default: by the suffix of -o, or tsv)"),
 			outputOption(&a.output),
 		}, a.index.options()...),
@@ -64,9 +64,9 @@ func parsePAM(value string) (string, error) {
 
 func (a *searchArgs) check() error {
 	switch plan := a.plan; {
-	case plan.Format == search.BED && plan.Question != search.Locate:
+	case plan.Format == lookup.BED && plan.Question != lookup.Locate:
 		return option.Errorf("BED holds only matches: with --count or --explain, use tsv or json")
-	case plan.Question == search.Explain && plan.Options.Mismatches > 0:
+	case plan.Question == lookup.Explain && plan.Options.Mismatches > 0:
 		return option.Errorf("--explain follows the exact search, so it takes no mismatches")
 	case plan.Options.PAMBefore && plan.Options.PAM == "":
 		return option.Errorf("--pam-side needs --pam")
@@ -101,17 +101,17 @@ func (a *searchArgs) run(p *process, operands []string) error {
 	if file.IsTerminal() {
 		p.console.Silence() // a bar would run through the table
 	}
-	return p.produce(file, func(w *bufio.Writer) error { return search.Run(w, a.plan, patterns) })
+	return p.produce(file, func(w *bufio.Writer) error { return lookup.Run(w, a.plan, patterns) })
 }
 
 // patterns opens the stream of patterns and ties the progress to it.
-func (a *searchArgs) patterns(p *process, words []string) (search.Patterns, error) {
+func (a *searchArgs) patterns(p *process, words []string) (lookup.Patterns, error) {
 	if a.file == "" {
 		if len(words) == 0 {
 			return nil, option.Errorf("give patterns, or a file of them with -f")
 		}
 		a.plan.Progress = p.progress("searching", "patterns")
-		return search.Listed(words, nil), nil
+		return lookup.Listed(words, nil), nil
 	}
 	in, err := p.open(a.file)
 	if err != nil {
@@ -122,11 +122,11 @@ func (a *searchArgs) patterns(p *process, words []string) (search.Patterns, erro
 	case err != nil:
 		return nil, err
 	case format == seqio.FASTA:
-		records, err := search.Records(in.Source, p.console.Warn)
-		return search.Listed(words, records), err
+		records, err := lookup.Records(in.Source, p.console.Warn)
+		return lookup.Listed(words, records), err
 	case format != seqio.Unknown:
 		return nil, fmt.Errorf("%s holds reads, not patterns: align them with \"fmalign align -a -v K\"", in.Name)
 	}
-	lines, err := search.Lines(in.Source)
-	return search.Listed(words, lines), err
+	lines, err := lookup.Lines(in.Source)
+	return lookup.Listed(words, lines), err
 }

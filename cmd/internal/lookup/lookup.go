@@ -1,6 +1,6 @@
-// Package search looks a stream of patterns up in an index on many threads,
+// Package lookup looks a stream of patterns up in an index on many threads,
 // and writes the answers as a table in the order of the patterns.
-package search
+package lookup
 
 import (
 	"errors"
