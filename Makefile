@@ -5,7 +5,7 @@ PLATFORMS = linux-amd64 linux-arm64 darwin-amd64 darwin-arm64
 # Packages with assembly, and those whose results rest on it.
 TWINNED = ./align/... ./index/... ./internal/... ./sam/... ./seqio/...
 
-.PHONY: build example test test-arm64 test-workflow lint fuzz bench dist clean
+.PHONY: build example test test-arm64 test-workflow lint fuzz bench compare dist clean
 
 build:
 	$(BUILD) -o bin/fmalign ./cmd/fmalign
@@ -43,6 +43,11 @@ fuzz:
 # For example: make bench BENCH='-runs 3 pe150 accuracy'
 bench:
 	go run ./benchmarks $(BENCH)
+
+# Times, accuracy and records against another commit. For example: make compare BASE=HEAD~1 BENCH='-runs 3 pe150 rough'
+compare:
+	$(if $(BASE),,$(error name the commit to compare with, as in BASE=HEAD))
+	go run ./benchmarks -peers none -base '$(BASE)' $(BENCH)
 
 dist: build
 	rm -rf dist

@@ -53,7 +53,7 @@ func TestScoreJudgesPlacement(t *testing.T) {
 		t.Errorf("score %+v\nwant %+v", s, want)
 	}
 
-	text := race{workload{reads: paired("x")}, []result{{label: "fmalign", cost: cost{2, 30}, score: s}, {label: "peer", cost: cost{9, 40}}}}.markdown()
+	text := race{workload: workload{reads: paired("x")}, results: []result{{label: "fmalign", cost: cost{2, 30}, score: s}, {label: "peer", cost: cost{9, 40}}}}.markdown()
 	for _, row := range []string{
 		"| fmalign | 2.00 | 1.0x | 30 | 9 | 8 | 3 | 4 | 2 | 1 | 12.50% |", "| peer | 9.00 | 4.5x | 40 |", "| 60+ | 1 of 2 | 0 of 0 |",
 	} {

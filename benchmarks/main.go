@@ -18,8 +18,8 @@ import (
 )
 
 type options struct {
-	fmalign, peers, plot string
-	runs                 int
+	fmalign, base, peers, plot string
+	runs                       int
 }
 
 func main() {
@@ -27,6 +27,7 @@ func main() {
 	log.SetPrefix("benchmarks: ")
 	var o options
 	flag.StringVar(&o.fmalign, "fmalign", "", "the `program` to measure (default: build ./cmd/fmalign)")
+	flag.StringVar(&o.base, "base", "", "also race this git `revision` of fmalign, and compare the records of the two")
 	flag.StringVar(&o.peers, "peers", "", "comma-separated `names` of peers, or none (default: those on PATH, but for bowtie2, which is slow)")
 	flag.StringVar(&o.plot, "plot", "", "SVG `file` for the plot of ratios (default: ratios.svg in the data folder)")
 	flag.IntVar(&o.runs, "runs", 1, "take the best time of `N` runs")
@@ -113,6 +114,11 @@ func newRacer(o options) (*racer, error) {
 	}
 	if programs[fmalign], err = findProgram(o.fmalign); err != nil {
 		return nil, err
+	}
+	if o.base != "" {
+		if programs[base], err = buildBase(data, o.base); err != nil {
+			return nil, err
+		}
 	}
 	return &racer{data: data, programs: programs, core: core, runs: o.runs}, nil
 }

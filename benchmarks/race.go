@@ -21,11 +21,15 @@ type racer struct {
 type race struct {
 	workload
 	results []result
+	// comparison is nil unless a base took part.
+	comparison *comparison
 }
 
 type result struct {
 	label string
+	// cost is that of the quickest run, and times has the seconds of each.
 	cost
+	times []float64
 	score
 	calls callErrors
 }
@@ -39,73 +43,97 @@ func (r *racer) race(w workload) (race, error) {
 		if r.programs[e.tool] == "" {
 			continue
 		}
-		enter := r.align
-		if len(w.reads) == 0 {
-			enter = r.timeIndex
+		heat, compared := []entrant{e}, e.tool == fmalign && r.programs[base] != ""
+		if compared {
+			heat = append(heat, entrant{base, string(base), e.script})
 		}
-		outcome, err := enter(w, e)
+		results, err := r.runHeat(w, heat)
+		if err == nil && compared {
+			finished.comparison, err = r.compare(w, results[0], results[1])
+		}
 		if err != nil {
-			return race{}, fmt.Errorf("%s: %w", e.label, err)
+			return race{}, err
 		}
-		outcome.label = e.label
-		finished.results = append(finished.results, outcome)
+		finished.results = append(finished.results, results...)
 	}
 	return finished, nil
 }
 
-// bestOf measures an entrant's script several times, in dir, and keeps the quickest.
-func (r *racer) bestOf(w workload, e entrant, dir, sam string, reads []string) (best cost, err error) {
-	log.Printf("%s: running %s", w.name, e.label)
-	for run := range r.runs {
-		taken, err := measure(r.core, dir, r.environment(sam), bash(e.script, reads...))
-		if err != nil {
-			return cost{}, err
-		}
-		if run == 0 || taken.seconds < best.seconds {
-			best = taken
-		}
-	}
-	return best, nil
-}
-
-func (r *racer) environment(sam string) []string {
-	return []string{"FMALIGN=" + r.programs[fmalign], "OUT=" + sam}
-}
-
-func (r *racer) timeIndex(w workload, e entrant) (outcome result, err error) {
-	dir, err := os.MkdirTemp(r.data.root, "index")
-	if err != nil {
-		return result{}, err
-	}
-	if err = r.linkReference(w, dir); err == nil {
-		outcome.cost, err = r.bestOf(w, e, dir, "", nil)
-	}
-	return outcome, errors.Join(err, os.RemoveAll(dir))
-}
-
-// align leaves the tool's SAM in the store's out folder, to be looked at.
-func (r *racer) align(w workload, e entrant) (outcome result, err error) {
+// runHeat measures entrants in turns, so that a change in the machine's load
+// falls on all alike, and keeps the quickest run of each.
+func (r *racer) runHeat(w workload, heat []entrant) (results []result, err error) {
 	reads := make([]string, len(w.reads))
 	for i, name := range w.reads {
 		if reads[i], err = r.data.file(name); err != nil {
-			return result{}, err
+			return nil, err
 		}
 	}
-	dir, err := r.index(w, e.tool)
+	scratch, err := os.MkdirTemp(r.data.root, "index")
 	if err != nil {
-		return result{}, err
+		return nil, err
 	}
-	sam := r.data.path(fmt.Sprintf("out/%s.%s.sam", w.name, e.tool))
-	if err := os.MkdirAll(filepath.Dir(sam), 0o755); err != nil {
-		return result{}, err
+	defer func() { err = errors.Join(err, os.RemoveAll(scratch)) }()
+	dirs := make([]string, len(heat))
+	for i, e := range heat {
+		if dirs[i], err = r.prepare(w, e.tool, scratch); err != nil {
+			return nil, fmt.Errorf("%s: %w", e.label, err)
+		}
+		results = append(results, result{label: e.label})
 	}
-	if outcome.cost, err = r.bestOf(w, e, dir, sam, reads); err != nil {
-		return result{}, err
+	for run := range r.runs {
+		for i, e := range heat {
+			log.Printf("%s: running %s", w.name, e.label)
+			taken, err := measure(r.core, dirs[i], r.environment(e.tool, r.samPath(w, e.tool)), bash(e.script, reads...))
+			if err != nil {
+				return nil, fmt.Errorf("%s: %w", e.label, err)
+			}
+			results[i].times = append(results[i].times, taken.seconds)
+			if run == 0 || taken.seconds < results[i].seconds {
+				results[i].cost = taken
+			}
+		}
 	}
+	for i, e := range heat {
+		if err := r.judge(w, e.tool, &results[i]); err != nil {
+			return nil, fmt.Errorf("%s: %w", e.label, err)
+		}
+	}
+	return results, nil
+}
+
+// prepare gives the folder that a tool runs in: that of its index or, in a race to build one, a new one in scratch.
+func (r *racer) prepare(w workload, t tool, scratch string) (dir string, err error) {
+	if len(w.reads) > 0 {
+		if err := os.MkdirAll(filepath.Dir(r.samPath(w, t)), 0o755); err != nil {
+			return "", err
+		}
+		return r.index(w, t)
+	}
+	if dir, err = os.MkdirTemp(scratch, string(t)); err != nil {
+		return "", err
+	}
+	return dir, r.linkReference(w, dir)
+}
+
+// samPath is where a tool's SAM is left, to be looked at.
+func (r *racer) samPath(w workload, t tool) string {
+	return r.data.path(fmt.Sprintf("out/%s.%s.sam", w.name, t))
+}
+
+func (r *racer) environment(t tool, sam string) []string {
+	return []string{"FMALIGN=" + r.programs[t], "OUT=" + sam}
+}
+
+// judge adds the accuracy of a tool's alignments, if the workload has any, to its result.
+func (r *racer) judge(w workload, t tool, outcome *result) (err error) {
+	if len(w.reads) == 0 {
+		return nil
+	}
+	sam := r.samPath(w, t)
 	if outcome.score, err = scoreSAM(sam); err == nil && w.variants != "" {
 		outcome.calls, err = judgeCalls(r.data.path(w.reference), sam, r.data.path(w.variants))
 	}
-	return outcome, err
+	return err
 }
 
 // index gives the folder of a tool's index, which is built anew when the program changes.
@@ -129,7 +157,11 @@ func (r *racer) index(w workload, t tool) (string, error) {
 		if err := r.linkReference(w, dir); err != nil {
 			return err
 		}
-		_, err := execute(dir, r.environment(""), bash(indexScripts[t]))
+		script := indexScripts[t]
+		if t == base {
+			script = indexScripts[fmalign]
+		}
+		_, err := execute(dir, r.environment(t, ""), bash(script))
 		return err
 	})
 }

@@ -45,13 +45,13 @@ func (s *score) between(low, high int) (sum tally) {
 	return sum
 }
 
-// A record holds the fields of a SAM line that scoring needs. The line is not
+// A record holds the fields of a SAM line that scoring and comparing need. The line is not
 // decoded by a library, since a peer's slip in another field must not stop a race.
 type record struct {
-	name, contig string
-	flags        hts.Flags
-	start, mapQ  int // start is 1-based and counts a leading clip
-	tags         []string
+	name, contig, cigar string
+	flags               hts.Flags
+	start, mapQ         int // start is 1-based and counts a leading clip
+	tags                []string
 }
 
 func parseRecord(line string) (record, error) {
@@ -67,7 +67,7 @@ func parseRecord(line string) (record, error) {
 	}
 	clips := leadingClip.FindStringSubmatch(fields[5])
 	start := position - number(clips[1]) - number(clips[2])
-	return record{fields[0], fields[2], hts.Flags(flags), start, int(mapQ), fields[11:]}, nil
+	return record{fields[0], fields[2], fields[5], hts.Flags(flags), start, int(mapQ), fields[11:]}, nil
 }
 
 // number is the value of text already known to be a number, or 0 for none.
@@ -77,6 +77,14 @@ func number(text string) int {
 }
 
 func (r record) isPrimary() bool { return r.flags&(hts.Secondary|hts.Supplementary) == 0 }
+
+// mate is 1 for the second read of a pair, and else 0.
+func (r record) mate() int {
+	if r.flags&hts.Read2 != 0 {
+		return 1
+	}
+	return 0
+}
 
 func (r record) intTag(name string) (value int, found bool) {
 	for _, tag := range r.tags {
@@ -135,10 +143,7 @@ func (s *score) add(r record) {
 }
 
 func (s *score) addPlacement(r record, origin []string) {
-	mate := 0
-	if r.flags&hts.Read2 != 0 {
-		mate = 1
-	}
+	mate := r.mate()
 	foreign, distance := origin[4+mate] == "1", r.start-number(origin[2+mate])
 	s.byMapQ[r.mapQ].reads++
 	if foreign {

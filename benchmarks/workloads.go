@@ -12,6 +12,9 @@ const (
 	minibwa     tool = "minibwa"
 	minimap2    tool = "minimap2"
 	strobealign tool = "strobealign"
+
+	// base is fmalign at another revision. It runs fmalign's scripts.
+	base tool = "base"
 )
 
 // Scripts run in a folder of the tool's own, in which ref.fa is the reference.
