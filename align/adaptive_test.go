@@ -65,7 +65,7 @@ func checkNoHitBeatsThePrimary(f fixture, read string, result align.Result) {
 			f.Fatalf("read %s: radius %d, but %v beats %s", read, result.Radius, place, summary(result))
 		}
 		if a := result.Alignments[0]; a.Score == score {
-			if ties++; ties > 1 && a.MapQ > 3 {
+			if ties++; ties > 1 && a.MapQ > 0 {
 				f.Fatalf("read %s: a tie has MAPQ %d", read, a.MapQ)
 			}
 		}
@@ -235,6 +235,7 @@ func TestLearnedModelFitsTheFragments(t *testing.T) {
 func TestParseInsertModel(t *testing.T) {
 	for text, want := range map[string]string{
 		"400,50": "400,50,600,200", "250,0": "250,10,290,210", "400.5,50,900": "400.5,50,900,201", "100,50,700,0": "100,50,700,0", "none": "none",
+		"200,90,700,30/90,15,0/590,5,17": "200,90,700,30/90,15,0/590,10,17", "200,90/90,15": "", "200,90/": "", "200,90/0,10,0": "",
 		"400": "", "400,x": "", "NaN,5": "", "-4,5": "", "0,5": "", "400,50,100": "", "1,2,3,4,5": "", "": "",
 	} {
 		if model, err := align.ParseInsertModel(text); (err != nil) != (want == "") || err == nil && model.String() != want {
@@ -273,8 +274,14 @@ func TestHitLimitAndStrataInTheDefaultMode(t *testing.T) {
 func TestOnlyAClipReachesTheMinimumScore(t *testing.T) {
 	contig := testgenome.Random(rand.New(rand.NewPCG(7, 13)), 5000)
 	f := newFixture(t, index.BuildOptions{}, contig)
-	if got := summary(f.align(align.DefaultOptions(), singles("N"+contig[101:122]))[0]); got != "c0:101:1S21M" {
+	wrong := string("CGTA"[strings.IndexByte("ACGT", contig[100])])
+	if got := summary(f.align(align.DefaultOptions(), singles(wrong+contig[101:122]))[0]); got != "c0:101:1S21M" {
 		t.Errorf("got %q", got)
+	}
+	// As a mate it also has the weak hit without that clip, which must not hide this one.
+	wrong = string("CGTA"[strings.IndexByte("ACGT", contig[200])])
+	if got := summary(f.align(align.DefaultOptions(), pairs(wrong+contig[201:232]+strings.Repeat("N", 30), "ACGT"))[0]); got != "c0:201:1S31M30S" {
+		t.Errorf("as a mate: got %q", got)
 	}
 }
 

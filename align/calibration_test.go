@@ -67,7 +67,10 @@ func TestMapQIsCalibrated(t *testing.T) {
 // checkBands holds the wrong reads of each band of MAPQ to what their qualities promise, within a factor and the noise.
 func checkBands(t *testing.T, name string, all, wrong []float64) {
 	t.Helper()
-	for _, band := range [][2]int{{0, 3}, {4, 19}, {20, 29}, {30, 49}, {50, 60}} {
+	if wrong[0] < 0.4*all[0] || all[1]+all[2]+all[3] > 0 {
+		t.Errorf("%s reads: MAPQ 0 to 3 have %v, of which %v are wrong", name, all[:4], wrong[:4])
+	}
+	for _, band := range [][2]int{{4, 19}, {20, 29}, {30, 49}, {50, 60}} {
 		var reads, got, promised float64
 		for q := band[0]; q <= band[1]; q++ {
 			reads, got, promised = reads+all[q], got+wrong[q], promised+all[q]*math.Pow(10, -float64(q)/10)

@@ -24,7 +24,7 @@ func Example() {
 	reads := []seqio.Read{{Name: []byte("read"), Seq: []byte("GCTAGCAAAGGAGAAGAACTTTCACTGGAGTTGTCCCAATTCTTGTTGAATTAGATGGTGATG")}}
 	for _, result := range aligner.Align(reads) {
 		primary := result.Alignments[0]
-		fmt.Println(x.Contigs()[primary.Contig].Name, primary.Start, primary.Cigar, primary.MapQ, "proved:", result.Radius >= primary.Edits)
+		fmt.Println(x.Contigs()[primary.Contig].Name, primary.Start, primary.Cigar, primary.MapQ, "proved:", result.Proved)
 	}
 	// Output: gene 3 19M1D44M 60 proved: true
 }

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	hts "github.com/biogo/hts/sam"
@@ -112,7 +113,10 @@ func checkSelection(t *testing.T, options align.Options, got, all align.Result) 
 	sameEdits := func(a, b align.Alignment) bool {
 		return a.Edits == b.Edits && (!options.NoReverse || !placeOf(a).Reverse)
 	}
-	if got.TooManyHits != tooMany || !slices.EqualFunc(got.Alignments, want, sameEdits) || len(want) > 0 && tie && got.Alignments[0].MapQ > 3 {
+	if len(want) > 0 && !options.NoReverse && got.Alignments[0].MapQ != want[0].MapQ {
+		t.Fatalf("%+v: MAPQ %d, and %d with every hit reported", options, got.Alignments[0].MapQ, want[0].MapQ)
+	}
+	if got.TooManyHits != tooMany || !slices.EqualFunc(got.Alignments, want, sameEdits) || len(want) > 0 && tie && got.Alignments[0].MapQ > 0 {
 		t.Fatalf("%+v: got %+v from %s", options, got, summary(all))
 	}
 }
@@ -186,13 +190,54 @@ func TestTiesAreSpreadEvenly(t *testing.T) {
 			inFirstHalf, used := 0, map[int]bool{}
 			for _, result := range f.align(with(func(o *align.Options) { o.Mode, o.MaxErrors = mode, 2 }), reads) {
 				a := result.Alignments[0]
-				if used[a.Contig] = true; a.MapQ > 3 {
+				if used[a.Contig] = true; a.MapQ > 0 {
 					t.Fatalf("mode %d: a tie has MAPQ %d", mode, a.MapQ)
 				}
 				inFirstHalf += 1 - 2*a.Contig/copies
 			}
 			if inFirstHalf < 440 || inFirstHalf > 560 || len(used) < copies*7/10 {
 				t.Errorf("mode %d, %d copies: %d of 1000 reads in the first half, on %d copies", mode, copies, inFirstHalf, len(used))
+			}
+		}
+	}
+}
+
+// A mate with many hits is sought only beside its partner's, and the search stops once it has enough pairs.
+func TestCrowdedPairsAreAsIfAllWereListed(t *testing.T) {
+	rng := rand.New(rand.NewPCG(10, 6))
+	const k, longest = 1, 120
+	satellite := testgenome.Mutate(rng, strings.Repeat("ATTCC", 700), 40, 0)
+	f := newFixture(t, index.BuildOptions{}, testgenome.Random(rng, 6000)+satellite+testgenome.Random(rng, 300), strings.Repeat("A", 500))
+	mates := []string{strings.Repeat("A", 20), strings.Repeat("T", 20), "ACGT", "TTGA", f.contigs[0][:30], "ATTCCATTCCATTCC"}
+	for i := range 20 {
+		fragment := f.contigs[0][5800+20*i*i/2:][:100]
+		mates = append(mates, fragment[:30], reverse(fragment)[:[]int{4, 15, 30}[i%3]])
+	}
+	options := everyHit(align.Mismatches, k)
+	options.MaxInsert = longest
+	all := f.align(options, pairs(mates...))
+	for i := 0; i < len(mates); i += 2 {
+		want, seconds := 0, testgenome.Ungapped(f.contigs, mates[i+1], k, testgenome.ReadMatches)
+		for a := range testgenome.Ungapped(f.contigs, mates[i], k, testgenome.ReadMatches) {
+			for end := a.End - longest; end <= a.End+longest; end++ {
+				starts := [2]int{a.End - len(mates[i]), end - len(mates[i+1])}
+				facing := !a.Reverse && starts[0] < end || a.Reverse && starts[1] < a.End
+				if _, ok := seconds[testgenome.Place{Contig: a.Contig, Reverse: !a.Reverse, End: end}]; ok && facing && max(a.End, end)-min(starts[0], starts[1]) <= longest {
+					want++
+				}
+			}
+		}
+		if got := all[i].Alignments; want > 0 && len(got) != want || (want > 0) != (len(got) > 0 && got[0].Flags&hts.ProperPair != 0) {
+			t.Fatalf("pair %d: got %d hits, want %d pairs", i/2, len(got), want)
+		}
+	}
+	for _, limits := range [][2]int{{1, 0}, {5, 0}, {1, 50}} {
+		options.Report, options.MaxHits = limits[0], limits[1]
+		for i, got := range f.align(options, pairs(mates...)) {
+			want := all[i].Alignments
+			if got.TooManyHits != (options.MaxHits > 0 && len(want) > options.MaxHits) ||
+				!got.TooManyHits && (len(got.Alignments) != min(len(want), options.Report) || len(want) > 0 && got.Alignments[0].MapQ != want[0].MapQ) {
+				t.Fatalf("-k and -m %v, read %d: got %+v of %d hits", limits, i, got, len(want))
 			}
 		}
 	}

@@ -67,7 +67,7 @@ func (f fixture) align(options align.Options, reads []seqio.Read) []align.Result
 	}
 	for i, result := range all {
 		for _, a := range result.Alignments {
-			if fault := f.faultIn(a, string(reads[i].Seq), options.Scoring); fault != "" {
+			if fault := f.faultIn(a, string(reads[i].Seq), options); fault != "" {
 				f.Fatalf("read %s: %s: %+v", reads[i].Seq, fault, a)
 			}
 		}
@@ -76,8 +76,8 @@ func (f fixture) align(options align.Options, reads []seqio.Read) []align.Result
 }
 
 // faultIn replays an alignment base by base.
-func (f fixture) faultIn(a align.Alignment, read string, s align.Scoring) string {
-	contig := f.contigs[a.Contig]
+func (f fixture) faultIn(a align.Alignment, read string, o align.Options) string {
+	contig, s := f.contigs[a.Contig], o.Scoring
 	if a.Flags&hts.Reverse != 0 {
 		read = testgenome.ReverseComplement(read)
 	}
@@ -91,7 +91,7 @@ func (f fixture) faultIn(a align.Alignment, read string, s align.Scoring) string
 			if testgenome.ReadMatches(read[at+i], contig[position+i]) {
 				matches, score = matches+1, score+s.Match
 			} else {
-				md, matches, edits, score = md+strconv.Itoa(matches)+contig[position+i:][:1], 0, edits+1, score-s.Mismatch
+				md, matches, edits, score = md+strconv.Itoa(matches)+contig[position+i:][:1], 0, edits+1, score+pairScore(read[at+i], contig[position+i], o)
 			}
 		}
 		if kind == hts.CigarDeletion {
@@ -111,6 +111,16 @@ func (f fixture) faultIn(a align.Alignment, read string, s align.Scoring) string
 		return fmt.Sprintf("want MD %s, %d edits, score %d", md, edits, score)
 	}
 	return ""
+}
+
+func pairScore(letter, base byte, o align.Options) int {
+	switch known := strings.IndexByte("ACGT", letter) >= 0 && strings.IndexByte("ACGT", base) >= 0; {
+	case known && letter == base:
+		return o.Scoring.Match
+	case known || o.Mode == align.Mismatches || o.Mode == align.Edits:
+		return -o.Scoring.Mismatch
+	}
+	return -1
 }
 
 func placeOf(a align.Alignment) testgenome.Place {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -15,10 +16,16 @@ import (
 
 // An InsertModel describes the lengths of a library's fragments. The zero value
 // is no model: every pair of up to 1000 bases is then equally proper.
+//
+// A library with several sizes of fragment has further detail, which only
+// [LearnInsertModel] and [ParseInsertModel] can give a model.
 type InsertModel struct {
 	Mean, SD float64
 	// Max and Min bound a proper pair.
 	Max, Min int
+
+	// modes is all zeros for one bell curve. It is an array so that models can be compared.
+	modes [mostModes]judge.Mode
 }
 
 const (
@@ -26,36 +33,54 @@ const (
 	leastSD          = 10
 	defaultMaxInsert = 1000
 	longestInsert    = 1 << 30
+	mostModes        = 12
 )
 
 // ParseInsertModel reads "MEAN,SD[,MAX[,MIN]]" or "none". The bounds default to
 // four standard deviations from the mean, and SD is raised to at least 10.
+//
+// For a library with several modes, "/MEAN,SD,RARITY" follows for each: RARITY is how many
+// phred units its peak is below the highest. A proper pair is then within four deviations of one.
 func ParseInsertModel(text string) (InsertModel, error) {
 	if text == "none" {
 		return InsertModel{}, nil
 	}
-	fields := strings.Split(text, ",")
-	var values [4]float64
-	for i, field := range fields {
-		value, err := strconv.ParseFloat(strings.TrimSpace(field), 64)
-		if err != nil || len(fields) < 2 || i >= len(values) || !(value >= 0 && value <= longestInsert/8) {
-			return InsertModel{}, fmt.Errorf("an insert model is MEAN,SD[,MAX[,MIN]] or none, not %q", text)
-		}
-		values[i] = value
+	parts := strings.Split(text, "/")
+	values := parseNumbers(parts[0])
+	if len(values) < 2 || len(values) > 4 {
+		return InsertModel{}, fmt.Errorf("an insert model is MEAN,SD[,MAX[,MIN]] or none, not %q", text)
 	}
 	model := modelAround(values[0], values[1])
-	if len(fields) > 2 {
+	if len(values) > 2 {
 		model.Max = int(values[2])
 	}
-	if len(fields) > 3 {
+	if len(values) > 3 {
 		model.Min = int(values[3])
+	}
+	for i, part := range parts[1:] {
+		if values = parseNumbers(part); len(values) != 3 || values[0] == 0 || i == mostModes {
+			return InsertModel{}, fmt.Errorf("an insert model has up to %d modes, each /MEAN,SD,RARITY, not %q", mostModes, "/"+part)
+		}
+		model.modes[i] = judge.Mode{Mean: values[0], SD: max(values[1], leastSD), Rarity: int(values[2])}
 	}
 	return model, model.validate()
 }
 
+// parseNumbers reads a list with commas. It returns none if one is not a possible length.
+func parseNumbers(list string) (values []float64) {
+	for field := range strings.SplitSeq(list, ",") {
+		value, err := strconv.ParseFloat(strings.TrimSpace(field), 64)
+		if err != nil || !(value >= 0 && value <= longestInsert/8) {
+			return nil
+		}
+		values = append(values, value)
+	}
+	return values
+}
+
 func modelAround(mean, sd float64) InsertModel {
 	sd = max(sd, leastSD)
-	reach := float64(4 * sd)
+	reach := float64(judge.ModeSDs * sd)
 	return InsertModel{Mean: mean, SD: sd, Max: int(math.Round(mean + reach)), Min: max(1, int(math.Round(mean-reach)))}
 }
 
@@ -64,7 +89,16 @@ func (m InsertModel) String() string {
 	if m == (InsertModel{}) {
 		return "none"
 	}
-	return fmt.Sprintf("%s,%s,%d,%d", strconv.FormatFloat(m.Mean, 'f', -1, 64), strconv.FormatFloat(m.SD, 'f', -1, 64), m.Max, m.Min)
+	decimal := func(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
+	text := fmt.Sprintf("%s,%s,%d,%d", decimal(m.Mean), decimal(m.SD), m.Max, m.Min)
+	for _, mode := range m.listedModes() {
+		text += fmt.Sprintf("/%s,%s,%d", decimal(mode.Mean), decimal(mode.SD), mode.Rarity)
+	}
+	return text
+}
+
+func (m InsertModel) listedModes() []judge.Mode {
+	return slices.DeleteFunc(m.modes[:], func(mode judge.Mode) bool { return mode.Mean == 0 })
 }
 
 func (m InsertModel) validate() error {
@@ -81,12 +115,14 @@ func (m InsertModel) validate() error {
 
 // pairRule returns the rule by which pairs are judged under a model.
 func (o *Options) pairRule(model InsertModel) judge.Rule {
-	rule := judge.Rule{Orientation: judge.Orientation(o.Orientation), Min: max(model.Min, 1), Max: model.Max, Mean: model.Mean, SD: max(model.SD, leastSD)}
+	rule := judge.Rule{Orientation: judge.Orientation(o.Orientation), Min: max(model.Min, 1), Max: model.Max, Modes: model.listedModes()}
 	if model == (InsertModel{}) {
 		rule.Max = defaultMaxInsert
+	} else if len(rule.Modes) == 0 {
+		rule.Modes = []judge.Mode{{Mean: model.Mean, SD: max(model.SD, leastSD)}}
 	}
 	if o.MaxInsert > 0 {
-		rule.Max = o.MaxInsert
+		rule.Max, rule.Open = o.MaxInsert, true
 	}
 	return rule
 }

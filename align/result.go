@@ -12,6 +12,12 @@ type Result struct {
 	// many edits (or, in the mode Mismatches, mismatches) was examined. It is -1
 	// when nothing was proved.
 	Radius int
+	// Bound, in the modes Local and EndToEnd, is a score that no alignment exceeds which the
+	// search did not examine. Such a score is an Alignment's, less the cost of its clips.
+	Bound int
+	// Proved says that the primary's score reaches Bound, so that nothing better was missed.
+	// In the modes Mismatches and Edits that holds for every mapped read.
+	Proved bool
 	// TooManyHits says that the read is unmapped because of Options.MaxHits.
 	TooManyHits bool
 }

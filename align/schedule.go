@@ -33,6 +33,8 @@ var schedule = struct {
 	ShortPiece int
 	// NoisyMismatches is the most that a read in a repeat may have and not be tiled.
 	NoisyMismatches int
+	// PartOverlap is how far past its stretch a part of a split read is sought. Parts may share some bases.
+	PartOverlap int32
 	// MostSampled bounds the rows that are located of a piece that never gets rare, whatever -k asks.
 	MostSampled int
 }{
@@ -43,5 +45,5 @@ var schedule = struct {
 		{name: "more frequent", few: 64, pieceRows: 128, rows: 200, below: 30, anchors: 32},
 		{name: "sampled", rows: 64, sampled: true, below: 1, anchors: 48},
 	},
-	SettlingPieces: 2, ShortPiece: 3, NoisyMismatches: 3, MostSampled: 1024,
+	SettlingPieces: 2, ShortPiece: 3, NoisyMismatches: 3, PartOverlap: 8, MostSampled: 1024,
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/fmalign/fmalign/align/internal/hit"
 	"github.com/fmalign/fmalign/align/internal/judge"
 	"github.com/fmalign/fmalign/internal/dna"
+	"github.com/fmalign/fmalign/internal/proof"
 	"github.com/fmalign/fmalign/internal/seed"
 )
 
@@ -14,6 +15,7 @@ type sower struct {
 	*seed.Seeder
 	scoring hit.Scoring
 	tracks  []dna.Track
+	pieces  []seed.Piece
 }
 
 // sowQuickly cuts pieces until they are unique. It cuts the few that settle a
@@ -65,30 +67,60 @@ func (s *sower) listTracks(reads []judge.Read, listed []int32) {
 	}
 }
 
-// suits says whether a later stage can help a read. Tiling helps one with many errors, the others one in a repeat.
-func (s *sower) suits(st *stage, r *judge.Read) bool {
+// suits says whether a later stage can help a read.
+func (s *sower) suits(st *stage, r *judge.Read) bool { return s.suitsWhole(st, r) || suitsPart(st, r) }
+
+// suitsWhole says whether a stage can help the primary. Tiling helps a read with many errors, the other stages one in a repeat.
+func (s *sower) suitsWhole(st *stage, r *judge.Read) bool {
 	if !r.Wanting || r.Unseen >= st.below {
 		return false
 	}
 	if st.tiled {
-		mismatches := r.Loss(&s.scoring) / s.scoring.Swing()
+		mismatches := r.Loss() / s.scoring.Swing()
 		return mismatches > r.ProvedRadius() && (!r.Repetitive() || mismatches > schedule.NoisyMismatches)
 	}
 	return r.Repetitive()
+}
+
+// suitsPart says whether a stage can help to find, or to settle, another part of a split read.
+func suitsPart(st *stage, r *judge.Read) bool {
+	return r.PartUnseen < st.below && (st.tiled && r.Blank || !st.tiled && r.Repetitive())
+}
+
+// focusOf returns the stretch of a track that a stage should search. It may be empty.
+func (s *sower) focusOf(st *stage, r *judge.Read, track dna.Track) proof.Span {
+	whole, part := s.suitsWhole(st, r), suitsPart(st, r)
+	switch {
+	case !st.tiled && !st.sampled && !s.Ledgers[track].Repetitive:
+		return proof.Span{}
+	case whole && (part || st.tiled || st.sampled || !r.SettledOn(track.Strand())):
+		return proof.Span{End: r.Length}
+	case !part:
+		return proof.Span{}
+	}
+	start, end := max(r.Part.Start-schedule.PartOverlap, 0), min(r.Part.End+schedule.PartOverlap, r.Length)
+	if track.Strand() == dna.Reverse {
+		start, end = r.Length-end, r.Length-start
+	}
+	return proof.Span{Start: start, End: end}
 }
 
 // sow runs a later stage on some reads, of which the user wants so many hits.
 func (s *sower) sow(st *stage, reads []judge.Read, listed []int32, wanted int) {
 	s.listTracks(reads, listed)
 	if st.sampled {
-		s.sample(reads, min(max(st.rows, wanted), schedule.MostSampled))
+		s.sample(st, reads, min(max(st.rows, wanted), schedule.MostSampled))
 		return
 	}
 	tracks := s.tracks[:0]
 	for _, track := range s.tracks {
-		if t := &s.Ledgers[track]; st.tiled || t.Repetitive && !reads[track.Read()].SettledOn(track.Strand()) {
-			t.Open, t.Cutting = t.Open[:0], seed.Cutting{Next: int32(t.Len()), Left: math.MaxInt32, Length: s.pieceLength(t), Few: st.few}
-			tracks = append(tracks, track)
+		t, focus := &s.Ledgers[track], s.focusOf(st, &reads[track.Read()], track)
+		if focus.Len() == 0 {
+			continue
+		}
+		t.Open, t.Cutting = t.Open[:0], seed.Cutting{First: focus.Start, Next: focus.End, Left: math.MaxInt32, Length: s.pieceLength(t), Few: st.few}
+		if tracks = append(tracks, track); !st.tiled {
+			t.Died = proof.Span{}
 		}
 	}
 	allowance := seed.Allowance{PieceRows: st.pieceRows, TrackRows: st.rows}
@@ -101,18 +133,36 @@ func (s *sower) sow(st *stage, reads []judge.Read, listed []int32, wanted int) {
 	s.Resolve(tracks, allowance)
 }
 
-// sample locates some rows of the longest open piece of each track.
-func (s *sower) sample(reads []judge.Read, rows int) {
+// sample locates some rows of the longest frequent piece of each track.
+func (s *sower) sample(st *stage, reads []judge.Read, rows int) {
+	tracks, pieces := s.tracks[:0], s.pieces[:0]
 	for _, track := range s.tracks {
-		var longest seed.Piece
-		for _, piece := range s.Ledgers[track].Open {
-			if piece.Len() > longest.Len() {
-				longest = piece
-			}
-		}
-		if longest.Len() >= int(s.pieceLength(&s.Ledgers[track])) && longest.Len() > 0 {
-			s.Sample(track, longest, rows, judge.Hash(reads[track.Read()].Source))
+		t := &s.Ledgers[track]
+		if span := longestFrequent(t, s.focusOf(st, &reads[track.Read()], track)); span.Len() >= max(int(s.pieceLength(t)), 1) {
+			tracks, pieces = append(tracks, track), append(pieces, seed.Piece{Span: span})
 		}
 	}
+	s.Find(tracks, pieces)
+	for i, track := range tracks {
+		s.Sample(track, pieces[i], rows, judge.Hash(reads[track.Read()].Source))
+	}
 	s.Flush()
+	s.pieces = pieces
+}
+
+// longestFrequent returns the longest stretch of a part of a track that lies in one of its pieces and
+// may be frequent. A piece that occurs nowhere may have been so until its last step, at an error or a junction.
+func longestFrequent(t *seed.Ledger, part proof.Span) (longest proof.Span) {
+	try := func(start, end int32) {
+		if span := (proof.Span{Start: max(start, part.Start), End: min(end, part.End)}); span.Len() > longest.Len() {
+			longest = span
+		}
+	}
+	for _, piece := range t.Open {
+		try(piece.Start, piece.End)
+	}
+	if t.Died.Len() > 0 {
+		try(t.Died.Start+1, t.Died.End)
+	}
+	return longest
 }

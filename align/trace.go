@@ -100,6 +100,7 @@ func (t *tracer) verdict(read int, v *judge.Verdict, result *Result) {
 		return
 	}
 	t.outcome(read, result)
+	t.printf("  no unexamined alignment has a net score above %d", result.Bound)
 	for i := range v.Rulings {
 		r := &v.Rulings[i]
 		role := map[hts.Flags]string{0: "primary", hts.Supplementary: "supplementary", hts.Secondary: "secondary"}[r.Flags&^hts.ProperPair]

@@ -31,9 +31,9 @@ func samLine(name string, flags int, contig string, position, mapQ int, cigar st
 func TestScoreJudgesPlacement(t *testing.T) {
 	const pair, foreign = "chr_1_1000_2000_0_1_0_0_0:0:0_0:0:0_a", "rand_0_0_0_0_1_1_0:0:0_0:0:0_b"
 	s, err := scoreSAM(writeFile(t, "x.sam", "@HD\tVN:1.6\n"+
-		samLine(pair, 64, "chr_1", 1020, 60, "100M", "NM:i:2", "ZR:i:2")+ // right, just
-		samLine(pair, 128, "chr_1", 2050, 20, "10H40S50M", "NM:i:2", "ZR:i:1")+ // right with its clips
-		samLine(pair, 64, "chr_1", 979, 60, "100M", "NM:i:0", "ZR:i:-1")+ // too far
+		samLine(pair, 64, "chr_1", 1020, 60, "100M", "AS:i:90", "ZB:i:90")+ // right, just
+		samLine(pair, 128, "chr_1", 2050, 20, "10H40S50M", "AS:i:50", "ZB:i:46")+ // right with its clips
+		samLine(pair, 64, "chr_1", 979, 60, "100M", "AS:i:95", "ZB:i:100")+ // too far
 		samLine(pair, 128, "chr_1", 1000, 19, "100M")+ // its mate's place
 		samLine(pair, 64, "chr_2", 1000, 0, "100M")+
 		samLine(pair, 64, "chr_1", 1000, 0, "100M")+ // a further hit, though not flagged
@@ -41,12 +41,12 @@ func TestScoreJudgesPlacement(t *testing.T) {
 		samLine(pair, 128+256, "chr_2", 5, 0, "100M")+
 		samLine(foreign, 64+2048, "chr_2", 5, 60, "100M")+ // before its primary
 		samLine(foreign, 64, "rand", 1, 30, "100M")+
-		samLine(foreign, 128+4, "*", 0, 0, "*", "ZR:i:3")+
+		samLine(foreign, 128+4, "*", 0, 0, "*", "ZB:i:60")+
 		samLine("real.1", 0, "chr_1", 1, 60, "100M")))
 	if err != nil {
 		t.Fatal(err)
 	}
-	want := score{reads: 9, mapped: 8, hits: 11, foreign: 1, withRadius: 3, proved: 1, byMapQ: [noMapQ + 1]tally{
+	want := score{reads: 9, mapped: 8, hits: 11, foreign: 1, withBound: 3, proved: 1, byMapQ: [noMapQ + 1]tally{
 		0: {1, 1}, 19: {1, 1}, 20: {1, 0}, 30: {1, 1}, 60: {2, 1}, noMapQ: {1, 0},
 	}}
 	if s != want {

@@ -14,6 +14,7 @@ const (
 	// tolerance is how far from its origin a read may start, clips counted, and still be right.
 	tolerance     = 20
 	confidentMapQ = 20
+	clipPenalty   = 5
 	// noMapQ is SAM's value for a mapping quality that is not known.
 	noMapQ = 255
 )
@@ -29,8 +30,8 @@ type score struct {
 	reads, mapped, hits int
 	// foreign reads are mapped, though they are random sequence.
 	foreign int
-	// withRadius reads are mapped and have a ZR tag; in proved ones it reaches NM.
-	withRadius, proved int
+	// withBound reads are mapped and have a ZB tag; the score of proved ones, less their clips, reaches it.
+	withBound, proved int
 	// byMapQ counts the mapped reads whose origin is known.
 	byMapQ [noMapQ + 1]tally
 }
@@ -51,6 +52,7 @@ type record struct {
 	name, contig, cigar string
 	flags               hts.Flags
 	start, mapQ         int // start is 1-based and counts a leading clip
+	clips               int
 	tags                []string
 }
 
@@ -67,7 +69,7 @@ func parseRecord(line string) (record, error) {
 	}
 	clips := leadingClip.FindStringSubmatch(fields[5])
 	start := position - number(clips[1]) - number(clips[2])
-	return record{fields[0], fields[2], fields[5], hts.Flags(flags), start, int(mapQ), fields[11:]}, nil
+	return record{fields[0], fields[2], fields[5], hts.Flags(flags), start, int(mapQ), strings.Count(fields[5], "S"), fields[11:]}, nil
 }
 
 // number is the value of text already known to be a number, or 0 for none.
@@ -131,9 +133,9 @@ func (s *score) add(r record) {
 		return
 	}
 	s.mapped++
-	if radius, found := r.intTag("ZR"); found {
-		s.withRadius++
-		if edits, found := r.intTag("NM"); found && radius >= edits {
+	if bound, found := r.intTag("ZB"); found {
+		s.withBound++
+		if points, found := r.intTag("AS"); found && points-clipPenalty*r.clips >= bound {
 			s.proved++
 		}
 	}

@@ -68,8 +68,8 @@ func (r race) columns() []column {
 			counting("Wrong at 20+", func(res result) int { return res.between(confidentMapQ, noMapQ-1).wrong }),
 			counting("Foreign mapped", func(res result) int { return res.foreign }))
 	}
-	if r.results[0].withRadius > 0 {
-		columns = append(columns, column{"ZR >= NM", provedShare})
+	if r.results[0].withBound > 0 {
+		columns = append(columns, column{"Proved", provedShare})
 	}
 	if r.variants != "" {
 		columns = append(columns,
@@ -81,7 +81,7 @@ func (r race) columns() []column {
 }
 
 func provedShare(res result) string {
-	if res.withRadius == 0 {
+	if res.withBound == 0 {
 		return "-"
 	}
 	return fmt.Sprintf("%.2f%%", 100*float64(res.proved)/float64(res.mapped))

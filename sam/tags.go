@@ -24,6 +24,7 @@ const (
 	tagMQ tagName = 'M' | 'Q'<<8
 	tagMs tagName = 'm' | 's'<<8
 	tagZR tagName = 'Z' | 'R'<<8
+	tagZB tagName = 'Z' | 'B'<<8
 	tagYF tagName = 'Y' | 'F'<<8
 	tagRG tagName = 'R' | 'G'<<8
 	tagCO tagName = 'C' | 'O'<<8
@@ -33,7 +34,7 @@ const (
 // from an alignment. On an input read it is left from an earlier one.
 func (n tagName) isDerived() bool {
 	switch n {
-	case tagNM, tagMD, tagAS, tagXS, tagNH, tagHI, tagSA, tagMC, tagMQ, tagMs, tagZR, tagYF:
+	case tagNM, tagMD, tagAS, tagXS, tagNH, tagHI, tagSA, tagMC, tagMQ, tagMs, tagZR, tagZB, tagYF:
 		return true
 	}
 	return false
@@ -68,6 +69,9 @@ func (e *Encoder) appendTags(b []byte, r *record) []byte {
 	}
 	if r.rank == 0 && e.options.RadiusTag {
 		b = f.appendInt(b, tagZR, r.read.Radius)
+	}
+	if r.rank == 0 && e.options.BoundTag {
+		b = f.appendInt(b, tagZB, r.read.Bound)
 	}
 	if e.readGroupID != "" {
 		b = f.endString(append(f.beginString(b, tagRG), e.readGroupID...))

@@ -16,6 +16,9 @@ func (a *Accepts) Mismatches(text Word) uint64 {
 	return ^(first ^ (first^second)&text.High) | text.Void
 }
 
+// Unknown returns the positions at which the query or the text has no known base.
+func (a *Accepts) Unknown(text Word) uint64 { return ^(a[0] | a[1] | a[2] | a[3]) | text.Void }
+
 // A Query is a read or pattern as it would lie on the reference's forward strand.
 type Query struct {
 	Codes   []byte
@@ -28,6 +31,17 @@ type Query struct {
 
 // Len returns the number of bases.
 func (q *Query) Len() int { return len(q.Codes) }
+
+// Known returns the number of positions that match some base.
+func (q *Query) Known() (count int) {
+	if q.Plain {
+		return q.Len()
+	}
+	for i := range q.Accepts {
+		count += bits.OnesCount64(^q.Accepts[i].Unknown(Word{}))
+	}
+	return count
+}
 
 // SetAt returns the bases that position i matches.
 func (q *Query) SetAt(i int) Set {
@@ -102,16 +116,13 @@ func (b *Queries) AddRead(letters []byte) {
 	}
 	copy(forward.Codes, letters)
 	encode(forward, reverse)
-	tail, known := ^uint64(0)>>(-len(letters)&63), 0
+	tail := ^uint64(0) >> (-len(letters) & 63)
 	for _, q := range [2]*Query{forward, reverse} {
 		last := &q.Accepts[len(q.Accepts)-1]
 		last[0], last[1], last[2], last[3] = last[0]&tail, last[1]&tail, last[2]&tail, last[3]&tail
 	}
-	for i := range forward.Accepts {
-		a := &forward.Accepts[i]
-		known += bits.OnesCount64(a[0] | a[1] | a[2] | a[3])
-	}
-	forward.Plain = known == len(letters)
+	forward.Plain = false // so that Known counts
+	forward.Plain = forward.Known() == len(letters)
 	reverse.Plain = forward.Plain
 }
 

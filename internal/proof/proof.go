@@ -38,10 +38,13 @@ func (a *Account) Resolve(span Span) {
 
 // Proved returns the number of disjoint resolved pieces: every alignment of the
 // whole query with fewer edits has a base pair on a known diagonal.
-func (a *Account) Proved() (pieces int) {
+func (a *Account) Proved() int { return a.Disjoint(1) }
+
+// Disjoint is Proved for the pieces of at least so many bases.
+func (a *Account) Disjoint(shortest int32) (pieces int) {
 	limit := a.Bases
 	for _, span := range a.Resolved {
-		if span.End <= limit {
+		if span.End <= limit && span.End-span.Start >= shortest {
 			pieces, limit = pieces+1, span.Start
 		}
 	}

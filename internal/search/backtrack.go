@@ -62,7 +62,11 @@ func (s *Searcher) backtrack(first, end int) {
 	for i := first; i < end; i++ {
 		t := &s.tasks[i]
 		t.exactBefore, t.exactFrom = s.errorBounds(t.track)
-		if t.allowance = int(max(s.planner.scanCost, 4*t.steps)); t.cost > s.planner.scanCost && !s.counting {
+		cost := t.cost
+		if s.mayStopEarly(t.track.Read()) { // it may need few of its rows
+			cost = t.steps
+		}
+		if t.allowance = int(max(s.planner.scanCost, 4*t.steps)); cost > s.planner.scanCost && !s.counting {
 			t.allowance = -1
 		}
 		for search, start := range t.ends {

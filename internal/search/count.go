@@ -11,7 +11,7 @@ func (s *Searcher) Count(queries *dna.Queries) [][]int64 {
 	s.reset(queries, nil)
 	s.tasks = s.tasks[:0]
 	for i := range counts {
-		counts[i], requests[i].Everything = make([]int64, s.spec.Errors+1), true
+		counts[i] = make([]int64, s.spec.Errors+1)
 		if whole := s.countingPlan(queries.Forward(i).Len()); whole != nil {
 			s.tasks = append(s.tasks, task{track: dna.TrackOf(i, dna.Forward), plan: whole}, task{track: dna.TrackOf(i, dna.Reverse), plan: whole})
 		}

@@ -9,23 +9,47 @@ import (
 
 // scan verifies every diagonal of the text.
 func (s *Searcher) scan(track dna.Track) {
-	text, length, k := s.seeder.Text, s.queries.Strands[track].Len(), s.spec.Errors
-	for segment, within := range text.Segments {
-		if !s.spec.Gapped {
-			for start := range s.matchingStarts(track, within.Start, within.End-length+1) {
-				s.verify(track, segment, start, false)
-			}
-			continue
+	for segment, within := range s.seeder.Text.Segments {
+		s.scanRange(track, segment, within.Start, within.End)
+	}
+}
+
+// A Range is a stretch of a segment in which hits of one strand are sought.
+type Range struct {
+	Strand     dna.Strand
+	Segment    int32
+	Start, End int
+}
+
+// FindWithin replaces the hits that Find gave one of its sequences by all that lie within some ranges, and perhaps some beside them.
+func (s *Searcher) FindWithin(read int, ranges []Range) []Hit {
+	o := &s.outcomes[read]
+	o.Hits = o.Hits[:0]
+	for _, r := range ranges {
+		within := &s.seeder.Text.Segments[r.Segment]
+		s.scanRange(dna.TrackOf(read, r.Strand), int(r.Segment), max(r.Start, within.Start), min(r.End, within.End))
+	}
+	o.Hits = s.distinct(o.Hits)
+	return o.Hits
+}
+
+// scanRange verifies the diagonals on which a query lies in the text from first up to end.
+func (s *Searcher) scanRange(track dna.Track, segment, first, end int) {
+	length, k := s.queries.Strands[track].Len(), s.spec.Errors
+	if !s.spec.Gapped {
+		for start := range s.matchingStarts(track, first, end-length+1) {
+			s.verify(track, segment, start, false)
 		}
-		// An alignment keeps within k diagonals of its end, so the bands overlap by twice that.
-		for start, wanted := within.Start-2*k, within.Start-2*k; start <= within.End-length; start += dna.Diagonals - 2*k {
-			if start >= wanted {
-				wanted = start + scanStretch
-				text.Want(start, wanted+length+dna.Diagonals)
-			}
-			if s.loadBand(track, segment, start, dna.Diagonals) {
-				s.verifyEdits(track, segment, start, dna.Diagonals)
-			}
+		return
+	}
+	// An alignment keeps within k diagonals of its end, so the bands overlap by twice that.
+	for start, wanted := first-2*k, first-2*k; start <= end-length; start += dna.Diagonals - 2*k {
+		if start >= wanted {
+			wanted = min(start+scanStretch, end)
+			s.seeder.Text.Want(start, wanted+length+dna.Diagonals)
+		}
+		if s.loadBand(track, segment, start, dna.Diagonals) {
+			s.verifyEdits(track, segment, start, dna.Diagonals)
 		}
 	}
 }

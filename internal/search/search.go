@@ -8,6 +8,7 @@ package search
 
 import (
 	"math"
+	"slices"
 
 	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/internal/genome"
@@ -18,8 +19,11 @@ import (
 // MaxErrors is the largest K.
 const MaxErrors = 15
 
-// All is the Spec.Enough that asks for every hit.
+// All is the Request.Enough that asks for every hit.
 const All = math.MaxInt32
+
+// ManyRivals is how many hits one error behind the best a rated search counts.
+const ManyRivals = 8
 
 // A Spec says what to find.
 type Spec struct {
@@ -27,10 +31,6 @@ type Spec struct {
 	Errors int
 	// Gapped counts edits instead of mismatches.
 	Gapped bool
-	// Enough ends a search once that many hits are known to be among the best.
-	Enough int
-	// BestOnly ends it once all the best hits are known.
-	BestOnly bool
 	// ExactHead and ExactTail are how many bases at the ends of the forward query allow no mismatch.
 	ExactHead, ExactTail int
 }
@@ -45,14 +45,20 @@ type Hit struct {
 	Strand  dna.Strand
 	// Ungapped is set if the alignment is known to need no gap.
 	Ungapped bool
+	// Early says that an ungapped search finds the hit with its first pieces, however few hits it wants.
+	Early bool
 }
 
 // A Request adjusts the search for one sequence.
 type Request struct {
 	// Skip leaves out the forward or the reverse strand.
 	Skip [2]bool
-	// Everything overrides Enough and BestOnly.
-	Everything bool
+	// Enough, unless 0 or All, ends the search once that many hits are known to be among the best.
+	Enough int
+	// BestOnly ends it once all the best hits are known.
+	BestOnly bool
+	// Rated keeps it from ending before the hits that bear on the MAPQ of a lone best one are known.
+	Rated bool
 	// Hash picks which of equal hits a search that stops early finds.
 	Hash uint64
 }
@@ -63,8 +69,20 @@ type Outcome struct {
 	// errors, and may hold others.
 	Hits   []Hit
 	Proved int
-	// Crowding is that of proof.Account, on the strand that has more.
+	// Rated is the part of Proved that does not depend on how many hits a rated request wants: the hits with fewer errors
+	// are all known, unless two tie for the best or ManyRivals are one error behind it.
+	Rated int
+	// Crowding is that of proof.Account after the first pieces, on the strand that has more.
 	Crowding int
+}
+
+// Fewest returns the errors of the best hit, or more than any can have.
+func (o *Outcome) Fewest() int {
+	fewest := MaxErrors + 1
+	for i := range o.Hits {
+		fewest = min(fewest, int(o.Hits[i].Errors))
+	}
+	return fewest
 }
 
 // A Searcher is one goroutine's means of searching.
@@ -105,6 +123,16 @@ func (s *Searcher) Text() *genome.Reader { return s.seeder.Text }
 func (s *Searcher) Find(queries *dna.Queries, requests []Request) []Outcome {
 	s.reset(queries, requests)
 	s.tryPieces(1, 4)
+	for read := range s.outcomes {
+		o := &s.outcomes[read]
+		o.Rated = s.proved(read)
+		for i := range o.Hits {
+			o.Hits[i].Early = !s.spec.Gapped
+		}
+		for _, track := range dna.TracksOf(read) {
+			o.Crowding = max(o.Crowding, s.seeder.Ledgers[track].Crowding())
+		}
+	}
 	s.tryPieces(12, 24)
 	for s.listTasks(); len(s.tasks) > 0; s.listTasks() {
 		s.planTasks()
@@ -113,9 +141,7 @@ func (s *Searcher) Find(queries *dna.Queries, requests []Request) []Outcome {
 	for read := range s.outcomes {
 		o := &s.outcomes[read]
 		o.Proved, o.Hits = s.proved(read), s.distinct(o.Hits)
-		for _, track := range dna.TracksOf(read) {
-			o.Crowding = max(o.Crowding, s.seeder.Ledgers[track].Crowding())
-		}
+		o.Rated = max(o.Rated, s.ratedFor(o, o.Fewest()))
 	}
 	return s.outcomes
 }
@@ -139,7 +165,16 @@ func (s *Searcher) proved(read int) int {
 }
 
 func (s *Searcher) mayStopEarly(read int) bool {
-	return s.requests != nil && !s.requests[read].Everything && (s.spec.BestOnly || s.spec.Enough != All)
+	return s.requests != nil && (s.requests[read].BestOnly || s.requests[read].Enough%All != 0)
+}
+
+// ratedFor returns how far a read whose best hit has so many errors is proved for its MAPQ. In a repeat, a gapped
+// search goes one error past that hit. That would double the time of an ungapped one, and elsewhere such a rival is rare.
+func (s *Searcher) ratedFor(o *Outcome, errors int) int {
+	if s.spec.Gapped && o.Crowding > 0 {
+		errors++
+	}
+	return min(errors+1, s.spec.Errors+1)
 }
 
 // needed returns how far a read must be proved for the hits known so far to be the answer.
@@ -148,18 +183,26 @@ func (s *Searcher) needed(read int) int {
 	if len(o.Hits) == 0 || !s.mayStopEarly(read) {
 		return s.spec.Errors + 1
 	}
-	var counts [MaxErrors + 1]int
+	var counts [MaxErrors + 2]int
 	s.copied = append(s.copied[:0], o.Hits...)
 	for _, hit := range s.distinct(s.copied) {
 		counts[hit.Errors]++
 	}
+	r, best, least := &s.requests[read], slices.IndexFunc(counts[:], func(count int) bool { return count > 0 }), 0
+	switch {
+	case !r.Rated || counts[best] > 1:
+	case counts[best+1] >= ManyRivals:
+		least = best + 1
+	default:
+		least = s.ratedFor(o, best)
+	}
 	total := 0
-	for errors, count := range counts {
-		if total += count; total >= s.spec.Enough {
-			return errors
+	for errors := best; errors <= s.spec.Errors; errors++ {
+		if total += counts[errors]; r.Enough > 0 && total >= r.Enough {
+			return max(errors, least)
 		}
-		if total > 0 && s.spec.BestOnly {
-			return errors + 1
+		if r.BestOnly {
+			return max(errors+1, least)
 		}
 	}
 	return s.spec.Errors + 1

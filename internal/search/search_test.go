@@ -76,7 +76,7 @@ func (f fixture) ungapped(read string, k int) places {
 
 func TestUngappedHitsEqualBruteForce(t *testing.T) {
 	for k := range 6 {
-		f, spec := newFixture(t, k, 20_000), search.Spec{Errors: k, Enough: search.All}
+		f, spec := newFixture(t, k, 20_000), search.Spec{Errors: k}
 		s := search.New(f.genome, spec)
 		for _, longest := range []int{24, 100} { // the second batch meets the first one's scratch space
 			reads, queries := f.reads(15, longest, spec)
@@ -90,7 +90,7 @@ func TestUngappedHitsEqualBruteForce(t *testing.T) {
 }
 
 func TestSkippedStrandsAndExactEndsRuleHitsOut(t *testing.T) {
-	f, spec := newFixture(t, 6, 20_000), search.Spec{Errors: 3, Enough: search.All, ExactHead: 2, ExactTail: 5}
+	f, spec := newFixture(t, 6, 20_000), search.Spec{Errors: 3, ExactHead: 2, ExactTail: 5}
 	reads, queries := f.reads(60, 40, spec)
 	requests := make([]search.Request, len(reads))
 	for i := range requests {
@@ -116,7 +116,7 @@ func TestSkippedStrandsAndExactEndsRuleHitsOut(t *testing.T) {
 // lists those that end in up to K gaps, each of which moves the end one base further.
 func TestGappedHitsStandForEveryAlignment(t *testing.T) {
 	for k := 1; k <= 4; k++ {
-		f, spec := newFixture(t, k, 8000), search.Spec{Errors: k, Gapped: true, Enough: search.All}
+		f, spec := newFixture(t, k, 8000), search.Spec{Errors: k, Gapped: true}
 		reads, queries := f.reads(20, 64, spec)
 		for i, outcome := range search.New(f.genome, spec).Find(queries, nil) {
 			got, truth := f.placesOf(outcome.Hits), testgenome.Gapped(f.contigs, reads[i], k)
@@ -145,17 +145,21 @@ func TestGappedHitsStandForEveryAlignment(t *testing.T) {
 
 func TestWhatIsProvedHoldsWhenASearchStopsEarly(t *testing.T) {
 	const k = 3
-	for seed, spec := range []search.Spec{{Errors: k, Enough: 1}, {Errors: k, Enough: 3}, {Errors: k, Enough: search.All, BestOnly: true}} {
+	spec := search.Spec{Errors: k}
+	for seed, early := range []search.Request{{Enough: 1}, {Enough: 3}, {Enough: search.All, BestOnly: true}} {
 		f := newFixture(t, seed, 20_000)
 		reads, queries := f.reads(60, 48, spec)
 		requests, stopped := make([]search.Request, len(reads)), 0
 		for i := range requests {
-			requests[i] = search.Request{Hash: f.rng.Uint64(), Everything: i%5 == 0}
+			if i%5 > 0 {
+				requests[i] = early
+			}
+			requests[i].Hash = f.rng.Uint64()
 		}
 		for i, outcome := range search.New(f.genome, spec).Find(queries, requests) {
 			got, truth := f.placesOf(outcome.Hits), f.ungapped(reads[i], k)
 			for place, errors := range truth {
-				if _, found := got[place]; !found && (errors < outcome.Proved || requests[i].Everything) {
+				if _, found := got[place]; !found && (errors < outcome.Proved || requests[i].Enough == 0) {
 					t.Fatalf("%s with %+v: proved to %d, but %+v with %d errors is missing", reads[i], spec, outcome.Proved, place, errors)
 				}
 			}
@@ -165,7 +169,7 @@ func TestWhatIsProvedHoldsWhenASearchStopsEarly(t *testing.T) {
 				}
 			}
 			best, found := slices.Sorted(maps.Values(truth)), slices.Sorted(maps.Values(got))
-			if best = best[:min(len(best), spec.Enough)]; spec.BestOnly && len(best) > 0 {
+			if best = best[:min(len(best), early.Enough)]; early.BestOnly && len(best) > 0 {
 				ties, _ := slices.BinarySearch(best, best[0]+1)
 				best = best[:ties]
 			}
@@ -184,7 +188,7 @@ func TestWhatIsProvedHoldsWhenASearchStopsEarly(t *testing.T) {
 
 func TestCountsEqualBruteForce(t *testing.T) {
 	for k := range 4 {
-		f, spec := newFixture(t, k, 20_000), search.Spec{Errors: k, Enough: search.All}
+		f, spec := newFixture(t, k, 20_000), search.Spec{Errors: k}
 		// Short patterns have so many hits that their rows are counted instead of located.
 		patterns, queries := make([]string, 14), new(dna.Queries)
 		queries.Reset(len(patterns), 40*len(patterns))

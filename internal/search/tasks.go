@@ -67,7 +67,7 @@ func (s *Searcher) sortLeaves(firstTask int) {
 // verifyRead verifies a read's leaves, which have so many rows, and says whether
 // it did all. If a few hits may be enough it tries a growing sample first.
 func (s *Searcher) verifyRead(read int, leaves []leaf, rows int) (complete bool) {
-	for sample := 4 * s.spec.Enough; s.mayStopEarly(read) && 4*sample < rows; sample *= 4 {
+	for sample := s.firstSample(read); 4*sample < rows; sample *= 4 {
 		s.sampleLeaves(leaves, rows, sample, s.requests[read].Hash)
 		if s.needed(read) <= s.proved(read) {
 			return false
@@ -77,6 +77,13 @@ func (s *Searcher) verifyRead(read int, leaves []leaf, rows int) (complete bool)
 		s.locator.Add(leaves[i].Match)
 	}
 	return true
+}
+
+func (s *Searcher) firstSample(read int) int {
+	if !s.mayStopEarly(read) || s.requests[read].Enough == 0 {
+		return All
+	}
+	return 4 * s.requests[read].Enough
 }
 
 // sampleLeaves verifies count rows, evenly spread from a start that hash picks.

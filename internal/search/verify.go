@@ -116,7 +116,7 @@ func (s *Searcher) distinct(hits []Hit) []Hit {
 			if a.Segment != b.Segment {
 				return int(a.Segment - b.Segment)
 			}
-			return (a.End-b.End)<<8 + (int(a.Strand)-int(b.Strand))<<6 + int(a.Errors) - int(b.Errors)
+			return (a.End-b.End)<<8 + a.precedence() - b.precedence()
 		})
 		hits = slices.CompactFunc(hits, func(a, b Hit) bool { return a.End == b.End && a.Strand == b.Strand && a.Segment == b.Segment })
 	}
@@ -124,4 +124,13 @@ func (s *Searcher) distinct(hits []Hit) []Hit {
 		return s.mergeNeighbours(hits)
 	}
 	return hits
+}
+
+// precedence orders the hits that end at one position. Of two on one strand, the first is kept.
+func (h *Hit) precedence() int {
+	order := int(h.Strand)<<6 + int(h.Errors)<<1
+	if !h.Early {
+		order++
+	}
+	return order
 }

@@ -9,8 +9,10 @@ import (
 // A Cutting is a division of a query into pieces from its right end. A piece
 // ends where it no longer occurs, or where it is long and rare enough.
 type Cutting struct {
-	// Next is where the next piece ends; 0 once the query is used up.
+	// Next is where the next piece ends; First once the query is used up.
 	Next int32
+	// First is where the part of the query that is to be cut starts.
+	First int32
 	// Left is how many more pieces to cut.
 	Left int32
 	// A piece of at least Length bases with at most Few rows is complete.
@@ -49,9 +51,9 @@ func (s *Seeder) Cut(tracks []dna.Track) {
 }
 
 func (s *Seeder) queueNextPiece(track dna.Track) {
-	for t := &s.Ledgers[track]; t.Left > 0 && t.Next > 0; t.Left, t.Next = t.Left-1, t.Next-1 {
+	for t := &s.Ledgers[track]; t.Left > 0 && t.Next > t.First; t.Left, t.Next = t.Left-1, t.Next-1 {
 		if t.Plain || t.Codes[t.Next-1] != dna.Other {
-			s.queueSearch(track, 0, t.Next)
+			s.queueSearch(track, t.First, t.Next)
 			return
 		}
 		s.skipOther(t, t.Next)
@@ -67,14 +69,14 @@ func (s *Seeder) skipOther(t *Ledger, end int32) {
 }
 
 // Tile cuts short overlapping pieces from the given tracks, one ending every few
-// bases. They find what a single division misses.
+// bases from Next down. They find what a single division misses.
 func (s *Seeder) Tile(tracks []dna.Track) {
 	for _, track := range tracks {
 		t := &s.Ledgers[track]
 		stride := int32(max(tuning.TileStride, t.Len()/tuning.MostTiles))
-		for end := int32(t.Len()) - stride/2; end >= t.Length; end -= stride {
+		for end := t.Next - stride/2; end >= t.First+t.Length; end -= stride {
 			if end-int32(t.PlainFrom(int(end))) >= t.Length {
-				s.queueSearch(track, max(0, end-tuning.LongestTile), end)
+				s.queueSearch(track, max(t.First, end-tuning.LongestTile), end)
 			}
 		}
 	}
@@ -101,9 +103,26 @@ func (s *Seeder) takePiece(t *Ledger, search *fm.Search, end int32) int32 {
 		t.Repetitive = true
 	}
 	if search.First == search.End {
+		if span.Len() > max(t.Died.Len(), int(t.Length)+tuning.UsualExcess) {
+			t.Died = span
+		}
 		s.markResolved(t, span)
 	} else {
 		*s.pieces.Extend(&t.Open) = Piece{span, search.Interval}
 	}
 	return span.Start
+}
+
+// Find returns the rows of a span of each of some tracks. No span is empty or holds an N.
+func (s *Seeder) Find(tracks []dna.Track, pieces []Piece) {
+	for i, track := range tracks {
+		offset := int32(s.Ledgers[track].Offset)
+		s.searches = append(s.searches, fm.Search{At: offset + pieces[i].End, Stop: offset + pieces[i].Start})
+	}
+	s.cursor.Start(s.codes, s.searches)
+	s.cursor.Run(s.codes, s.searches, 0)
+	for i := range pieces {
+		pieces[i].Rows = s.searches[i].Interval
+	}
+	s.searches = s.searches[:0]
 }

@@ -31,7 +31,9 @@ type Diagonal struct {
 	Mismatches int32
 	// Seed is the piece that led here.
 	Seed proof.Span
-	mask int
+	// mask is where in the seeder its mask starts. If hasUnknown, that of the Ns follows.
+	mask       int32
+	hasUnknown bool
 }
 
 // A Ledger is the search for one track.
@@ -41,6 +43,8 @@ type Ledger struct {
 	// Open holds the pieces that were cut but are not resolved.
 	Open      []Piece
 	Diagonals []Diagonal
+	// Died is the longest piece of the last cutting that ended because it occurs nowhere.
+	Died proof.Span
 	// Cutting says how the next pieces are cut.
 	Cutting
 }
@@ -107,8 +111,14 @@ func (s *Seeder) Scoped(do func()) {
 }
 
 // Mask returns where a track's query does not match on one of its diagonals.
-func (s *Seeder) Mask(t *Ledger, d *Diagonal) dna.Mask {
-	return s.masks[d.mask : d.mask+len(t.Accepts)]
+func (s *Seeder) Mask(t *Ledger, d *Diagonal) dna.Mask { return s.masks[d.mask:][:len(t.Accepts)] }
+
+// Unknown returns where the query or the text has an N on a diagonal, or nil if nowhere.
+func (s *Seeder) Unknown(t *Ledger, d *Diagonal) dna.Mask {
+	if !d.hasUnknown {
+		return nil
+	}
+	return s.masks[int(d.mask)+len(t.Accepts):][:len(t.Accepts)]
 }
 
 // Add notes a diagonal of a track, and says whether it is new.
@@ -134,10 +144,19 @@ func (s *Seeder) Novel(track dna.Track, segment, start int) bool {
 
 // Compare compares a track's query with the text from start on.
 func (s *Seeder) Compare(t *Ledger, segment, start int, seed proof.Span) Diagonal {
-	d := Diagonal{Start: start, Segment: int32(segment), Seed: seed, mask: len(s.masks)}
-	s.masks = mem.Resize(s.masks, d.mask+len(t.Accepts))
+	d := Diagonal{Start: start, Segment: int32(segment), Seed: seed, mask: int32(len(s.masks))}
+	s.masks = mem.Resize(s.masks, len(s.masks)+len(t.Accepts))
 	s.window = s.Text.Window(s.window, &s.Text.Segments[segment], start, t.Len())
 	d.Mismatches = int32(t.Compare(s.window, s.masks[d.mask:]))
+	void := uint64(0)
+	for i := range s.window {
+		void |= s.window[i].Void
+	}
+	if d.hasUnknown = void != 0 || !t.Plain; d.hasUnknown {
+		for i, word := range s.window {
+			s.masks = append(s.masks, t.Accepts[i].Unknown(word))
+		}
+	}
 	return d
 }
 

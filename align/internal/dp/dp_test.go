@@ -30,7 +30,7 @@ func newJob(query, text string, bonus int) Job {
 func TestVectorsGiveTheScalarPaths(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for range 40 {
-		solver := Solver{Scoring: Scoring{1 + rng.IntN(3), 1 + rng.IntN(6), rng.IntN(8), 1 + rng.IntN(3)}}
+		solver := Solver{Scoring: Scoring{1 + rng.IntN(3), 1 + rng.IntN(6), 1, rng.IntN(8), 1 + rng.IntN(3)}}
 		contigs, jobs := testgenome.Awkward(rng, 2000), make([]Job, 1+rng.IntN(50))
 		for i := range jobs {
 			text, margin := testgenome.Sample(rng, contigs, 70+rng.IntN(200)), 4+rng.IntN(30)
@@ -68,7 +68,7 @@ func TestScoresEqualBiogosSmithWaterman(t *testing.T) {
 	sequence := func(letters string) *linear.Seq {
 		return linear.NewSeq("", alphabet.BytesToLetters([]byte(letters)), alphabet.DNAgapped)
 	}
-	rng, solver := rand.New(rand.NewPCG(2, 2)), Solver{Scoring: Scoring{1, 4, 6, 1}}
+	rng, solver := rand.New(rand.NewPCG(2, 2)), Solver{Scoring: Scoring{1, 4, 4, 6, 1}}
 	for range 200 {
 		text := testgenome.Random(rng, 200)
 		query := testgenome.Mutate(rng, text[25:100]+text[100+rng.IntN(10):175], rng.IntN(6), rng.IntN(3))

@@ -16,10 +16,9 @@ import (
 // leastBlockLoss returns the least that an alignment loses for each block of the
 // query that it does not match whole.
 func leastBlockLoss(s hit.Scoring, wholeRead bool) int {
-	// An insertion of two bases can break two blocks, and so can a clip of a last short block and one more base.
-	loss := min(s.Swing(), s.Gap(1), (s.Gap(2)+2*s.Match)/2, dna.BlockBases*s.Match)
-	if !wholeRead {
-		loss = min(loss, s.Match+s.Clip, (s.Clip+(shortestBlock+1)*s.Match)/2)
+	loss := min(s.BreakLoss(wholeRead), dna.BlockBases*s.Match)
+	if !wholeRead { // a clip of a last short block and one more base breaks two
+		loss = min(loss, (s.Clip+(shortestBlock+1)*s.Match)/2)
 	}
 	return loss
 }
@@ -29,7 +28,8 @@ const shortestBlock = 4
 
 // A blockSurvey is the outcome for one candidate.
 type blockSurvey struct {
-	// broken counts the blocks that match on no diagonal within reach. Each needs an edit of its own.
+	// broken counts the blocks that match on no diagonal within reach. Each needs an edit of its own,
+	// and none is broken by an N.
 	broken int
 	// shifts marks the other diagonals on which a block matches, from -reach on.
 	shifts uint64
@@ -46,18 +46,31 @@ type surveyor struct {
 	unmatched dna.Mask
 }
 
+const lowBits = 0x7f7f7f7f7f7f7f7f
+
+// anyInBlock sets the highest bit of each byte that is not zero. The other bits mean nothing.
+func anyInBlock(marks uint64) uint64 { return marks&lowBits + lowBits | marks }
+
 // survey stops, with only broken set, once more than limit blocks are.
 func (v *surveyor) survey(c *candidate, query *dna.Query, reach, limit int) (survey blockSurvey) {
 	text, length := v.text, query.Len()
 	v.window = text.Window(v.window, &text.Segments[c.Segment], c.FirstDiagonal()-reach, length+2*reach)
 	v.finder.Load(v.window)
+	if len(text.RunsIn(c.FirstDiagonal()-reach, c.FirstDiagonal()+length+reach)) > 0 {
+		v.finder.Forgive(v.window)
+	}
 	v.unmatched = append(v.unmatched[:0], c.mismatches...)
+	for word, unknown := range c.unknown {
+		v.unmatched[word] &^= unknown
+	}
 	near, unmatched := dna.Span(0, 2*reach+1), mem.Cast[byte](v.unmatched)
-	const lowBits = 0x7f7f7f7f7f7f7f7f
 	shifted := 0
-	for word, mismatches := range c.mismatches {
+	for word, mismatches := range v.unmatched {
 		counted := dna.Span(0, (length-64*word+dna.BlockBases-shortestBlock)&^(dna.BlockBases-1)) &^ lowBits
-		for flawed := (mismatches&lowBits + lowBits | mismatches) & counted; flawed != 0; flawed &= flawed - 1 {
+		if !query.Plain {
+			counted &^= anyInBlock(query.Accepts[word].Unknown(dna.Word{}) & dna.Span(0, length-64*word))
+		}
+		for flawed := anyInBlock(mismatches) & counted; flawed != 0; flawed &= flawed - 1 {
 			at := 64*word + bits.TrailingZeros64(flawed)&^(dna.BlockBases-1)
 			if shifts := v.finder.Block(query.Codes[at:], at) & near; shifts != 0 {
 				survey.shifts, unmatched[at/dna.BlockBases], shifted = survey.shifts|shifts, 0, shifted+1

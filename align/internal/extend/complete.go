@@ -16,7 +16,7 @@ func (e *Extender) Complete(reads []int32, radiusOf func(read int) int) {
 	e.gapped.Solve(func(_ int, b *Band, h *hit.Hit) {
 		set, s, radius := &e.Found[b.Track.Read()], &e.options.Scoring, b.Last-b.Center
 		worst := s.Match*int(set.Length) - radius*max(s.Swing(), s.Gap(1)+s.Match)
-		if h.Score >= set.MinScore && int(h.Net) >= worst && !endsNear(set, h.Strand, h.Segment, b.Center, radius) && !set.HasPlace(h, h.Net) {
+		if h.Score >= set.MinScore && int(h.Net) >= worst && !endsNear(set, h.Strand, h.Segment, b.Center, radius) && set.Improves(h) {
 			set.Extra++
 			*e.hits.Extend(&set.Hits) = *h
 		}

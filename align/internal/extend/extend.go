@@ -43,7 +43,8 @@ type Extender struct {
 	hits       mem.Pool[hit.Hit]
 	candidates []candidate
 	retries    []Band
-	blockLoss  int
+	// blockLoss is the least loss for each broken block, and leastLoss that of any alignment but a candidate's own.
+	blockLoss, leastLoss int
 
 	ungapped ungapped
 	gapped   *Gapped
@@ -58,6 +59,8 @@ type progress struct {
 	// extended counts each strand's diagonals that have been made candidates.
 	extended    [2]int32
 	gappedBases int32
+	// windowed counts the candidates from windows.
+	windowed int
 	// mayRepeat says that a new diagonal might belong to a known hit.
 	mayRepeat bool
 }
@@ -67,7 +70,8 @@ func New(seeder *seed.Seeder, options Options) *Extender {
 	s := options.Scoring
 	return &Extender{
 		options: options, seeder: seeder, blockLoss: leastBlockLoss(s, options.WholeRead),
-		ungapped: ungapped{seeder, s}, gapped: NewGapped(seeder.Text, s, options.WholeRead),
+		leastLoss: min(s.Gap(1), s.Clip+s.Match, limits.DropMismatches*s.Swing()),
+		ungapped:  ungapped{seeder, s}, gapped: NewGapped(seeder.Text, s, options.WholeRead),
 		chainer: chainer{scoring: s}, surveyor: surveyor{text: seeder.Text, scoring: s}, voter: voter{text: seeder.Text},
 	}
 }
@@ -80,8 +84,13 @@ func (e *Extender) Reset(reads int) {
 }
 
 // Admit gives a read its empty set of hits.
-func (e *Extender) Admit(read, length, minScore int) *hit.Set {
-	e.Found[read], e.progress[read] = hit.Set{Length: int32(length), MinScore: int32(minScore), Best: -1, Radius: MaxReach}, progress{}
+func (e *Extender) Admit(read, minScore, vouched int) *hit.Set {
+	query, s := e.seeder.Ledgers[dna.TrackOf(read, dna.Forward)].Query, &e.options.Scoring
+	perfect := s.Match * query.Known()
+	e.progress[read], e.Found[read] = progress{}, hit.Set{
+		Length: int32(query.Len()), MinScore: int32(minScore), Vouched: int32(vouched), Perfect: int32(perfect),
+		Best: -1, Radius: MaxReach, Ceiling: int32(max(perfect-s.Gap(MaxReach+1), minScore-1)),
+	}
 	return &e.Found[read]
 }
 
@@ -136,11 +145,18 @@ func (e *Extender) SearchWindows(windows []hit.Window) {
 		text.Want(w.First-MaxReach, w.Last+e.seeder.Ledgers[w.Track].Len()+MaxReach)
 	}, func(i int) {
 		w := &windows[i]
+		p, set := &e.progress[w.Track.Read()], &e.Found[w.Track.Read()]
+		if set.Swamped = p.windowed > limits.MostWindowed; set.Swamped {
+			return
+		}
 		e.candidates = e.candidates[:0]
 		for _, start := range e.voter.vote(e.seeder.Ledgers[w.Track].Query, w) {
-			e.ungapped.extendUnseeded(e.newCandidate(), w.Track, int(w.Segment), start)
+			c := e.newCandidate()
+			if e.ungapped.extendUnseeded(c, w.Track, int(w.Segment), start); set.Place(&c.Hit) != nil {
+				e.candidates = e.candidates[:len(e.candidates)-1]
+			}
 		}
-		e.progress[w.Track.Read()].mayRepeat = true
+		p.mayRepeat, p.windowed = true, p.windowed+max(len(e.candidates)-limits.UsualVoted, 0)
 		e.sift(w.Track.Read(), w.Demand)
 	})
 	e.solveGapped()

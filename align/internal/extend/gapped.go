@@ -43,7 +43,7 @@ type Band struct {
 
 // NewGapped returns a Gapped that seeks the best alignments by a scoring.
 func NewGapped(text *genome.Reader, s hit.Scoring, wholeRead bool) *Gapped {
-	seek := dp.Scoring{Match: s.Match, Mismatch: s.Mismatch, GapOpen: s.GapOpen, GapExtend: s.GapExtend}
+	seek := dp.Scoring{Match: s.Match, Mismatch: s.Mismatch, Unknown: s.Unknown, GapOpen: s.GapOpen, GapExtend: s.GapExtend}
 	return &Gapped{text: text, scoring: s, wholeRead: wholeRead, solver: dp.Solver{Scoring: seek}}
 }
 
@@ -138,7 +138,9 @@ func (g *Gapped) score(h *hit.Hit, job *dp.Job, origin int) {
 		h.Flaws.Mark(end, max(r.From, min(end+1, 2*end)))
 		for word := r.From >> 6; word<<6 < r.To; word++ {
 			text := dna.WordAt(job.Text, r.Diagonal-origin+word<<6)
-			mismatches := job.Query.Accepts[word].Mismatches(text) & dna.Span(max(r.From-word<<6, 0), r.To-word<<6)
+			accepts := &job.Query.Accepts[word]
+			mismatches := accepts.Mismatches(text) & dna.Span(max(r.From-word<<6, 0), r.To-word<<6)
+			score += (g.scoring.Mismatch - g.scoring.Unknown) * bits.OnesCount64(mismatches&accepts.Unknown(text))
 			h.Flaws[word] |= mismatches
 			score -= g.scoring.Swing() * bits.OnesCount64(mismatches)
 		}

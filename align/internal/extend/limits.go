@@ -30,11 +30,13 @@ type Limits struct {
 	MostParts int
 	// MostVoted bounds the diagonals taken from one window.
 	MostVoted int
+	// MostWindowed bounds those that a read takes from all its windows, beyond UsualVoted from each. A satellite reaches it.
+	MostWindowed, UsualVoted int
 	// MostFlanks bounds the partial hits of a read beside which its rest is sought.
 	MostFlanks int
 }
 
 var limits = Limits{
 	RivalMismatches: 3, DropMismatches: 6, GappedBases: 400_000, BandMargin: 10, HopedFlank: 10,
-	LongestGap: 100, WidestChain: 800, LookBack: 24, MostParts: 16, MostVoted: 48, MostFlanks: 16,
+	LongestGap: 100, WidestChain: 800, LookBack: 24, MostParts: 16, MostVoted: 48, MostWindowed: 100, UsualVoted: 12, MostFlanks: 16,
 }

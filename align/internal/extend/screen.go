@@ -12,15 +12,6 @@ import (
 // sift screens a read's candidates and their chains, each against the best for its part of the read.
 func (e *Extender) sift(read int, least hit.Demand) {
 	set := &e.Found[read]
-	if e.progress[read].mayRepeat {
-		fresh := e.candidates[:0]
-		for i := range e.candidates {
-			if !set.HasPlace(&e.candidates[i].Hit, hit.NoNet) {
-				fresh = append(fresh, e.candidates[i])
-			}
-		}
-		e.candidates = fresh
-	}
 	if len(e.candidates) == 1 && len(set.Hits) == 0 {
 		e.screen(read, &e.candidates[0], least)
 		return
@@ -38,7 +29,15 @@ func (e *Extender) sift(read int, least hit.Demand) {
 		e.screenChain(read, &chains[i], e.demandOn(&chains[i].Hit, least))
 	}
 	for i := range e.candidates {
-		e.screen(read, &e.candidates[i], e.demandOn(&e.candidates[i].Hit, least))
+		c := &e.candidates[i]
+		d := e.demandOn(&c.Hit, least)
+		if e.progress[read].mayRepeat && !least.Paired {
+			known := set.Place(&c.Hit)
+			if c.rival = known != nil; c.rival && known.Score >= set.MinScore { // only a better alignment of that place is news
+				d.Net = max(d.Net, known.Net+1)
+			}
+		}
+		e.screen(read, c, d)
 	}
 }
 
@@ -67,7 +66,7 @@ func (e *Extender) screenChain(read int, c *chain, d hit.Demand) {
 // alignment if that might do better and meet it.
 func (e *Extender) screen(read int, c *candidate, d hit.Demand) {
 	set, s, wholeRead := &e.Found[read], &e.options.Scoring, e.options.WholeRead
-	// A wider band prices an overhang as mismatches, and so prefers a gap further in.
+	// A wider band prices an overhang as Ns, and so may prefer another alignment.
 	if clip := e.clipMaySave(&c.Hit, set, d); clip || wholeRead && e.hangsOver(c, set) {
 		center := c.FirstDiagonal()
 		e.queueGapped(Band{Track: dna.TrackOf(read, c.Strand), Segment: c.Segment, First: center, Center: center, Last: center, demand: d, freeClips: clip})
@@ -76,12 +75,12 @@ func (e *Extender) screen(read int, c *candidate, d hit.Demand) {
 	if wholeRead && c.Bases() < set.Length {
 		ungapped = hit.NoNet
 	}
-	loss := s.Match*int(set.Length) - int(max(d.Net, ungapped+1, d.Score-int32(2*s.Clip)))
+	loss := int(set.Perfect - max(d.Net, ungapped+1, d.Score-int32(2*s.Clip)))
 	// A chain's band holds its members' alignments. An unclipped hit is the best on its own diagonal.
-	if !c.chained && (loss >= s.Gap(1) || ungapped == hit.NoNet && loss >= 0) {
+	if !c.chained && (loss >= e.leastLoss || ungapped == hit.NoNet && loss >= 0) {
 		e.screenGaps(read, c, d, loss)
 	}
-	if ungapped < max(d.Net, hit.NoNet+1) || c.Score < d.Score {
+	if ungapped < max(d.Net, hit.NoNet+1) || c.Score < min(d.Score, set.Vouched) || c.rival && !set.Improves(&c.Hit) {
 		e.tell(read, &c.Hit, "without gaps, too poor")
 		return
 	}
@@ -92,6 +91,9 @@ func (e *Extender) screen(read int, c *candidate, d hit.Demand) {
 		c.Flaws.Mark(int(c.To), int(set.Length))
 	}
 	e.tell(read, &c.Hit, "without gaps, kept")
+	if c.rival {
+		dropPlace(set, &c.Hit)
+	}
 	*e.hits.Extend(&set.Hits) = c.Hit
 }
 
@@ -131,15 +133,20 @@ func (e *Extender) screenGaps(read int, c *candidate, d hit.Demand, loss int) {
 	// A long read in a repeat can afford only its most promising candidates.
 	tooDear := *spent > limits.GappedBases/2 && c.Net < d.Net || *spent > limits.GappedBases
 	if tooDear || int32(survey.hope) < max(d.Net, d.Score) {
-		set.Radius = min(set.Radius, int32(survey.broken-1))
+		set.Radius, set.Ceiling = min(set.Radius, int32(survey.broken-1)), max(set.Ceiling, set.Perfect-int32(survey.broken*e.blockLoss))
 		e.tell(read, &c.Hit, "gaps not tried, on a guess")
 		return
 	}
 	*spent += set.Length
 	// The band takes in the diagonals on which blocks match, and a margin for the gaps that no block shows.
 	margin := int(max(limits.BandMargin, set.Length/16))
+	// It is as wide as the proof needs, if the alignment is likely to be good enough for one.
+	if needed := e.reachFor(e.options.Scoring.Gap(1) + survey.broken*e.options.Scoring.Swing()); needed < MaxReach {
+		margin = max(margin, needed)
+	}
 	if margin < reach {
-		set.Radius = min(set.Radius, int32(margin))
+		outside := max(e.options.Scoring.Gap(margin+1), survey.broken*e.blockLoss)
+		set.Radius, set.Ceiling = min(set.Radius, int32(margin)), max(set.Ceiling, set.Perfect-int32(outside))
 	}
 	shifts, center := survey.shifts|1<<reach, c.FirstDiagonal()
 	first, last := max(bits.TrailingZeros64(shifts)-margin, 0), min(bits.Len64(shifts)-1+margin, 2*reach)
@@ -154,6 +161,10 @@ func (e *Extender) queueGapped(b Band) {
 	}
 	switch {
 	case e.options.WholeRead:
+		if segment := &e.seeder.Text.Segments[b.Segment]; b.First < segment.Start || b.Last+query.Len() > segment.End {
+			set := &e.Found[b.Track.Read()] // an overhang is not priced exactly
+			set.Ceiling = max(set.Ceiling, set.Perfect-int32(e.options.Scoring.Gap(1)))
+		}
 		job.Bonus = e.options.Scoring.Match*query.Len() + 1 // more than a clip can save a hit that scores
 	case !b.freeClips:
 		job.Bonus = e.options.Scoring.Clip
@@ -178,20 +189,26 @@ func (e *Extender) keepGapped(_ int, b *Band, h *hit.Hit) {
 		e.retries = append(e.retries, *b)
 	}
 	if n := len(h.Cigar); !b.inside && n > 0 && (h.Cigar[0].Type() == hts.CigarInsertion || h.Cigar[n-1].Type() == hts.CigarInsertion) {
-		b.inside = true // the overhang was priced as mismatches
+		b.inside = true // the overhang was priced as Ns
 		e.retries = append(e.retries, *b)
 	}
-	if h.Net < b.demand.Net || h.Score < b.demand.Score || set.HasPlace(h, h.Net) {
+	if h.Net < b.demand.Net || h.Score < b.demand.Score || !set.Improves(h) {
 		e.tell(read, h, "with gaps, no gain")
 		return
 	}
+	dropPlace(set, h)
+	e.progress[read].mayRepeat = true
+	e.tell(read, h, "with gaps, kept")
+	*e.hits.Extend(&set.Hits) = *h
+}
+
+// dropPlace removes the hits that a better one of the same place replaces.
+func dropPlace(set *hit.Set, h *hit.Hit) {
 	kept := set.Hits[:0]
 	for i := range set.Hits {
 		if !set.Hits[i].SamePlace(h) {
 			kept = append(kept, set.Hits[i])
 		}
 	}
-	set.Hits, e.progress[read].mayRepeat = kept, true
-	e.tell(read, h, "with gaps, kept")
-	*e.hits.Extend(&set.Hits) = *h
+	set.Hits = kept
 }

@@ -13,8 +13,12 @@ type candidate struct {
 	hit.Hit
 	// mismatches is the diagonal's mask.
 	mismatches dna.Mask
+	// unknown marks those of the mismatches that have an N on either side. It is nil if there are none.
+	unknown dna.Mask
 	// chained says that a chain's alignment stands for it.
 	chained bool
+	// rival says that the read has a hit of the same place already.
+	rival bool
 }
 
 // ungapped makes candidates.
@@ -26,19 +30,19 @@ type ungapped struct {
 // extend makes the candidate of a diagonal.
 func (u *ungapped) extend(c *candidate, track dna.Track, d *seed.Diagonal) {
 	t, s := &u.seeder.Ledgers[track], &u.scoring
-	length, mask := t.Len(), u.seeder.Mask(t, d)
+	length, mask, unknown := t.Len(), u.seeder.Mask(t, d), u.seeder.Unknown(t, d)
 	from, to, score := 0, length, s.Match*length-s.Swing()*int(d.Mismatches)
 	// No clip pays if the matches at each end are worth all the mismatches.
-	if cost := s.Mismatch * int(d.Mismatches); cost > 0 && !cleanEnds(mask, length, max(1, (cost-s.Clip+s.Match-1)/s.Match)) {
+	if cost := s.Mismatch * int(d.Mismatches); unknown != nil || cost > 0 && !cleanEnds(mask, length, max(1, (cost-s.Clip+s.Match-1)/s.Match)) {
 		segment := &u.seeder.Text.Segments[d.Segment]
 		first, end := max(0, segment.Start-d.Start), min(length, segment.End-d.Start)
 		middle := min(max(int(d.Seed.Start+d.Seed.End)/2, first), end)
 		var left, right int
-		from, left = extendLeft(mask, middle, first, s)
-		to, right = extendRight(mask, middle, end, length, s)
+		from, left = extendLeft(mask, unknown, middle, first, s)
+		to, right = extendRight(mask, unknown, middle, end, length, s)
 		score = left + right
 	}
-	*c = candidate{mismatches: mask, Hit: hit.Hit{
+	*c = candidate{mismatches: mask, unknown: unknown, Hit: hit.Hit{
 		Start: d.Start + from, End: d.Start + to, From: int32(from), To: int32(to), Segment: d.Segment, Strand: track.Strand(),
 	}}
 	s.Rate(&c.Hit, score, length)
@@ -71,10 +75,18 @@ func cleanEnds(mask dna.Mask, length, bases int) bool {
 	return bases < length && mask.Clean(0, bases) && mask.Clean(length-bases, length)
 }
 
+// costAt returns what the flaw at a base costs, and how much of that counts towards giving up: an N is no evidence.
+func costAt(unknown dna.Mask, at int, s *hit.Scoring) (cost, excused int) {
+	if unknown != nil && unknown.Has(at) {
+		return s.Unknown, s.Unknown
+	}
+	return s.Mismatch, 0
+}
+
 // extendRight returns where an extension from middle ends, at the latest at end, and its score.
-func extendRight(mask dna.Mask, middle, end, length int, s *hit.Scoring) (to, best int) {
+func extendRight(mask, unknown dna.Mask, middle, end, length int, s *hit.Scoring) (to, best int) {
 	to = middle
-	for at, score := middle, 0; score >= best-limits.DropMismatches*s.Swing(); at, score = at+1, score-s.Mismatch {
+	for at, score, drop := middle, 0, limits.DropMismatches*s.Swing(); score >= best-drop; at++ {
 		next := mask.Next(at, end)
 		score, at = score+s.Match*(next-at), next
 		if score > best || at == length && score+s.Clip >= best {
@@ -83,14 +95,16 @@ func extendRight(mask dna.Mask, middle, end, length int, s *hit.Scoring) (to, be
 		if at == end {
 			break
 		}
+		cost, excused := costAt(unknown, at, s)
+		score, drop = score-cost, drop+excused
 	}
 	return to, best
 }
 
 // extendLeft mirrors extendRight.
-func extendLeft(mask dna.Mask, middle, first int, s *hit.Scoring) (from, best int) {
+func extendLeft(mask, unknown dna.Mask, middle, first int, s *hit.Scoring) (from, best int) {
 	from = middle
-	for at, score := middle, 0; score >= best-limits.DropMismatches*s.Swing(); at, score = at-1, score-s.Mismatch {
+	for at, score, drop := middle, 0, limits.DropMismatches*s.Swing(); score >= best-drop; at-- {
 		previous := mask.CleanFrom(first, at)
 		score, at = score+s.Match*(at-previous), previous
 		if score > best || at == 0 && score+s.Clip >= best {
@@ -99,6 +113,8 @@ func extendLeft(mask dna.Mask, middle, first int, s *hit.Scoring) (from, best in
 		if at == first {
 			break
 		}
+		cost, excused := costAt(unknown, at-1, s)
+		score, drop = score-cost, drop+excused
 	}
 	return from, best
 }

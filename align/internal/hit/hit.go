@@ -34,6 +34,14 @@ const NoNet = math.MinInt32 / 2
 // Bases returns how many of the query's bases are not clipped.
 func (h *Hit) Bases() int32 { return h.To - h.From }
 
+// Span returns the hit's bases in a read of some length, counted as they were sequenced.
+func (h *Hit) Span(length int32) (from, to int32) {
+	if h.Strand == dna.Reverse {
+		return length - h.To, length - h.From
+	}
+	return h.From, h.To
+}
+
 // FirstDiagonal returns where in the text the query would start, by the hit's first pair of bases.
 func (h *Hit) FirstDiagonal() int { return h.Start - int(h.From) }
 

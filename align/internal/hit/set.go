@@ -7,12 +7,20 @@ type Set struct {
 	Hits []Hit
 	// Length is the read's, and MinScore the least score of a hit that is reported on its own merit.
 	Length, MinScore int32
+	// Vouched is the least score of a hit that is reported if its mate has one as good beside it.
+	Vouched int32
+	// Perfect is the score of a match at every base but the Ns. Nothing scores more.
+	Perfect int32
 	// Best is a hit of the highest net score among those that reach MinScore, or -1. The judge picks it.
 	Best int32
 	// Extra counts the last hits, which are reported but play no part in the choice.
 	Extra int32
 	// Radius limits the proof: a diagonal with this many edits or fewer was never passed over on a guess.
 	Radius int32
+	// Ceiling is the highest net score that an alignment through a known diagonal can have and not have been examined.
+	Ceiling int32
+	// Swamped says that the windows beside the mate's hits have held too many candidates, and are no longer searched.
+	Swamped bool
 }
 
 // Contenders returns the hits that take part in the choice.
@@ -26,14 +34,29 @@ func (s *Set) BestNet() int32 {
 	return s.Hits[s.Best].Net
 }
 
-// HasPlace says whether there is a hit of the same place as h, of at least a net score.
-func (s *Set) HasPlace(h *Hit, net int32) bool {
+// Place returns a hit of the same place as h, if there is one.
+func (s *Set) Place(h *Hit) *Hit {
 	for i := range s.Hits {
-		if known := &s.Hits[i]; known.Net >= net && known.SamePlace(h) {
-			return true
+		if known := &s.Hits[i]; known.SamePlace(h) {
+			return known
 		}
 	}
-	return false
+	return nil
+}
+
+// Improves says that a hit is better than all of its place. One that reaches the minimum score is better than one that does not.
+func (s *Set) Improves(h *Hit) bool {
+	for i := range s.Hits {
+		known, strong := &s.Hits[i], h.Score >= s.MinScore
+		asGood := known.Net >= h.Net
+		if known.Score >= s.MinScore != strong {
+			asGood = !strong
+		}
+		if asGood && known.SamePlace(h) {
+			return false
+		}
+	}
+	return true
 }
 
 // A Demand is what a hit must reach to be worth keeping.

@@ -2,25 +2,32 @@
 //
 // A template is a single read, or two mates. After each stage of the search:
 //
-//   - Choose takes the best hit of each read, or the likeliest proper pairing of two (pairings.go).
+//   - Choose takes the best hit of each read, or the likeliest pairing of two (pairings.go).
 //   - AppendWindows says where a mate is still worth seeking, and Settled whether more
 //     search could change anything (settle.go). Both go by the read's proof.Account, which
 //     tells how far behind the chosen hit every unseen one must be (read.go).
 //
 // Once a template is settled, Decide lists its primary, the other parts of a split read and the
 // secondary hits (verdict.go). MAPQ is the share of the likelihood that lies in other places,
-// seen or unseen (mapq.go; exhaustive.go for the modes that count errors).
+// seen or unseen (mapq.go; exhaustive.go for the modes that count errors). A hit's likelihood
+// follows from its score and its base qualities (likelihood.go). bound.go gives the tag ZB.
 package judge
 
 import (
+	"math"
+	"slices"
+
 	"github.com/fmalign/fmalign/align/internal/hit"
 	"github.com/fmalign/fmalign/internal/genome"
+	"github.com/fmalign/fmalign/internal/proof"
 )
 
 // Options say how hits are scored and paired, and which are reported.
 type Options struct {
 	Scoring hit.Scoring
-	Rule    Rule
+	// WholeRead says that clips are forbidden.
+	WholeRead bool
+	Rule      Rule
 	// Report is the most hits to report for a read. MaxHits, unless 0, unmaps one that has more.
 	Report, MaxHits int
 	// Strata reports only hits as good as the best.
@@ -34,34 +41,72 @@ func (o *Options) wantsRivals() bool { return o.Report > 1 || o.MaxHits > 0 }
 type Judge struct {
 	Options
 	pairer   pairer
+	bounder  bounder
 	order    []int32
 	verdicts [2]Verdict
 }
 
-// New returns a Judge of hits in a text with these segments.
-func New(segments []genome.Segment, options Options) *Judge {
-	return &Judge{Options: options, pairer: pairer{rule: options.Rule, swing: options.Scoring.Swing(), segments: segments}}
+// New returns a Judge of hits in a text of some layout.
+func New(layout *genome.Layout, options Options) *Judge {
+	s := options.Scoring
+	return &Judge{
+		Options: options, bounder: newBounder(s, options.WholeRead, layout.Runs),
+		pairer: pairer{rule: options.Rule, scale: scale{s.Swing(), s.Match, s.Clip}, junkNet: int32(model.JunkBases * s.Match), segments: layout.Segments},
+	}
 }
 
 // Choose picks the primary hit of each read of a template, as things stand.
 func (j *Judge) Choose(template []Read) {
 	for i := range template {
-		chooseSingly(&template[i])
+		chooseSingly(&template[i], j.pairer.scale)
 	}
 	if len(template) == 2 {
 		j.choosePair(&template[0], &template[1])
 	}
 	for i := range template {
-		if r := &template[i]; r.Chosen >= 0 {
+		r := &template[i]
+		if r.Unseen, r.PartUnseen, r.Blank = 0, MaxMapQ, false; r.Chosen >= 0 {
 			r.Unseen = r.unseenBehind(&r.Hits[r.Chosen])
-		} else {
-			r.Unseen = 0
+			j.weighParts(r)
 		}
 	}
 }
 
-func chooseSingly(r *Read) {
-	best, ties := int32(-1), uint64(0)
+// weighParts finds how sure a read's other parts are, and where more may lie.
+func (j *Judge) weighParts(r *Read) {
+	// A part may share some bases with its neighbour.
+	least := 2 * r.MinScore / int32(3*j.Scoring.Match)
+	if r.Length-r.Hits[r.Chosen].Bases() < least || j.WholeRead {
+		return
+	}
+	count := j.orderHits(r)
+	parts := j.order[:count]
+	for _, part := range parts[1:] {
+		if unseen := r.unseenBehind(&r.Hits[part]); unseen < r.PartUnseen {
+			r.Part.Start, r.Part.End = r.Hits[part].Span(r.Length)
+			r.PartUnseen = unseen
+		}
+	}
+	startOf := func(part int32) int32 { from, _ := r.Hits[part].Span(r.Length); return from }
+	slices.SortFunc(parts, func(a, b int32) int { return int(startOf(a) - startOf(b)) })
+	covered := int32(0)
+	leave := func(end int32) {
+		if end-covered >= least {
+			r.Part, r.PartUnseen, r.Blank, least = proof.Span{Start: covered, End: end}, 0, true, end-covered+1
+		}
+	}
+	for _, part := range parts {
+		from, to := r.Hits[part].Span(r.Length)
+		leave(from)
+		covered = max(covered, to)
+	}
+	leave(r.informative())
+}
+
+// chooseSingly takes the hit of the highest net score. Among equals the
+// base qualities decide, and then the read's hash.
+func chooseSingly(r *Read, s scale) {
+	best, ties := int32(-1), 0
 	for i := range r.Hits {
 		switch h := &r.Hits[i]; {
 		case h.Score < r.MinScore:
@@ -72,38 +117,57 @@ func chooseSingly(r *Read) {
 		}
 	}
 	if ties > 1 {
-		net := r.Hits[best].Net
-		for skip := Hash(r.Source) >> 32 % ties; skip > 0; {
-			if best++; r.Hits[best].Net == net && r.Hits[best].Score >= r.MinScore {
-				skip--
+		net, draw, w := r.Hits[best].Net, newDraw(Hash(r.Source)), weigher{scale: s, read: r, chosen: &r.Hits[best]}
+		for i := range r.Hits {
+			if h := &r.Hits[i]; h.Net == net && h.Score >= r.MinScore && draw.wins(w.costOf(h)) {
+				best = int32(i)
 			}
 		}
 	}
-	r.Best, r.Chosen, r.Proper = best, best, false
+	r.Best, r.Chosen, r.Fit = best, best, Apart
 }
 
-// choosePair replaces the mates' own choices by the best proper pair, if that is likelier.
+// choosePair replaces the mates' own choices by the best pairing, if that is likelier.
+// Among pairings of one net score, the base qualities count beside the insert.
 func (j *Judge) choosePair(first, second *Read) {
 	pairings := j.pairer.list(first, second)
-	best, ties := -1, uint64(0)
-	for i, p := range pairings {
-		if best < 0 || p.cost < pairings[best].cost {
-			best, ties = i, 1
-		} else if p.cost == pairings[best].cost {
-			ties++
-		}
-	}
-	if best < 0 || pairings[best].cost > j.pairer.unpairedCost(first, second) {
+	if len(pairings) == 0 {
 		return
 	}
-	if ties > 1 {
-		cost := pairings[best].cost
-		for skip := (Hash(first.Source) + Hash(second.Source)*3) >> 32 % ties; skip > 0; {
-			if best++; pairings[best].cost == cost {
-				skip--
+	best := cheapest(pairings)
+	if best.cost > j.pairer.unpairedCost(first, second) {
+		return
+	}
+	if len(pairings) > 1 {
+		net, draw := best.net, newDraw(Hash(first.Source)+3*Hash(second.Source))
+		a := weigher{scale: j.pairer.scale, read: first, chosen: &first.Hits[best.hits[0]]}
+		b := weigher{scale: j.pairer.scale, read: second, chosen: &second.Hits[best.hits[1]]}
+		for i := range pairings {
+			p := &pairings[i]
+			if p.net == net && draw.wins(int(p.penalty)+a.costOf(&first.Hits[p.hits[0]])+b.costOf(&second.Hits[p.hits[1]])) {
+				best = p
 			}
 		}
 	}
-	first.Chosen, second.Chosen = pairings[best].hits[0], pairings[best].hits[1]
-	first.Proper, second.Proper = true, true
+	first.Chosen, second.Chosen, first.Fit, second.Fit = best.hits[0], best.hits[1], best.fit, best.fit
+}
+
+// A draw picks the cheapest of a series, and among equals each with the same chance.
+type draw struct {
+	hash       uint64
+	cost, ties int
+}
+
+func newDraw(hash uint64) draw { return draw{hash: hash, cost: math.MaxInt} }
+
+// wins says whether the next of the series replaces the pick so far.
+func (d *draw) wins(cost int) bool {
+	if cost > d.cost {
+		return false
+	}
+	if cost < d.cost {
+		d.cost, d.ties = cost, 0
+	}
+	d.hash, d.ties = d.hash*6364136223846793005+1442695040888963407, d.ties+1
+	return d.hash>>32*uint64(d.ties)>>32 == 0
 }

@@ -1,20 +1,135 @@
 package judge
 
-import "math/bits"
+import (
+	"iter"
+	"math/bits"
+	"slices"
+
+	"github.com/fmalign/fmalign/internal/search"
+)
+
+// A Choice is a hit of an exhaustive search, or one of each mate, by their places in their lists.
+type Choice struct {
+	Hits   [2]int32
+	Errors int
+	// Early is that of search.Hit.
+	Early bool
+}
+
+// A Census counts the choices of one read or pair by their errors. It holds none, since a pair may have millions.
+type Census struct {
+	counts        [2*search.MaxErrors + 2]int
+	total, fewest int
+	// first is one of the best. varied says, for each mate, that they do not all have its hit.
+	first  Choice
+	varied [2]bool
+
+	// The rest is the state of Pick and Tally. Their visitors are made once, or each read would allocate them.
+	count, pick, tally func(Choice) bool
+	picked             []Choice
+	next               [2*search.MaxErrors + 2]int
+	sum                Tally
+	mate, known        int
+}
+
+// Count starts anew with some choices.
+func (c *Census) Count(choices iter.Seq[Choice]) {
+	if c.count == nil {
+		c.count, c.pick, c.tally = c.countOne, c.pickOne, c.tallyOne
+	}
+	clear(c.counts[:])
+	c.total, c.fewest = 0, len(c.counts)-1
+	choices(c.count)
+}
+
+func (c *Census) countOne(choice Choice) bool {
+	c.counts[choice.Errors]++
+	switch c.total++; {
+	case choice.Errors < c.fewest:
+		c.fewest, c.first, c.varied = choice.Errors, choice, [2]bool{}
+	case choice.Errors == c.fewest:
+		c.varied = [2]bool{c.varied[0] || choice.Hits[0] != c.first.Hits[0], c.varied[1] || choice.Hits[1] != c.first.Hits[1]}
+	}
+	return true
+}
+
+// Total returns the number of choices.
+func (c *Census) Total() int { return c.total }
+
+// Best returns the number of choices with the fewest errors.
+func (c *Census) Best() int { return c.counts[c.fewest] }
+
+// Ties returns Best if those pairs have so many errors and leave the place of both mates open, and otherwise 0.
+func (c *Census) Ties(errors int) int {
+	if c.fewest != errors || !c.varied[0] || !c.varied[1] {
+		return 0
+	}
+	return c.Best()
+}
+
+// Pick appends the best so many of the counted choices, best first. The hash picks the first among its equals.
+func (c *Census) Pick(to []Choice, choices iter.Seq[Choice], count int, hash uint64) []Choice {
+	if c.total == 1 || count == 0 {
+		return append(to, c.first)[:len(to)+count]
+	}
+	for errors, before := c.fewest, 0; errors < len(c.counts); errors++ {
+		c.next[errors], before = before, before+c.counts[errors]
+	}
+	c.next[c.fewest] = c.Best() - int(hash>>32%uint64(c.Best()))
+	to = slices.Grow(to, count)[:len(to)+count]
+	c.picked = to[len(to)-count:]
+	choices(c.pick)
+	return to
+}
+
+func (c *Census) pickOne(choice Choice) bool {
+	place := c.next[choice.Errors]
+	if choice.Errors == c.fewest && place >= c.Best() { // the equals of the best go round
+		place -= c.Best()
+	}
+	if c.next[choice.Errors]++; place < len(c.picked) {
+		c.picked[place] = choice
+	}
+	return true
+}
 
 // A Tally adds up the evidence on a hit of an exhaustive search, in which hits are compared by their errors.
 type Tally struct {
+	// Rival is the best choice that puts the read elsewhere, if HasRival.
+	Rival    Choice
+	HasRival bool
+
 	doubt          Doubt
 	unseen, chance int
 }
 
-// Add counts a hit, or a pair, that has so many more errors than the best. It is a rival unless it puts the read at the best's place.
-func (t *Tally) Add(behind int, rival bool) {
-	if weight := oddsOf(model.Mismatch * behind); rival {
-		t.doubt.Seen, t.doubt.Tie = t.doubt.Seen+weight, t.doubt.Tie || behind == 0
-	} else {
-		t.doubt.Own += weight
+// Tally weighs the counted choices that are early, or have fewer than known errors, against the best, for one of its mates. With
+// capped, the search may have stopped at search.ManyRivals one error behind, so more count as no more.
+func (c *Census) Tally(choices iter.Seq[Choice], best Choice, mate, known int, capped bool) Tally {
+	if c.total == 1 {
+		return Tally{doubt: Doubt{Own: 1}}
 	}
+	c.sum, c.first, c.mate, c.known = Tally{}, best, mate, known
+	if choices(c.tally); capped && c.fewest+1 < known && c.counts[c.fewest+1] >= search.ManyRivals {
+		c.sum.doubt.Seen = oddsOf(model.Mismatch - model.RivalsAreUncounted)
+	}
+	return c.sum
+}
+
+func (c *Census) tallyOne(choice Choice) bool {
+	t, weight := &c.sum, oddsOf(model.Mismatch*(choice.Errors-c.fewest))
+	if choice.Hits[c.mate] == c.first.Hits[c.mate] {
+		t.doubt.Own += weight
+		return true
+	}
+	if !t.HasRival || choice.Errors < t.Rival.Errors {
+		t.Rival, t.HasRival = choice, true
+	}
+	if choice.Errors < c.known || choice.Early {
+		t.doubt.Seen += weight
+	}
+	t.doubt.Tie = t.doubt.Tie || choice.Errors == c.fewest
+	return true
 }
 
 // AddRead counts a read of some length, or each mate of a pair, whose best hit has so many errors.

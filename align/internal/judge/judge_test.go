@@ -16,14 +16,14 @@ import (
 
 const length = 100
 
-var scoring = hit.Scoring{Match: 1, Mismatch: 4, GapOpen: 6, GapExtend: 1, Clip: 5}
+var scoring = hit.Scoring{Match: 1, Mismatch: 4, Unknown: 1, GapOpen: 6, GapExtend: 1, Clip: 5}
 
 func newJudge(change func(*Options)) *Judge {
-	options := Options{Scoring: scoring, Rule: Rule{Min: 100, Max: 600, Mean: 400, SD: 50}, Report: 1}
+	options := Options{Scoring: scoring, Rule: Rule{Min: 100, Max: 600, Modes: []Mode{{Mean: 400, SD: 50}}}, Report: 1}
 	if change != nil {
 		change(&options)
 	}
-	return New([]genome.Segment{{End: 1 << 20}}, options)
+	return New(&genome.Layout{Segments: []genome.Segment{{End: 1 << 20}}}, options)
 }
 
 // part is an ungapped hit of the query's bases from one up to another.
@@ -53,9 +53,16 @@ func searched(pieces int, hits ...hit.Hit) Read {
 		account.Resolve(proof.Span{Start: 10 * i, End: 10*i + 10})
 	}
 	return Read{
-		Set:    &hit.Set{Hits: hits, Length: length, MinScore: 30, Radius: 28},
+		Set:    &hit.Set{Hits: hits, Length: length, MinScore: 30, Vouched: 20, Perfect: length, Radius: 28, Ceiling: 65},
 		Source: &seqio.Read{Name: []byte("r")}, Accounts: [2]*proof.Account{account, account},
 	}
+}
+
+// poorAt gives a read the quality 10 at one base, and 40 at all others.
+func poorAt(cycle int, r Read) Read {
+	r.Source.Seq, r.Source.Qual = []byte(strings.Repeat("A", length)), []byte(strings.Repeat("I", length))
+	r.Source.Qual[cycle] = '+'
+	return r
 }
 
 // rulings writes each read's as "START:MAPQ", with * for a proper pair, + for a supplementary hit and ~ for a secondary one.
@@ -79,9 +86,14 @@ func TestSingleReads(t *testing.T) {
 		want string
 	}{
 		{"alone", searched(10, forward(1000)), "1000:60"},
-		{"nothing ruled out", searched(0, forward(1000)), "1000:3"},
+		{"nothing ruled out", searched(0, forward(1000)), "1000:0"},
 		{"one piece rules out a little", searched(1, forward(1000)), "1000:37"},
-		{"a flawed piece rules out nothing", searched(1, forward(1000, 5, 95)), "1000:3"},
+		{"a flawed piece rules out nothing, but rivals are rare", searched(1, forward(1000, 5, 95)), "1000:12"},
+		{"a rival's mismatch is at a poor base", poorAt(50, searched(10, forward(5000, 50), forward(1000))), "1000:14"},
+		{"at a good base", poorAt(51, searched(10, forward(5000, 50), forward(1000))), "1000:32"},
+		{"on the other strand", poorAt(50, searched(10, backward(5000, 49), forward(1000))), "1000:14"},
+		{"qualities choose between a tie, which stays one", poorAt(50, searched(10, forward(5000, 50), forward(1000, 9), forward(7000, 70))), "5000:0"},
+		{"a part is as sure as it is alone", searched(10, part(1000, dna.Forward, 0, 60), part(3000, dna.Forward, 0, 60, 5), part(9000, dna.Reverse, 0, 40)), "1000:25 +9000:60"},
 		{"one mismatch ahead", searched(10, forward(5000, 50), forward(1000)), "1000:25"},
 		{"of two rivals", searched(10, forward(5000, 50), forward(1000), backward(7000, 20)), "1000:22"},
 		{"below the minimum", searched(10, part(1000, dna.Forward, 0, 29)), ""},
@@ -105,6 +117,10 @@ func TestPairs(t *testing.T) {
 		{"but not six", searched(10, forward(9000), forward(1000, 1, 2, 3, 4, 5, 6)), searched(10, backward(1300)), "9000:60 | 1300:60"},
 		{"the likelier insert", searched(10, forward(1150), forward(1000)), searched(10, backward(1300)), "1000:19* | 1300:60*"},
 		{"one strand", searched(10, forward(1000)), searched(10, forward(1300)), "1000:60 | 1300:60"},
+		{"just too far to be proper", searched(10, forward(9000), forward(1000)), searched(10, backward(1510)), "1000:40 | 1510:60"},
+		{"two weak mates", searched(10, part(1000, dna.Forward, 0, 25)), searched(10, part(1000, dna.Reverse, 75, 100)), "1000:60 | 1000:60"},
+		{"two weak mates apart", searched(10, part(1000, dna.Forward, 0, 25)), searched(10, part(9000, dna.Reverse, 75, 100)), "|"},
+		{"an unsearched mate takes nothing away", searched(2, forward(1000)), searched(0, backward(9000)), "1000:60 | 9000:0"},
 		{"a weak mate beside its partner", searched(10, forward(1000)), searched(10, part(1375, dna.Reverse, 75, 100)), "1000:60* | 1375:60*"},
 	} {
 		if got := rulings(newJudge(nil), c.first, c.second); got != c.want {
@@ -141,6 +157,23 @@ func TestAReadIsSettledByThePiecesThatItsHitMatches(t *testing.T) {
 		template := []Read{c.read}
 		if j.Choose(template); j.Settled(template) != c.settled || c.read.ProvedRadius() != c.radius {
 			t.Errorf("%+v: want settled %v and radius %d", c.read.Accounts[0], c.settled, c.radius)
+		}
+	}
+}
+
+func TestTheBoundAllowsForTheReferencesNs(t *testing.T) {
+	for _, c := range []struct {
+		runs []genome.Run
+		want int
+	}{
+		{nil, 80},
+		{[]genome.Run{{Start: 100, Length: 500}}, 83},
+		{[]genome.Run{{Start: 100, Length: 2}, {Start: 9000, Length: 1}}, 86},
+		{[]genome.Run{{Start: 100, Length: 2}, {Start: 130, Length: 2}, {Start: 160, Length: 2}}, 92},
+	} {
+		b, read := newBounder(scoring, false, c.runs), searched(4)
+		if got := b.bound(&read); got != c.want {
+			t.Errorf("%v: got %d, want %d", c.runs, got, c.want)
 		}
 	}
 }

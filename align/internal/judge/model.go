@@ -17,6 +17,8 @@ type Model struct {
 	RivalsAreRare int
 	// RivalsAreFew and RivalsAreMany bound how many unseen rivals a read in a repeat is taken to have.
 	RivalsAreFew, RivalsAreMany int
+	// RivalsAreUncounted is how many rivals an exhaustive search is taken to have, when it stopped counting them.
+	RivalsAreUncounted int
 	// RivalsAdjoin is the share of one mate's unseen rivals that have one of the other's beside them.
 	RivalsAdjoin float64
 	// RivalMismatches is how many mismatches behind the choice a pair can be and still be sought.
@@ -25,15 +27,30 @@ type Model struct {
 	RescueBases int
 	// WidestWindow bounds the search beside a hit.
 	WidestWindow int
+	// OverlapReach is how many read lengths a search is widened by, at most, to take in mates that overlap.
+	OverlapReach int
 	// OddestInsert bounds the penalty of a proper pair's length: real libraries have heavier tails than the normal curve.
-	OddestInsert float64
+	OddestInsert int
+	// NearInsert is the penalty of mates that overlap too much to be proper, or are up to one
+	// part in NearShare too far apart. It lies between OddestInsert and Unpaired.
+	NearInsert, NearShare int
+	// JunkBases is the net score, in matches, below which a mate is likelier to be junk than to lie elsewhere.
+	// Less lets a chance hit of junk draw its partner to a worse place.
+	JunkBases int
+	// TailBases is the shortest run of one letter at the end of a read in which no part of a split read is sought.
+	TailBases int
+	// Divergence is how rare a true difference from the reference is. It bounds what a base of high quality can prove.
+	Divergence int
+	// WorstQuality is the least base quality that is believed. Lower values are mostly placeholders.
+	WorstQuality byte
 	// Native is how much likelier a read is to come from the reference than not. It bears on very short reads.
 	Native int
 }
 
 var model = Model{
-	Mismatch: 25, Unpaired: 85, RivalsAreRare: 12, RivalsAreFew: 6, RivalsAreMany: 20, RivalsAdjoin: 0.4,
-	RivalMismatches: 3, RescueBases: 19, WidestWindow: 1 << 15, OddestInsert: 40, Native: 10,
+	Mismatch: 25, Unpaired: 85, RivalsAreRare: 12, RivalsAreFew: 6, RivalsAreMany: 20, RivalsAreUncounted: 14, RivalsAdjoin: 0.4,
+	RivalMismatches: 3, RescueBases: 19, WidestWindow: 1 << 15, OverlapReach: 8, OddestInsert: 40, NearInsert: 45, NearShare: 1, JunkBases: 12,
+	TailBases: 12, Divergence: 27, WorstQuality: 6, Native: 10,
 }
 
 // shortestSought is the least that a read needs to be found without a seed.
@@ -45,5 +62,5 @@ func (m *Model) unseen(behind, crowding int) int {
 	if crowding > 0 {
 		return max(0, m.Mismatch*behind-min(max(crowding, m.RivalsAreFew), m.RivalsAreMany))
 	}
-	return m.Mismatch*behind + m.RivalsAreRare*min(behind, 1)
+	return m.Mismatch*behind + m.RivalsAreRare
 }

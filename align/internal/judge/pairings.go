@@ -8,13 +8,27 @@ import (
 	"github.com/fmalign/fmalign/internal/genome"
 )
 
-// A pairing is a hit of each mate that together are a proper pair.
+// A pairing is a hit of each mate that are not apart.
 type pairing struct {
 	hits [2]int32
+	// net is the sum of their net scores.
+	net int32
 	// penalty is for the insert's length, in phred units.
 	penalty int32
 	// cost orders pairings, lowest first. It is in phred units times a mismatch's swing.
 	cost int32
+	fit  Fit
+}
+
+// cheapest returns the first of the pairings with the lowest cost.
+func cheapest(pairings []pairing) *pairing {
+	best := &pairings[0]
+	for i := range pairings {
+		if pairings[i].cost < best.cost {
+			best = &pairings[i]
+		}
+	}
+	return best
 }
 
 type placedHit struct {
@@ -22,10 +36,11 @@ type placedHit struct {
 	hit int32
 }
 
-// A pairer lists the proper pairs among two mates' hits.
+// A pairer lists the pairings among two mates' hits.
 type pairer struct {
-	rule     Rule
-	swing    int
+	rule Rule
+	scale
+	junkNet  int32
 	segments []genome.Segment
 	pairings []pairing
 	placed   []placedHit
@@ -38,10 +53,11 @@ func (p *pairer) placementOf(h *hit.Hit) Placement {
 
 // unpairedCost is the cost of leaving each mate at its own best hit.
 func (p *pairer) unpairedCost(first, second *Read) int32 {
-	return int32(model.Unpaired*p.swing) - int32(model.Mismatch)*(first.BestNet()+second.BestNet())
+	return int32(model.Unpaired*p.swing) - int32(model.Mismatch)*(max(first.BestNet(), p.junkNet)+max(second.BestNet(), p.junkNet))
 }
 
-// list returns the pairings of which one hit at least reaches the minimum score. They are valid until the next call.
+// list returns the pairings in which one hit reaches the minimum score, or each vouches
+// for the other. They are valid until the next call.
 func (p *pairer) list(first, second *Read) []pairing {
 	p.pairings, p.placed = p.pairings[:0], p.placed[:0]
 	for j := range second.Contenders() {
@@ -53,23 +69,26 @@ func (p *pairer) list(first, second *Read) []pairing {
 		}
 		return a.Start - b.Start
 	}
-	if len(p.placed) > 1 {
+	sorted := len(p.placed) > 6 // fewer are quicker to try one by one
+	if sorted {
 		slices.SortFunc(p.placed, func(a, b placedHit) int { return cmp.Or(byStart(a, b), int(a.hit-b.hit)) })
 	}
+	farthest := p.rule.farthest()
 	for i := range first.Contenders() {
 		a, from := &first.Hits[i], 0
 		place := p.placementOf(a)
-		if len(p.placed) > 4 {
-			from, _ = slices.BinarySearchFunc(p.placed, placedHit{Placement: Placement{Contig: place.Contig, Start: place.End - p.rule.Max}}, byStart)
+		if sorted {
+			from, _ = slices.BinarySearchFunc(p.placed, placedHit{Placement: Placement{Contig: place.Contig, Start: place.End - farthest}}, byStart)
 		}
 		for _, other := range p.placed[from:] {
-			if other.Contig > place.Contig || other.Contig == place.Contig && other.Start > place.Start+p.rule.Max {
+			if sorted && (other.Contig > place.Contig || other.Contig == place.Contig && other.Start > place.Start+farthest) {
 				break
 			}
 			b := &second.Hits[other.hit]
-			if penalty, proper := p.rule.Weigh(place, other.Placement); proper && (a.Score >= first.MinScore || b.Score >= second.MinScore) {
+			credible := a.Score >= first.MinScore || b.Score >= second.MinScore || a.Score >= first.Vouched && b.Score >= second.Vouched
+			if penalty, fit := p.rule.Weigh(place, other.Placement); fit != Apart && credible {
 				cost := int32(penalty*p.swing) - int32(model.Mismatch)*(a.Net+b.Net)
-				p.pairings = append(p.pairings, pairing{[2]int32{int32(i), other.hit}, int32(penalty), cost})
+				p.pairings = append(p.pairings, pairing{[2]int32{int32(i), other.hit}, a.Net + b.Net, int32(penalty), cost, fit})
 			}
 		}
 	}

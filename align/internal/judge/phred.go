@@ -28,16 +28,24 @@ type Doubt struct {
 	Tie bool
 }
 
-// MapQ returns the share of the likelihood that lies in other places.
+// MapQ returns the share of the likelihood that lies in other places. A tie, or a
+// place that is no likelier than the others together, gets 0: filters keep 1 and up.
 func (d *Doubt) MapQ() int {
 	others := d.Seen + d.Unseen
-	if d.Tie { // however many placements of a mate add to its weight
-		others = max(others, d.Own)
-	}
-	wrong := others / (d.Own + others)
-	if wrong <= odds[MaxMapQ] {
+	const toss = 3
+	switch wrong := others / (d.Own + others); {
+	case d.Tie || wrong > odds[toss]*halfUnit:
+		return 0
+	case wrong <= odds[MaxMapQ]:
 		return MaxMapQ
+	default:
+		return PhredOf(wrong)
 	}
-	// Rounding to the nearest unit leaves a tie of two at 3.
-	return sort.Search(MaxMapQ, func(quality int) bool { return wrong > odds[quality]*0.8912509381337456 })
+}
+
+const halfUnit = 0.8912509381337456
+
+// PhredOf turns a ratio of at most 1 into the nearest phred unit.
+func PhredOf(ratio float64) int {
+	return sort.Search(len(odds)-1, func(phred int) bool { return ratio > odds[phred]*halfUnit })
 }

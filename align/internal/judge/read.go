@@ -1,6 +1,7 @@
 package judge
 
 import (
+	"bytes"
 	"hash/crc32"
 	"math"
 
@@ -21,19 +22,23 @@ type Read struct {
 	Chosen int32
 	// Unseen is how much less likely than the chosen hit the unseen ones are, in phred units.
 	Unseen int32
-	// Proper says that the chosen hits of a pair are a proper pair.
-	Proper bool
-	// Wanting says that more search could change the read's verdict.
+	// Part is the stretch of the read, as sequenced, of the least certain other part of a split read, and
+	// PartUnseen is its Unseen. With Blank, no such part is known yet, but one may lie there.
+	Part       proof.Span
+	PartUnseen int32
+	Blank      bool
+	// Fit says how the chosen hits of a pair go together.
+	Fit Fit
+	// Wanting says that more search could change the read's primary.
 	Wanting bool
 }
 
 // Loss returns how far the chosen hit is from perfect.
-func (r *Read) Loss(s *hit.Scoring) int {
-	perfect := s.Match * int(r.Length)
+func (r *Read) Loss() int {
 	if r.Chosen < 0 {
-		return perfect
+		return int(r.Perfect)
 	}
-	return perfect - int(r.Hits[r.Chosen].Net)
+	return int(r.Perfect - r.Hits[r.Chosen].Net)
 }
 
 // ProvedRadius returns the most edits up to which every whole-read alignment was examined.
@@ -53,6 +58,18 @@ func (r *Read) Repetitive() bool {
 	return forward != nil && forward.Repetitive || reverse != nil && reverse.Repetitive
 }
 
+// informative returns how many bases come before a tail of one letter, which a sequencer writes when it has run out of signal.
+func (r *Read) informative() int32 {
+	seq := r.Source.Seq
+	if len(seq) == 0 {
+		return r.Length
+	}
+	if end := len(bytes.TrimRight(seq, string(seq[len(seq)-1:]))); len(seq)-end >= model.TailBases {
+		return int32(end)
+	}
+	return r.Length
+}
+
 // SettledOn says whether the unseen hits of one strand are too unlikely to lower the MAPQ.
 func (r *Read) SettledOn(strand dna.Strand) bool {
 	return r.Chosen >= 0 && r.unseenOn(strand, &r.Hits[r.Chosen]) >= MaxMapQ
@@ -68,6 +85,9 @@ func (r *Read) unseenOn(strand dna.Strand, h *hit.Hit) int {
 	account := r.Accounts[strand]
 	if account == nil {
 		return math.MaxInt32
+	}
+	if len(account.Resolved) == 0 {
+		return 0
 	}
 	return model.unseen(account.Support(h.Flaws, strand != h.Strand), account.Crowding())
 }

@@ -17,9 +17,21 @@ type Rule struct {
 	Orientation Orientation
 	// Min and Max bound a proper pair.
 	Min, Max int
-	// Mean and SD describe its length. With a Mean of 0, all lengths are equally likely.
-	Mean, SD float64
+	// Modes describe its length. With none, all lengths are equally likely. With
+	// several, a proper pair also lies within ModeSDs standard deviations of one.
+	Modes []Mode
+	// Open waives that, as the user has set the bounds.
+	Open bool
 }
+
+// A Mode is one bell curve of lengths. Its peak is Rarity phred units below the highest.
+type Mode struct {
+	Mean, SD float64
+	Rarity   int
+}
+
+// ModeSDs is how far a mode reaches.
+const ModeSDs = 4
 
 // A Placement is where a mate lies in its contig.
 type Placement struct {
@@ -27,8 +39,8 @@ type Placement struct {
 	Strand             dna.Strand
 }
 
-// mateStrand returns the strand of a hit's proper partner.
-func (r *Rule) mateStrand(strand dna.Strand) dna.Strand {
+// MateStrand returns the strand of a hit's proper partner.
+func (r *Rule) MateStrand(strand dna.Strand) dna.Strand {
 	if r.Orientation == FF {
 		return strand
 	}
@@ -51,7 +63,7 @@ func (r *Rule) leads(strand dna.Strand, second bool) bool {
 // positive if they are not in the orientation. Mates may overlap or dovetail.
 func (r *Rule) Insert(first, second Placement) int {
 	switch {
-	case first.Contig != second.Contig || second.Strand != r.mateStrand(first.Strand):
+	case first.Contig != second.Contig || second.Strand != r.MateStrand(first.Strand):
 		return 0
 	case r.leads(first.Strand, false):
 		return second.End - first.Start
@@ -60,17 +72,38 @@ func (r *Rule) Insert(first, second Placement) int {
 	}
 }
 
-// Weigh says whether two mates are a proper pair, and by how many phred units
-// their insert is less likely than the likeliest.
-func (r *Rule) Weigh(first, second Placement) (penalty int, proper bool) {
-	insert := r.Insert(first, second)
-	if insert < r.Min || max(first.End, second.End)-min(first.Start, second.Start) > r.Max {
-		return 0, false
-	}
-	if r.Mean == 0 {
-		return 0, true
+// A Fit says how the placements of two mates go together.
+type Fit uint8
+
+const (
+	// Apart mates say nothing of each other.
+	Apart Fit = iota
+	// Near mates are likely to be of one fragment, but it is too short or too long to be proper.
+	Near
+	// Proper mates are a proper pair.
+	Proper
+)
+
+// Weigh says how two mates fit, and by how many phred units their insert is less likely than the likeliest.
+func (r *Rule) Weigh(first, second Placement) (penalty int, fit Fit) {
+	insert, span := r.Insert(first, second), max(first.End, second.End)-min(first.Start, second.Start)
+	switch {
+	case insert <= 0 || span > r.farthest():
+		return 0, Apart
+	case insert < r.Min || span > r.Max:
+		return model.NearInsert, Near
+	case len(r.Modes) == 0:
+		return 0, Proper
 	}
 	const phredPerSquare = 2.17 // of the normal curve
-	z := (float64(insert) - r.Mean) / r.SD
-	return int(min(float64(z*z)*phredPerSquare, model.OddestInsert)), true
+	penalty, fit = model.NearInsert, Near
+	for _, mode := range r.Modes {
+		if z := (float64(insert) - mode.Mean) / mode.SD; len(r.Modes) == 1 || r.Open || max(z, -z) <= ModeSDs {
+			penalty, fit = min(penalty, mode.Rarity+int(min(float64(z*z)*phredPerSquare, 1000)), model.OddestInsert), Proper
+		}
+	}
+	return penalty, fit
 }
+
+// farthest returns the longest span of mates that are not apart.
+func (r *Rule) farthest() int { return r.Max + r.Max/model.NearShare }

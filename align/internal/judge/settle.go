@@ -10,22 +10,23 @@ func (j *Judge) Settled(template []Read) bool {
 	first := &template[0]
 	if len(template) == 1 {
 		first.Wanting = first.Unseen < MaxMapQ
-		return !first.Wanting
+		return !first.Wanting && first.PartUnseen >= MaxMapQ
 	}
 	second := &template[1]
 	// A better pair would have to be unseen in both mates, since each hit was searched beside.
-	pairSettled := first.Proper && first.Unseen+second.Unseen >= MaxMapQ
+	pairSettled := first.Fit != Apart && first.Unseen+second.Unseen >= MaxMapQ
 	for _, r := range [2]*Read{first, second} {
 		// Even so, a mate that barely aligns beside its partner may belong elsewhere.
-		poor := r.Unseen == 0 && 2*r.Loss(&j.Scoring) > j.Scoring.Match*int(r.Length)
+		poor := int(r.Unseen) <= model.RivalsAreRare && 2*r.Loss() > int(r.Perfect)
 		r.Wanting = r.Unseen < MaxMapQ && (!pairSettled || poor)
 	}
-	return !first.Wanting && !second.Wanting && j.nextAnchor(first, second) < 0 && j.nextAnchor(second, first) < 0
+	return !first.Wanting && !second.Wanting && min(first.PartUnseen, second.PartUnseen) >= MaxMapQ &&
+		j.nextAnchor(first, second) < 0 && j.nextAnchor(second, first) < 0
 }
 
 // pairNet returns the summed net score that a proper pair needs to equal the present choice.
 func (j *Judge) pairNet(one, other *Read) int32 {
-	if one.Proper {
+	if one.Fit != Apart {
 		return one.Hits[one.Chosen].Net + other.Hits[other.Chosen].Net
 	}
 	return -j.pairer.unpairedCost(one, other) / int32(model.Mismatch)
@@ -33,15 +34,18 @@ func (j *Judge) pairNet(one, other *Read) int32 {
 
 // nextAnchor returns the best hit of a read that is still worth searching beside for its mate, or -1.
 func (j *Judge) nextAnchor(r, mate *Read) int {
+	if mate.Swamped {
+		return -1
+	}
 	swing, mismatch := int32(j.Scoring.Swing()), int32(model.Mismatch)
 	// The best net score that a hit of the mate can have and yet be unknown, allowing for how unlikely one is.
-	unknown := int32(j.Scoring.Match) * mate.Length
+	unknown := mate.Perfect
 	if mate.Chosen >= 0 {
 		unknown = max(mate.Hits[mate.Chosen].Net-swing*mate.Unseen/mismatch, mate.BestNet()-swing*int32(model.RivalMismatches))
 	}
 	anchor, least := -1, j.pairNet(r, mate)-swing*MaxMapQ/mismatch-unknown
 	for i := range r.Hits {
-		if h := &r.Hits[i]; h.Net > least && !h.MateSought && h.Score >= r.MinScore {
+		if h := &r.Hits[i]; h.Net > least && !h.MateSought && (h.Score >= r.MinScore || r.Best < 0 && h.Score >= r.Vouched) {
 			anchor, least = i, h.Net
 		}
 	}
@@ -61,7 +65,7 @@ func (j *Judge) AppendWindows(windows []hit.Window, pair []Read, first, anchors 
 			h := &r.Hits[anchor]
 			h.MateSought = true
 			w := j.windowBeside(h, number == 1, int(mate.Length))
-			w.Track = dna.TrackOf(first+1-number, j.Rule.mateStrand(h.Strand))
+			w.Track = dna.TrackOf(first+1-number, j.Rule.MateStrand(h.Strand))
 			w.Demand = hit.Demand{
 				Net:   j.pairNet(r, mate) - int32(model.RivalMismatches*j.Scoring.Swing()) - h.Net,
 				Score: min(mate.MinScore, int32(model.RescueBases*j.Scoring.Match)), Paired: true,
@@ -78,10 +82,14 @@ func (j *Judge) AppendWindows(windows []hit.Window, pair []Read, first, anchors 
 func (j *Judge) windowBeside(h *hit.Hit, second bool, length int) (w hit.Window) {
 	// The mate's outer end lies at the fragment's, but a clip moves that end inwards.
 	longest := min(j.Rule.Max, j.Rule.Min+model.WidestWindow)
+	shortest := j.Rule.Min
+	if shortest <= model.OverlapReach*length { // then mates that overlap are sought too
+		shortest = 1
+	}
 	if j.Rule.leads(h.Strand, second) {
-		w.First, w.Last = h.Start+j.Rule.Min-length, h.Start+longest-length/2
+		w.First, w.Last = h.Start+shortest-length, h.Start+longest-length/2
 	} else {
-		w.First, w.Last = h.End-longest-length/2, h.End-j.Rule.Min
+		w.First, w.Last = h.End-longest-length/2, h.End-shortest
 	}
 	segment := &j.pairer.segments[h.Segment]
 	w.Segment, w.First, w.Last = h.Segment, max(w.First, segment.Start-length), min(w.Last, segment.End)

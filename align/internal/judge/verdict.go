@@ -14,6 +14,8 @@ type Verdict struct {
 	// the other parts of a split read, then the secondary hits, best first.
 	Rulings     []Ruling
 	TooManyHits bool
+	// Radius is that of the tag ZR, and Bound that of ZB.
+	Radius, Bound int
 }
 
 // A Ruling is a hit to report.
@@ -33,7 +35,7 @@ type Ruling struct {
 func (j *Judge) Decide(template []Read) []Verdict {
 	verdicts := j.verdicts[:len(template)]
 	for mate := range verdicts {
-		verdicts[mate] = Verdict{Rulings: verdicts[mate].Rulings[:0]}
+		verdicts[mate] = Verdict{Rulings: verdicts[mate].Rulings[:0], Radius: template[mate].ProvedRadius(), Bound: j.bounder.bound(&template[mate])}
 	}
 	if j.MaxHits > 0 {
 		j.applyHitLimit(template, verdicts)
@@ -49,14 +51,8 @@ func (j *Judge) Decide(template []Read) []Verdict {
 	} else {
 		for mate := range template {
 			if r := &template[mate]; r.Chosen >= 0 {
-				rateSingly(&verdicts[mate].Rulings[0], r, r.Unseen, j.pairer.swing)
+				rateSingly(&verdicts[mate].Rulings[0], r, r.Unseen, j.pairer.scale)
 			}
-		}
-	}
-	// A part of a split read is no surer than its primary.
-	for _, v := range verdicts {
-		for i := 1; i < len(v.Rulings); i++ {
-			v.Rulings[i].MapQ = min(v.Rulings[i].MapQ, v.Rulings[0].MapQ)
 		}
 	}
 	return verdicts
@@ -70,7 +66,7 @@ func (j *Judge) pairSecondaries(verdicts []Verdict) {
 			for k := 0; k < len(others) && r.Flags&(hts.Secondary|hts.ProperPair) == hts.Secondary; k++ {
 				var places [2]Placement
 				places[mate], places[1-mate] = j.pairer.placementOf(r.Hit), j.pairer.placementOf(others[k].Hit)
-				if _, proper := j.Rule.Weigh(places[0], places[1]); proper && others[k].Flags&hts.Supplementary == 0 {
+				if _, fit := j.Rule.Weigh(places[0], places[1]); fit == Proper && others[k].Flags&hts.Supplementary == 0 {
 					r.Mate, r.Flags = k, r.Flags|hts.ProperPair
 				}
 			}
@@ -82,18 +78,18 @@ func (j *Judge) pairSecondaries(verdicts []Verdict) {
 // pair is judged by its reportable pairings, since one mate may settle the other.
 func (j *Judge) applyHitLimit(template []Read, verdicts []Verdict) {
 	placements := 0
-	if template[0].Proper {
+	if template[0].Fit != Apart {
 		pairings := j.pairer.list(&template[0], &template[1])
-		best := slices.MinFunc(pairings, func(a, b pairing) int { return int(a.cost - b.cost) }).cost
+		best := cheapest(pairings).cost
 		for _, p := range pairings {
-			if !j.Strata || p.cost == best {
+			if p.cost == best || !j.Strata && p.fit >= template[0].Fit {
 				placements++
 			}
 		}
 	}
 	for mate := range template {
 		r, count := &template[mate], placements
-		if r.Chosen >= 0 && !r.Proper {
+		if r.Chosen >= 0 && r.Fit == Apart {
 			parts := j.orderHits(r)
 			count = 1 + len(j.order) - parts
 		}
@@ -142,9 +138,9 @@ func (j *Judge) listRulings(v *Verdict, r *Read) {
 			ruling.Flags = hts.Secondary
 		case i > 0:
 			ruling.Flags = hts.Supplementary
-			rateSingly(ruling, r, r.unseenBehind(ruling.Hit), j.pairer.swing)
+			rateSingly(ruling, r, r.unseenBehind(ruling.Hit), j.pairer.scale)
 		}
-		if r.Proper && i < parts {
+		if r.Fit == Proper && i < parts {
 			ruling.Flags |= hts.ProperPair
 		}
 	}

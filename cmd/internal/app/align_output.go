@@ -39,6 +39,7 @@ func (a *alignArgs) settleSAMOptions(p *process) error {
 	}
 	a.sam.HitTags = len(a.options.Given("-a", "-k")) > 0
 	a.sam.RadiusTag = len(a.exhaustive()) == 0
+	a.sam.BoundTag = a.sam.RadiusTag
 	a.sam.Threads, a.sam.Version, a.sam.CommandLine = a.index.threads, p.build.Version, p.args
 	if err := a.sam.Validate(); err != nil {
 		return option.Errorf("%w", err)

@@ -36,6 +36,8 @@ type Plan struct {
 	// Traced, unless empty, is the name of the reads for which Trace hears how they align.
 	Traced string
 	Trace  func(text string)
+	// Warn hears of trouble with the reads as a whole.
+	Warn func(message string)
 }
 
 type job struct {
@@ -45,11 +47,13 @@ type job struct {
 	records sam.Chunk
 	copies  []copyChunk
 	traces  []string
+	signs   signs
 }
 
 type run struct {
 	Plan
 	written int64
+	watch   watch
 	// portionReads is the most reads in a job, or 0 for a whole batch.
 	portionReads atomic.Int64
 
@@ -60,7 +64,7 @@ type run struct {
 // Run aligns every read of the feed and returns what the threads counted.
 // It leaves plan.Records to be finished.
 func Run(plan Plan) ([]*stats.Collector, error) {
-	r := &run{Plan: plan}
+	r := &run{Plan: plan, watch: watch{options: plan.Options, warn: plan.Warn}}
 	if plan.Options.Report > manyHits {
 		r.portionReads.Store(smallPortion)
 	}
@@ -72,6 +76,7 @@ func Run(plan Plan) ([]*stats.Collector, error) {
 	if err != nil {
 		return nil, err
 	}
+	r.watch.finish()
 	for _, c := range plan.Copies {
 		if err := c.finish(); err != nil {
 			return nil, err
@@ -87,6 +92,7 @@ type worker struct {
 	copies    []*Copy
 	deflater  deflater
 	traced    string
+	watch     *watch
 }
 
 func (r *run) newWorker() (func(*job) error, error) {
@@ -94,7 +100,7 @@ func (r *run) newWorker() (func(*job) error, error) {
 	if err != nil {
 		return nil, err
 	}
-	w := &worker{aligner: aligner, collector: stats.NewCollector(r.Index.Contigs(), r.DetailedStats), copies: r.Copies, traced: r.Traced}
+	w := &worker{aligner: aligner, collector: stats.NewCollector(r.Index.Contigs(), r.DetailedStats), copies: r.Copies, traced: r.Traced, watch: &r.watch}
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	w.encoder = r.Records.NewEncoder()
@@ -114,6 +120,7 @@ func (w *worker) process(j *job) error {
 		j.hits += len(results[i].Alignments)
 	}
 	w.collector.Add(reads, results)
+	j.signs = w.watch.read(reads, results)
 	if j.copies == nil {
 		j.copies = make([]copyChunk, len(w.copies))
 	}
@@ -148,6 +155,7 @@ func (r *run) write(j *job) error {
 	if reads := r.portionReads.Load(); reads > 0 {
 		r.portionReads.Store(max(smallPortion, min(2*reads, int64(j.count*jobRecords/(j.hits+1)))))
 	}
+	r.watch.add(j.signs)
 	r.written += int64(j.count)
 	r.Progress(r.written)
 	return nil

@@ -22,7 +22,7 @@ var columns = []column{
 	{"proper", "Proper", "Paired reads that are in a proper pair", "%", 2, func(s *stats.Stats) float64 {
 		return percent(s.Counts.Proper, s.Counts.Paired)
 	}},
-	{"proved", "Proved", "Mapped reads whose proved radius (ZR) is at least their edits (NM)", "%", 2, provedPercent},
+	{"proved", "Proved", "Mapped reads whose score reaches their bound (ZB), so that nothing better was missed", "%", 2, provedPercent},
 	{"mismatches", "Mismatches", "Aligned bases that differ from the reference", "%", 2, mismatchPercent},
 	{"clipped", "Clipped", "Bases of mapped reads that are clipped", "%", 2, clippedPercent},
 	{"adapters", "Adapter", "Reads that are clipped or unmapped and hold a known adapter", "%", 2, adapterPercent},

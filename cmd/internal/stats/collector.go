@@ -11,9 +11,6 @@ import (
 	"github.com/fmalign/fmalign/seqio"
 )
 
-// maxTieMapQ is the highest mapping quality that a read with several best places gets.
-const maxTieMapQ = 3
-
 // adapters holds the bases that a read shows first when it runs past its insert.
 var adapters = []struct {
 	name  string
@@ -75,13 +72,13 @@ func countOutcomes(reads []seqio.Read, results []align.Result) Counts {
 			continue
 		}
 		primary := &result.Alignments[0]
-		if primary.MapQ <= maxTieMapQ {
+		if primary.MapQ == 0 {
 			counts.Multiple++
 		}
 		if primary.Flags&hts.ProperPair != 0 {
 			counts.Proper++
 		}
-		if result.Radius >= primary.Edits {
+		if result.Proved {
 			counts.Proved++
 		}
 	}

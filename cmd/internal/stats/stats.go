@@ -35,7 +35,7 @@ type Counts struct {
 	TooManyHits uint64 `json:"too_many_hits"`
 	Paired      uint64 `json:"paired"`
 	Proper      uint64 `json:"proper"`
-	// Proved reads are mapped with no more edits than their proved radius.
+	// Proved reads are mapped with a score that reaches their bound.
 	Proved uint64 `json:"proved"`
 }
 

@@ -145,7 +145,7 @@ func TestCyclesAndCoverageEqualCountingEachBase(t *testing.T) {
 
 func TestOutcomesAndSummary(t *testing.T) {
 	placed := func(start, mapQ, edits, radius int, flags hts.Flags) align.Result {
-		return align.Result{Radius: radius, Alignments: []align.Alignment{{
+		return align.Result{Radius: radius, Proved: radius >= edits, Alignments: []align.Alignment{{
 			Start: start, End: start + 20, MapQ: mapQ, Edits: edits, Flags: flags,
 			Cigar: hts.Cigar{hts.NewCigarOp(hts.CigarMatch, 20)},
 		}}}
@@ -155,7 +155,7 @@ func TestOutcomesAndSummary(t *testing.T) {
 		[]seqio.Read{{Seq: seq, Mate: 1}, {Seq: seq, Mate: 2}, {Seq: adapter, Mate: 1}, {Seq: adapter, Mate: 2}, {Seq: seq}},
 		[]align.Result{
 			placed(380, 60, 1, 1, hts.ProperPair), placed(100, 4, 2, 1, hts.ProperPair),
-			placed(0, 3, 0, -1, 0), {Radius: 3}, {Radius: -1, TooManyHits: true},
+			placed(0, 0, 0, -1, 0), {Radius: 3}, {Radius: -1, TooManyHits: true},
 		})
 	if s.InsertSize.Sum() != 1 || s.InsertSize.At(300) != 1 {
 		t.Errorf("insert sizes %v, want one of 300", s.InsertSize)

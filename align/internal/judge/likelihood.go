@@ -1,0 +1,112 @@
+package judge
+
+import (
+	"math"
+
+	"github.com/fmalign/fmalign/align/internal/hit"
+	"github.com/fmalign/fmalign/internal/dna"
+)
+
+// mismatchCosts holds, by the letter of a base's quality, how much less likely a mismatch
+// there makes a place: the base is a particular wrong one, or a true difference.
+var mismatchCosts = func() (costs [256]int8) {
+	for letter := range costs {
+		wrong := oddsOf(max(letter-'!', int(model.WorstQuality)))
+		costs[letter] = int8(PhredOf((wrong + odds[model.Divergence]) / 3 / (1 - wrong)))
+	}
+	return costs
+}()
+
+// dearestMismatch returns the most that one mismatch can cost a read: the more its chosen
+// hit differs beyond what the qualities explain, the less one more difference means.
+func (r *Read) dearestMismatch(chosen *hit.Hit, s scale) int {
+	const explained = 2 // by chance
+	excess := float64((int(chosen.Bases())*s.match-int(chosen.Score))/s.swing - explained)
+	if excess <= 0 {
+		return math.MaxInt8
+	}
+	if from, to := chosen.Span(r.Length); len(r.Source.Qual) == int(r.Length) {
+		for _, letter := range r.Source.Qual[from:to] {
+			excess -= oddsOf(int(letter) - '!')
+		}
+	}
+	return min(PhredOf(excess/float64(3*chosen.Bases())), math.MaxInt8)
+}
+
+// qualityCost returns by how many phred units the qualities of a hit's mismatches and clips
+// make it less likely than its score alone says. It is negative if they are low.
+func (r *Read) qualityCost(h *hit.Hit, s scale, dearest int) (cost int) {
+	qualities := r.Source.Qual
+	if len(qualities) != int(r.Length) {
+		return 0
+	}
+	end := -1
+	for run := range h.Runs() {
+		from := run.From
+		if from == end { // the base after a deletion is marked whether it matches or not
+			from++
+		}
+		for i := h.Flaws.Next(from, run.To); i < run.To; i = h.Flaws.Next(i+1, run.To) {
+			cycle := i
+			if h.Strand == dna.Reverse {
+				cycle = len(qualities) - 1 - i
+			}
+			if r.Source.Seq[cycle] != 'N' {
+				cost += min(int(mismatchCosts[qualities[cycle]]), dearest) - model.Mismatch
+			}
+		}
+		end = run.To
+	}
+	// A clip stands for the mismatches that would cost as much.
+	from, to := h.Span(r.Length)
+	for _, clipped := range [2][]byte{qualities[:from], qualities[to:]} {
+		sum := 0
+		for _, letter := range clipped {
+			sum += min(int(mismatchCosts[letter]), dearest, model.Mismatch) - model.Mismatch
+		}
+		if len(clipped) > 0 {
+			cost += sum * (len(clipped)*s.match + s.clip) / (len(clipped) * s.swing)
+		}
+	}
+	return cost
+}
+
+// A scale turns scores into likelihoods.
+type scale struct {
+	// swing is what a mismatch loses.
+	swing       int
+	match, clip int
+}
+
+// A weigher gives the likelihoods of a read's hits over that of the chosen one.
+type weigher struct {
+	scale
+	read   *Read
+	chosen *hit.Hit
+	// chosenCost is its qualityCost, once dearest is known and not 0.
+	chosenCost, dearest int
+}
+
+// costOf returns a hit's qualityCost.
+func (w *weigher) costOf(h *hit.Hit) int {
+	if w.dearest == 0 {
+		w.dearest = w.read.dearestMismatch(w.chosen, w.scale)
+		w.chosenCost = w.read.qualityCost(w.chosen, w.scale, w.dearest)
+	}
+	if h == w.chosen {
+		return w.chosenCost
+	}
+	return w.read.qualityCost(h, w.scale, w.dearest)
+}
+
+func (w *weigher) weightOf(h *hit.Hit) float64 {
+	if h == w.chosen {
+		return 1
+	}
+	cost := w.costOf(h)
+	phred := int(w.chosen.Net-h.Net)*model.Mismatch/w.swing + cost - w.chosenCost
+	if phred < 0 { // a mate may have a better hit than the chosen one
+		return 1 / oddsOf(min(-phred, 2*model.Unpaired))
+	}
+	return oddsOf(phred)
+}

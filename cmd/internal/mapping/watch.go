@@ -1,0 +1,95 @@
+package mapping
+
+import (
+	"fmt"
+
+	hts "github.com/biogo/hts/sam"
+
+	"github.com/fmalign/fmalign/align"
+	"github.com/fmalign/fmalign/seqio"
+)
+
+const (
+	// A stretch of the input is judged once it has stretchPairs telling pairs, or at the end with leastPairs.
+	stretchPairs, leastPairs = 2000, 100
+	// A telling pair has both mates sure, and within nearby bases: further apart they are a chimera.
+	sureMapQ, nearby = 20, 20_000
+	// misfitPercent of a stretch's pairs, and shortPercent of all reads, make a warning.
+	misfitPercent, shortPercent = 20, 10
+)
+
+// signs counts what a watch looks for.
+type signs struct {
+	reads, short    int
+	telling, misfit int
+}
+
+// A watch warns of trouble that shows only across many reads. It takes the jobs in the order of the input.
+type watch struct {
+	options align.Options
+	warn    func(message string)
+	// sum counts all reads, but the pairs of the present stretch only.
+	sum          signs
+	warnedMisfit bool
+}
+
+// shortest returns the fewest bases with which a read can map.
+func (w *watch) shortest() int {
+	switch o := &w.options; {
+	case o.Mode == align.Mismatches || o.Mode == align.Edits:
+		return o.MaxErrors + 1
+	case o.MinScore >= 0:
+		return (o.MinScore + o.Scoring.Match - 1) / o.Scoring.Match
+	}
+	return 20
+}
+
+// read counts one job's signs. It is safe for concurrent use.
+func (w *watch) read(reads []seqio.Read, results []align.Result) signs {
+	s, shortest := signs{reads: len(reads)}, w.shortest()
+	for i := range reads {
+		if len(results[i].Alignments) == 0 {
+			if len(reads[i].Seq) < shortest {
+				s.short++
+			}
+			continue
+		}
+		if reads[i].Mate != 2 || len(results[i-1].Alignments) == 0 {
+			continue
+		}
+		a, b := &results[i-1].Alignments[0], &results[i].Alignments[0]
+		if min(a.MapQ, b.MapQ) >= sureMapQ && a.Contig == b.Contig && max(a.End, b.End)-min(a.Start, b.Start) <= nearby {
+			if s.telling++; a.Flags&hts.ProperPair == 0 {
+				s.misfit++
+			}
+		}
+	}
+	return s
+}
+
+func (w *watch) add(s signs) {
+	w.sum = signs{w.sum.reads + s.reads, w.sum.short + s.short, w.sum.telling + s.telling, w.sum.misfit + s.misfit}
+	if w.sum.telling >= stretchPairs {
+		w.judgeStretch()
+	}
+}
+
+func (w *watch) judgeStretch() {
+	modelled := w.options.Insert != align.InsertModel{} && (w.options.Mode == align.Local || w.options.Mode == align.EndToEnd)
+	if share := 100 * w.sum.misfit / w.sum.telling; share >= misfitPercent && modelled && !w.warnedMisfit {
+		w.warnedMisfit = true
+		w.warn(fmt.Sprintf("%d%% of the pairs before read %d do not fit the insert model %v; if the input holds several libraries, align each on its own",
+			share, w.sum.reads, w.options.Insert))
+	}
+	w.sum.telling, w.sum.misfit = 0, 0
+}
+
+func (w *watch) finish() {
+	if w.sum.telling >= leastPairs {
+		w.judgeStretch()
+	}
+	if w.sum.short > 0 && 100*w.sum.short >= shortPercent*w.sum.reads {
+		w.warn(fmt.Sprintf("%d of %d reads are too short to map, with fewer than %d bases; very short reads need -v with a small K, or a lower -T",
+			w.sum.short, w.sum.reads, w.shortest()))
+	}
+}
