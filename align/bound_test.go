@@ -117,3 +117,18 @@ func TestNoAlignmentBeatsBothThePrimaryAndTheBound(t *testing.T) {
 		t.Errorf("only %d of %d reads are proved", proved, mapped)
 	}
 }
+
+func TestTheBoundAllowsForARivalHiddenByNs(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 13))
+	read := testgenome.Random(rng, 150)
+	hidden := []byte(read)
+	for i := 5; i < len(hidden); i += 11 {
+		hidden[i] = 'N'
+	}
+	f := newFixture(t, index.BuildOptions{}, testgenome.Mutate(rng, read[:90], 6, 0)+read[90:], string(hidden))
+	result := f.align(align.DefaultOptions(), singles(read))[0]
+	found := netOf(result.Alignments[0], align.DefaultOptions().Scoring)
+	if best := bestNet(f.contigs, read, align.DefaultOptions()); best != 122 || best > max(found, result.Bound) {
+		t.Errorf("an alignment has %d, but %s has %d, with bound %d", best, summary(result), found, result.Bound)
+	}
+}

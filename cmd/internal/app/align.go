@@ -154,7 +154,7 @@ func (a *alignArgs) alignAll(p *process, x *index.Index, feed *mapping.Feed, rea
 		Index: x, Options: a.aligner, Threads: a.index.threads,
 		Feed: feed, Records: writer, Copies: out.copies, DetailedStats: out.stats != nil,
 		Progress: p.progress("aligning", "reads", reads...),
-		Warn: p.console.Warn, Traced:   a.traced, Trace: func(text string) {
+		Warn:     p.console.Warn, Traced: a.traced, Trace: func(text string) {
 			traced = true
 			p.console.Answer(text)
 		},
