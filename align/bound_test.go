@@ -120,15 +120,18 @@ func TestNoAlignmentBeatsBothThePrimaryAndTheBound(t *testing.T) {
 
 func TestTheBoundAllowsForARivalHiddenByNs(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 13))
-	read := testgenome.Random(rng, 150)
-	hidden := []byte(read)
-	for i := 5; i < len(hidden); i += 11 {
-		hidden[i] = 'N'
-	}
-	f := newFixture(t, index.BuildOptions{}, testgenome.Mutate(rng, read[:90], 6, 0)+read[90:], string(hidden))
-	result := f.align(align.DefaultOptions(), singles(read))[0]
-	found := netOf(result.Alignments[0], align.DefaultOptions().Scoring)
-	if best := bestNet(f.contigs, read, align.DefaultOptions()); best != 122 || best > max(found, result.Bound) {
-		t.Errorf("an alignment has %d, but %s has %d, with bound %d", best, summary(result), found, result.Bound)
+	for range 30 { // the filler of an N matches one time in four, and then the rival is seen
+		read := testgenome.Random(rng, 150)
+		hidden := []byte(read)
+		for i := 105; i < len(hidden); i += 12 {
+			hidden[i] = 'N'
+		}
+		worse := read[:20] + testgenome.Mutate(rng, read[20:50], 1, 0) + testgenome.Mutate(rng, read[50:80], 1, 0) + read[80:]
+		f := newFixture(t, index.BuildOptions{}, worse, string(hidden))
+		result := f.align(align.DefaultOptions(), singles(read))[0]
+		found := netOf(result.Alignments[0], align.DefaultOptions().Scoring)
+		if best := bestNet(f.contigs, read, align.DefaultOptions()); best != 142 || best > max(found, result.Bound) {
+			t.Fatalf("an alignment has %d, but %s has %d, with bound %d", best, summary(result), found, result.Bound)
+		}
 	}
 }

@@ -57,7 +57,7 @@ func (e *exhaustive) searchAgain(reads []seqio.Read, request search.Request) []s
 // partner's hits, and takes more and more of those until it has all, or enough pairs that nothing can beat.
 func (e *exhaustive) pairCrowded(read int, mates []seqio.Read) {
 	outcomes := e.outcomes[read : read+2]
-	for enough := mateHits; ; enough = min(8*enough, search.All) {
+	for enough := e.mate.Enough; ; enough = min(8*enough, search.All) {
 		copy(outcomes, e.searchAgain(mates, search.Request{Enough: enough}))
 		anchor := 0
 		if e.complete(&outcomes[1]) && (!e.complete(&outcomes[0]) || len(outcomes[1].Hits) < len(outcomes[0].Hits)) {
@@ -117,7 +117,7 @@ func (e *exhaustive) eachPair() iter.Seq[judge.Choice] {
 			}
 			for j := from; j < len(seconds) && seconds[j].Contig == first.Contig && seconds[j].End <= first.End+e.rule.Max; j++ {
 				_, fit := e.rule.Weigh(first.Placement, seconds[j].Placement)
-				if fit == judge.Proper && !yield(judge.Choice{Hits: [2]int32{int32(i), int32(j)}, Errors: first.errors + seconds[j].errors}) {
+				if fit == judge.Proper && !yield(judge.Choice{Hits: [2]int32{int32(i), int32(j)}, Errors: first.errors + seconds[j].errors, Genome: first.genome}) {
 					return
 				}
 			}
@@ -128,6 +128,7 @@ func (e *exhaustive) eachPair() iter.Seq[judge.Choice] {
 type placedHit struct {
 	judge.Placement
 	errors int
+	genome int32
 }
 
 // place finds where each hit of a mate lies. Only spelling out a gapped hit tells where it starts.
@@ -137,7 +138,7 @@ func (e *exhaustive) place(read, mate int) {
 	for i, h := range hits {
 		segment := &text.Segments[h.Segment]
 		end := segment.InContig(h.End)
-		places[i] = placedHit{judge.Placement{Contig: int(segment.Contig), Start: end - e.queries.Forward(read).Len(), End: end, Strand: h.Strand}, int(h.Errors)}
+		places[i] = placedHit{judge.Placement{Contig: int(segment.Contig), Start: end - e.queries.Forward(read).Len(), End: end, Strand: h.Strand}, int(h.Errors), e.genomeOf(h.Segment)}
 		if !h.Ungapped {
 			e.speller.queueGapped(waitingHit{place: &places[i].Placement, track: dna.TrackOf(read, h.Strand), hit: h})
 		}

@@ -18,6 +18,8 @@ type Result struct {
 	// Proved says that the primary's score reaches Bound, so that nothing better was missed.
 	// In the modes Mismatches and Edits that holds for every mapped read.
 	Proved bool
+	// Genomes, for a mapped read on a collection, holds those that have the read, or the pair that it lies in, equally well.
+	Genomes GenomeSet
 	// TooManyHits says that the read is unmapped because of Options.MaxHits.
 	TooManyHits bool
 }

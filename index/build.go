@@ -13,7 +13,7 @@ import (
 	"github.com/fmalign/fmalign/seqio"
 )
 
-// BuildOptions adjust [Build]. The zero value gives the defaults.
+// BuildOptions adjust [Build] and [BuildCollection]. The zero value gives the defaults.
 type BuildOptions struct {
 	// Threads is how many goroutines work; 0 means one for each core.
 	Threads int
@@ -25,7 +25,7 @@ type BuildOptions struct {
 	SARate int
 	// Compact leaves the packed text out. Results are the same, but slower.
 	Compact bool
-	// Warn, if set, hears of oddities that do not stop the build.
+	// Warn, if set, hears of oddities that do not stop the build. A collection's may call it from several goroutines at once.
 	Warn func(message string)
 	// Progress, if set, is called from one goroutine at a time. A total of 0 is unknown.
 	Progress func(stage string, done, total int64)
@@ -33,18 +33,67 @@ type BuildOptions struct {
 
 // Build indexes the contigs of one or more FASTA sources, in memory.
 func Build(ctx context.Context, options BuildOptions, sources ...seqio.Source) (*Index, error) {
-	rate := cmp.Or(options.SARate, 32)
+	settled, err := options.settle(len(sources))
+	if err != nil {
+		return nil, err
+	}
+	g, err := build.Build(ctx, settled, sources)
+	if err != nil {
+		return nil, err
+	}
+	return wrap(g), nil
+}
+
+// A GenomeSource is a FASTA file for [BuildCollection].
+type GenomeSource struct {
+	// Name is the genome's. If it is empty, each record is a genome, named as the record is.
+	Name string
+	// Open is called when the build comes to the file, perhaps beside others. A Reader that is an [io.Closer] is closed.
+	Open func() (seqio.Source, error)
+}
+
+// BuildCollection indexes many related genomes, in space that follows what is new in each. It reads
+// each once, and never holds them all. Contigs keep their names if all are different; otherwise each
+// becomes GENOME#CONTIG. A collection cannot be compact.
+func BuildCollection(ctx context.Context, options BuildOptions, genomes ...GenomeSource) (*Index, error) {
+	settled, err := options.settle(len(genomes))
+	if err != nil {
+		return nil, err
+	}
+	if options.Compact {
+		return nil, errors.New("a collection cannot be compact")
+	}
+	members, named := make([]build.Member, len(genomes)), map[string]int{}
+	for i, source := range genomes {
+		if earlier := named[source.Name]; earlier > 0 && source.Name != "" {
+			return nil, fmt.Errorf("genome %q is named twice: as number %d and as number %d", source.Name, earlier, i+1)
+		}
+		if err := build.CheckName(source.Name); err != nil {
+			return nil, err
+		}
+		members[i], named[source.Name] = build.Member(source), i+1
+	}
+	g, err := build.Collect(ctx, settled, members)
+	if err != nil {
+		return nil, err
+	}
+	return wrap(g), nil
+}
+
+// settle checks the options for a build from so many sources, and fills in the defaults.
+func (o BuildOptions) settle(sources int) (settled build.Options, err error) {
+	rate := cmp.Or(o.SARate, 32)
 	switch {
 	case rate < 0 || rate > 1<<fm.MaxSampleShift || rate&(rate-1) != 0:
-		return nil, fmt.Errorf("the suffix-array rate must be a power of two up to %d, not %d", 1<<fm.MaxSampleShift, rate)
-	case options.Memory < 0:
-		return nil, errors.New("the memory budget is negative")
-	case len(sources) == 0:
-		return nil, errors.New("no reference to index")
+		return settled, fmt.Errorf("the suffix-array rate must be a power of two up to %d, not %d", 1<<fm.MaxSampleShift, rate)
+	case o.Memory < 0:
+		return settled, errors.New("the memory budget is negative")
+	case sources == 0:
+		return settled, errors.New("no reference to index")
 	}
-	settled := build.Options{
-		Threads: parallel.Threads(options.Threads), Memory: options.Memory, SampleShift: bits.TrailingZeros(uint(rate)),
-		Compact: options.Compact, Warn: options.Warn, Progress: options.Progress, Limits: build.DefaultLimits(),
+	settled = build.Options{
+		Threads: parallel.Threads(o.Threads), Memory: o.Memory, SampleShift: bits.TrailingZeros(uint(rate)),
+		Compact: o.Compact, Warn: o.Warn, Progress: o.Progress, Limits: build.DefaultLimits(),
 	}
 	if settled.Warn == nil {
 		settled.Warn = func(string) {}
@@ -52,9 +101,5 @@ func Build(ctx context.Context, options BuildOptions, sources ...seqio.Source) (
 	if settled.Progress == nil {
 		settled.Progress = func(string, int64, int64) {}
 	}
-	g, err := build.Build(ctx, settled, sources)
-	if err != nil {
-		return nil, err
-	}
-	return wrap(g), nil
+	return settled, nil
 }

@@ -93,6 +93,26 @@ func (x *Index) Contigs() []Contig {
 	return contigs
 }
 
+// A Genome is one member of a collection.
+type Genome struct {
+	Name string
+	// Contigs is how many it has. They follow those of the genome before.
+	Contigs int
+}
+
+// Genomes returns a new list of a collection's genomes, in order. It is empty for any other index.
+func (x *Index) Genomes() (genomes []Genome) {
+	if tiling := x.genome().Tiling; tiling != nil {
+		for _, member := range tiling.Members {
+			genomes = append(genomes, Genome(member))
+		}
+	}
+	return genomes
+}
+
+// Runs counts the runs of one letter in the index's BWT. The more repetitive a text is, the fewer it has.
+func (x *Index) Runs() int64 { return int64(x.genome().FM.Runs()) }
+
 // Info describes an index.
 type Info struct {
 	// FormatVersion is that of the file that [Index.WriteTo] writes.
@@ -113,7 +133,7 @@ type Info struct {
 func (x *Index) Info() Info {
 	g := x.genome()
 	info := Info{
-		FormatVersion: store.Version, OccRate: fm.BlockRows, SARate: 1 << g.FM.SampleShift,
+		FormatVersion: store.VersionOf(g), OccRate: fm.BlockRows, SARate: 1 << g.FM.SampleShift,
 		KmerLength: g.FM.KmerLength, Compact: g.Compact(), Sections: store.Sizes(g),
 	}
 	for _, contig := range g.Contigs {

@@ -71,7 +71,7 @@ func TestUnpackRefusesAHeaderThatAsksTooMuch(t *testing.T) {
 		"a huge table":      {2048, 16, "header is inconsistent"},
 		"rows to excuse it": {1 << 40, 16, "landmarks are inconsistent"},
 	} {
-		header, err := store.DecodeHeader(archive, "archive", string(archive[:8]), 1)
+		header, err := store.DecodeHeader(archive, "archive", string(archive[:8]))
 		if err != nil {
 			t.Fatal(err)
 		}

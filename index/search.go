@@ -200,6 +200,7 @@ type Step struct {
 // Explain returns the steps of the exact backward search for a pattern on the
 // forward strand, up to the one that leaves no row. An IUPAC letter gives a step
 // for each of its bases. The rows include any that lie in filler or across contigs.
+// In a collection they are rows of its core, which is sure to hold strings of up to 32 bases.
 func (x *Index) Explain(pattern []byte) ([]Step, error) {
 	const maxSteps = 100_000
 	if err := checkLetters(pattern); err != nil {

@@ -25,6 +25,7 @@ const (
 	tagMs tagName = 'm' | 's'<<8
 	tagZR tagName = 'Z' | 'R'<<8
 	tagZB tagName = 'Z' | 'B'<<8
+	tagZG tagName = 'Z' | 'G'<<8
 	tagYF tagName = 'Y' | 'F'<<8
 	tagRG tagName = 'R' | 'G'<<8
 	tagCO tagName = 'C' | 'O'<<8
@@ -34,7 +35,7 @@ const (
 // from an alignment. On an input read it is left from an earlier one.
 func (n tagName) isDerived() bool {
 	switch n {
-	case tagNM, tagMD, tagAS, tagXS, tagNH, tagHI, tagSA, tagMC, tagMQ, tagMs, tagZR, tagZB, tagYF:
+	case tagNM, tagMD, tagAS, tagXS, tagNH, tagHI, tagSA, tagMC, tagMQ, tagMs, tagZR, tagZB, tagZG, tagYF:
 		return true
 	}
 	return false
@@ -72,6 +73,9 @@ func (e *Encoder) appendTags(b []byte, r *record) []byte {
 	}
 	if r.rank == 0 && e.options.BoundTag {
 		b = f.appendInt(b, tagZB, r.read.Bound)
+	}
+	if r.rank == 0 && r.read.Genomes != nil {
+		b = f.appendInt(b, tagZG, r.read.Genomes.Len())
 	}
 	if e.readGroupID != "" {
 		b = f.endString(append(f.beginString(b, tagRG), e.readGroupID...))

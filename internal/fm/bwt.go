@@ -94,6 +94,19 @@ func (b *BWT) Seal() {
 	}
 }
 
+// Runs counts the runs of one code.
+func (b *BWT) Runs() int {
+	lastLow, lastHigh := b.Planes(0)
+	lastLow, lastHigh = lastLow&1, lastHigh&1
+	runs := 1
+	for row := 0; row < b.Rows; row += 64 {
+		low, high := b.Planes(row)
+		runs += bits.OnesCount64((low ^ (low<<1 | lastLow)) | (high ^ (high<<1 | lastHigh)))
+		lastLow, lastHigh = low>>63, high>>63
+	}
+	return runs
+}
+
 // At returns the code in a row.
 func (b *BWT) At(row int) byte {
 	low, high := b.Planes(row)

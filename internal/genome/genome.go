@@ -3,6 +3,7 @@
 package genome
 
 import (
+	"math"
 	"sync"
 	"time"
 
@@ -24,6 +25,8 @@ type Genome struct {
 	// Inverse, in a compact genome, holds the row of every ChunkBases-th text
 	// position. The text before that position is decoded from there.
 	Inverse packed.Ints
+	// Tiling is nil, unless this is a collection.
+	Tiling *Tiling
 	// Memory owns the arrays.
 	Memory mem.Arena
 	// Saved is when the file that the genome came from was written.
@@ -32,6 +35,22 @@ type Genome struct {
 
 // Compact says whether the text was left out.
 func (g *Genome) Compact() bool { return len(g.Text) == 0 }
+
+// TextBases returns the length of the text that the layout describes, with any padding.
+func (g *Genome) TextBases() int {
+	if g.Tiling != nil {
+		return g.End()
+	}
+	return g.FM.Rows
+}
+
+// LongestPiece returns the length of the longest string that the FM-index is sure to have, if the text has it.
+func (g *Genome) LongestPiece() int32 {
+	if g.Tiling != nil {
+		return int32(g.Tiling.Context)
+	}
+	return math.MaxInt32
+}
 
 // TextWords returns the length of Text for a text of so many bases.
 func TextWords(bases int) int { return bases / 32 }

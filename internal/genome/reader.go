@@ -8,7 +8,7 @@ import (
 )
 
 // A Reader gives one goroutine windows of the text. It hides whether they come
-// from the packed text or are decoded from the BWT.
+// from the packed text, are decoded from the BWT, or are put together from a collection's tiles.
 //
 // Call Want for windows before reading them, as Each does: the answers are the same
 // without it, but they come one cache miss at a time.
@@ -16,6 +16,7 @@ type Reader struct {
 	*Genome
 	cache *chunkCache // for a compact genome
 	words []dna.Word
+	tiles []int
 	burst mem.Prefetcher
 }
 
@@ -53,7 +54,7 @@ func each(first, end int, do func(i int)) {
 func (r *Reader) Want(start, end int) {
 	start, end = max(start, 0), min(end, r.FM.Rows)
 	switch {
-	case start >= end:
+	case start >= end, r.Tiling != nil: // see WantAll
 	case r.cache != nil:
 		r.cache.want(start, end)
 	default:
@@ -85,9 +86,18 @@ func void(words []dna.Word, start, end int) {
 	}
 }
 
-// Raw is Window on the circular text as the BWT has it: filler and padding are
-// bases like any other.
+// Raw is Window with filler and padding as bases like any other. Except in a collection, the text is circular.
 func (r *Reader) Raw(words []dna.Word, start, length int) []dna.Word {
+	if r.Tiling == nil {
+		return r.Core(words, start, length)
+	}
+	words = mem.Resize(words, dna.WordsFor(length))
+	r.Tiling.assemble(words, r.Text, start, length)
+	return words
+}
+
+// Core is Raw on the text of the FM-index, which in a collection is the core.
+func (r *Reader) Core(words []dna.Word, start, length int) []dna.Word {
 	words = mem.Resize(words, dna.WordsFor(length))
 	first, shift := start>>6, uint(start&63)
 	if first >= 0 && 2*(first+len(words)+1) <= len(r.Text) {

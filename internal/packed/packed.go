@@ -37,6 +37,11 @@ func (p Ints) At(i int) int {
 	return int(binary.LittleEndian.Uint64(bytes[:]) >> (bit % 8) & (1<<(p.Width&63) - 1))
 }
 
+// Address returns where integer i starts.
+func (p Ints) Address(i int) unsafe.Pointer {
+	return unsafe.Add(unsafe.Pointer(unsafe.SliceData(p.Words)), uint(i*p.Width)/8)
+}
+
 // Prefetch queues integers i and i+1.
 func (p Ints) Prefetch(f *mem.Prefetcher, i int) {
 	start, offset := unsafe.Pointer(unsafe.SliceData(p.Words)), uintptr(i*p.Width)/8

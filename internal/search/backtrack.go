@@ -209,9 +209,10 @@ func (s *Searcher) takeTurn() {
 }
 
 // isLeaf ends a string at the query's end; or sooner, if it has an error for each
-// base left, or is unlikely to die and is cheaper to locate than to follow.
+// base left, or is unlikely to die and is cheaper to locate than to follow,
+// or is as long as the index has them.
 func (s *Searcher) isLeaf(n *node) bool {
-	return n.left == 0 || !s.counting && (s.spec.Gapped && n.left <= int32(n.search-n.errors) ||
+	return n.left == 0 || n.length == s.seeder.Text.LongestPiece() || !s.counting && (s.spec.Gapped && n.left <= int32(n.search-n.errors) ||
 		n.rows.Len()*2*locateCost <= int(n.left) && int(n.length) >= s.seeder.Specific+8+4*int(n.errors))
 }
 

@@ -44,10 +44,11 @@ func (s *Searcher) Count(queries *dna.Queries) [][]int64 {
 	return counts
 }
 
-// countingPlan returns the plan that follows every string to the query's end, or nil if that is too dear.
+// countingPlan returns the plan that follows every string to the query's end, or nil if that is too dear,
+// or the rows are a collection's.
 func (s *Searcher) countingPlan(length int) *plan {
 	text, whole := s.seeder.Text, s.planner.plan(planKey{length, s.spec.Errors, length})
-	if whole.steps > 100+4*s.planner.plan(planKey{length: length, radius: s.spec.Errors}).cost || length >= text.FM.Rows-text.End() {
+	if text.Tiling != nil || whole.steps > 100+4*s.planner.plan(planKey{length: length, radius: s.spec.Errors}).cost || length >= text.FM.Rows-text.End() {
 		return nil
 	}
 	return whole

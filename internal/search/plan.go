@@ -6,6 +6,7 @@ import (
 
 	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/internal/fm"
+	"github.com/fmalign/fmalign/internal/genome"
 )
 
 // Costs are in backtracking steps. They are constants, not measurements, because
@@ -60,11 +61,12 @@ type planner struct {
 	plans    map[planKey]*plan
 }
 
-func newPlanner(index *fm.Index, gapped bool) planner {
+func newPlanner(g *genome.Genome, gapped bool) planner {
+	index := &g.FM
 	p := planner{rows: float64(index.Rows), kmerLength: index.KmerLength, variants: 3, plans: map[planKey]*plan{}}
-	p.scanCost = p.rows / scanBases
+	p.scanCost = float64(g.TextBases()) / scanBases
 	if gapped {
-		p.variants, p.scanCost = 7, p.rows/gappedScanBases
+		p.variants, p.scanCost = 7, float64(g.TextBases())/gappedScanBases
 	}
 	return p
 }
@@ -165,7 +167,7 @@ func (s *Searcher) planTasks() {
 		for _, i := range s.probing {
 			t := &s.tasks[i]
 			offset := int32(s.queries.Strands[t.track].Offset)
-			s.probes = append(s.probes, fm.Search{At: offset + t.ends[0], Stop: offset})
+			s.probes = append(s.probes, fm.Search{At: offset + t.ends[0], Stop: offset + max(t.ends[0]-s.seeder.Text.LongestPiece(), 0)})
 		}
 		s.seeder.Cursor().Start(s.queries.Codes, s.probes)
 		s.seeder.Cursor().Run(s.queries.Codes, s.probes, 0)

@@ -110,8 +110,11 @@ type trackState struct {
 
 // New returns a Searcher of a genome.
 func New(g *genome.Genome, spec Spec) *Searcher {
-	s := &Searcher{spec: spec, seeder: seed.New(g), planner: newPlanner(&g.FM, spec.Gapped)}
-	s.locator = s.seeder.NewLocator(func(m *seed.Match, segment, start int) { s.verify(m.Track, segment, start, true) })
+	s := &Searcher{spec: spec, seeder: seed.New(g), planner: newPlanner(g, spec.Gapped)}
+	visit := func(m *seed.Match, segment, start int) bool { return s.verify(m.Track, segment, start, true) }
+	if s.locator = s.seeder.NewLocator(visit); g.Tiling != nil { // every copy is a hit of its own
+		s.seeder.Divert(visit)
+	}
 	return s
 }
 
@@ -171,7 +174,7 @@ func (s *Searcher) mayStopEarly(read int) bool {
 // ratedFor returns how far a read whose best hit has so many errors is proved for its MAPQ. In a repeat, a gapped
 // search goes one error past that hit. That would double the time of an ungapped one, and elsewhere such a rival is rare.
 func (s *Searcher) ratedFor(o *Outcome, errors int) int {
-	if s.spec.Gapped && o.Crowding > 0 {
+	if s.spec.Gapped && o.Crowding > 0 && s.seeder.Text.Tiling == nil {
 		errors++
 	}
 	return min(errors+1, s.spec.Errors+1)

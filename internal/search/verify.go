@@ -20,14 +20,21 @@ type verifier struct {
 
 // verify adds the hits that have a base pair on a diagonal. Several searches may
 // lead to one diagonal, but only counting edits costs more than remembering it.
-func (s *Searcher) verify(track dna.Track, segment, start int, mayRepeat bool) {
-	if k := s.spec.Errors; s.spec.Gapped {
-		if s.loadBand(track, segment, start-k, 2*k+1) && (!mayRepeat || s.seeder.Novel(track, segment, start)) {
-			s.verifyEdits(track, segment, start-k, 2*k+1)
+// It returns false only if the diagonal has none.
+func (s *Searcher) verify(track dna.Track, segment, start int, mayRepeat bool) bool {
+	hits := &s.outcomes[track.Read()].Hits
+	before := len(*hits)
+	if k := s.spec.Errors; !s.spec.Gapped {
+		if errors, ok := s.mismatchesAt(track, segment, start); ok {
+			s.addHit(track, Hit{End: start + s.queries.Strands[track].Len(), Segment: int32(segment), Errors: uint8(errors), Ungapped: true})
 		}
-	} else if errors, ok := s.mismatchesAt(track, segment, start); ok {
-		s.addHit(track, Hit{End: start + s.queries.Strands[track].Len(), Segment: int32(segment), Errors: uint8(errors), Ungapped: true})
+	} else if s.loadBand(track, segment, start-k, 2*k+1) {
+		if mayRepeat && !s.seeder.Novel(track, segment, start) {
+			return true
+		}
+		s.verifyEdits(track, segment, start-k, 2*k+1)
 	}
+	return len(*hits) > before
 }
 
 func (s *Searcher) addHit(track dna.Track, hit Hit) {

@@ -91,15 +91,15 @@ func (s *Seeder) Tile(tracks []dna.Track) {
 func (s *Seeder) queueSearch(track dna.Track, stop, end int32) {
 	t := &s.Ledgers[track]
 	offset := int32(t.Offset)
-	stop = max(stop, int32(t.PlainFrom(int(end))))
-	s.searches = append(s.searches, fm.Search{At: offset + end, Stop: offset + stop, Enough: offset + end - t.Length, Few: t.Few})
+	stop = max(stop, end-s.Text.LongestPiece(), int32(t.PlainFrom(int(end))))
+	s.searches = append(s.searches, fm.Search{At: offset + end, Stop: offset + stop, Enough: offset + end - t.Length, Few: t.Few * int32(s.redundancy)})
 	s.owners = append(s.owners, owner{track, end})
 }
 
 // takePiece files the outcome of a search, and returns where its piece starts.
 func (s *Seeder) takePiece(t *Ledger, search *fm.Search, end int32) int32 {
 	span := proof.Span{Start: search.At - int32(t.Offset), End: end}
-	if span.Len() > int(t.Length)+tuning.UsualExcess || span.Len() >= int(t.Length) && search.Len() > int(t.Few) {
+	if span.Len() > int(t.Length)+tuning.UsualExcess || span.Len() >= int(t.Length) && search.Len() > int(t.Few)*s.redundancy {
 		t.Repetitive = true
 	}
 	if search.First == search.End {

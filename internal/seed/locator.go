@@ -3,6 +3,7 @@ package seed
 import (
 	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/internal/fm"
+	"github.com/fmalign/fmalign/internal/proof"
 )
 
 // A Match is a string of the text that aligns to a part of a query.
@@ -13,10 +14,14 @@ type Match struct {
 	Length, End int32
 }
 
+func (m *Match) span() proof.Span { return proof.Span{Start: m.End - m.Length, End: m.End} }
+
 // A Locator turns matches into diagonals, many at a time.
 type Locator struct {
-	seeder  *Seeder
-	visit   func(m *Match, segment, start int)
+	seeder *Seeder
+	visit  func(m *Match, segment, start int) (useful bool)
+	// lifts sorts the occurrences in a collection into classes, instead of visiting them.
+	lifts   bool
 	matches []Match
 	rows    []int
 	owners  []int32
@@ -24,8 +29,9 @@ type Locator struct {
 
 // NewLocator returns a Locator that calls visit, in the order of the matches,
 // with the text position of the query's first base, once for each segment that an
-// occurrence overlaps. The text there is ready to be read.
-func (s *Seeder) NewLocator(visit func(m *Match, segment, start int)) Locator {
+// occurrence overlaps. The text there is ready to be read. In a collection, a place that
+// is of no use spares the visits to those that are the same to within ClassMargin of the query.
+func (s *Seeder) NewLocator(visit func(m *Match, segment, start int) (useful bool)) Locator {
 	return Locator{seeder: s, visit: visit}
 }
 
@@ -44,9 +50,31 @@ func (l *Locator) Add(m Match) {
 
 // Flush visits all that is queued.
 func (l *Locator) Flush() {
-	text, ledgers := l.seeder.Text, l.seeder.Ledgers
 	l.seeder.cursor.Locate(l.rows)
-	positions := l.rows
+	if l.seeder.Text.Tiling == nil {
+		l.visitText(l.rows)
+	} else {
+		l.visitCopies(l.rows)
+	}
+	l.matches, l.rows, l.owners = l.matches[:0], l.rows[:0], l.owners[:0]
+}
+
+func (l *Locator) visitCopies(positions []int) {
+	s := l.seeder
+	s.Text.EachBucket(positions, func(i int) {
+		m := &l.matches[l.owners[i]]
+		diagonal := positions[i] + int(m.Length-m.End)
+		if l.lifts {
+			s.lift(m.Track, lifting{positions[i], diagonal}, m.span())
+		} else {
+			s.EachCopy(positions[i], diagonal, s.Ledgers[m.Track].Len(), ClassMargin, func(segment, start int) bool { return l.visit(m, segment, start) })
+		}
+	})
+	s.sortPending()
+}
+
+func (l *Locator) visitText(positions []int) {
+	text, ledgers := l.seeder.Text, l.seeder.Ledgers
 	text.Each(len(positions), func(i int) {
 		m := &l.matches[l.owners[i]]
 		if positions[i]+int(m.Length) > text.FM.Rows { // it starts in the padding and wraps
@@ -61,5 +89,4 @@ func (l *Locator) Flush() {
 			l.visit(m, segment, end-int(m.End))
 		}
 	})
-	l.matches, l.rows, l.owners = l.matches[:0], l.rows[:0], l.owners[:0]
 }

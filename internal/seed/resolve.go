@@ -1,6 +1,8 @@
 package seed
 
 import (
+	"math"
+
 	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/internal/fm"
 )
@@ -19,6 +21,7 @@ type Allowance struct {
 // It locates the rarest piece of each read first, because the diagonals of that
 // one usually account for every row of the others.
 func (s *Seeder) Resolve(tracks []dna.Track, allowance Allowance) {
+	allowance = Allowance{allowance.PieceRows * s.redundancy, min(allowance.TrackRows, math.MaxInt32) * s.redundancy, allowance.ShortRows * s.redundancy}
 	for i := 0; i < len(tracks); {
 		read, bestTrack, best, bestCost := tracks[i].Read(), dna.Track(-1), 0, 0
 		for ; i < len(tracks) && tracks[i].Read() == read; i++ {
@@ -85,7 +88,7 @@ func (s *Seeder) locatePiece(track dna.Track, i int) {
 
 // dropExplained resolves the open pieces that match on as many known diagonals as they have rows.
 func (s *Seeder) dropExplained(t *Ledger, allowance *Allowance) {
-	if len(t.Diagonals) == 0 {
+	if len(t.Diagonals) == 0 || s.Text.Tiling != nil { // a collection's diagonals are not its rows
 		return
 	}
 	open := t.Open[:0]
@@ -120,5 +123,5 @@ func (s *Seeder) Sample(track dna.Track, p Piece, count int, hash uint64) {
 	}
 }
 
-// Flush completes the work that Sample queued.
+// Flush completes the work that Sample and Lift queued.
 func (s *Seeder) Flush() { s.locator.Flush() }

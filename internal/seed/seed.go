@@ -6,6 +6,7 @@
 // a Diagonal: the whole query laid on the text, with its mismatches marked. A piece is
 // resolved, and filed in the ledger's proof.Account, once all its rows are known: because
 // it has none, because they were located, or because as many known diagonals match it.
+// In a collection, one diagonal stands for all the genomes that are alike there (lift.go).
 package seed
 
 import (
@@ -43,6 +44,9 @@ type Ledger struct {
 	// Open holds the pieces that were cut but are not resolved.
 	Open      []Piece
 	Diagonals []Diagonal
+	// Surroundings has, in a collection, the text of each diagonal with ClassMargin to each side, or nil.
+	Surroundings [][]dna.Word
+	lifted       []lifting
 	// Died is the longest piece of the last cutting that ended because it occurs nowhere.
 	Died proof.Span
 	// Cutting says how the next pieces are cut.
@@ -67,18 +71,36 @@ type Seeder struct {
 	window   []dna.Word
 	masks    []uint64
 
-	pieces    mem.Pool[Piece]
-	spans     mem.Pool[proof.Span]
-	diagonals mem.Pool[Diagonal]
+	lifter lifter
+	// redundancy multiplies every limit on rows.
+	redundancy int
+
+	surroundings mem.Pool[[]dna.Word]
+	liftings     mem.Pool[lifting]
+	pieces       mem.Pool[Piece]
+	spans        mem.Pool[proof.Span]
+	diagonals    mem.Pool[Diagonal]
 }
 
 // New returns a Seeder for a genome.
 func New(g *genome.Genome) *Seeder {
 	s := &Seeder{Text: genome.NewReader(g, g.FM.Rows), cursor: &fm.Cursor{Index: &g.FM}, Specific: tuning.specificFor(g.FM.Rows)}
-	s.locator = s.NewLocator(func(m *Match, segment, start int) {
-		s.Add(m.Track, segment, start, proof.Span{Start: m.End - m.Length, End: m.End})
-	})
+	s.locator = s.NewLocator(func(m *Match, segment, start int) bool { return s.Add(m.Track, segment, start, m.span()) })
+	if s.redundancy = 1; g.Tiling != nil {
+		s.redundancy, s.locator.lifts = g.Tiling.Redundancy, true
+	}
 	return s
+}
+
+// Divert sends every occurrence that Resolve locates to a visitor, as NewLocator describes, instead of making diagonals.
+func (s *Seeder) Divert(visit func(m *Match, segment, start int) (useful bool)) {
+	s.locator = s.NewLocator(visit)
+}
+
+// Lifted returns how many pieces of a read have been lifted to a collection's genomes.
+func (s *Seeder) Lifted(read int) int {
+	tracks := dna.TracksOf(read)
+	return len(s.Ledgers[tracks[0]].lifted) + len(s.Ledgers[tracks[1]].lifted)
 }
 
 // Cursor returns the Seeder's cursor on the FM-index.
@@ -86,6 +108,9 @@ func (s *Seeder) Cursor() *fm.Cursor { return s.cursor }
 
 // Reset starts a batch.
 func (s *Seeder) Reset(queries *dna.Queries) {
+	s.lifter.reset()
+	s.liftings.Reset()
+	s.surroundings.Reset()
 	s.pieces.Reset()
 	s.spans.Reset()
 	s.diagonals.Reset()
@@ -125,6 +150,9 @@ func (s *Seeder) Unknown(t *Ledger, d *Diagonal) dna.Mask {
 func (s *Seeder) Add(track dna.Track, segment, start int, seed proof.Span) bool {
 	const listed = 8 // the first few are looked for in the list, and only the rest in the set
 	t := &s.Ledgers[track]
+	if s.locator.lifts && s.Class(track, int32(segment), start) != 0 {
+		return false
+	}
 	for i := range min(len(t.Diagonals), listed) {
 		if d := &t.Diagonals[i]; d.Start == start && int(d.Segment) == segment {
 			return false
@@ -134,6 +162,9 @@ func (s *Seeder) Add(track dna.Track, segment, start int, seed proof.Span) bool 
 		return false
 	}
 	*s.diagonals.Extend(&t.Diagonals) = s.Compare(t, segment, start, seed)
+	if s.locator.lifts {
+		*s.surroundings.Extend(&t.Surroundings) = nil
+	}
 	return true
 }
 
@@ -144,9 +175,13 @@ func (s *Seeder) Novel(track dna.Track, segment, start int) bool {
 
 // Compare compares a track's query with the text from start on.
 func (s *Seeder) Compare(t *Ledger, segment, start int, seed proof.Span) Diagonal {
+	s.window = s.Text.Window(s.window, &s.Text.Segments[segment], start, t.Len())
+	return s.compareWindow(t, segment, start, seed)
+}
+
+func (s *Seeder) compareWindow(t *Ledger, segment, start int, seed proof.Span) Diagonal {
 	d := Diagonal{Start: start, Segment: int32(segment), Seed: seed, mask: int32(len(s.masks))}
 	s.masks = mem.Resize(s.masks, len(s.masks)+len(t.Accepts))
-	s.window = s.Text.Window(s.window, &s.Text.Segments[segment], start, t.Len())
 	d.Mismatches = int32(t.Compare(s.window, s.masks[d.mask:]))
 	void := uint64(0)
 	for i := range s.window {

@@ -7,6 +7,7 @@ import (
 	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/internal/genome"
 	"github.com/fmalign/fmalign/internal/mem"
+	"github.com/fmalign/fmalign/internal/seed"
 )
 
 // A gapped alignment costs far more than this test of whether one is needed. The
@@ -54,7 +55,11 @@ func anyInBlock(marks uint64) uint64 { return marks&lowBits + lowBits | marks }
 // survey stops, with only broken set, once more than limit blocks are.
 func (v *surveyor) survey(c *candidate, query *dna.Query, reach, limit int) (survey blockSurvey) {
 	text, length := v.text, query.Len()
-	v.window = text.Window(v.window, &text.Segments[c.Segment], c.FirstDiagonal()-reach, length+2*reach)
+	if c.surroundings != nil {
+		v.window = dna.Slice(v.window, c.surroundings, seed.ClassMargin-reach, length+2*reach)
+	} else {
+		v.window = text.Window(v.window, &text.Segments[c.Segment], c.FirstDiagonal()-reach, length+2*reach)
+	}
 	v.finder.Load(v.window)
 	if len(text.RunsIn(c.FirstDiagonal()-reach, c.FirstDiagonal()+length+reach)) > 0 {
 		v.finder.Forgive(v.window)

@@ -123,9 +123,12 @@ func (e *Extender) wantMargins(read int) {
 func (e *Extender) extendRead(read int) {
 	e.candidates = e.candidates[:0]
 	for strand, track := range dna.TracksOf(read) {
-		diagonals, extended := e.seeder.Ledgers[track].Diagonals, &e.progress[read].extended[strand]
-		for ; int(*extended) < len(diagonals); *extended++ {
-			e.ungapped.extend(e.newCandidate(), track, &diagonals[*extended])
+		t, extended := &e.seeder.Ledgers[track], &e.progress[read].extended[strand]
+		for ; int(*extended) < len(t.Diagonals); *extended++ {
+			c := e.newCandidate()
+			if e.ungapped.extend(c, track, &t.Diagonals[*extended]); t.Surroundings != nil {
+				c.surroundings = t.Surroundings[*extended]
+			}
 		}
 	}
 	e.seekFlanks(read)
@@ -166,9 +169,10 @@ func (e *Extender) SearchWindows(windows []hit.Window) {
 // lie over a gap too long for a lone candidate's band, and in a repeat it gives no seed.
 func (e *Extender) seekFlanks(read int) {
 	set, s := &e.Found[read], &e.options.Scoring
+	// In a collection the two flanks may have their diagonals in different genomes.
 	inRepeat := func(strand dna.Strand) bool {
 		t := &e.seeder.Ledgers[dna.TrackOf(read, strand)]
-		return t.Repetitive || len(t.Open) > 0
+		return t.Repetitive || len(t.Open) > 0 || e.seeder.Text.Tiling != nil
 	}
 	if !inRepeat(dna.Forward) && !inRepeat(dna.Reverse) {
 		return

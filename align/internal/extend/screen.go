@@ -92,7 +92,7 @@ func (e *Extender) screen(read int, c *candidate, d hit.Demand) {
 	}
 	e.tell(read, &c.Hit, "without gaps, kept")
 	if c.rival {
-		dropPlace(set, &c.Hit)
+		set.Drop(&c.Hit)
 	}
 	*e.hits.Extend(&set.Hits) = c.Hit
 }
@@ -196,19 +196,8 @@ func (e *Extender) keepGapped(_ int, b *Band, h *hit.Hit) {
 		e.tell(read, h, "with gaps, no gain")
 		return
 	}
-	dropPlace(set, h)
+	set.Drop(h)
 	e.progress[read].mayRepeat = true
 	e.tell(read, h, "with gaps, kept")
 	*e.hits.Extend(&set.Hits) = *h
-}
-
-// dropPlace removes the hits that a better one of the same place replaces.
-func dropPlace(set *hit.Set, h *hit.Hit) {
-	kept := set.Hits[:0]
-	for i := range set.Hits {
-		if !set.Hits[i].SamePlace(h) {
-			kept = append(kept, set.Hits[i])
-		}
-	}
-	set.Hits = kept
 }

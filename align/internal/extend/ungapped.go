@@ -15,6 +15,8 @@ type candidate struct {
 	mismatches dna.Mask
 	// unknown marks those of the mismatches that have an N on either side. It is nil if there are none.
 	unknown dna.Mask
+	// surroundings is that of seed.Ledger, or nil.
+	surroundings []dna.Word
 	// chained says that a chain's alignment stands for it.
 	chained bool
 	// rival says that the read has a hit of the same place already.

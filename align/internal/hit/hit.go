@@ -9,6 +9,7 @@ import (
 	hts "github.com/biogo/hts/sam"
 
 	"github.com/fmalign/fmalign/internal/dna"
+	"github.com/fmalign/fmalign/internal/genome"
 )
 
 // A Hit is an alignment in the coordinates of the text and of the query on its strand.
@@ -47,6 +48,21 @@ func (h *Hit) FirstDiagonal() int { return h.Start - int(h.From) }
 
 // LastDiagonal is FirstDiagonal by the last pair.
 func (h *Hit) LastDiagonal() int { return h.End - int(h.To) }
+
+// Places are some places in a collection that have the same text as a hit. Each starts at a copy's base plus Shift.
+type Places struct {
+	Copies []genome.Copy
+	Shift  int
+	// Hit is that hit's number in its set.
+	Hit int32
+}
+
+// MovedTo returns the hit as it lies at another place.
+func (h *Hit) MovedTo(segment int32, start int) Hit {
+	moved := *h
+	moved.Start, moved.End, moved.Segment, moved.MateSought = start, start+h.End-h.Start, segment, false
+	return moved
+}
 
 // A Run is a stretch of a hit without gaps: the query from From up to To, on a diagonal.
 type Run struct {

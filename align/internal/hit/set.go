@@ -59,6 +59,17 @@ func (s *Set) Improves(h *Hit) bool {
 	return true
 }
 
+// Drop removes the hits of the same place as h, which a better one replaces.
+func (s *Set) Drop(h *Hit) {
+	kept := s.Hits[:0]
+	for i := range s.Hits {
+		if !s.Hits[i].SamePlace(h) {
+			kept = append(kept, s.Hits[i])
+		}
+	}
+	s.Hits = kept
+}
+
 // A Demand is what a hit must reach to be worth keeping.
 type Demand struct {
 	Net, Score int32

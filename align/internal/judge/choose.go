@@ -11,6 +11,8 @@
 // secondary hits (verdict.go). MAPQ is the share of the likelihood that lies in other places,
 // seen or unseen (mapq.go; exhaustive.go for the modes that count errors). A hit's likelihood
 // follows from its score and its base qualities (likelihood.go). bound.go gives the tag ZB.
+//
+// In a collection, a Selector first picks one genome for the template (genomes.go), and all this applies within it.
 package judge
 
 import (
@@ -107,7 +109,7 @@ func (j *Judge) weighParts(r *Read) {
 // base qualities decide, and then the read's hash.
 func chooseSingly(r *Read, s scale) {
 	best, ties := int32(-1), 0
-	for i := range r.Hits {
+	for i := range r.Contenders() {
 		switch h := &r.Hits[i]; {
 		case h.Score < r.MinScore:
 		case best < 0 || h.Net > r.Hits[best].Net:
@@ -118,7 +120,7 @@ func chooseSingly(r *Read, s scale) {
 	}
 	if ties > 1 {
 		net, draw, w := r.Hits[best].Net, newDraw(Hash(r.Source)), weigher{scale: s, read: r, chosen: &r.Hits[best]}
-		for i := range r.Hits {
+		for i := range r.Contenders() {
 			if h := &r.Hits[i]; h.Net == net && h.Score >= r.MinScore && draw.wins(w.costOf(h)) {
 				best = int32(i)
 			}

@@ -12,14 +12,20 @@ import (
 type Choice struct {
 	Hits   [2]int32
 	Errors int
+	// Genome is 0 unless the index is a collection. Choices come in its order.
+	Genome int32
 	// Early is that of search.Hit.
 	Early bool
 }
 
 // A Census counts the choices of one read or pair by their errors. It holds none, since a pair may have millions.
 type Census struct {
-	counts        [2*search.MaxErrors + 2]int
-	total, fewest int
+	// Holders gets a bit for each genome that has a best choice. It is nil unless the index is a collection.
+	Holders []uint64
+
+	counts [2*search.MaxErrors + 2]int
+	// atHome counts the best in the first genome that has one. Only that genome's choices compete.
+	total, fewest, atHome int
 	// first is one of the best. varied says, for each mate, that they do not all have its hit.
 	first  Choice
 	varied [2]bool
@@ -46,9 +52,16 @@ func (c *Census) countOne(choice Choice) bool {
 	c.counts[choice.Errors]++
 	switch c.total++; {
 	case choice.Errors < c.fewest:
-		c.fewest, c.first, c.varied = choice.Errors, choice, [2]bool{}
-	case choice.Errors == c.fewest:
+		c.fewest, c.first, c.varied, c.atHome = choice.Errors, choice, [2]bool{}, 1
+		clear(c.Holders)
+	case choice.Errors > c.fewest:
+		return true
+	case choice.Genome == c.first.Genome:
+		c.atHome++
 		c.varied = [2]bool{c.varied[0] || choice.Hits[0] != c.first.Hits[0], c.varied[1] || choice.Hits[1] != c.first.Hits[1]}
+	}
+	if c.Holders != nil {
+		c.Holders[choice.Genome>>6] |= 1 << (choice.Genome & 63)
 	}
 	return true
 }
@@ -75,7 +88,7 @@ func (c *Census) Pick(to []Choice, choices iter.Seq[Choice], count int, hash uin
 	for errors, before := c.fewest, 0; errors < len(c.counts); errors++ {
 		c.next[errors], before = before, before+c.counts[errors]
 	}
-	c.next[c.fewest] = c.Best() - int(hash>>32%uint64(c.Best()))
+	c.next[c.fewest] = c.Best() - int(hash>>32%uint64(c.atHome))
 	to = slices.Grow(to, count)[:len(to)+count]
 	c.picked = to[len(to)-count:]
 	choices(c.pick)
@@ -117,6 +130,9 @@ func (c *Census) Tally(choices iter.Seq[Choice], best Choice, mate, known int, c
 }
 
 func (c *Census) tallyOne(choice Choice) bool {
+	if choice.Genome != c.first.Genome {
+		return true
+	}
 	t, weight := &c.sum, oddsOf(model.Mismatch*(choice.Errors-c.fewest))
 	if choice.Hits[c.mate] == c.first.Hits[c.mate] {
 		t.doubt.Own += weight

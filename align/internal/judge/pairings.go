@@ -46,9 +46,12 @@ type pairer struct {
 	placed   []placedHit
 }
 
-func (p *pairer) placementOf(h *hit.Hit) Placement {
-	segment := &p.segments[h.Segment]
-	return Placement{int(segment.Contig), segment.InContig(h.Start), segment.InContig(h.End), h.Strand}
+func (p *pairer) placementOf(h *hit.Hit) Placement { return p.placementAt(h, h.Segment, h.Start) }
+
+// placementAt returns where a hit would lie if it started elsewhere.
+func (p *pairer) placementAt(h *hit.Hit, segment int32, start int) Placement {
+	start = p.segments[segment].InContig(start)
+	return Placement{int(p.segments[segment].Contig), start, start + h.End - h.Start, h.Strand}
 }
 
 // unpairedCost is the cost of leaving each mate at its own best hit.
@@ -56,8 +59,12 @@ func (p *pairer) unpairedCost(first, second *Read) int32 {
 	return int32(model.Unpaired*p.swing) - int32(model.Mismatch)*(max(first.BestNet(), p.junkNet)+max(second.BestNet(), p.junkNet))
 }
 
-// list returns the pairings in which one hit reaches the minimum score, or each vouches
-// for the other. They are valid until the next call.
+// credible says that one of two mates' hits reaches the minimum score, or that each vouches for the other.
+func credible(first, second *hit.Set, a, b *hit.Hit) bool {
+	return a.Score >= first.MinScore || b.Score >= second.MinScore || a.Score >= first.Vouched && b.Score >= second.Vouched
+}
+
+// list returns the credible pairings. They are valid until the next call.
 func (p *pairer) list(first, second *Read) []pairing {
 	p.pairings, p.placed = p.pairings[:0], p.placed[:0]
 	for j := range second.Contenders() {
@@ -85,8 +92,7 @@ func (p *pairer) list(first, second *Read) []pairing {
 				break
 			}
 			b := &second.Hits[other.hit]
-			credible := a.Score >= first.MinScore || b.Score >= second.MinScore || a.Score >= first.Vouched && b.Score >= second.Vouched
-			if penalty, fit := p.rule.Weigh(place, other.Placement); fit != Apart && credible {
+			if penalty, fit := p.rule.Weigh(place, other.Placement); fit != Apart && credible(first.Set, second.Set, a, b) {
 				cost := int32(penalty*p.swing) - int32(model.Mismatch)*(a.Net+b.Net)
 				p.pairings = append(p.pairings, pairing{[2]int32{int32(i), other.hit}, a.Net + b.Net, int32(penalty), cost, fit})
 			}

@@ -19,12 +19,13 @@ type alignArgs struct {
 	alignerArgs
 	options option.List
 
-	sam              sam.Options
-	headers          []string // each a line or a file of lines
-	output           string
-	unmapped, mapped string
-	stats, sample    string
-	traced           string
+	sam                       sam.Options
+	headers                   []string // each a line or a file of lines
+	output                    string
+	unmapped, mapped          string
+	stats, sample             string
+	traced                    string
+	genomeHits, genomeSummary string
 }
 
 // newAlignArgs declares all of align's options but those for its files of output.
@@ -66,6 +67,8 @@ func (a *alignArgs) outputOptions() option.List {
 		option.Text("--al FILE", &a.mapped, "write mapped reads, in the same manner"),
 		option.Text("--stats FILE", &a.stats, "write counts and histograms as JSON, for fmalign report"),
 		option.Text("--sample NAME", &a.sample, "the sample in --stats (default: SM, or the name of READS)"),
+		option.Text("--genome-hits FILE", &a.genomeHits, "on a collection, list the genomes that hold each read or pair best"),
+		option.Text("--genome-summary FILE", &a.genomeSummary, "on a collection, count the reads or pairs that each genome holds best"),
 		option.Text("--trace NAME", &a.traced, "tell on stderr how the read or pair of this name is aligned"),
 	}
 }
@@ -125,6 +128,9 @@ func (a *alignArgs) run(p *process, operands []string) error {
 	if err != nil {
 		return err
 	}
+	if given := a.options.Given("--genome-hits", "--genome-summary"); len(given) > 0 && len(x.Genomes()) == 0 {
+		return option.Errorf("%s needs a collection, and %s is not one: make one with \"fmalign index --collection\"", given[0], ref)
+	}
 	if err := a.carryHeaderLines(p, reads[0].Name, feed.HeaderLines()); err != nil {
 		return err
 	}
@@ -153,6 +159,7 @@ func (a *alignArgs) alignAll(p *process, x *index.Index, feed *mapping.Feed, rea
 	collectors, err := mapping.Run(mapping.Plan{
 		Index: x, Options: a.aligner, Threads: a.index.threads,
 		Feed: feed, Records: writer, Copies: out.copies, DetailedStats: out.stats != nil,
+		CountGenomes: out.stats != nil || out.genomeSummary != nil, GenomeHits: out.genomeHits,
 		Progress: p.progress("aligning", "reads", reads...),
 		Warn:     p.console.Warn, Traced: a.traced, Trace: func(text string) {
 			traced = true

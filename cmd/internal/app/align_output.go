@@ -78,13 +78,15 @@ func (p *process) headerLines(lineOrFile string) ([]string, error) {
 	if strings.HasPrefix(lineOrFile, "@") {
 		return []string{lineOrFile}, nil
 	}
-	return p.readLines(lineOrFile)
+	lines, err := p.readLines(lineOrFile)
+	return textsOf(lines), err
 }
 
 // alignOutputs are the files of one run. Those not asked for are nil.
 type alignOutputs struct {
-	records, bamIndex, stats *output.File
-	copies                   []*mapping.Copy
+	records, bamIndex, stats, genomeSummary *output.File
+	genomeHits                              io.Writer
+	copies                                  []*mapping.Copy
 }
 
 func (a *alignArgs) createOutputs(p *process, reads *input, paired bool) (out *alignOutputs, err error) {
@@ -107,6 +109,16 @@ func (a *alignArgs) createOutputs(p *process, reads *input, paired bool) (out *a
 	a.sam.TempDir = cmp.Or(a.sam.TempDir, out.records.Dir())
 	if a.stats != "" {
 		if out.stats, err = p.create(a.stats); err != nil {
+			return nil, err
+		}
+	}
+	if a.genomeSummary != "" {
+		if out.genomeSummary, err = p.create(a.genomeSummary); err != nil {
+			return nil, err
+		}
+	}
+	if a.genomeHits != "" {
+		if out.genomeHits, err = p.create(a.genomeHits); err != nil {
 			return nil, err
 		}
 	}
@@ -159,6 +171,11 @@ func (out *alignOutputs) commit(p *process, total *stats.Stats) error {
 			return err
 		}
 	}
+	if out.genomeSummary != nil {
+		if err := total.WriteGenomes(out.genomeSummary); err != nil {
+			return err
+		}
+	}
 	if err := p.outputs.Commit(); err != nil {
 		return err
 	}
@@ -178,7 +195,5 @@ func (a *alignArgs) sampleName(readsName string) string {
 			return match[1]
 		}
 	}
-	base := filepath.Base(readsName)
-	suffixes := regexp.MustCompile(`(?i)(\.(fq|fastq|fa|fasta|fna|bam))?(\.(gz|bgz|zst|bz2|xz))?$`)
-	return cmp.Or(suffixes.ReplaceAllString(base, ""), base)
+	return stemOf(readsName)
 }

@@ -47,7 +47,7 @@ func (a *extractArgs) run(p *process, operands []string) error {
 		if err != nil {
 			return err
 		}
-		texts = append(listed, texts...)
+		texts = append(textsOf(listed), texts...)
 	}
 	file, err := p.create(a.output)
 	if err != nil {

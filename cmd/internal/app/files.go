@@ -2,18 +2,21 @@ package app
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"syscall"
 
 	"github.com/fmalign/fmalign/cmd/internal/console"
 	"github.com/fmalign/fmalign/cmd/internal/option"
 	"github.com/fmalign/fmalign/cmd/internal/output"
+	"github.com/fmalign/fmalign/internal/lines"
 	"github.com/fmalign/fmalign/internal/machine"
 	"github.com/fmalign/fmalign/internal/parallel"
 	"github.com/fmalign/fmalign/seqio"
@@ -108,15 +111,34 @@ func (in *input) format() (seqio.Format, error) {
 	return in.content, nil
 }
 
-// readLines reads the whole of a small text input and drops its empty lines.
-func (p *process) readLines(name string) ([]string, error) {
+// readLines reads the whole of a small text input and drops its blank lines.
+func (p *process) readLines(name string) (all []lines.Line, err error) {
 	in, err := p.open(name)
 	if err != nil {
 		return nil, err
 	}
-	text, err := io.ReadAll(in.Reader)
-	isBreak := func(r rune) bool { return r == '\n' || r == '\r' }
-	return strings.FieldsFunc(string(text), isBreak), cannotRead(in.Name, err)
+	for line, err := range lines.Of(in.Reader) {
+		if err != nil {
+			return nil, cannotRead(in.Name, err)
+		}
+		all = append(all, line)
+	}
+	return all, nil
+}
+
+func textsOf(all []lines.Line) (texts []string) {
+	for _, line := range all {
+		texts = append(texts, line.Text)
+	}
+	return texts
+}
+
+var sequenceSuffixes = regexp.MustCompile(`(?i)(\.(fq|fastq|fa|fasta|fna|fas|bam))?(\.(gz|bgz|zst|bz2|xz))?$`)
+
+// stemOf returns the name of a file of sequences without its folder and suffixes.
+func stemOf(path string) string {
+	base := filepath.Base(path)
+	return cmp.Or(sequenceSuffixes.ReplaceAllString(base, ""), base)
 }
 
 func sourcesOf(inputs []*input) []seqio.Source {

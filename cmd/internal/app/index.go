@@ -2,6 +2,7 @@ package app
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"os"
 	"strconv"
@@ -16,6 +17,9 @@ import (
 type indexArgs struct {
 	output string
 	build  index.BuildOptions
+
+	collection, perRecord bool
+	list                  string
 }
 
 func indexCommand() *command {
@@ -26,10 +30,12 @@ func indexCommand() *command {
 		summary:  "index a reference",
 		operands: "REF.fa [MORE.fa ...]",
 		description: `Writes one file, REF.fa.fmi. The FASTA may be plain or compressed, and
-several files make one reference.`,
+several files make one reference. With --collection each file is a genome,
+and the index grows only with what is new in it.`,
 		examples: []string{
 			"fmalign index ref.fa",
 			"fmalign index --compact --memory 4G -o human.fmi human.fa.gz decoys.fa",
+			"fmalign index --collection -o strains.fmi assemblies/*.fa.gz",
 		},
 		options: option.List{
 			option.Text("-o, --output FILE", &a.output, "write the index to FILE (default: REF.fa.fmi)"),
@@ -37,9 +43,13 @@ several files make one reference.`,
 			option.Parsed("--sa-rate N", &a.build.SARate, parseSARate, "keep one suffix-array entry in N, a power of two up to 128 (default: 32)"),
 			option.Switch("--compact", &a.build.Compact, "leave the packed text out: the same results, more slowly, in less memory"),
 			threadsOption(&a.build.Threads),
+			option.Switch("--collection", &a.collection, "index many related genomes, one for each file").Under("Collections"),
+			option.Text("--genomes FILE", &a.list, "read the genomes from a list: lines of PATH, or NAME<tab>PATH"),
+			option.Switch("--genome-per-record", &a.perRecord, "each FASTA record is a genome, as for viruses and plasmids"),
 		},
-		habits: map[string]string{"-p": nameOutput, "-d": nameOutput, "-a": "there is one algorithm, for references of any size"},
-		run:    a.run,
+		exclusive: [][]string{{"--collection", "--compact"}},
+		habits:    map[string]string{"-p": nameOutput, "-d": nameOutput, "-a": "there is one algorithm, for references of any size"},
+		run:       a.run,
 	}
 }
 
@@ -53,7 +63,12 @@ func parseSARate(value string) (int, error) {
 
 func (a *indexArgs) run(p *process, operands []string) error {
 	started := time.Now()
-	if len(operands) == 0 {
+	switch {
+	case a.collection:
+		return a.runCollection(p, operands, started)
+	case a.list != "" || a.perRecord:
+		return option.Errorf("--genomes and --genome-per-record need --collection")
+	case len(operands) == 0:
 		return option.Errorf("name the reference's FASTA file")
 	}
 	inputs, err := p.openAll(operands)
@@ -67,6 +82,48 @@ func (a *indexArgs) run(p *process, operands []string) error {
 	x, err := p.buildIndex(a.build, inputs...)
 	if err != nil {
 		return err
+	}
+	if err := p.saveIndex(x, file, started); err != nil {
+		return err
+	}
+	// Unrelated sequence has a run in every second row or more; each further copy lengthens the runs.
+	const repetitiveRun, smallIndex = 8, 100_000
+	if bases := x.Info().Bases; bases > smallIndex && len(x.Contigs()) > 2 && bases/x.Runs() >= repetitiveRun {
+		p.console.Notef("the reference is very repetitive; if it holds several genomes of one species, --collection makes a smaller index, and MAPQ that ignores the other genomes")
+	}
+	return nil
+}
+
+func (a *indexArgs) runCollection(p *process, operands []string, started time.Time) (err error) {
+	var files []genomeFile
+	if a.list != "" {
+		if files, err = p.listedGenomes(a.list); err != nil {
+			return err
+		}
+	}
+	for _, path := range operands {
+		files = append(files, genomeFile{path: path})
+	}
+	switch {
+	case len(files) == 0:
+		return option.Errorf("name the genomes' FASTA files, or a list of them with --genomes")
+	case a.output == "" && (len(files) > 1 || !isRegular(files[0].path)):
+		return option.Errorf("name the collection's index with -o FILE")
+	}
+	sources, err := p.genomeSources(files, a.perRecord)
+	if err != nil {
+		return err
+	}
+	file, err := p.createBinary(cmp.Or(a.output, files[0].path+indexSuffix))
+	if err != nil {
+		return err
+	}
+	x, err := index.BuildCollection(p.ctx, p.reporting(a.build), sources...)
+	if p.console.EndProgress(); err != nil {
+		return err
+	}
+	if len(x.Genomes()) == 1 && len(x.Contigs()) > 1 {
+		p.console.Warn("the collection has one genome; if each record is a genome, give --genome-per-record")
 	}
 	return p.saveIndex(x, file, started)
 }
@@ -84,6 +141,12 @@ func (p *process) createIndex(name string, source *input, stem string) (*output.
 }
 
 func (p *process) buildIndex(options index.BuildOptions, fastas ...*input) (*index.Index, error) {
+	defer p.console.EndProgress()
+	return index.Build(p.ctx, p.reporting(options, fastas...), sourcesOf(fastas)...)
+}
+
+// reporting sends a build's warnings and progress to the console.
+func (p *process) reporting(options index.BuildOptions, fastas ...*input) index.BuildOptions {
 	options.Warn = p.console.Warn
 	options.Progress = func(stage string, done, total int64) {
 		status := console.Status{Stage: stage, Done: done, Total: total}
@@ -92,8 +155,7 @@ func (p *process) buildIndex(options index.BuildOptions, fastas ...*input) (*ind
 		}
 		p.console.Progress(status)
 	}
-	defer p.console.EndProgress()
-	return index.Build(p.ctx, options, sourcesOf(fastas)...)
+	return options
 }
 
 func (p *process) saveIndex(x *index.Index, file *output.File, started time.Time) error {

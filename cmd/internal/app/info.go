@@ -68,6 +68,8 @@ type description struct {
 	KmerLength    int                 `json:"kmer_length"`
 	Compact       bool                `json:"compact"`
 	Sections      map[string]int64    `json:"sections"`
+	Runs          int64               `json:"runs"`
+	Genomes       []string            `json:"genomes,omitempty"`
 	Contigs       []contigDescription `json:"contigs"`
 }
 
@@ -81,7 +83,10 @@ func describe(x *index.Index) description {
 	info := x.Info()
 	d := description{
 		FormatVersion: info.FormatVersion, Bases: info.Bases, OccRate: info.OccRate, SARate: info.SARate,
-		KmerLength: info.KmerLength, Compact: info.Compact, Sections: info.Sections,
+		KmerLength: info.KmerLength, Compact: info.Compact, Sections: info.Sections, Runs: x.Runs(),
+	}
+	for _, genome := range x.Genomes() {
+		d.Genomes = append(d.Genomes, genome.Name)
 	}
 	for _, contig := range x.Contigs() {
 		d.Contigs = append(d.Contigs, contigDescription{contig.Name, contig.Length, hex.EncodeToString(contig.MD5[:])})
@@ -103,7 +108,11 @@ occ rate        %d
 sa rate         %d
 k-mer length    %d
 compact         %t
-`, d.FormatVersion, len(d.Contigs), d.Bases, d.OccRate, d.SARate, d.KmerLength, d.Compact)
+runs            %d
+`, d.FormatVersion, len(d.Contigs), d.Bases, d.OccRate, d.SARate, d.KmerLength, d.Compact, d.Runs)
+	if len(d.Genomes) > 0 {
+		text = fmt.Appendf(text, "genomes         %d\n", len(d.Genomes))
+	}
 
 	const sectionRow = "%-15s %14d %13.3f\n"
 	text = fmt.Appendf(text, "\n%-15s %14s %13s\n", "section", "bytes", "bytes a base")

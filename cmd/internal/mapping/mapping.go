@@ -3,6 +3,8 @@
 package mapping
 
 import (
+	"bytes"
+	"io"
 	"sync"
 	"sync/atomic"
 
@@ -32,7 +34,10 @@ type Plan struct {
 	Records       *sam.Writer
 	Copies        []*Copy
 	DetailedStats bool
-	Progress      func(reads int64)
+	// CountGenomes counts the reads that each genome of a collection holds, and GenomeHits, unless nil, takes a line of them for each.
+	CountGenomes bool
+	GenomeHits   io.Writer
+	Progress     func(reads int64)
 	// Traced, unless empty, is the name of the reads for which Trace hears how they align.
 	Traced string
 	Trace  func(text string)
@@ -47,6 +52,7 @@ type job struct {
 	records sam.Chunk
 	copies  []copyChunk
 	traces  []string
+	holders []byte
 	signs   signs
 }
 
@@ -93,6 +99,8 @@ type worker struct {
 	deflater  deflater
 	traced    string
 	watch     *watch
+	// genomes is empty unless each read's holders are listed.
+	genomes []string
 }
 
 func (r *run) newWorker() (func(*job) error, error) {
@@ -101,6 +109,16 @@ func (r *run) newWorker() (func(*job) error, error) {
 		return nil, err
 	}
 	w := &worker{aligner: aligner, collector: stats.NewCollector(r.Index.Contigs(), r.DetailedStats), copies: r.Copies, traced: r.Traced, watch: &r.watch}
+	var names []string
+	for _, genome := range r.Index.Genomes() {
+		names = append(names, genome.Name)
+	}
+	if r.CountGenomes {
+		w.collector.CountGenomes(names)
+	}
+	if r.GenomeHits != nil {
+		w.genomes = names
+	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	w.encoder = r.Records.NewEncoder()
@@ -120,6 +138,9 @@ func (w *worker) process(j *job) error {
 		j.hits += len(results[i].Alignments)
 	}
 	w.collector.Add(reads, results)
+	if j.holders = j.holders[:0]; len(w.genomes) > 0 {
+		j.holders = w.appendHolders(j.holders, reads, results)
+	}
 	j.signs = w.watch.read(reads, results)
 	if j.copies == nil {
 		j.copies = make([]copyChunk, len(w.copies))
@@ -128,6 +149,18 @@ func (w *worker) process(j *job) error {
 		c.encode(&j.copies[i], reads, results, &w.deflater)
 	}
 	return w.encoder.Encode(&j.records, reads, results)
+}
+
+// appendHolders appends a line for each read or pair: its name, and the genomes that hold it best.
+func (w *worker) appendHolders(text []byte, reads []seqio.Read, results []align.Result) []byte {
+	for read, set := range stats.Holders(reads, results) {
+		text = append(append(text, read.Name...), '\t')
+		for genome := range set.All() {
+			text = append(append(text, w.genomes[genome]...), ',')
+		}
+		text = append(bytes.TrimSuffix(text, []byte{','}), '\n')
+	}
+	return text
 }
 
 // trace explains each single read or pair that has the traced name.
@@ -154,6 +187,11 @@ func (r *run) write(j *job) error {
 	}
 	if reads := r.portionReads.Load(); reads > 0 {
 		r.portionReads.Store(max(smallPortion, min(2*reads, int64(j.count*jobRecords/(j.hits+1)))))
+	}
+	if r.GenomeHits != nil {
+		if _, err := r.GenomeHits.Write(j.holders); err != nil {
+			return err
+		}
 	}
 	r.watch.add(j.signs)
 	r.written += int64(j.count)

@@ -45,6 +45,7 @@ type page struct {
 	Warnings []warning
 	Columns  []column
 	Bars     []barChart
+	Genomes  []genomeChart
 	Lines    []lineChart
 	Coverage []coverageStrip
 }
@@ -66,6 +67,9 @@ func WriteHTML(w io.Writer, samples []*stats.Stats) error {
 			s.Colour = plainColour
 		}
 		p.Samples = append(p.Samples, s)
+		if len(s.Genomes) > 0 {
+			p.Genomes = append(p.Genomes, newGenomeChart(s))
+		}
 		p.Coverage = append(p.Coverage, newCoverageStrip(s, p.Crowded))
 	}
 	p.Columns = slices.DeleteFunc(slices.Clone(columns), func(c column) bool {

@@ -46,6 +46,9 @@ func NewCollector(contigs []index.Contig, detailed bool) *Collector {
 // Add counts a batch, which has one result for each read and splits no pair.
 func (c *Collector) Add(reads []seqio.Read, results []align.Result) {
 	c.counts.add(countOutcomes(reads, results))
+	if c.details.Genomes != nil {
+		c.addGenomes(reads, results)
+	}
 	if !c.detailed {
 		return
 	}

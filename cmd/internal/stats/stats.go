@@ -52,6 +52,8 @@ type Details struct {
 	// Cycles describes single reads and first mates, then second mates.
 	Cycles   [2]Cycles `json:"cycles"`
 	Coverage Coverage  `json:"coverage"`
+	// Genomes is empty unless the index is a collection.
+	Genomes []Genome `json:"genomes,omitempty"`
 }
 
 // Cycles counts the bases of mapped reads by their place in the read as it was
@@ -94,6 +96,7 @@ func (d *Details) add(other Details) {
 		d.Cycles[mate].Mismatches.add(cycles.Mismatches)
 	}
 	d.Coverage.add(other.Coverage)
+	d.addGenomes(other.Genomes)
 }
 
 // BySample adds up the files of each sample and returns the samples in order of

@@ -18,12 +18,12 @@ import (
 
 	"github.com/fmalign/fmalign/index/internal/store"
 	"github.com/fmalign/fmalign/internal/genome"
+	"github.com/fmalign/fmalign/internal/mem"
 	"github.com/fmalign/fmalign/internal/parallel"
 )
 
 const (
-	version = 1
-	magic   = "\x89FMZ\r\n\x1a\n"
+	magic = "\x89FMZ\r\n\x1a\n"
 	// blocksAtOnce is how many blocks are coded between two reads or writes.
 	blocksAtOnce = 256
 )
@@ -37,7 +37,7 @@ func Pack(ctx context.Context, w io.Writer, g *genome.Genome, threads int) error
 	out := bufio.NewWriterSize(w, 1<<20)
 	layout := genome.AppendLayout(nil, &g.Layout)
 	// The writer keeps its first error for Flush.
-	_, _ = out.Write(store.NewHeader(magic, version, g, len(layout)).Encode())
+	_, _ = out.Write(store.NewHeader(magic, g, len(layout)).Encode())
 	writeFrame(out, layout)
 	writeFrame(out, encodeLandmarks(landmarks))
 	coders, frames := make([]blockCoder, threads), make([][]byte, blocksAtOnce)
@@ -53,6 +53,9 @@ func Pack(ctx context.Context, w io.Writer, g *genome.Genome, threads int) error
 		for _, frame := range frames[:count] {
 			writeFrame(out, frame)
 		}
+	}
+	if g.Tiling != nil {
+		writeFrame(out, mem.Cast[byte](g.Tiling.Words))
 	}
 	writeFrame(out, digestOf(g))
 	return out.Flush()
@@ -72,7 +75,7 @@ func Unpack(ctx context.Context, r io.Reader, threads int) (_ *genome.Genome, er
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
-	header, err := store.DecodeHeader(start, "archive", magic, version)
+	header, err := store.DecodeHeader(start, "archive", magic)
 	if err != nil {
 		return nil, err
 	}
@@ -87,6 +90,12 @@ func Unpack(ctx context.Context, r io.Reader, threads int) (_ *genome.Genome, er
 	if err != nil {
 		return nil, err
 	}
+	var tiles []byte
+	if header.Collection() {
+		if tiles, err = readFrame(in, nil); err != nil {
+			return nil, err
+		}
+	}
 	want, err := readFrame(in, nil)
 	if err != nil {
 		return nil, err
@@ -96,6 +105,11 @@ func Unpack(ctx context.Context, r io.Reader, threads int) (_ *genome.Genome, er
 	}
 	if err = derive(ctx, g, landmarks, int(header.KmerLength), header.Compact != 0, threads); err != nil {
 		return nil, err
+	}
+	if header.Collection() {
+		if err = deriveTiling(ctx, g, tiles, threads); err != nil {
+			return nil, err
+		}
 	}
 	if !bytes.Equal(digestOf(g), want) {
 		return nil, damaged(errors.New("what it restores is not the index that was packed"))
@@ -110,7 +124,7 @@ func readKept(ctx context.Context, in *bufio.Reader, header store.Header, g *gen
 	if err != nil {
 		return nil, err
 	}
-	if g.Layout, err = genome.DecodeLayout(frame, rows); err != nil {
+	if g.Layout, err = header.DecodeLayout(frame); err != nil {
 		return nil, damaged(err)
 	}
 	if frame, err = readFrame(in, nil); err != nil {

@@ -74,6 +74,22 @@ func (w *walker) storeSamples(sightings []fm.Sighting) {
 	})
 }
 
+// deriveTiling makes a genome, whose core is complete, the collection of some tiles.
+func deriveTiling(ctx context.Context, g *genome.Genome, tiles []byte, threads int) error {
+	words, err := mem.Make[uint64](&g.Memory, len(tiles)/8)
+	if err != nil {
+		return err
+	}
+	copy(mem.Cast[byte](words), tiles)
+	if g.Tiling, err = genome.DecodeTiling(words, &g.Layout, g.FM.Rows); err != nil {
+		return store.Damaged("collection", err)
+	}
+	if err = g.DeriveCopies(ctx, threads); err != nil {
+		return err
+	}
+	return g.CheckOverlaps()
+}
+
 // Verify checks that every part of a genome is what its BWT gives.
 func Verify(ctx context.Context, g *genome.Genome, threads int) error {
 	twin := &genome.Genome{Layout: g.Layout}
@@ -88,6 +104,9 @@ func Verify(ctx context.Context, g *genome.Genome, threads int) error {
 	landmarks, err := landmarksOf(ctx, &g.FM, threads)
 	if err == nil {
 		err = derive(ctx, twin, landmarks, g.FM.KmerLength, g.Compact(), threads)
+	}
+	if err == nil && g.Tiling != nil {
+		err = deriveTiling(ctx, twin, mem.Cast[byte](g.Tiling.Words), threads)
 	}
 	if err != nil {
 		return err

@@ -69,9 +69,12 @@ func (b *budget) least(rows int) int {
 	}
 	ranking := b.always(rows) + b.rankBytes(rows) + (3*integer+1+integer/2)*coverSamples(rows)
 	sorting := b.besidesEntries(rows) + 8*rows/maxPasses
-	// The tables for shorter strings add a third.
-	table := 8 * packed.WordsFor(fm.KmerEntries(fm.KmerLengthFor(max(rows, period)))*4/3, packed.WidthFor(rows))
-	return max(ranking, sorting, b.always(rows)+b.transformBytes(rows)+table)
+	return max(ranking, sorting, b.always(rows)+b.transformBytes(rows)+kmerTableBytes(rows))
+}
+
+// kmerTableBytes includes the tables for shorter strings, which add a third.
+func kmerTableBytes(rows int) int {
+	return 8 * packed.WordsFor(fm.KmerEntries(fm.KmerLengthFor(max(rows, period)))*4/3, packed.WidthFor(rows))
 }
 
 func (b *budget) fits(rows int) bool { return b.least(rows) <= b.limit }

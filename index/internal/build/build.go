@@ -5,6 +5,8 @@
 // them in parallel, and turns them into BWT rows and samples. Rotations that
 // agree for a thousand bases are ordered by the ranks of a difference-cover
 // sample (Kärkkäinen, 2007), so repeats cost only a constant factor.
+//
+// A collection is first tiled against a core of what is new in it (tiler.go), and only the core is indexed so.
 package build
 
 import (
@@ -66,18 +68,25 @@ func Build(ctx context.Context, options Options, sources []seqio.Source) (_ *gen
 	if err != nil {
 		return nil, err
 	}
+	return g, indexText(ctx, options, budget, text, g, fm.KmerLengthFor(text.length), &scratch)
+}
+
+// indexText gives a genome the FM-index of a text. It frees the arenas given once the text is no longer needed.
+func indexText(ctx context.Context, options Options, budget *budget, text text, g *genome.Genome, kmerLength int, done ...*mem.Arena) (err error) {
 	b := builder{Options: options, text: text, format: newEntryFormat(text.length, options.Limits.PositionBits)}
 	if err = b.transform(ctx, g, budget); err != nil {
-		return nil, err
+		return err
 	}
 	if !options.Compact {
 		if g.Text, err = text.intoPlanes(ctx, options.Threads); err != nil {
-			return nil, err
+			return err
 		}
 	}
-	scratch.Free()
+	for _, arena := range done {
+		arena.Free()
+	}
 	options.Progress("tabulating", 0, 0)
-	return g, g.FM.DeriveKmers(ctx, &g.Memory, fm.KmerLengthFor(g.FM.Rows), options.Threads)
+	return g.FM.DeriveKmers(ctx, &g.Memory, kmerLength, options.Threads)
 }
 
 type builder struct {

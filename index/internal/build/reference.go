@@ -21,14 +21,18 @@ import (
 type referenceLoader struct {
 	Options
 	packer
+	// budget is nil if afterContig is set, which takes each contig away.
 	budget      *budget
-	buffer      []byte
-	otherBuffer []byte
-	digest      hash.Hash
-	digesting   sync.WaitGroup
-	seenIn      map[string]string // the file of each contig's name
-	bases       int
-	nameBytes   int
+	afterContig func() error
+	// emptyIsFault refuses an empty record, where each is a genome.
+	emptyIsFault bool
+	buffer       []byte
+	otherBuffer  []byte
+	digest       hash.Hash
+	digesting    sync.WaitGroup
+	seenIn       map[string]string // the file of each contig's name
+	bases        int
+	nameBytes    int
 	// Contigs that earn a warning, counted so that a million of them give one.
 	empty, forbidden, alternate tally
 }
@@ -145,6 +149,9 @@ func (l *referenceLoader) loadContig(ctx context.Context, letters io.Reader, pla
 			break
 		}
 	}
+	if contig.Length == 0 && l.emptyIsFault {
+		return place.fault("the genome has no bases")
+	}
 	if contig.Length == 0 {
 		l.empty.add(place.name)
 		return nil
@@ -158,6 +165,9 @@ func (l *referenceLoader) loadContig(ctx context.Context, letters io.Reader, pla
 	l.digesting.Wait()
 	l.digest.Sum(contig.MD5[:0])
 	l.endContig(contig)
+	if l.afterContig != nil {
+		return l.afterContig()
+	}
 	l.checkBudget()
 	return l.text.err
 }
@@ -175,7 +185,7 @@ func (l *referenceLoader) take(letters []byte) {
 		l.digest.Write(letters)
 	}
 	l.pack(letters)
-	if (l.bases-len(letters))>>20 != l.bases>>20 {
+	if (l.bases-len(letters))>>20 != l.bases>>20 && l.budget != nil {
 		l.Progress("reading", int64(l.bases), 0)
 		l.checkBudget()
 	}

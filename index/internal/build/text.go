@@ -75,6 +75,9 @@ type textWriter struct {
 	// discard makes it only count, once the text is known not to fit.
 	discard bool
 	err     error
+	// flat makes it keep its words in one list, for a text that is soon dropped.
+	flat  bool
+	words []uint64
 }
 
 type textChunk struct {
@@ -93,7 +96,10 @@ func (w *textWriter) put(codes uint64, count int) {
 }
 
 func (w *textWriter) store(word uint64) {
-	if w.discard {
+	if w.flat {
+		w.words = append(w.words, word)
+	}
+	if w.discard || w.flat {
 		return
 	}
 	if n := len(w.chunks); n == 0 || len(w.chunks[n-1].words) == cap(w.chunks[n-1].words) {
@@ -109,6 +115,9 @@ func (w *textWriter) store(word uint64) {
 	last := &w.chunks[len(w.chunks)-1]
 	last.words = append(last.words, word)
 }
+
+// flatText returns the text of a flat writer, which is not circular.
+func (w *textWriter) flatText() text { return text{append(w.words, w.word, 0, 0), w.length} }
 
 // putFiller appends pseudo-random codes that depend on their position and a seed.
 func (w *textWriter) putFiller(count int, seed uint64) {

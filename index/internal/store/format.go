@@ -14,8 +14,20 @@ import (
 	"github.com/fmalign/fmalign/internal/packed"
 )
 
-// Version is the format that this program writes.
-const Version = 1
+// The versions of the format. Only a collection needs the second, so that older programs read every other index.
+const (
+	plainVersion = 1
+	// Newest is also the version of a collection's archive.
+	Newest = 2
+)
+
+// VersionOf returns the version of a genome's index, and of its archive.
+func VersionOf(g *genome.Genome) int {
+	if g.Tiling != nil {
+		return Newest
+	}
+	return plainVersion
+}
 
 // Magic starts every index. Its line ends and high byte show a transfer in text mode.
 const Magic = "\x89FMI\r\n\x1a\n"
@@ -45,21 +57,26 @@ type Header struct {
 	_           uint8
 	Rows        uint64
 	LayoutBytes uint64
-	_           [28]byte
-	Checksum    uint32
+	// TileWords and CopyWords are 0, except in a collection.
+	TileWords, CopyWords uint64
+	_                    [12]byte
+	Checksum             uint32
 }
 
 // HeaderBytes is the size of an encoded Header.
 const HeaderBytes = alignment
 
 // NewHeader describes a genome whose layout takes so many bytes.
-func NewHeader(magic string, version uint32, g *genome.Genome, layoutBytes int) Header {
+func NewHeader(magic string, g *genome.Genome, layoutBytes int) Header {
 	h := Header{
-		Magic: [8]byte([]byte(magic)), Version: version, SampleShift: uint8(g.FM.SampleShift), KmerLength: uint8(g.FM.KmerLength),
+		Magic: [8]byte([]byte(magic)), Version: uint32(VersionOf(g)), SampleShift: uint8(g.FM.SampleShift), KmerLength: uint8(g.FM.KmerLength),
 		Rows: uint64(g.FM.Rows), LayoutBytes: uint64(layoutBytes),
 	}
 	if g.Compact() {
 		h.Compact = 1
+	}
+	if g.Tiling != nil {
+		h.TileWords, h.CopyWords = uint64(len(g.Tiling.Words)), uint64(len(g.Tiling.CopyWords))
 	}
 	return h
 }
@@ -72,25 +89,38 @@ func (h Header) Encode() []byte {
 }
 
 // DecodeHeader checks the first bytes of a file of a kind, "index" or "archive".
-func DecodeHeader(data []byte, kind, magic string, newest uint32) (h Header, err error) {
+func DecodeHeader(data []byte, kind, magic string) (h Header, err error) {
 	if len(data) == 0 || !bytes.HasPrefix([]byte(magic), data[:min(len(data), len(magic))]) {
 		return h, fmt.Errorf("not an fmalign %s", kind)
 	}
 	if _, err := binary.Decode(data, binary.LittleEndian, &h); err != nil {
 		return h, fmt.Errorf("the %s is cut short, within its header", kind)
 	}
-	const maxRows = 1<<40 + 1<<12
 	switch {
-	case h.Version > newest:
-		return h, fmt.Errorf("the %s has format version %d, and this program reads up to %d: it is damaged, or needs a newer fmalign", kind, h.Version, newest)
+	case h.Version > Newest:
+		return h, fmt.Errorf("the %s has format version %d, and this program reads up to %d: it is damaged, or needs a newer fmalign", kind, h.Version, Newest)
 	case h.Checksum != Checksum(data[:HeaderBytes-4]):
 		return h, Damaged(kind, errors.New("its header fails its checksum"))
 	case h.Version == 0, h.Rows == 0, h.Rows > maxRows, h.Rows%genome.ChunkBases != 0, h.LayoutBytes > 1<<46,
-		h.SampleShift > fm.MaxSampleShift, h.Compact > 1, h.KmerLength == 0, int(h.KmerLength) > fm.MaxKmerLength(int(h.Rows)):
+		h.SampleShift > fm.MaxSampleShift, h.Compact > 1, h.Collection() != (h.TileWords > 0), max(h.TileWords, h.CopyWords) > 1<<40, h.Collection() && h.Compact != 0,
+		h.KmerLength == 0, int(h.KmerLength) > fm.MaxKmerLength(int(h.Rows)):
 		return h, Damaged(kind, errors.New("its header is inconsistent"))
 	}
 	return h, nil
 }
+
+// Collection says whether the file holds one.
+func (h Header) Collection() bool { return h.Version > plainVersion }
+
+// DecodeLayout decodes the layout that follows the header.
+func (h Header) DecodeLayout(data []byte) (genome.Layout, error) {
+	if h.Collection() { // its text is longer than its rows
+		return genome.DecodeLayout(data, maxRows)
+	}
+	return genome.DecodeLayout(data, int(h.Rows))
+}
+
+const maxRows = 1<<40 + 1<<12
 
 // Damaged words the error for a file that is not as it was written.
 func Damaged(kind string, cause error) error {
@@ -112,13 +142,20 @@ func (h Header) sections(g *genome.Genome) []section {
 	if h.Compact != 0 {
 		last = section{"inverse_samples", &g.Inverse.Words, packed.WordsFor(rows/genome.ChunkBases, width)}
 	}
-	return []section{
+	sections := []section{
 		{"occ_superblocks", &g.FM.Supers, fm.SuperWords(rows)},
 		{"bwt", &g.FM.Blocks, fm.BlockWords(rows)},
 		{"sa_samples", &g.FM.Samples.Words, packed.WordsFor(rows>>h.SampleShift, width)},
 		{"kmer_table", &g.FM.Kmers.Words, packed.WordsFor(fm.KmerEntries(int(h.KmerLength)), width)},
 		last,
 	}
+	if h.Collection() {
+		if g.Tiling == nil {
+			g.Tiling = new(genome.Tiling)
+		}
+		sections = append(sections, section{"tiles", &g.Tiling.Words, int(h.TileWords)}, section{"copies", &g.Tiling.CopyWords, int(h.CopyWords)})
+	}
+	return sections
 }
 
 func aligned(size int) int { return (size + alignment - 1) / alignment * alignment }
@@ -136,7 +173,7 @@ func checksumCount(bodyBytes int) int { return (bodyBytes + checkedBytes - 1) / 
 
 // Sizes returns the bytes that each part of a genome takes in its file. They add up to the file's size.
 func Sizes(g *genome.Genome) map[string]int64 {
-	h := NewHeader(Magic, Version, g, len(genome.AppendLayout(nil, &g.Layout)))
+	h := NewHeader(Magic, g, len(genome.AppendLayout(nil, &g.Layout)))
 	sizes := map[string]int64{
 		"header": HeaderBytes, "contigs": int64(aligned(int(h.LayoutBytes))), "checksums": int64(4 * checksumCount(h.bodyBytes())),
 	}

@@ -67,7 +67,7 @@ func readEnds(file io.ReaderAt, size int) (header Header, checksums []byte, err 
 	if _, err = file.ReadAt(start, 0); err != nil {
 		return header, nil, err
 	}
-	if header, err = DecodeHeader(start, "index", Magic, Version); err != nil {
+	if header, err = DecodeHeader(start, "index", Magic); err != nil {
 		return header, nil, err
 	}
 	body := header.bodyBytes()
@@ -85,7 +85,7 @@ func readEnds(file io.ReaderAt, size int) (header Header, checksums []byte, err 
 // attach points the genome's arrays into the bytes that follow the header.
 func (h Header) attach(g *genome.Genome, data []byte) (err error) {
 	rows := int(h.Rows)
-	if g.Layout, err = genome.DecodeLayout(data[:h.LayoutBytes], rows); err != nil {
+	if g.Layout, err = h.DecodeLayout(data[:h.LayoutBytes]); err != nil {
 		return Damaged("index", err)
 	}
 	data = data[aligned(int(h.LayoutBytes)):]
@@ -95,5 +95,15 @@ func (h Header) attach(g *genome.Genome, data []byte) (err error) {
 	g.FM.Rows, g.FM.SampleShift, g.FM.KmerLength = rows, int(h.SampleShift), int(h.KmerLength)
 	width := packed.WidthFor(rows)
 	g.FM.Samples.Width, g.FM.Kmers.Width, g.Inverse.Width = width, width, width
+	if !h.Collection() {
+		return nil
+	}
+	copyWords := g.Tiling.CopyWords
+	if g.Tiling, err = genome.DecodeTiling(g.Tiling.Words, &g.Layout, rows); err == nil {
+		err = g.Tiling.AttachCopies(copyWords, &g.Layout)
+	}
+	if err != nil {
+		return Damaged("index", err)
+	}
 	return nil
 }

@@ -12,7 +12,7 @@ import (
 // Write writes a genome as an index file, and returns the bytes written.
 func Write(w io.Writer, g *genome.Genome) (int64, error) {
 	layout := genome.AppendLayout(nil, &g.Layout)
-	header := NewHeader(Magic, Version, g, len(layout))
+	header := NewHeader(Magic, g, len(layout))
 	body := bodyWriter{to: w}
 	body.writeAligned(header.Encode())
 	body.writeAligned(layout)

@@ -1,0 +1,141 @@
+package align
+
+import (
+	"iter"
+	"math/bits"
+
+	"github.com/fmalign/fmalign/align/internal/extend"
+	"github.com/fmalign/fmalign/align/internal/hit"
+	"github.com/fmalign/fmalign/align/internal/judge"
+	"github.com/fmalign/fmalign/internal/mem"
+	"github.com/fmalign/fmalign/internal/seed"
+)
+
+// A GenomeSet is some genomes of a collection, by their places in the index's list: genome g is bit g%64 of word g/64.
+type GenomeSet []uint64
+
+// Len returns how many genomes the set has.
+func (s GenomeSet) Len() (count int) {
+	for _, word := range s {
+		count += bits.OnesCount64(word)
+	}
+	return count
+}
+
+// All yields the genomes in order.
+func (s GenomeSet) All() iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for i, word := range s {
+			for ; word != 0; word &= word - 1 {
+				if !yield(64*i + bits.TrailingZeros64(word)) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// A projector stands between the extender and the judge when the index is a collection. The extender's
+// hits each stand for their copies in many genomes; the judge sees a view with those of one genome.
+type projector struct {
+	extender *extend.Extender
+	spreader extend.Spreader
+	judge    *judge.Judge
+	selector *judge.Selector
+	// extra is how many hits in other genomes are reported or counted.
+	extra int
+
+	views   []view
+	spreads [2]judge.Spread
+	// searched lists the reads that have windows.
+	searched []int32
+}
+
+type view struct {
+	hit.Set
+	holders []uint64
+	// made tells the hits that the view was made from, so that it is not made again from the same.
+	made fingerprint
+	// hitsBefore is how many the read had before its windows were searched.
+	hitsBefore int
+}
+
+type fingerprint struct {
+	hits, nets, lifted int
+}
+
+func newProjector(seeder *seed.Seeder, extender *extend.Extender, j *judge.Judge, options *Options) *projector {
+	tiling := seeder.Text.Tiling
+	p := &projector{extender: extender, spreader: extend.Spreader{Seeder: seeder}, judge: j, selector: j.NewSelector(tiling.MemberOf, len(tiling.Members))}
+	if options.Report > 1 || options.MaxHits > 0 {
+		p.extra = max(options.Report, options.MaxHits+1)
+	}
+	return p
+}
+
+func (p *projector) reset(reads int) { p.views = mem.Resize(p.views, reads) }
+
+// admit returns a read's empty view.
+func (p *projector) admit(read int) *hit.Set {
+	v := &p.views[read]
+	v.Hits, v.made = v.Hits[:0], fingerprint{hits: -1}
+	return &v.Set
+}
+
+// project brings the views of a template up to date.
+func (p *projector) project(t template) {
+	same := true
+	for read := int(t.first); read < int(t.end); read++ {
+		v, found := &p.views[read], &p.extender.Found[read]
+		now := fingerprint{hits: len(found.Hits), lifted: p.spreader.Seeder.Lifted(read)}
+		for i := range found.Hits {
+			now.nets += int(found.Hits[i].Net)
+		}
+		same, v.made = same && now == v.made, now
+		v.Radius, v.Ceiling, v.Swamped = found.Radius, found.Ceiling, found.Swamped
+	}
+	if same {
+		return
+	}
+	p.spreader.Reset()
+	spreads := p.spreads[:t.end-t.first]
+	for i := range spreads {
+		read, s := int(t.first)+i, &spreads[i]
+		s.Set, s.Holders = &p.extender.Found[read], p.views[read].holders
+		s.Places = p.spreader.AppendPlaces(s.Places[:0], read, s.Set)
+	}
+	p.selector.Select(spreads)
+	for i := range spreads {
+		v := &p.views[int(t.first)+i]
+		v.holders = spreads[i].Holders
+		p.selector.Project(&v.Set, &spreads[i], p.extra)
+	}
+}
+
+// appendWindows appends where to seek mates that are apart, beside their partners' hits in any genome.
+func (p *projector) appendWindows(windows []hit.Window, pair []judge.Read, first, anchors int) []hit.Window {
+	if pair[0].Fit != judge.Apart {
+		return windows
+	}
+	everywhere := [2]judge.Read(pair)
+	everywhere[0].Set, everywhere[1].Set = &p.extender.Found[first], &p.extender.Found[first+1]
+	p.judge.Choose(everywhere[:])
+	return p.judge.AppendWindows(windows, everywhere[:], first, anchors)
+}
+
+// searchWindows searches each window in its own genome, and then the other genomes' versions of what it finds.
+func (p *projector) searchWindows(windows []hit.Window) {
+	p.searched = p.searched[:0]
+	for _, w := range windows {
+		if read := w.Track.Read(); p.views[read].hitsBefore == 0 {
+			p.searched, p.views[read].hitsBefore = append(p.searched, int32(read)), 1+len(p.extender.Found[read].Hits)
+		}
+	}
+	p.extender.SearchWindows(windows)
+	for _, read := range p.searched {
+		p.spreader.Lift(int(read), &p.extender.Found[read], p.views[read].hitsBefore-1)
+		p.views[read].hitsBefore = 0
+	}
+	p.spreader.Seeder.Flush()
+	p.extender.ExtendSeeds(p.searched)
+}

@@ -1,0 +1,308 @@
+package genome
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"unsafe"
+
+	"github.com/fmalign/fmalign/internal/dna"
+	"github.com/fmalign/fmalign/internal/mem"
+	"github.com/fmalign/fmalign/internal/packed"
+	"github.com/fmalign/fmalign/internal/parallel"
+)
+
+const (
+	// BucketShift is the log of a bucket's length: the core is divided into buckets, and tiles are cut at their borders.
+	BucketShift = 10
+	bucketBases = 1 << BucketShift
+	// Surround is how far to each side the copies of one group are alike.
+	Surround       = 288
+	directoryShift = 11
+)
+
+// Copies turns a tiling around: for each bucket of the core it lists the places of the text that copy
+// from it. They are in groups that are alike, so that a read need be compared with only one of each.
+type Copies struct {
+	// buckets has two words for each bucket, and one more: its first group and its first copy.
+	buckets []uint64
+	groups  []Group
+	copies  []Copy
+	// directory has the tile of every 2^directoryShift-th text position.
+	directory packed.Ints
+}
+
+// A Copy is a place of the text that copies from a bucket. Its fields are packed in a word.
+type Copy uint64
+
+// MostSegments is the most that a collection can have.
+const MostSegments = 1 << segmentBits
+
+const segmentBits = 23
+
+// NewCopy returns the Copy with a base and a segment.
+func NewCopy(base, segment int) Copy { return Copy(base<<segmentBits | segment) }
+
+// Base returns the text position at which the bucket would end there. See Shift.
+func (c Copy) Base() int { return int(c >> segmentBits) }
+
+// Segment returns the segment.
+func (c Copy) Segment() int32 { return int32(c & (MostSegments - 1)) }
+
+// A Group is some copies of one part of a bucket, with the same Surround. Its fields are packed in a word.
+type Group uint64
+
+// mostInGroup is the most copies that a Group can count.
+const mostInGroup = 1<<26 - 1
+
+func newGroup(start, end, before, after int) Group {
+	return Group(start | (end-1)<<10 | before<<20 | after<<29)
+}
+
+// Start returns where in the bucket the part starts.
+func (g Group) Start() int { return int(g & (bucketBases - 1)) }
+
+// End returns where it ends.
+func (g Group) End() int { return int(g>>10&(bucketBases-1)) + 1 }
+
+// Holds says whether the part includes a position of the bucket.
+func (g Group) Holds(position int) bool { return g.Start() <= position && position < g.End() }
+
+// Alike says whether the copies are sure to be alike from start up to end, counted from the bucket's start.
+func (g Group) Alike(start, end int) bool {
+	return g.Start()-Surround <= start && end <= g.End()+Surround
+}
+
+// Pure says whether the copies are the core's own bases from start up to end, with no N and within their segments.
+func (g Group) Pure(start, end int) bool {
+	before := int(g >> 20 & 511)
+	return before != impure && g.Start()-before <= start && end <= g.End()+int(g>>29&511)
+}
+
+// impure stands for the pure bases before a part that has an N itself.
+const impure = 511
+
+// Count returns the number of copies.
+func (g Group) Count() int { return int(g >> 38) }
+
+// Bucket returns the groups of the bucket that holds a position of the core, and all their copies, group by group.
+func (c *Copies) Bucket(position int) (groups []Group, copies []Copy) {
+	at := 2 * (position >> BucketShift)
+	if position < 0 || at+2 >= len(c.buckets) {
+		return nil, nil
+	}
+	return c.groups[c.buckets[at]:c.buckets[at+2]], c.copies[c.buckets[at+1]:c.buckets[at+3]]
+}
+
+// EachBucket calls visit for each of some positions of a collection's core, and asks for its bucket's groups before.
+func (r *Reader) EachBucket(positions []int, visit func(i int)) {
+	for _, position := range positions {
+		r.burst.Add(unsafe.Pointer(&r.Tiling.buckets[0]), uintptr(position>>BucketShift*16))
+	}
+	for i := range len(positions) + 2 {
+		if i < len(positions) {
+			groups, _ := r.Tiling.Bucket(positions[i])
+			for k := 0; k < min(len(groups), 128); k += 8 {
+				r.burst.Add(unsafe.Pointer(&groups[k]), 0)
+			}
+		}
+		if r.burst.Flush(); i >= 2 {
+			visit(i - 2)
+		}
+	}
+}
+
+// Shift returns what to add to a copy's base for the text position that lies as position does
+// in the core. within is any position of the bucket in question.
+func Shift(position, within int) int { return position - within&^(bucketBases-1) - bucketBases }
+
+const copiesHeader = 2 // the numbers of groups and of copies
+
+func (t *Tiling) carveCopies(words []uint64, layout *Layout, groups, copies int) (used int) {
+	c := carver{words, copiesHeader}
+	t.directory = c.ints(layout.End()>>directoryShift+1, t.tiles)
+	t.buckets, t.groups = c.take(2*(t.coreBases>>BucketShift+2)), mem.Cast[Group](c.take(groups))
+	t.copies = mem.Cast[Copy](c.take(copies))
+	return c.used
+}
+
+// AttachCopies completes a tiling with the words that DeriveCopies made.
+func (t *Tiling) AttachCopies(words []uint64, layout *Layout) error {
+	if len(words) < copiesHeader || max(words[0], words[1]) > uint64(layout.End()) || t.carveCopies(words, layout, int(words[0]), int(words[1])) != len(words) {
+		return errTiling
+	}
+	t.CopyWords = words
+	return nil
+}
+
+// A cutting is the part of a tile that lies in one bucket.
+type cutting struct {
+	// likeness is a hash of its text with the Surround.
+	likeness uint64
+	shape    Group
+	start    int
+}
+
+// CuttingBytes returns about what DeriveCopies needs for so many tiles of a text of so many bases.
+func CuttingBytes(tiles, bases int) int { return (24 + 12) * (tiles + bases/bucketBases) }
+
+// DeriveCopies computes a collection's Copies from its tiles, which it checks.
+func (g *Genome) DeriveCopies(ctx context.Context, threads int) (err error) {
+	t := g.Tiling
+	var scratch mem.Arena
+	defer scratch.Free()
+	if t.directory, err = g.deriveDirectory(&scratch); err != nil {
+		return err
+	}
+	firsts := make([]int, t.coreBases>>BucketShift+3)
+	t.eachCutting(func(source, _, _ int) { firsts[source>>BucketShift+2]++ })
+	for i := 1; i < len(firsts); i++ {
+		firsts[i] += firsts[i-1]
+	}
+	cuttings := make([]cutting, firsts[len(firsts)-1])
+	t.eachCutting(func(source, start, length int) {
+		next, offset := &firsts[source>>BucketShift+1], source&(bucketBases-1)
+		cuttings[*next] = cutting{shape: newGroup(offset, offset+length, 0, 0), start: start}
+		*next++
+	})
+	describers := make([]describer, threads)
+	err = parallel.For(ctx, threads, len(firsts)-2, func(worker, bucket int) error {
+		describers[worker].sortBucket(g, bucket<<BucketShift, cuttings[firsts[bucket]:firsts[bucket+1]])
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return g.storeCopies(cuttings, firsts[:len(firsts)-1])
+}
+
+func (g *Genome) deriveDirectory(arena *mem.Arena) (packed.Ints, error) {
+	t := g.Tiling
+	directory, err := packed.Make(arena, g.End()>>directoryShift+1, packed.WidthFor(t.tiles))
+	if err != nil || t.tiles == 0 || len(g.Segments) > MostSegments || t.start(0) != 0 || t.start(t.tiles) != g.End() {
+		return directory, cmp.Or(err, errTiling)
+	}
+	for tile, cell := 0, 0; tile < t.tiles; tile++ {
+		start, end := t.start(tile), t.start(tile+1)
+		if start >= end || end > g.End() || end > g.Segments[g.SegmentAt(start)].End || t.source(tile)+end-start > t.coreBases {
+			return directory, errTiling
+		}
+		for ; cell<<directoryShift < end; cell++ {
+			directory.Fill(cell, tile)
+		}
+	}
+	return directory, nil
+}
+
+func (t *Tiling) eachCutting(visit func(source, start, length int)) {
+	for tile := range t.tiles {
+		for start, end, source := t.start(tile), t.start(tile+1), t.source(tile); start < end; {
+			length := min(end-start, bucketBases-source&(bucketBases-1))
+			visit(source, start, length)
+			start, source = start+length, source+length
+		}
+	}
+}
+
+// A describer compares cuttings with the core.
+type describer struct {
+	reader       *Reader
+	window, core []dna.Word
+	differences  dna.Mask
+	starts       []int
+}
+
+// sortBucket describes the cuttings of the bucket that starts at origin, and puts like ones together.
+func (d *describer) sortBucket(g *Genome, origin int, cuttings []cutting) {
+	if d.reader == nil {
+		d.reader = NewReader(g, 0)
+	}
+	for some := range slices.Chunk(cuttings, 64) {
+		d.starts = d.starts[:0]
+		for _, c := range some {
+			d.starts = append(d.starts, c.start-Surround)
+		}
+		d.reader.WantAll(d.starts, bucketBases+2*Surround)
+		for i := range some {
+			d.describe(origin, &some[i])
+		}
+	}
+	// Those that start together come longest first, so that the groups which hold a read tend to be neighbours.
+	slices.SortFunc(cuttings, func(a, b cutting) int {
+		if a.shape != b.shape {
+			return cmp.Or(a.shape.Start()-b.shape.Start(), b.shape.End()-a.shape.End(), cmp.Compare(a.shape, b.shape))
+		}
+		return cmp.Or(cmp.Compare(a.likeness, b.likeness), a.start-b.start)
+	})
+}
+
+func (d *describer) describe(origin int, c *cutting) {
+	start, end := c.shape.Start(), c.shape.End()
+	length := end - start + 2*Surround
+	d.window = d.reader.Window(d.window, &d.reader.Segments[d.reader.SegmentAt(c.start)], c.start-Surround, length)
+	d.core, d.differences = d.reader.Core(d.core, origin+start-Surround, length), d.differences[:0]
+	for i, word := range d.window {
+		d.differences = append(d.differences, (word.Low^d.core[i].Low)|(word.High^d.core[i].High)|word.Void)
+	}
+	before := Surround - d.differences.CleanFrom(0, Surround)
+	after := d.differences.Next(Surround, length) - (length - Surround)
+	if after < 0 {
+		before, after = impure, 0
+	}
+	c.shape, c.likeness = newGroup(start, end, before, after), dna.Hash(d.window, length)
+}
+
+func (g *Genome) storeCopies(cuttings []cutting, firsts []int) error {
+	t := g.Tiling
+	eachGroup := func(visit func(bucket, first, end int)) {
+		for bucket := range len(firsts) - 1 {
+			for first, end := firsts[bucket], 0; first < firsts[bucket+1]; first = end {
+				c := &cuttings[first]
+				for end = first + 1; end < min(firsts[bucket+1], first+mostInGroup) && cuttings[end].shape == c.shape && cuttings[end].likeness == c.likeness; {
+					end++
+				}
+				visit(bucket, first, end)
+			}
+		}
+	}
+	groups, directory := 0, t.directory
+	eachGroup(func(int, int, int) { groups++ })
+	words, err := mem.Make[uint64](&g.Memory, t.carveCopies(nil, &g.Layout, groups, len(cuttings)))
+	if err != nil {
+		return err
+	}
+	words[0], words[1] = uint64(groups), uint64(len(cuttings))
+	if err := t.AttachCopies(words, &g.Layout); err != nil {
+		return err
+	}
+	copy(t.directory.Words, directory.Words)
+	groups = 0
+	eachGroup(func(bucket, first, end int) {
+		t.groups[groups] = cuttings[first].shape | Group(end-first)<<38
+		groups++
+		t.buckets[2*bucket+2] = uint64(groups)
+	})
+	for bucket := 1; bucket < len(firsts); bucket++ {
+		t.buckets[2*bucket], t.buckets[2*bucket+1] = max(t.buckets[2*bucket], t.buckets[2*bucket-2]), uint64(firsts[bucket])
+	}
+	for i, c := range cuttings {
+		t.copies[i] = NewCopy(c.start-c.shape.Start()+bucketBases, g.SegmentAt(c.start))
+	}
+	return nil
+}
+
+// CheckOverlaps checks that each tile's copy runs on as the text does, which searching rests on.
+func (g *Genome) CheckOverlaps() error {
+	t, reader := g.Tiling, NewReader(g, 0)
+	var text, core []dna.Word
+	for tile := range t.tiles {
+		start, end := t.start(tile), t.start(tile+1)
+		if length := min(t.Context-1, g.Segments[g.SegmentAt(start)].End-end); length > 0 {
+			text, core = reader.Raw(text, end, length), reader.Core(core, t.source(tile)+end-start, length)
+			if dna.Hash(text, length) != dna.Hash(core, length) {
+				return errTiling
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,57 @@
+package seed
+
+import (
+	"github.com/fmalign/fmalign/internal/dna"
+	"github.com/fmalign/fmalign/internal/mem"
+)
+
+// A classTable finds a track's classes by a place or by their text, by open addressing.
+type classTable struct {
+	slots []classSlot
+	count int
+}
+
+type classSlot struct {
+	key   uint64
+	track dna.Track
+	// class is 0 in an empty slot.
+	class int32
+}
+
+// placeKey names a diagonal. Those at one position in neighbouring segments differ.
+func placeKey(segment int32, start int) uint64 { return uint64(start)<<16 | uint64(uint16(segment))<<1 }
+
+func textKey(hash uint64) uint64 { return hash | 1 }
+
+func (c *classTable) reset() {
+	// The next batch is likely to be like this one.
+	size := leastKeys
+	for size < 2*c.count {
+		size *= 2
+	}
+	c.slots, c.count = mem.Resize(c.slots, size), 0
+	clear(c.slots)
+}
+
+// find returns the slot of a key, or the empty one where it belongs.
+func (c *classTable) find(track dna.Track, key uint64) *classSlot {
+	for at := int((key + uint64(track)<<56) * 0x9e3779b97f4a7c15 >> 36); ; at++ {
+		if slot := &c.slots[at&(len(c.slots)-1)]; slot.class == 0 || slot.key == key && slot.track == track {
+			return slot
+		}
+	}
+}
+
+// add files a key that is not there.
+func (c *classTable) add(track dna.Track, key uint64, class int32) {
+	if c.count++; 3*c.count > 2*len(c.slots) {
+		old := c.slots
+		c.slots = make([]classSlot, 2*len(old))
+		for _, slot := range old {
+			if slot.class != 0 {
+				*c.find(slot.track, slot.key) = slot
+			}
+		}
+	}
+	*c.find(track, key) = classSlot{key, track, class}
+}
