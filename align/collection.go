@@ -112,14 +112,21 @@ func (p *projector) project(t template) {
 	}
 }
 
-// appendWindows appends where to seek mates that are apart, beside their partners' hits in any genome.
+// appendWindows appends where to seek mates beside their partners' hits in any genome: when they
+// are apart, or one has so many errors that no piece need have found its better versions.
 func (p *projector) appendWindows(windows []hit.Window, pair []judge.Read, first, anchors int) []hit.Window {
-	if pair[0].Fit != judge.Apart {
+	noisy := func(r *judge.Read) bool { return r.Loss()/p.judge.Scoring.Swing() > r.ProvedRadius() }
+	if pair[0].Fit != judge.Apart && !noisy(&pair[0]) && !noisy(&pair[1]) {
 		return windows
 	}
 	everywhere := [2]judge.Read(pair)
 	everywhere[0].Set, everywhere[1].Set = &p.extender.Found[first], &p.extender.Found[first+1]
 	p.judge.Choose(everywhere[:])
+	for i := range pair {
+		if noisy(&pair[i]) {
+			everywhere[i].Unseen = 0
+		}
+	}
 	return p.judge.AppendWindows(windows, everywhere[:], first, anchors)
 }
 
