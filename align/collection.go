@@ -2,6 +2,7 @@ package align
 
 import (
 	"iter"
+	"math"
 	"math/bits"
 
 	"github.com/fmalign/fmalign/align/internal/extend"
@@ -49,6 +50,8 @@ type projector struct {
 	spreads [2]judge.Spread
 	// searched lists the reads that have windows.
 	searched []int32
+	// recalled lists those that have gained diagonals from their deferred copies.
+	recalled []int32
 }
 
 type view struct {
@@ -70,6 +73,8 @@ func newProjector(seeder *seed.Seeder, extender *extend.Extender, j *judge.Judge
 	if options.Report > 1 || options.MaxHits > 0 {
 		p.extra = max(options.Report, options.MaxHits+1)
 	}
+	s := options.scoring()
+	seeder.Defer, seeder.Gapless = p.extra == 0, (s.Gap(1)-1)/s.Swing()
 	return p
 }
 
@@ -104,7 +109,11 @@ func (p *projector) project(t template) {
 		s.Set, s.Holders = &p.extender.Found[read], p.views[read].holders
 		s.Places = p.spreader.AppendPlaces(s.Places[:0], read, s.Set)
 	}
-	p.selector.Select(spreads)
+	if p.recall(t, p.selector.Select(spreads)) {
+		p.views[t.first].made = fingerprint{hits: -1}
+		p.project(t)
+		return
+	}
 	for i := range spreads {
 		v := &p.views[int(t.first)+i]
 		v.holders = spreads[i].Holders
@@ -112,18 +121,39 @@ func (p *projector) project(t template) {
 	}
 }
 
+// recall aligns the deferred places of a template that lie in its home, or with all, everywhere. It says whether there were any.
+func (p *projector) recall(t template, all bool) bool {
+	p.recalled = p.recalled[:0]
+	for read := t.first; read < t.end; read++ {
+		first, end := int32(0), int32(math.MaxInt32)
+		if home := p.spreads[read-t.first].Home; home >= 0 && !all {
+			first, end = p.selector.SegmentsOf(home)
+		}
+		if p.spreader.Seeder.Recall(int(read), first, end) {
+			p.recalled = append(p.recalled, read)
+		}
+	}
+	if len(p.recalled) > 0 {
+		p.spreader.Seeder.Flush()
+		p.extender.ExtendSeeds(p.recalled)
+	}
+	return len(p.recalled) > 0
+}
+
+// inDoubt says that another genome may hold a read better, however sure its place is.
+func (p *projector) inDoubt(r judge.Read) bool { return r.Noisy(&p.judge.Scoring) }
+
 // appendWindows appends where to seek mates beside their partners' hits in any genome: when they
 // are apart, or one has so many errors that no piece need have found its better versions.
 func (p *projector) appendWindows(windows []hit.Window, pair []judge.Read, first, anchors int) []hit.Window {
-	noisy := func(r *judge.Read) bool { return r.Loss()/p.judge.Scoring.Swing() > r.ProvedRadius() }
-	if pair[0].Fit != judge.Apart && !noisy(&pair[0]) && !noisy(&pair[1]) {
+	if pair[0].Fit != judge.Apart && !p.inDoubt(pair[0]) && !p.inDoubt(pair[1]) {
 		return windows
 	}
 	everywhere := [2]judge.Read(pair)
 	everywhere[0].Set, everywhere[1].Set = &p.extender.Found[first], &p.extender.Found[first+1]
 	p.judge.Choose(everywhere[:])
 	for i := range pair {
-		if noisy(&pair[i]) {
+		if p.inDoubt(pair[i]) {
 			everywhere[i].Unseen = 0
 		}
 	}

@@ -28,6 +28,8 @@ var schedule = struct {
 	Later []stage
 	// SettlingPieces is how many pieces settle a perfect read outside repeats. It follows from judge.Model.
 	SettlingPieces int32
+	// CollectionPieces is how many pieces a read on a collection must have room for. Fewer are quicker, and prove less.
+	CollectionPieces int32
 	// ShortPiece is how many bases below the specific length the pieces of a very short read may be.
 	// Each base less gives four times the chance rows.
 	ShortPiece int
@@ -45,5 +47,5 @@ var schedule = struct {
 		{name: "more frequent", few: 64, pieceRows: 128, rows: 200, below: 30, anchors: 32},
 		{name: "sampled", rows: 64, sampled: true, below: 1, anchors: 48},
 	},
-	SettlingPieces: 2, ShortPiece: 3, NoisyMismatches: 3, PartOverlap: 8, MostSampled: 1024,
+	SettlingPieces: 2, CollectionPieces: 4, ShortPiece: 3, NoisyMismatches: 3, PartOverlap: 8, MostSampled: 1024,
 }

@@ -26,6 +26,9 @@ func (s *sower) sowQuickly(reads []judge.Read, listed []int32) {
 	for _, track := range s.tracks {
 		t := &s.Ledgers[track]
 		t.Cutting = seed.Cutting{Next: int32(t.Len()), Left: schedule.SettlingPieces, Length: s.pieceLength(t), Few: schedule.Quick.few}
+		if s.Text.Tiling != nil { // there a shorter piece also has a row for each variant beside it
+			t.Length = max(t.Length, min(s.Text.LongestPiece(), t.Next/schedule.CollectionPieces))
+		}
 	}
 	s.Cut(s.tracks)
 	s.Resolve(s.tracks, allowance)
@@ -72,12 +75,14 @@ func (s *sower) suits(st *stage, r *judge.Read) bool { return s.suitsWhole(st, r
 
 // suitsWhole says whether a stage can help the primary. Tiling helps a read with many errors, the other stages one in a repeat.
 func (s *sower) suitsWhole(st *stage, r *judge.Read) bool {
+	if st.tiled && s.Text.Tiling != nil && r.Noisy(&s.scoring) { // its place may be sure, but not its genome
+		return true
+	}
 	if !r.Wanting || r.Unseen >= st.below {
 		return false
 	}
 	if st.tiled {
-		mismatches := r.Loss() / s.scoring.Swing()
-		return mismatches > r.ProvedRadius() && (!r.Repetitive() || mismatches > schedule.NoisyMismatches)
+		return r.Noisy(&s.scoring) && (!r.Repetitive() || r.Loss()/s.scoring.Swing() > schedule.NoisyMismatches)
 	}
 	return r.Repetitive()
 }

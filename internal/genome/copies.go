@@ -46,8 +46,23 @@ func NewCopy(base, segment int) Copy { return Copy(base<<segmentBits | segment) 
 // Base returns the text position at which the bucket would end there. See Shift.
 func (c Copy) Base() int { return int(c >> segmentBits) }
 
+// Plus returns the Copy with its base moved.
+func (c Copy) Plus(shift int) Copy { return c + Copy(shift<<segmentBits) }
+
 // Segment returns the segment.
 func (c Copy) Segment() int32 { return int32(c & (MostSegments - 1)) }
+
+// FirstIn returns some copies from the first on that lies in the segments from first up to end.
+//
+//go:noinline
+func FirstIn(copies []Copy, first, end int32) []Copy {
+	for i, c := range copies {
+		if uint32(c.Segment()-first) < uint32(end-first) {
+			return copies[i:]
+		}
+	}
+	return nil
+}
 
 // A Group is some copies of one part of a bucket, with the same Surround. Its fields are packed in a word.
 type Group uint64
@@ -73,10 +88,19 @@ func (g Group) Alike(start, end int) bool {
 	return g.Start()-Surround <= start && end <= g.End()+Surround
 }
 
-// Pure says whether the copies are the core's own bases from start up to end, with no N and within their segments.
+// PureRange returns the stretch around the part in which the copies are the core's own bases, with no N and within their
+// segments. It is empty if the part has an N. Where it ends less than Surround from the part, the next base differs.
+func (g Group) PureRange() (start, end int) {
+	if before := int(g >> 20 & 511); before != impure {
+		return g.Start() - before, g.End() + int(g>>29&511)
+	}
+	return 0, 0
+}
+
+// Pure says whether that stretch takes in the bases from start up to end.
 func (g Group) Pure(start, end int) bool {
-	before := int(g >> 20 & 511)
-	return before != impure && g.Start()-before <= start && end <= g.End()+int(g>>29&511)
+	first, last := g.PureRange()
+	return first <= start && end <= last
 }
 
 // impure stands for the pure bases before a part that has an N itself.
@@ -102,6 +126,7 @@ func (r *Reader) EachBucket(positions []int, visit func(i int)) {
 	for i := range len(positions) + 2 {
 		if i < len(positions) {
 			groups, _ := r.Tiling.Bucket(positions[i])
+			r.burst.Add(unsafe.Pointer(&r.Text[0]), uintptr(positions[i]>>6*16))
 			for k := 0; k < min(len(groups), 128); k += 8 {
 				r.burst.Add(unsafe.Pointer(&groups[k]), 0)
 			}
@@ -256,12 +281,13 @@ func (g *Genome) storeCopies(cuttings []cutting, firsts []int) error {
 	t := g.Tiling
 	eachGroup := func(visit func(bucket, first, end int)) {
 		for bucket := range len(firsts) - 1 {
-			for first, end := firsts[bucket], 0; first < firsts[bucket+1]; first = end {
-				c := &cuttings[first]
-				for end = first + 1; end < min(firsts[bucket+1], first+mostInGroup) && cuttings[end].shape == c.shape && cuttings[end].likeness == c.likeness; {
+			for first := firsts[bucket]; first < firsts[bucket+1]; {
+				c, end := &cuttings[first], first+1
+				for end < min(firsts[bucket+1], first+mostInGroup) && cuttings[end].shape == c.shape && cuttings[end].likeness == c.likeness {
 					end++
 				}
 				visit(bucket, first, end)
+				first = end
 			}
 		}
 	}

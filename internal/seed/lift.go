@@ -1,6 +1,8 @@
 package seed
 
 import (
+	"math"
+	"slices"
 	"unsafe"
 
 	"github.com/fmalign/fmalign/internal/dna"
@@ -37,14 +39,22 @@ type pendingClass struct {
 	seed       proof.Span
 }
 
+// A deferral is copies that are known to be worse than others, and are looked at only if their genome comes to matter.
+type deferral struct {
+	CopyRange
+	seed proof.Span
+}
+
 type lifter struct {
 	// ranges holds linked lists. Its first element is not used. A class is named by the head of its list.
-	ranges  []CopyRange
-	classes classTable
-	pending []pendingClass
-	starts  []int
-	windows mem.Pool[dna.Word]
-	burst   mem.Prefetcher
+	ranges       []CopyRange
+	classes      classTable
+	pending      []pendingClass
+	starts       []int
+	windows      mem.Pool[dna.Word]
+	burst        mem.Prefetcher
+	mask         dna.Mask
+	pure, others []groupRun
 }
 
 func (l *lifter) reset() {
@@ -66,33 +76,100 @@ func (s *Seeder) lift(track dna.Track, at lifting, seed proof.Span) {
 	}
 	*s.liftings.Extend(&t.lifted) = at
 	groups, copies := s.Text.Tiling.Bucket(at.position)
-	first := 0
-	from, shift, pure := at.diagonal-origin-ClassMargin, genome.Shift(at.diagonal, at.position), -1
-	to := from + t.Len() + 2*ClassMargin
-	for _, g := range groups {
-		if g.Start() > here {
-			break
+	start, shift, pure := at.diagonal-origin, genome.Shift(at.diagonal, at.position), -1
+	end := start + t.Len()
+	same, flawed := s.compareWithCore(t, at.diagonal)
+	l := &s.lifter
+	l.sift(groups, sieve{here: here, below: below, above: above, pureStart: start - same, pureEnd: end + same})
+	// The first group that is pure over the margins stands for those that are as good.
+	if at := slices.IndexFunc(l.pure, func(r groupRun) bool { return r.Pure(start-ClassMargin, end+ClassMargin) }); at >= 0 {
+		l.pure[0], l.pure[at], pure = l.pure[at], l.pure[0], len(l.pending)
+		l.queue(track, CopyRange{Copies: copies[l.pure[0].first:l.pure[0].end], Shift: shift}, seed)
+		for _, r := range l.pure[1:] {
+			l.join(&l.pending[pure], copies[r.first:r.end])
 		}
-		end := first + g.Count()
-		switch {
-		case g.End() <= here || g.Start() <= below || g.End() > above:
-		case g.Pure(from, to) && pure >= 0:
-			s.lifter.join(&s.lifter.pending[pure], copies[first:end])
-		case g.Alike(from, to):
-			if g.Pure(from, to) {
-				pure = len(s.lifter.pending)
-			}
-			s.lifter.queue(track, CopyRange{Copies: copies[first:end], Shift: shift}, seed)
-		default:
-			for one := first; one < end; one++ {
-				s.lifter.queue(track, CopyRange{Copies: copies[one : one+1], Shift: shift}, seed)
-			}
-		}
-		first = end
+	} else {
+		l.sift(groups, sieve{here: here, below: below, above: above, pureStart: math.MinInt})
 	}
-	if len(s.lifter.pending) >= 32 {
+	for _, g := range l.others {
+		r := CopyRange{Copies: copies[g.first:g.end], Shift: shift}
+		switch first, last := g.PureRange(); {
+		case !g.Alike(start-ClassMargin, end+ClassMargin):
+			for one := range r.Copies {
+				l.queue(track, CopyRange{Copies: r.Copies[one : one+1], Shift: shift}, seed)
+			}
+		case pure >= 0 && s.Defer && first < last && (first > start || last < end) && first <= start+int(flawed.Start) && start+int(flawed.End) <= last:
+			*s.deferrals.Extend(&t.deferred) = deferral{r, seed}
+		default:
+			l.queue(track, r, seed)
+		}
+	}
+	if len(s.lifter.pending) >= 24 {
 		s.sortPending()
 	}
+}
+
+// A sieve takes the groups that hold a position of their bucket, but neither of two others. It sets apart those that are pure over a stretch.
+type sieve struct {
+	here, below, above int
+	pureStart, pureEnd int
+}
+
+// A groupRun is a bucket's copies from first up to end. They start with those of its Group.
+type groupRun struct {
+	genome.Group
+	first, end int32
+}
+
+// sift lists the groups that pass a sieve: in l.pure, with neighbours joined, and in l.others.
+func (l *lifter) sift(groups []genome.Group, s sieve) {
+	pure, others, end := l.pure[:0], l.others[:0], int32(0)
+	for _, g := range groups {
+		first := end
+		if end += int32(g.Count()); g.Start() > s.here {
+			break
+		}
+		switch n := len(pure); {
+		case g.End() <= s.here || g.Start() <= s.below || g.End() > s.above:
+		case !g.Pure(s.pureStart, s.pureEnd):
+			others = append(others, groupRun{g, first, end})
+		case n > 0 && pure[n-1].end == first:
+			pure[n-1].end = end
+		default:
+			pure = append(pure, groupRun{g, first, end})
+		}
+	}
+	l.pure, l.others = pure, others
+}
+
+// compareWithCore tells which copies of a diagonal of the core need no look of their own. Those that are the core's
+// bases under the query and for margin to each side are as good as the core. Those that are so over the
+// flawed span of the query, but differ elsewhere under it, are worse: they gain a flaw and lose none.
+func (s *Seeder) compareWithCore(t *Ledger, diagonal int) (margin int, flawed proof.Span) {
+	s.window, s.lifter.mask = s.Text.Core(s.window, diagonal, t.Len()), mem.Resize(s.lifter.mask, len(t.Accepts))
+	if t.Compare(s.window, s.lifter.mask) > s.Gapless || !s.Defer {
+		margin = ClassMargin
+	}
+	return margin, proof.Span{Start: int32(s.lifter.mask.Next(0, t.Len()) - margin), End: int32(s.lifter.mask.CleanFrom(0, t.Len()) + margin)}
+}
+
+// Recall makes diagonals of a read's deferred copies that have a place in the segments from first up to end,
+// and says whether there were any. Call Flush before using them.
+func (s *Seeder) Recall(read int, first, end int32) (some bool) {
+	for _, track := range dna.TracksOf(read) {
+		t := &s.Ledgers[track]
+		kept := t.deferred[:0]
+		for _, d := range t.deferred {
+			if len(genome.FirstIn(d.Copies, first, end)) > 0 {
+				s.lifter.queue(track, d.CopyRange, d.seed)
+				some = true
+			} else {
+				kept = append(kept, d)
+			}
+		}
+		t.deferred = kept
+	}
+	return some
 }
 
 func (l *lifter) queue(track dna.Track, r CopyRange, seed proof.Span) {
@@ -102,13 +179,8 @@ func (l *lifter) queue(track dna.Track, r CopyRange, seed proof.Span) {
 
 // join adds more copies of the same bucket to a list.
 func (l *lifter) join(p *pendingClass, copies []genome.Copy) {
-	tail := &l.ranges[p.tail]
-	if n := len(tail.Copies); cap(tail.Copies)-n == cap(copies) { // they follow at once
-		tail.Copies = tail.Copies[:n+len(copies)]
-		return
-	}
-	tail.next, p.tail = int32(len(l.ranges)), int32(len(l.ranges))
-	l.ranges = append(l.ranges, CopyRange{Copies: copies, Shift: tail.Shift})
+	l.ranges[p.tail].next, p.tail = int32(len(l.ranges)), int32(len(l.ranges))
+	l.ranges = append(l.ranges, CopyRange{Copies: copies, Shift: l.ranges[p.head].Shift})
 }
 
 // sortPending puts each pending list in its class, and gives each new class a Diagonal.

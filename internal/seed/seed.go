@@ -47,6 +47,7 @@ type Ledger struct {
 	// Surroundings has, in a collection, the text of each diagonal with ClassMargin to each side, or nil.
 	Surroundings [][]dna.Word
 	lifted       []lifting
+	deferred     []deferral
 	// Died is the longest piece of the last cutting that ended because it occurs nowhere.
 	Died proof.Span
 	// Cutting says how the next pieces are cut.
@@ -60,6 +61,10 @@ type Seeder struct {
 	Ledgers []Ledger
 	// Specific is the length at which a match is unlikely to be chance.
 	Specific int
+	// Defer, in a collection, puts off the places that are worse than others until Recall. Gapless is
+	// how many mismatches cost less than any gap.
+	Defer   bool
+	Gapless int
 
 	cursor   *fm.Cursor
 	locator  Locator
@@ -75,6 +80,7 @@ type Seeder struct {
 	// redundancy multiplies every limit on rows.
 	redundancy int
 
+	deferrals    mem.Pool[deferral]
 	surroundings mem.Pool[[]dna.Word]
 	liftings     mem.Pool[lifting]
 	pieces       mem.Pool[Piece]
@@ -110,6 +116,7 @@ func (s *Seeder) Cursor() *fm.Cursor { return s.cursor }
 func (s *Seeder) Reset(queries *dna.Queries) {
 	s.lifter.reset()
 	s.liftings.Reset()
+	s.deferrals.Reset()
 	s.surroundings.Reset()
 	s.pieces.Reset()
 	s.spans.Reset()

@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/fmalign/fmalign/align/internal/hit"
+	"github.com/fmalign/fmalign/internal/genome"
 	"github.com/fmalign/fmalign/internal/mem"
 )
 
@@ -38,8 +39,14 @@ func (j *Judge) NewSelector(genomeOf []int32, genomes int) *Selector {
 	return s
 }
 
+// SegmentsOf returns a genome's segments, from first up to end.
+func (s *Selector) SegmentsOf(genome int32) (first, end int32) {
+	return s.firsts[genome], s.firsts[genome+1]
+}
+
 // Select finds the holders and the home of each read of a template. Among genomes that tie, the first wins.
-func (s *Selector) Select(template []Spread) {
+// It says whether a hit that is worse than its read's best could have changed that.
+func (s *Selector) Select(template []Spread) (worseMatter bool) {
 	var nets [2]int32
 	for i := range template {
 		r := &template[i]
@@ -55,7 +62,7 @@ func (s *Selector) Select(template []Spread) {
 		copy(template[1].Holders, template[0].Holders)
 		template[0].Home = firstOfBoth(template[0].Holders, template[1].Holders)
 		template[1].Home = template[0].Home
-		return
+		return s.matcher.widened
 	}
 	for i := range template {
 		r := &template[i]
@@ -64,8 +71,7 @@ func (s *Selector) Select(template []Spread) {
 				continue
 			}
 			for _, c := range p.Copies {
-				genome := s.genomeOf[c.Segment()]
-				r.Holders[genome>>6] |= 1 << (genome & 63)
+				addHolder(r.Holders, s.genomeOf[c.Segment()])
 			}
 		}
 		r.Home = firstOfBoth(r.Holders, r.Holders)
@@ -75,6 +81,7 @@ func (s *Selector) Select(template []Spread) {
 			template[0].Home, template[1].Home = both, both
 		}
 	}
+	return len(template) == 2 && len(template[0].Hits) > 0 && len(template[1].Hits) > 0
 }
 
 func firstOfBoth(a, b []uint64) int32 {
@@ -106,24 +113,24 @@ func (s *Selector) Project(view *hit.Set, r *Spread, extra int) {
 		}
 	}
 	*view = *r.Set
-	view.Hits, view.Best, view.Extra, s.projected = append(earlier[:0], projected.Hits...), -1, 0, projected.Hits
+	earlier = append(earlier[:0], projected.Hits...)
+	view.Hits, view.Best, view.Extra, s.projected = earlier, -1, 0, projected.Hits
 	if extra > 0 {
 		s.appendOthers(view, r, extra)
 	}
 }
 
 // gather adds a read's hits in one genome: all, or those that compete with a part.
-func (s *Selector) gather(to *hit.Set, r *Spread, genome int32, part *hit.Hit) {
-	if genome < 0 {
+func (s *Selector) gather(to *hit.Set, r *Spread, home int32, part *hit.Hit) {
+	if home < 0 {
 		return
 	}
-	first, count := s.firsts[genome], uint32(s.firsts[genome+1]-s.firsts[genome])
-	for _, p := range r.Places {
-		for _, c := range p.Copies {
-			if uint32(c.Segment()-first) >= count || part != nil && !r.Hits[p.Hit].Competes(part, r.Length) {
-				continue
-			}
-			if h := r.Hits[p.Hit].MovedTo(c.Segment(), c.Base()+p.Shift); to.Improves(&h) {
+	first, end := s.SegmentsOf(home)
+	for i := range r.Places {
+		p := &r.Places[i]
+		for rest := genome.FirstIn(p.Copies, first, end); len(rest) > 0; rest = genome.FirstIn(rest[1:], first, end) {
+			h := r.Hits[p.Hit].MovedTo(rest[0].Segment(), rest[0].Base()+p.Shift)
+			if (part == nil || h.Competes(part, r.Length)) && to.Improves(&h) {
 				to.Drop(&h)
 				to.Hits = append(to.Hits, h)
 			}

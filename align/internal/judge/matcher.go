@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/fmalign/fmalign/align/internal/hit"
+	"github.com/fmalign/fmalign/internal/genome"
 	"github.com/fmalign/fmalign/internal/mem"
 )
 
@@ -15,12 +16,20 @@ type place struct {
 	next int32
 }
 
+// A lonePlace is where a hit starts, and its number plus one; or 0 for none.
+type lonePlace struct {
+	genome.Copy
+	hit int32
+}
+
 // A matcher finds the genomes of a collection in which two mates pair best.
 type matcher struct {
 	pairer   *pairer
 	genomeOf []int32
 	genomes  int
-	// heads starts the lists of the first mate's places: one for each genome or, if shift is not 0, for each few stretches of the text.
+	// lone has the first mate's place in each genome. Where a genome has several, heads
+	// starts lists of its places instead, by stretches of 2^shift bases of the text.
+	lone   []lonePlace
 	heads  []int32
 	places []place
 	shift  int
@@ -29,6 +38,8 @@ type matcher struct {
 	// best is the cost of the best pairing so far, if found, and otherwise that of leaving the mates apart.
 	best  int32
 	found bool
+	// widened says that the best hits of both mates were not enough.
+	widened bool
 }
 
 // match puts those genomes in the first mate's holders, and says whether such a pairing is likelier than the mates' own best nets.
@@ -37,7 +48,8 @@ func (m *matcher) match(first, second *Spread, nets [2]int32) bool {
 	m.first, m.second, m.found = first, second, false
 	m.best = int32(model.Unpaired*p.swing) - mismatch*(max(nets[0], p.junkNet)+max(nets[1], p.junkNet))
 	// Mostly the best hits of both are a proper pair somewhere, and the others need no look.
-	if m.matchFrom(nets); !m.found || m.best > -mismatch*(nets[0]+nets[1]) {
+	m.matchFrom(nets)
+	if m.widened = !m.found || m.best > -mismatch*(nets[0]+nets[1]); m.widened {
 		m.matchFrom([2]int32{hit.NoNet, hit.NoNet})
 	}
 	return m.found
@@ -45,62 +57,91 @@ func (m *matcher) match(first, second *Spread, nets [2]int32) bool {
 
 // matchFrom tries the hits of each mate that have at least a net score.
 func (m *matcher) matchFrom(least [2]int32) {
-	m.list(least[0])
-	for _, p := range m.second.Places {
-		if m.second.Hits[p.Hit].Net < least[1] {
-			continue
-		}
-		// Most genomes have the same hits at the same distance.
-		lastHit, lastDistance, holds := int32(-1), 0, false
-		for _, c := range p.Copies {
-			b := place{start: c.Base() + p.Shift, segment: c.Segment(), hit: p.Hit}
-			genome := m.genomeOf[b.segment]
-			if m.shift != 0 {
-				m.tryNear(&b, genome)
-				continue
-			}
-			for at := m.heads[genome]; at != 0; at = m.places[at].next {
-				a := &m.places[at]
-				if a.hit != lastHit || b.start-a.start != lastDistance || a.segment != b.segment {
-					if lastHit, lastDistance, holds = a.hit, b.start-a.start, m.try(a, &b); a.segment != b.segment {
-						lastHit = -1
-					}
-				}
-				if holds {
-					m.first.Holders[genome>>6] |= 1 << (genome & 63)
-				}
+	alone := m.listByGenome(least[0])
+	if !alone {
+		m.listByStretch(least[0])
+	}
+	for i := range m.second.Places {
+		switch p := &m.second.Places[i]; {
+		case m.second.Hits[p.Hit].Net < least[1]:
+		case alone:
+			m.tryByGenome(p)
+		default:
+			for _, c := range p.Copies {
+				m.tryNear(&place{start: c.Base() + p.Shift, segment: c.Segment(), hit: p.Hit})
 			}
 		}
 	}
 }
 
-// list files the places of the first mate's hits that have at least a net score.
-func (m *matcher) list(least int32) {
-	count, lists := 0, m.genomes
-	for _, p := range m.first.Places {
-		if m.first.Hits[p.Hit].Net >= least {
-			count += len(p.Copies)
+// listByGenome files the places of the first mate's hits that have at least a net score, if no genome has two.
+func (m *matcher) listByGenome(least int32) bool {
+	m.lone = mem.Resize(m.lone, m.genomes)
+	clear(m.lone)
+	for i := range m.first.Places {
+		if p := &m.first.Places[i]; m.first.Hits[p.Hit].Net >= least && !fileLone(m.lone, m.genomeOf, p) {
+			return false
 		}
 	}
-	// In a repeat the places in one genome are too many to try each with each.
-	if m.shift = 0; count > 3*m.genomes {
-		m.shift, lists = bits.Len(uint(m.pairer.rule.farthest()+int(m.first.Length+m.second.Length))), 1<<bits.Len(uint(count))
+	return true
+}
+
+func fileLone(lone []lonePlace, genomeOf []int32, p *hit.Places) bool {
+	shift, number := p.Shift, p.Hit+1
+	for _, c := range p.Copies {
+		slot := &lone[genomeOf[c.Segment()]]
+		if c = c.Plus(shift); slot.hit != 0 && (slot.Copy != c || slot.hit != number) {
+			return false
+		}
+		slot.Copy, slot.hit = c, number
 	}
-	m.heads, m.places = mem.Resize(m.heads, lists), mem.Resize(m.places, count+1)
+	return true
+}
+
+// tryByGenome tries some places of the second mate, each with the first mate's in its genome.
+func (m *matcher) tryByGenome(p *hit.Places) {
+	for rest := p.Copies; len(rest) > 0; {
+		b := rest[0].Plus(p.Shift)
+		a, holders := m.lone[m.genomeOf[b.Segment()]], m.first.Holders
+		if a.hit == 0 || !m.try(&place{start: a.Base(), segment: a.Segment(), hit: a.hit - 1}, &place{start: b.Base(), segment: b.Segment(), hit: p.Hit}) {
+			rest = rest[1:]
+		} else if a.Segment() != b.Segment() {
+			addHolder(holders, m.genomeOf[b.Segment()])
+			rest = rest[1:]
+		} else {
+			rest = addAlike(holders, m.lone, m.genomeOf, rest, lonePlace{rest[0] - a.Copy, a.hit})
+		}
+	}
+}
+
+// addAlike adds the genomes of the first copies while the first mate has the same hit as far away there, as most do. It returns the rest.
+func addAlike(holders []uint64, lone []lonePlace, genomeOf []int32, copies []genome.Copy, away lonePlace) []genome.Copy {
+	for i, c := range copies {
+		g := genomeOf[c.Segment()]
+		if a := &lone[g]; c-a.Copy == away.Copy && a.hit == away.hit {
+			addHolder(holders, g)
+		} else if a.hit != 0 {
+			return copies[i:]
+		}
+	}
+	return nil
+}
+
+func addHolder(holders []uint64, genome int32) { holders[genome>>6] |= 1 << (genome & 63) }
+
+// listByStretch files the places of the first mate's hits that have at least a net score, by where in the text they lie.
+func (m *matcher) listByStretch(least int32) {
+	m.shift, m.places = bits.Len(uint(m.pairer.rule.farthest()+int(m.first.Length+m.second.Length))), append(m.places[:0], place{})
+	for _, p := range m.first.Places {
+		for i := 0; i < len(p.Copies) && m.first.Hits[p.Hit].Net >= least; i++ {
+			m.places = append(m.places, place{start: p.Copies[i].Base() + p.Shift, segment: p.Copies[i].Segment(), hit: p.Hit})
+		}
+	}
+	m.heads = mem.Resize(m.heads, 1<<bits.Len(uint(len(m.places))))
 	clear(m.heads)
-	at := int32(1)
-	for _, p := range m.first.Places {
-		if m.first.Hits[p.Hit].Net < least {
-			continue
-		}
-		for _, c := range p.Copies {
-			start, list := c.Base()+p.Shift, int(m.genomeOf[c.Segment()])
-			if m.shift != 0 {
-				list = m.listOf(start >> m.shift)
-			}
-			m.places[at], m.heads[list] = place{start, c.Segment(), p.Hit, m.heads[list]}, at
-			at++
-		}
+	for i := 1; i < len(m.places); i++ {
+		head := &m.heads[m.listOf(m.places[i].start>>m.shift)]
+		m.places[i].next, *head = *head, int32(i)
 	}
 }
 
@@ -109,11 +150,11 @@ func (m *matcher) listOf(stretch int) int {
 }
 
 // tryNear tries a place of the second mate with those of the first in its stretch and the two beside it.
-func (m *matcher) tryNear(b *place, genome int32) {
+func (m *matcher) tryNear(b *place) {
 	for stretch := b.start>>m.shift - 1; stretch <= b.start>>m.shift+1; stretch++ {
 		for at := m.heads[m.listOf(stretch)]; at != 0; at = m.places[at].next {
 			if a := &m.places[at]; a.start>>m.shift == stretch && m.try(a, b) {
-				m.first.Holders[genome>>6] |= 1 << (genome & 63)
+				addHolder(m.first.Holders, m.genomeOf[b.segment])
 			}
 		}
 	}

@@ -52,6 +52,9 @@ func (r *Read) ProvedRadius() int {
 	return radius
 }
 
+// Noisy says that the chosen hit has too many errors for the pieces to have found every better one.
+func (r *Read) Noisy(s *hit.Scoring) bool { return r.Loss()/s.Swing() > r.ProvedRadius() }
+
 // Repetitive says whether either strand lies in a repeat.
 func (r *Read) Repetitive() bool {
 	forward, reverse := r.Accounts[dna.Forward], r.Accounts[dna.Reverse]
