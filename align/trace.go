@@ -55,6 +55,10 @@ func (t *tracer) describe(read int, h *hit.Hit) string {
 	if cigar == nil {
 		cigar = hts.Cigar{hts.NewCigarOp(hts.CigarMatch, int(h.Bases()))}
 	}
+	if len(cigar) > 20 {
+		from, to := h.Span(int32(len(t.reads[read].Seq)))
+		return fmt.Sprintf("%s %s bases %d-%d with %d gaps, score %d, net %d", t.placeOf(h.Segment, h.Start), signOf(h.Strand), from+1, to, len(cigar)/2, h.Score, h.Net)
+	}
 	cigar = hit.AppendEnds(nil, hts.CigarSoftClipped, int(h.From), cigar, len(t.reads[read].Seq)-int(h.To))
 	return fmt.Sprintf("%s %s %v score %d, net %d", t.placeOf(h.Segment, h.Start), signOf(h.Strand), cigar, h.Score, h.Net)
 }
@@ -83,7 +87,11 @@ func (t *tracer) observer() func(read int, h *hit.Hit, fate string) {
 	if t == nil {
 		return nil
 	}
-	return func(read int, h *hit.Hit, fate string) {
+	return t.candidate
+}
+
+func (t *tracer) candidate(read int, h *hit.Hit, fate string) {
+	if t != nil {
 		t.printf("  %s candidate %s: %s", t.nameOf(read), t.describe(read, h), fate)
 	}
 }

@@ -53,8 +53,13 @@ func (e *Encoder) appendBAM(b []byte, r *record) []byte {
 	b = append(b, make([]byte, bamName)...)
 	putFixedFields((*[bamName]byte)(b[start:]), r)
 	b = append(appendOrStar(b, r.read.Name), 0)
-	for _, op := range r.cigar {
-		b = le.AppendUint32(b, uint32(op))
+	// The field has room for 65,535 operations. With more it holds only the two lengths, and the tag CG the rest.
+	inTag := len(r.cigar) > math.MaxUint16
+	if inTag {
+		le.PutUint16(b[start+bamCigarSize:], 2)
+		b = appendOps(b, lengthsAsCigar(len(r.seq), r.hit.End-r.hit.Start))
+	} else {
+		b = appendOps(b, r.cigar)
 	}
 	seq, qual := r.seq, r.qual
 	if r.reversed() {
@@ -65,9 +70,23 @@ func (e *Encoder) appendBAM(b []byte, r *record) []byte {
 	for range len(seq) - len(qual) {
 		b = append(b, missingQuality)
 	}
-	b = e.appendTags(b, r)
+	if b = e.appendTags(b, r); inTag {
+		b = appendOps(le.AppendUint32(append(beginBinaryTag(b, tagCG, 'B'), 'I'), uint32(len(r.cigar))), r.cigar)
+	}
 	le.PutUint32(b[start:], uint32(len(b)-start-4))
 	return b
+}
+
+func appendOps(b []byte, cigar hts.Cigar) []byte {
+	for _, op := range cigar {
+		b = le.AppendUint32(b, uint32(op))
+	}
+	return b
+}
+
+func lengthsAsCigar(read, reference int) hts.Cigar {
+	const longest = 1<<28 - 1
+	return hts.Cigar{hts.NewCigarOp(hts.CigarSoftClipped, min(read, longest)), hts.NewCigarOp(hts.CigarSkipped, min(reference, longest))}
 }
 
 func putFixedFields(fixed *[bamName]byte, r *record) {

@@ -49,6 +49,11 @@ func (c *carrier) gather(read *seqio.Read) ([]byte, error) {
 	return c.tags, nil
 }
 
+// hasModifications says whether the last read has base modifications, whose places count from the start of the whole read.
+func (c *carrier) hasModifications() bool {
+	return slices.Contains(c.names, 'M'|'M'<<8) || slices.Contains(c.names, 'M'|'m'<<8)
+}
+
 // add takes a binary tag, and returns false if its name is already taken.
 func (c *carrier) add(tag []byte) bool {
 	switch name := nameOf(tag); {

@@ -3,7 +3,6 @@ package sam
 import (
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/fmalign/fmalign/align"
 	"github.com/fmalign/fmalign/index"
@@ -30,7 +29,7 @@ type Encoder struct {
 // NewEncoder returns an Encoder for the Chunks of w.
 func (w *Writer) NewEncoder() *Encoder {
 	e := &Encoder{options: w.options, contigs: w.contigs, readGroupID: w.readGroupID}
-	if w.options.Format != SAM {
+	if w.options.Format.binary() {
 		e.tagFormat = binaryTags
 		if !w.options.Sort {
 			e.compressor = w.newCompressor(bgzf.Fast)
@@ -67,7 +66,7 @@ func (e *Encoder) encodeRead(dst *Chunk, reads []seqio.Read, results []align.Res
 	if err != nil {
 		return err
 	}
-	if e.options.NoUnmapped {
+	if e.options.NoUnmapped || e.options.Format == PAF {
 		if len(read.Alignments) == 0 {
 			return nil
 		}
@@ -77,11 +76,12 @@ func (e *Encoder) encodeRead(dst *Chunk, reads []seqio.Read, results []align.Res
 	}
 	r := &e.record
 	r.setRead(read, mate)
-	r.carried = nil
+	r.carried, r.modified = nil, false
 	if len(read.Tags) > 0 || e.options.CopyComment {
 		if r.carried, err = e.carrier.gather(read.Read); err != nil {
 			return err
 		}
+		r.modified = e.carrier.hasModifications()
 	}
 	for rank := range max(1, len(read.Alignments)) {
 		r.describe(rank, &e.options)
@@ -108,7 +108,6 @@ func mateOf(reads []seqio.Read, results []align.Result, i int) (segment, error) 
 
 var (
 	errLongName      = fmt.Errorf("its name is longer than %d bytes", maxNameLength)
-	errLongCigar     = fmt.Errorf("its CIGAR has more than %d operations", math.MaxUint16)
 	errQualityLength = errors.New("its bases and qualities differ in length")
 )
 
@@ -117,8 +116,6 @@ func (r *record) checkLimits() error {
 	switch {
 	case len(r.read.Name) > maxNameLength:
 		return errLongName
-	case len(r.cigar) > math.MaxUint16:
-		return errLongCigar
 	case len(r.qual) > 0 && len(r.qual) != len(r.seq):
 		return errQualityLength
 	}
@@ -135,9 +132,12 @@ func (e *Encoder) emit(dst *Chunk, r *record) {
 	}
 	page := dst.page()
 	before := len(*page)
-	if e.options.Format == SAM {
+	switch e.options.Format {
+	case SAM:
 		*page = e.appendSAM(*page, r)
-	} else {
+	case PAF:
+		*page = e.appendPAF(*page, r)
+	default:
 		*page = e.appendBAM(*page, r)
 	}
 	if e.options.Sort {

@@ -29,10 +29,11 @@ func placeOf(hit *align.Alignment) place {
 // what a record says is applied here; the formats only spell it.
 type record struct {
 	// These hold for all the records of a read.
-	read    segment
-	mate    segment // zero for a single read
-	parts   int     // how many alignments make up the first hit
-	carried []byte  // tags from the input, as the output format spells them
+	read     segment
+	mate     segment // zero for a single read
+	parts    int     // how many alignments make up the first hit
+	carried  []byte  // tags from the input, as the output format spells them
+	modified bool    // they include base modifications, which a hard clip would shift
 
 	rank           int              // index of hit among the read's alignments
 	hit, mateHit   *align.Alignment // nil if unmapped
@@ -69,7 +70,7 @@ func (r *record) describe(rank int, o *Options) {
 		r.flags |= hts.QCFail
 	}
 	if r.flags&hts.Supplementary != 0 {
-		if !o.SoftClipSupplementary {
+		if !o.SoftClipSupplementary && !r.modified {
 			r.hardClip()
 		}
 		if o.SplitAsSecondary {

@@ -28,6 +28,7 @@ const (
 	tagZG tagName = 'Z' | 'G'<<8
 	tagYF tagName = 'Y' | 'F'<<8
 	tagRG tagName = 'R' | 'G'<<8
+	tagCG tagName = 'C' | 'G'<<8
 	tagCO tagName = 'C' | 'O'<<8
 )
 
@@ -35,7 +36,7 @@ const (
 // from an alignment. On an input read it is left from an earlier one.
 func (n tagName) isDerived() bool {
 	switch n {
-	case tagNM, tagMD, tagAS, tagXS, tagNH, tagHI, tagSA, tagMC, tagMQ, tagMs, tagZR, tagZB, tagZG, tagYF:
+	case tagNM, tagMD, tagAS, tagXS, tagNH, tagHI, tagSA, tagMC, tagMQ, tagMs, tagZR, tagZB, tagZG, tagYF, tagCG:
 		return true
 	}
 	return false

@@ -126,7 +126,7 @@ func TestCorruptBAMRecords(t *testing.T) {
 func TestBAMLimits(t *testing.T) {
 	longest := strings.Repeat("A", maxReadLength)
 	_, err := readAll(t, Options{}, bamOf(t, unalignedHeader+unaligned("a", 4, longest+" *")+unaligned("b", 4, longest+"A *")))
-	wantError(t, err, `r1.fq: record 2 ("b")`, "10,000 bases")
+	wantError(t, err, `r1.fq: record 2 ("b")`, "2^28 bases")
 	start := binary.LittleEndian.AppendUint32([]byte(bamMagic), 1<<30)
 	_, err = readStreams(Options{}, io.MultiReader(bytes.NewReader(start), endless('x')))
 	wantError(t, err, "r1.fq: BAM header", "1 MiB")

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/fmalign/fmalign/internal/bamtag"
 	"github.com/fmalign/fmalign/seqio/internal/simd"
 )
 
@@ -123,6 +124,9 @@ func (b *Batch) decode(c *chunk, i int, read *Read) error {
 		return c.fault(i, err)
 	}
 	if b.options.Trim5 > 0 || b.options.Trim3 > 0 {
+		if hasModifications(read.Tags) {
+			return c.fault(i, errors.New("trimming would shift its base modifications (MM)"))
+		}
 		read.Seq, read.Qual = b.options.trim(read.Seq), b.options.trim(read.Qual)
 	}
 	return nil
@@ -133,6 +137,16 @@ func (b *Batch) roomForBases(n int) []byte {
 	start := len(b.bases)
 	b.bases = slices.Grow(b.bases, n)[:start+n]
 	return b.bases[start:]
+}
+
+func hasModifications(tags []byte) bool {
+	for size := bamtag.Size(tags); size > 0; size = bamtag.Size(tags) {
+		if tags[0] == 'M' && tags[1]|0x20 == 'm' {
+			return true
+		}
+		tags = tags[size:]
+	}
+	return false
 }
 
 func (o *Options) trim(field []byte) []byte {

@@ -8,10 +8,11 @@ import (
 	"github.com/fmalign/fmalign/seqio/internal/simd"
 )
 
-const maxReadLength = 10_000
+// maxReadLength is a variable only so that tests can lower it.
+var maxReadLength = 1 << 28
 
 var (
-	errLongRead  = errors.New("the read is longer than the limit of 10,000 bases; is this file the reference?")
+	errLongRead  = errors.New("the read is longer than the limit of 2^28 bases")
 	errCutRecord = errors.New("the file ends inside this record: it is truncated")
 )
 

@@ -134,7 +134,7 @@ func TestLimitsAreAllowedInFull(t *testing.T) {
 			t.Errorf("got %.100v", got)
 		}
 		_, err := readAll(t, Options{}, layout("a", bases+"A"))
-		wantError(t, err, `r1.fq: record 1 ("a")`, "10,000 bases")
+		wantError(t, err, `r1.fq: record 1 ("a")`, "2^28 bases")
 		_, err = readAll(t, Options{}, layout(title+"x", bases))
 		wantError(t, err, `r1.fq: record 1 ("a")`, "1 MiB")
 	}
@@ -144,8 +144,8 @@ func TestEndlessLinesAreRefused(t *testing.T) {
 	for start, cause := range map[string]string{
 		"@":          "1 MiB",
 		"#":          "1 MiB",
-		"@a\n":       "10,000 bases",
-		">a\n":       "10,000 bases",
+		"@a\n":       "2^28 bases",
+		">a\n":       "2^28 bases",
 		"@a\nA\n+":   "1 MiB",
 		"@a\nA\n+\n": "over 10000 quality values",
 	} {

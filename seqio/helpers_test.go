@@ -208,3 +208,8 @@ func bgzfOf(tb testing.TB, data []byte, level int) []byte {
 	writeAndClose(tb, w, data)
 	return out.Bytes()
 }
+
+func TestMain(m *testing.M) {
+	maxReadLength = 10_000
+	m.Run()
+}

@@ -332,3 +332,20 @@ func (g *Genome) CheckOverlaps() error {
 	}
 	return nil
 }
+
+// EachCopy visits the copies of a position of the core. It gives the text position that lies there as start does in the core.
+// Where visit says that the length bases from that on, with margin to each side, are of no use, it leaves out the copies that are the same.
+func (g *Genome) EachCopy(position, start, length, margin int, visit func(segment, start int) (useful bool)) {
+	groups, copies := g.Tiling.Bucket(position)
+	origin := position >> BucketShift << BucketShift
+	from, to, shift, pureIsUseless := start-origin-margin, start-origin+length+margin, Shift(start, position), false
+	for _, group := range groups {
+		for i := 0; i < group.Count() && group.Holds(position-origin) && (!pureIsUseless || !group.Pure(from, to)); i++ {
+			if !visit(int(copies[i].Segment()), copies[i].Base()+shift) && group.Alike(from, to) {
+				pureIsUseless = pureIsUseless || group.Pure(from, to)
+				break
+			}
+		}
+		copies = copies[group.Count():]
+	}
+}

@@ -31,6 +31,8 @@ type Spec struct {
 	Errors int
 	// Gapped counts edits instead of mismatches.
 	Gapped bool
+	// NoN leaves out the ungapped hits that take in an N of the reference.
+	NoN bool
 	// ExactHead and ExactTail are how many bases at the ends of the forward query allow no mismatch.
 	ExactHead, ExactTail int
 }
@@ -55,6 +57,8 @@ type Request struct {
 	Skip [2]bool
 	// Enough, unless 0 or All, ends the search once that many hits are known to be among the best.
 	Enough int
+	// AtOnce looks for hits with any number of errors together, so that Enough only gives up on a sequence that has more.
+	AtOnce bool
 	// BestOnly ends it once all the best hits are known.
 	BestOnly bool
 	// Rated keeps it from ending before the hits that bear on the MAPQ of a lone best one are known.
@@ -186,6 +190,12 @@ func (s *Searcher) needed(read int) int {
 	if len(o.Hits) == 0 || !s.mayStopEarly(read) {
 		return s.spec.Errors + 1
 	}
+	if r := &s.requests[read]; r.AtOnce {
+		if len(o.Hits) >= r.Enough {
+			return 0
+		}
+		return s.spec.Errors + 1
+	}
 	var counts [MaxErrors + 2]int
 	s.copied = append(s.copied[:0], o.Hits...)
 	for _, hit := range s.distinct(s.copied) {
@@ -254,7 +264,7 @@ func (s *Searcher) listTasks() {
 			continue
 		}
 		radius := s.spec.Errors
-		if s.mayStopEarly(read) {
+		if s.mayStopEarly(read) && !s.requests[read].AtOnce {
 			radius = proved
 		}
 		for _, track := range dna.TracksOf(read) {

@@ -46,7 +46,7 @@ func (s *Searcher) addHit(track dna.Track, hit Hit) {
 func (s *Searcher) mismatchesAt(track dna.Track, segment, start int) (errors int, ok bool) {
 	text, length := s.seeder.Text, s.queries.Strands[track].Len()
 	within := &text.Segments[segment]
-	if start < within.Start || start+length > within.End {
+	if start < within.Start || start+length > within.End || s.spec.NoN && len(text.RunsIn(start, start+length)) > 0 {
 		return 0, false
 	}
 	s.window = text.Window(s.window, within, start, length)

@@ -256,20 +256,3 @@ func (s *Seeder) NextRange(class int32) (r *CopyRange, rest int32) {
 	r = &s.lifter.ranges[class]
 	return r, r.next
 }
-
-// EachCopy visits the copies of a position of the core. It gives the text position that lies there as start does in the core.
-// Where visit says that the length bases from that on, with margin to each side, are of no use, it leaves out the copies that are the same.
-func (s *Seeder) EachCopy(position, start, length, margin int, visit func(segment, start int) (useful bool)) {
-	groups, copies := s.Text.Tiling.Bucket(position)
-	origin := position >> genome.BucketShift << genome.BucketShift
-	from, to, shift, pureIsUseless := start-origin-margin, start-origin+length+margin, genome.Shift(start, position), false
-	for _, g := range groups {
-		for i := 0; i < g.Count() && g.Holds(position-origin) && (!pureIsUseless || !g.Pure(from, to)); i++ {
-			if !visit(int(copies[i].Segment()), copies[i].Base()+shift) && g.Alike(from, to) {
-				pureIsUseless = pureIsUseless || g.Pure(from, to)
-				break
-			}
-		}
-		copies = copies[g.Count():]
-	}
-}

@@ -67,7 +67,7 @@ func (l *Locator) visitCopies(positions []int) {
 		if l.lifts {
 			s.lift(m.Track, lifting{positions[i], diagonal}, m.span())
 		} else {
-			s.EachCopy(positions[i], diagonal, s.Ledgers[m.Track].Len(), ClassMargin, func(segment, start int) bool { return l.visit(m, segment, start) })
+			s.Text.EachCopy(positions[i], diagonal, s.Ledgers[m.Track].Len(), ClassMargin, func(segment, start int) bool { return l.visit(m, segment, start) })
 		}
 	})
 	s.sortPending()

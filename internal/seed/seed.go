@@ -90,7 +90,7 @@ type Seeder struct {
 
 // New returns a Seeder for a genome.
 func New(g *genome.Genome) *Seeder {
-	s := &Seeder{Text: genome.NewReader(g, g.FM.Rows), cursor: &fm.Cursor{Index: &g.FM}, Specific: tuning.specificFor(g.FM.Rows)}
+	s := &Seeder{Text: genome.NewReader(g, g.FM.Rows), cursor: &fm.Cursor{Index: &g.FM}, Specific: SpecificFor(g.FM.Rows)}
 	s.locator = s.NewLocator(func(m *Match, segment, start int) bool { return s.Add(m.Track, segment, start, m.span()) })
 	if s.redundancy = 1; g.Tiling != nil {
 		s.redundancy, s.locator.lifts = g.Tiling.Redundancy, true

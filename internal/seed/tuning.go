@@ -23,7 +23,7 @@ type Tuning struct {
 
 var tuning = Tuning{SpecificMargin: 6, ShortestSpecific: 12, UsualExcess: 5, TileStride: 3, MostTiles: 200, LongestTile: 32}
 
-// specificFor returns the length at which a match in a text of so many bases is unlikely to be chance.
-func (t *Tuning) specificFor(bases int) int {
-	return max(t.ShortestSpecific, (bits.Len(uint(bases))+t.SpecificMargin+1)/2)
+// SpecificFor returns the length at which a match in a text of so many bases is unlikely to be chance.
+func SpecificFor(bases int) int {
+	return max(tuning.ShortestSpecific, (bits.Len(uint(bases))+tuning.SpecificMargin+1)/2)
 }

@@ -64,7 +64,7 @@ func (s *Spreader) appendEqual(places []hit.Places, h *hit.Hit, number int32) []
 	}
 	own, source := hashAt(int(h.Segment), h.Start), text.Tiling.SourceOf(h.Start)
 	var copies []genome.Copy
-	s.Seeder.EachCopy(source, source, length, 0, func(segment, start int) bool {
+	text.EachCopy(source, source, length, 0, func(segment, start int) bool {
 		same := start+length <= text.Segments[segment].End && hashAt(segment, start) == own
 		if same {
 			*s.equal.Extend(&copies) = genome.NewCopy(start, segment)

@@ -18,6 +18,7 @@ type Hit struct {
 	// Cigar leaves the clips out. It is nil for a hit without gaps.
 	Cigar hts.Cigar
 	// Flaws marks the query's bases that are clipped, inserted, mismatched or next to a deletion.
+	// A long read's hit has none, but counts in Support its pieces of which every place is known.
 	Flaws    dna.Mask
 	From, To int32
 	// Score is that of the aligned bases, as in the tag AS. Net is Score less
@@ -27,6 +28,7 @@ type Hit struct {
 	Strand     dna.Strand
 	// MateSought says that the text near the hit has been searched for the mate.
 	MateSought bool
+	Support    uint8
 }
 
 // NoNet is below the net score of any hit.

@@ -81,6 +81,9 @@ func (r *Read) SettledOn(strand dna.Strand) bool {
 // unseenBehind returns how much less likely than a hit the unseen ones are. Each of
 // them is flawed in every resolved piece in which the hit is flawless.
 func (r *Read) unseenBehind(h *hit.Hit) int32 {
+	if h.Flaws == nil {
+		return int32(model.unseen(int(h.Support), model.RivalsAreFew))
+	}
 	return int32(min(r.unseenOn(dna.Forward, h), r.unseenOn(dna.Reverse, h)))
 }
 

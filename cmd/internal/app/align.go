@@ -44,7 +44,8 @@ func alignCommand() *command {
 		operands: "[REF] READS [MATES]",
 		description: `By default each read gets its best local alignment, with gaps and soft clips.
 With -v or -e the search is exhaustive, over the whole read. Reads are FASTQ,
-FASTA or unaligned BAM, plain or compressed.`,
+FASTA or unaligned BAM, plain or compressed. Long accurate reads and contigs
+need no option.`,
 		examples: []string{
 			"fmalign align ref.fa reads.fq > out.sam",
 			`fmalign align ref.fa r1.fq.gz r2.fq.gz -R '@RG\tID:1\tSM:ann' --sort -o ann.bam`,
@@ -59,10 +60,10 @@ FASTA or unaligned BAM, plain or compressed.`,
 }
 
 func (a *alignArgs) outputOptions() option.List {
-	formats := map[string]sam.Format{"sam": sam.SAM, "bam": sam.BAM, "ubam": sam.UncompressedBAM}
+	formats := map[string]sam.Format{"sam": sam.SAM, "bam": sam.BAM, "ubam": sam.UncompressedBAM, "paf": sam.PAF}
 	return option.List{
 		outputOption(&a.output).Under("Output"),
-		option.Choice("--output-format FORMAT", &a.sam.Format, formats, "sam, bam or ubam (default: by the suffix of -o)"),
+		option.Choice("--output-format FORMAT", &a.sam.Format, formats, "sam, bam, ubam or paf (default: by the suffix of -o)"),
 		option.Text("--un FILE", &a.unmapped, "write unmapped reads; % is the mate number, .gz compresses"),
 		option.Text("--al FILE", &a.mapped, "write mapped reads, in the same manner"),
 		option.Text("--stats FILE", &a.stats, "write counts and histograms as JSON, for fmalign report"),

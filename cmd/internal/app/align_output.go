@@ -26,6 +26,8 @@ func (a *alignArgs) settleSAMOptions(p *process) error {
 			a.sam.Format = sam.BAM
 		case ".ubam":
 			a.sam.Format = sam.UncompressedBAM
+		case ".paf":
+			a.sam.Format = sam.PAF
 		case ".cram":
 			return option.Errorf("cannot write %s files: name a .sam or .bam file, or use a pipe", suffix)
 		}
@@ -91,7 +93,7 @@ type alignOutputs struct {
 
 func (a *alignArgs) createOutputs(p *process, reads *input, paired bool) (out *alignOutputs, err error) {
 	create := p.createBinary
-	if a.sam.Format == sam.SAM {
+	if a.sam.Format == sam.SAM || a.sam.Format == sam.PAF {
 		create = p.create
 	}
 	out = new(alignOutputs)

@@ -28,7 +28,7 @@ type command struct {
 
 func commands() []*command {
 	return []*command{
-		indexCommand(), alignCommand(), searchCommand(), extractCommand(), infoCommand(),
+		indexCommand(), alignCommand(), searchCommand(), matchesCommand(), mappabilityCommand(), extractCommand(), infoCommand(),
 		packCommand(), unpackCommand(), bwtCommand(), insertSizeCommand(), reportCommand(),
 		completionCommand(), manCommand(),
 	}

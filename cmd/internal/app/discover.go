@@ -32,6 +32,14 @@ func (r reference) String() string {
 	return r.indexPath
 }
 
+// name returns what the user calls the reference.
+func (r reference) name() string {
+	if r.fasta != nil {
+		return filepath.Base(r.fasta.Name)
+	}
+	return filepath.Base(r.fastaPath)
+}
+
 // indexOptions are the options of every command that reads an index.
 type indexOptions struct {
 	path    string

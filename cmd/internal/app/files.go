@@ -170,6 +170,13 @@ func (p *process) progress(stage, unit string, inputs ...*input) func(count int6
 	}
 }
 
+// progressOf returns a function that reports how many of a total of bases are done.
+func (p *process) progressOf(stage string, total int64) func(done int64) {
+	return func(done int64) {
+		p.console.Progress(console.Status{Stage: stage, Done: done, Total: total, Count: done, Unit: "bases"})
+	}
+}
+
 // protect keeps the outputs off the file at path, if there is one.
 func (p *process) protect(path string) error {
 	if info, err := os.Stat(path); err == nil {

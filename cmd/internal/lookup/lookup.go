@@ -9,8 +9,8 @@ import (
 	"strconv"
 
 	"github.com/fmalign/fmalign/cmd/internal/option"
-	"github.com/fmalign/fmalign/cmd/internal/pipeline"
 	"github.com/fmalign/fmalign/index"
+	"github.com/fmalign/fmalign/internal/pipeline"
 )
 
 // A Question is what to find out about each pattern.

@@ -9,8 +9,8 @@ import (
 )
 
 // maxLeadingSingles ends the search for pairs in an input that is mostly single
-// reads, all of which wait in memory meanwhile.
-const maxLeadingSingles = 8 * align.LearningPairs
+// reads, all of which wait in memory meanwhile. maxLeadingBases does so for long ones.
+const maxLeadingSingles, maxLeadingBases = 8 * align.LearningPairs, 16 << 20
 
 // A Feed deals out the reads of a seqio.Reader, and can look ahead.
 type Feed struct {
@@ -31,18 +31,18 @@ func (f *Feed) HeaderLines() []string { return f.reader.HeaderLines() }
 // before any read is dealt out. None is used up, and they are valid until then.
 func (f *Feed) LeadingPairs() ([]seqio.Read, error) {
 	var mates []seqio.Read
-	singles := 0
+	singles, bases := 0, 0
 	for {
 		if err := f.readAhead(); err != nil || f.ended {
 			return mates, err
 		}
 		for _, read := range f.ahead[len(f.ahead)-1].parsed {
-			if read.Mate == 0 {
+			if bases += len(read.Seq); read.Mate == 0 {
 				singles++
 			} else {
 				mates = append(mates, read)
 			}
-			if len(mates) == 2*align.LearningPairs || singles == maxLeadingSingles {
+			if len(mates) == 2*align.LearningPairs || singles == maxLeadingSingles || bases > maxLeadingBases && read.Mate != 1 {
 				return mates, nil
 			}
 		}

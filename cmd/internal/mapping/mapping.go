@@ -9,9 +9,9 @@ import (
 	"sync/atomic"
 
 	"github.com/fmalign/fmalign/align"
-	"github.com/fmalign/fmalign/cmd/internal/pipeline"
 	"github.com/fmalign/fmalign/cmd/internal/stats"
 	"github.com/fmalign/fmalign/index"
+	"github.com/fmalign/fmalign/internal/pipeline"
 	"github.com/fmalign/fmalign/sam"
 	"github.com/fmalign/fmalign/seqio"
 )

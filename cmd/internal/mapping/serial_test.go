@@ -18,9 +18,9 @@ import (
 	"github.com/biogo/hts/bgzf"
 
 	"github.com/fmalign/fmalign/align"
-	"github.com/fmalign/fmalign/cmd/internal/pipeline"
 	"github.com/fmalign/fmalign/index"
 	"github.com/fmalign/fmalign/internal/machine"
+	"github.com/fmalign/fmalign/internal/pipeline"
 	"github.com/fmalign/fmalign/internal/testgenome"
 	"github.com/fmalign/fmalign/sam"
 	"github.com/fmalign/fmalign/seqio"

@@ -16,12 +16,15 @@ const (
 	sureMapQ, nearby = 20, 20_000
 	// misfitPercent of a stretch's pairs, and shortPercent of all reads, make a warning.
 	misfitPercent, shortPercent = 20, 10
+	// A long read is noisy if its primary has a gap or mismatch in every noisyBases. noisyPercent of them, or of unmapped ones, make a warning.
+	noisyBases, noisyPercent = 25, 30
 )
 
 // signs counts what a watch looks for.
 type signs struct {
 	reads, short    int
 	telling, misfit int
+	long, noisy     int
 }
 
 // A watch warns of trouble that shows only across many reads. It takes the jobs in the order of the input.
@@ -48,6 +51,11 @@ func (w *watch) shortest() int {
 func (w *watch) read(reads []seqio.Read, results []align.Result) signs {
 	s, shortest := signs{reads: len(reads)}, w.shortest()
 	for i := range reads {
+		if len(reads[i].Seq) >= align.LongRead {
+			if s.long++; isNoisy(results[i].Alignments) {
+				s.noisy++
+			}
+		}
 		if len(results[i].Alignments) == 0 {
 			if len(reads[i].Seq) < shortest {
 				s.short++
@@ -67,8 +75,25 @@ func (w *watch) read(reads []seqio.Read, results []align.Result) signs {
 	return s
 }
 
+func isNoisy(alignments []align.Alignment) bool {
+	if len(alignments) == 0 {
+		return true
+	}
+	a := &alignments[0]
+	flaws, bases := a.Edits, 0
+	for _, op := range a.Cigar {
+		switch op.Type() {
+		case hts.CigarMatch:
+			bases += op.Len()
+		case hts.CigarInsertion, hts.CigarDeletion:
+			flaws -= op.Len() - 1
+		}
+	}
+	return noisyBases*flaws >= bases
+}
+
 func (w *watch) add(s signs) {
-	w.sum = signs{w.sum.reads + s.reads, w.sum.short + s.short, w.sum.telling + s.telling, w.sum.misfit + s.misfit}
+	w.sum = signs{w.sum.reads + s.reads, w.sum.short + s.short, w.sum.telling + s.telling, w.sum.misfit + s.misfit, w.sum.long + s.long, w.sum.noisy + s.noisy}
 	if w.sum.telling >= stretchPairs {
 		w.judgeStretch()
 	}
@@ -87,6 +112,10 @@ func (w *watch) judgeStretch() {
 func (w *watch) finish() {
 	if w.sum.telling >= leastPairs {
 		w.judgeStretch()
+	}
+	if w.sum.noisy > 0 && 100*w.sum.noisy >= noisyPercent*w.sum.long {
+		w.warn(fmt.Sprintf("%d of %d long reads are unmapped or differ by over %d%%; the method is for reads with about 2%% errors or fewer, and may clip or lose noisy ones",
+			w.sum.noisy, w.sum.long, 100/noisyBases))
 	}
 	if w.sum.short > 0 && 100*w.sum.short >= shortPercent*w.sum.reads {
 		w.warn(fmt.Sprintf("%d of %d reads are too short to map, with fewer than %d bases; very short reads need -v with a small K, or a lower -T",

@@ -8,8 +8,8 @@ import (
 	"github.com/biogo/biogo/io/seqio/fasta"
 	"github.com/biogo/biogo/seq/linear"
 
-	"github.com/fmalign/fmalign/cmd/internal/pipeline"
 	"github.com/fmalign/fmalign/index"
+	"github.com/fmalign/fmalign/internal/pipeline"
 )
 
 // MaxWidth is the longest line that WriteFASTA makes. It is also about how many

@@ -51,7 +51,9 @@ func (c *cycleCounter) addMismatches(length int, a *align.Alignment) {
 			if a.Flags&hts.Reverse != 0 {
 				cycle = length - 1 - cycle
 			}
-			c.mismatches.count(cycle)
+			if cycle < maxHistogramValue {
+				c.mismatches.count(cycle)
+			}
 			column, matches = column+1, 0
 		}
 	}
