@@ -99,6 +99,9 @@ func (f fixture) faultIn(a align.Alignment, read string, o align.Options) string
 		}
 		if kind == hts.CigarDeletion || kind == hts.CigarInsertion {
 			edits, score = edits+n, score-s.GapOpen-n*s.GapExtend
+			if len(read) >= align.LongRead && n > 100 {
+				score += (n-100)*s.GapExtend - (n-100)*s.GapExtend/32
+			}
 			atEnd := position == a.Start && (position > 0 || kind == hts.CigarDeletion) ||
 				position+n*kind.Consumes().Reference == a.End && (a.End < len(contig) || kind == hts.CigarDeletion)
 			if atEnd {

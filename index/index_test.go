@@ -116,7 +116,7 @@ func TestDamagedFilesAreRefused(t *testing.T) {
 		}
 		refuse("lengthened", len(c.file), append(bytes.Clone(c.file), 0), "after its end")
 		newer := bytes.Clone(c.file)
-		newer[8]++
+		newer[8] = 200
 		refuse("of a later version", 8, newer, "newer fmalign")
 	}
 }

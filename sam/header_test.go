@@ -64,7 +64,7 @@ func TestValidateRefuses(t *testing.T) {
 		"duplicate read group":  {HeaderLines: []string{"@RG\tID:x", "@RG\tID:x\tSM:y"}},
 		"32 digits":             {HeaderLines: []string{"@SQ\tSN:a\tLN:4" + digestField + "00"}},
 		"without a header":      {Format: BAM, NoHeader: true},
-		"unknown output format": {Format: 3},
+		"unknown output format": {Format: PAF + 1},
 		"cannot be negative":    {SortMemory: -1},
 	} {
 		wantError(t, o.Validate(), want)

@@ -152,18 +152,38 @@ func TestManyHitsOfOneRead(t *testing.T) {
 }
 
 func TestEncodeRefuses(t *testing.T) {
-	longCigar := newHit(0, 0, strings.Repeat("1M1D", 1<<15)+"1M", 0)
 	for want, f := range map[string]*fixture{
 		`"a": its mate is not beside it`: new(fixture).add(newRead("a", "A", "I", 1)),
 		`"b": its mate is not beside it`: new(fixture).add(newRead("b", "A", "I", 2)),
 		"longer than 254":                new(fixture).add(newRead(strings.Repeat("n", 255), "A", "I", 0)),
 		"differ in length":               new(fixture).add(newRead("a", "AC", "I", 0)),
-		"more than 65535":                new(fixture).add(newRead("a", "A", "I", 0), longCigar),
 		"tags are damaged":               new(fixture).add(seqio.Read{Tags: []byte("XYZcut")}),
 	} {
 		_, err := f.writeTo(t, io.Discard, Options{}, 10)
 		wantError(t, err, want)
 	}
+}
+
+func TestBAMKeepsAVeryLongCigar(t *testing.T) {
+	const pairs = 1 << 15
+	f := new(fixture).add(newRead("a", strings.Repeat("A", pairs+1), "", 0), newHit(0, 7, strings.Repeat("1M1D", pairs)+"1M", 0))
+	sameLines(t, samtools(t, f.output(t, Options{Format: BAM, Sort: true}), "view"), string(f.output(t, Options{NoHeader: true})))
+}
+
+func TestModificationsKeepTheirBases(t *testing.T) {
+	read := newRead("a", "ACGTCC", "", 0)
+	read.Tags = []byte("MMZC+m,1;\x00")
+	f := new(fixture).add(read, newHit(0, 7, "4M2S", 0), newHit(0, 70, "4S2M", hts.Supplementary))
+	if got := string(f.output(t, Options{NoHeader: true})); strings.Count(got, "\tACGTCC\t") != 2 || strings.Count(got, "MM:Z:C+m,1;") != 2 {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestPAFCountsAlongTheReadAsGiven(t *testing.T) {
+	hit := newHit(1, 10, "1S3M2D2M4S", hts.Reverse)
+	hit.Edits = 3
+	f := new(fixture).add(newRead("a", "ACGTACGTAC", "", 0), hit).add(newRead("unmapped", "A", "", 0))
+	sameLines(t, string(f.output(t, Options{Format: PAF})), "a\t10\t4\t9\t-\tbare\t500\t10\t17\t4\t7\t60\tNM:i:3\tAS:i:7\ttp:A:P\tcg:Z:3M2D2M\n")
 }
 
 func TestAppendInt(t *testing.T) {

@@ -47,7 +47,7 @@ type probe struct {
 
 const (
 	// waveProbes are looked up before any is located. taskRows are located together, unless one probe has more.
-	waveProbes, taskProbes, taskRows = 1 << 14, 1 << 10, 1 << 11
+	waveProbes, taskProbes, taskRows = 1 << 12, 1 << 10, 1 << 11
 )
 
 type matcher struct {

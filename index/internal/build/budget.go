@@ -98,6 +98,6 @@ func (b *budget) passEntries(rows, largestBucket int) int {
 		least := b.least(rows)
 		limit = max(least, min(b.limit/4*3, max(usualBytes, least/4*5)))
 	}
-	wanted := max(rows/usualPasses+largestBucket, min(rows, 1<<20))
+	wanted := max(rows/usualPasses+largestBucket, min(rows, 1<<18))
 	return min(wanted, (limit-b.besidesEntries(rows))/8, b.Limits.PassEntries)
 }
