@@ -29,7 +29,7 @@ type command struct {
 func commands() []*command {
 	return []*command{
 		indexCommand(), alignCommand(), searchCommand(), matchesCommand(), mappabilityCommand(), extractCommand(), infoCommand(),
-		packCommand(), unpackCommand(), bwtCommand(), insertSizeCommand(), reportCommand(),
+		packCommand(), unpackCommand(), bwtCommand(), insertSizeCommand(), splitCommand(), reportCommand(),
 		completionCommand(), manCommand(),
 	}
 }

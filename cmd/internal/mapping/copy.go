@@ -92,7 +92,7 @@ func (c *Copy) encode(dst *copyChunk, reads []seqio.Read, results []align.Result
 		if c.split {
 			file = &dst[read.Mate]
 		}
-		*file = c.appendRead(*file, read)
+		*file = AppendRead(*file, read, c.FASTA, !c.split)
 	}
 	for i, text := range dst {
 		if c.compress && len(text) > 0 {
@@ -101,20 +101,21 @@ func (c *Copy) encode(dst *copyChunk, reads []seqio.Read, results []align.Result
 	}
 }
 
-func (c *Copy) appendRead(dst []byte, read *seqio.Read) []byte {
+// AppendRead appends a read as FASTQ or FASTA. With numbered, a mate's name ends in /1 or /2.
+func AppendRead(dst []byte, read *seqio.Read, fasta, numbered bool) []byte {
 	mark := byte('@')
-	if c.FASTA {
+	if fasta {
 		mark = '>'
 	}
 	dst = append(append(dst, mark), read.Name...)
-	if read.Mate != 0 && !c.split {
+	if read.Mate != 0 && numbered {
 		dst = append(dst, '/', '0'+read.Mate)
 	}
 	if len(read.Comment) > 0 {
 		dst = append(append(dst, ' '), read.Comment...)
 	}
 	dst = append(append(dst, '\n'), read.Seq...)
-	if !c.FASTA {
+	if !fasta {
 		dst = append(append(dst, "\n+\n"...), read.Qual...)
 		for range len(read.Seq) - len(read.Qual) { // a BAM record may have no qualities
 			dst = append(dst, '!')

@@ -1,0 +1,91 @@
+package app
+
+import (
+	"bufio"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/biogo/hts/bgzf"
+
+	"github.com/fmalign/fmalign/cmd/internal/mapping"
+	"github.com/fmalign/fmalign/cmd/internal/option"
+	"github.com/fmalign/fmalign/seqio"
+)
+
+// dealtReads go to one shard before the next has its turn. The number is fixed, so that two mate files split alike.
+const dealtReads = 4096
+
+func splitCommand() *command {
+	var threads int
+	return &command{
+		name:     "split",
+		summary:  "deal a file of reads into shards",
+		operands: "READS SHARD.gz ...",
+		description: `Takes FASTQ or FASTA in any form that align does, and writes BGZF. The two files
+of a pair split alike, each in a run of its own.`,
+		examples: []string{"fmalign split reads_1.fq.zst a_1.fq.gz b_1.fq.gz"},
+		options:  option.List{threadsOption(&threads)},
+		run:      func(p *process, operands []string) error { return p.split(operands, threads) },
+	}
+}
+
+func (p *process) split(operands []string, threads int) error {
+	if len(operands) < 2 {
+		return option.Errorf("name the file of reads, and then the shards")
+	}
+	in, err := p.open(operands[0])
+	if err != nil {
+		return err
+	}
+	format, err := in.format()
+	if err != nil {
+		return err
+	}
+	if format == seqio.BAM {
+		return fmt.Errorf("%s is BAM, whose tags a shard would lose: convert it with \"samtools fastq\"", in.Name)
+	}
+	var compressors []*bgzf.Writer
+	var shards []*bufio.Writer
+	for _, name := range operands[1:] {
+		file, err := p.outputs.Create(name)
+		if err != nil {
+			return err
+		}
+		compressor, _ := bgzf.NewWriterLevel(file, gzip.BestSpeed, 1) // the level is a valid one
+		compressors, shards = append(compressors, compressor), append(shards, bufio.NewWriter(compressor))
+	}
+	if err := p.deal(in, format, shards, threads); err != nil {
+		return err
+	}
+	for i, shard := range shards {
+		if err := errors.Join(shard.Flush(), compressors[i].Close()); err != nil {
+			return err
+		}
+	}
+	return p.outputs.Commit()
+}
+
+func (p *process) deal(in *input, format seqio.Format, shards []*bufio.Writer, threads int) error {
+	reader, err := seqio.NewReader(seqio.Options{Threads: threads, Warn: p.console.Warn}, in.Source)
+	if err != nil {
+		return err
+	}
+	var batch seqio.Batch
+	for count, progress := 0, p.progress("splitting", "reads", in); ; progress(int64(count)) {
+		if err := reader.Next(&batch); err == io.EOF { //nolint:errorlint // a wrapped EOF is an input that was cut
+			return nil
+		} else if err != nil {
+			return err
+		}
+		reads, err := batch.Reads()
+		for i := 0; i < len(reads) && err == nil; i, count = i+1, count+1 {
+			shard := shards[count/dealtReads%len(shards)]
+			_, err = shard.Write(mapping.AppendRead(shard.AvailableBuffer(), &reads[i], format == seqio.FASTA, false))
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
