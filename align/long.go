@@ -24,7 +24,7 @@ type longEngine struct {
 }
 
 func newLongEngine(options Options, j *judge.Judge, writer *resultWriter) *longEngine {
-	wanted := long.Options{Scoring: options.scoring(), WholeRead: options.Mode == EndToEnd, Rivals: max(options.Report-1, options.MaxHits)}
+	wanted := long.Options{Scoring: options.scoring(), WholeRead: options.Mode == EndToEnd, Rivals: max(options.Report-1, options.MaxHits), Alts: j.Alts}
 	return &longEngine{options: options, aligner: long.New(writer.text, wanted), judge: j, writer: writer}
 }
 

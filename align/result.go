@@ -49,4 +49,7 @@ type Alignment struct {
 	// Mate is, for a paired read, the index among its mate's Alignments of the
 	// one that this one goes with.
 	Mate int
+	// Alternatives are the other places that were seen for the same part of the read, best
+	// first, with over 80% of its score. [Options.Alternatives] asks for them.
+	Alternatives []Alignment
 }

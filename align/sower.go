@@ -78,6 +78,9 @@ func (s *sower) suitsWhole(st *stage, r *judge.Read) bool {
 	if st.tiled && s.Text.Tiling != nil && r.Noisy(&s.scoring) { // its place may be sure, but not its genome
 		return true
 	}
+	if r.OnlyAlts {
+		return st.tiled || r.Repetitive() && !st.sampled
+	}
 	if !r.Wanting || r.Unseen >= st.below {
 		return false
 	}
@@ -98,7 +101,7 @@ func (s *sower) focusOf(st *stage, r *judge.Read, track dna.Track) proof.Span {
 	switch {
 	case !st.tiled && !st.sampled && !s.Ledgers[track].Repetitive:
 		return proof.Span{}
-	case whole && (part || st.tiled || st.sampled || !r.SettledOn(track.Strand())):
+	case whole && (part || st.tiled || st.sampled || r.OnlyAlts || !r.SettledOn(track.Strand())):
 		return proof.Span{End: r.Length}
 	case !part:
 		return proof.Span{}

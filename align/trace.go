@@ -25,6 +25,7 @@ func (a *Aligner) Trace(reads []seqio.Read) string {
 	for i, read := range reads {
 		t.printf("%s: %s, %d bases", t.nameOf(i), read.Name, len(read.Seq))
 	}
+	a.writer.reset()
 	a.align(reads, t)
 	return t.text.String()
 }

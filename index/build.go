@@ -25,6 +25,10 @@ type BuildOptions struct {
 	SARate int
 	// Compact leaves the packed text out. Results are the same, but slower.
 	Compact bool
+	// Bisulfite makes an index for bisulfite and EM-seq reads. It serves nothing else but Extract, and cannot be compact.
+	Bisulfite bool
+	// Alts names the ALT contigs. Names that the reference lacks are ignored.
+	Alts []string
 	// Warn, if set, hears of oddities that do not stop the build. A collection's may call it from several goroutines at once.
 	Warn func(message string)
 	// Progress, if set, is called from one goroutine at a time. A total of 0 is unknown.
@@ -54,14 +58,14 @@ type GenomeSource struct {
 
 // BuildCollection indexes many related genomes, in space that follows what is new in each. It reads
 // each once, and never holds them all. Contigs keep their names if all are different; otherwise each
-// becomes GENOME#CONTIG. A collection cannot be compact.
+// becomes GENOME#CONTIG. A collection cannot be compact or for bisulfite reads, and has no ALT contigs.
 func BuildCollection(ctx context.Context, options BuildOptions, genomes ...GenomeSource) (*Index, error) {
 	settled, err := options.settle(len(genomes))
 	if err != nil {
 		return nil, err
 	}
-	if options.Compact {
-		return nil, errors.New("a collection cannot be compact")
+	if options.Compact || options.Bisulfite || len(options.Alts) > 0 {
+		return nil, errors.New("a collection cannot be compact or for bisulfite reads, and has no ALT contigs")
 	}
 	members, named := make([]build.Member, len(genomes)), map[string]int{}
 	for i, source := range genomes {
@@ -88,12 +92,17 @@ func (o BuildOptions) settle(sources int) (settled build.Options, err error) {
 		return settled, fmt.Errorf("the suffix-array rate must be a power of two up to %d, not %d", 1<<fm.MaxSampleShift, rate)
 	case o.Memory < 0:
 		return settled, errors.New("the memory budget is negative")
+	case o.Bisulfite && o.Compact:
+		return settled, errors.New("a bisulfite index cannot be compact")
 	case sources == 0:
 		return settled, errors.New("no reference to index")
 	}
 	settled = build.Options{
 		Threads: parallel.Threads(o.Threads), Memory: o.Memory, SampleShift: bits.TrailingZeros(uint(rate)),
-		Compact: o.Compact, Warn: o.Warn, Progress: o.Progress, Limits: build.DefaultLimits(),
+		Compact: o.Compact, Converted: o.Bisulfite, Alts: map[string]bool{}, Warn: o.Warn, Progress: o.Progress, Limits: build.DefaultLimits(),
+	}
+	for _, name := range o.Alts {
+		settled.Alts[name] = true
 	}
 	if settled.Warn == nil {
 		settled.Warn = func(string) {}

@@ -29,7 +29,7 @@ func (x *Index) genome() *genome.Genome { return (*genome.Handle)(x).Genome() }
 // OpenOptions adjust [Open]. The zero value loads the index with all cores.
 type OpenOptions struct {
 	// Mmap shares the file's pages with other processes instead of loading a
-	// private copy. Searches may be slower, for want of huge pages.
+	// private copy. Searches may be slower, for want of huge pages. The file must not be written to meanwhile.
 	Mmap bool
 	// Threads is how many goroutines read and check the file; 0 means one for each core.
 	Threads int
@@ -65,7 +65,7 @@ func IsIndex(path string) bool {
 }
 
 // WriteTo writes the index file. Its bytes depend only on the reference and on
-// the SARate and Compact options.
+// the options that say what the index holds.
 func (x *Index) WriteTo(w io.Writer) (int64, error) { return store.Write(w, x.genome()) }
 
 // Close frees the index. Nothing may use it, or an aligner made from it, afterwards.
@@ -82,13 +82,15 @@ type Contig struct {
 	Length int
 	// MD5 is the digest that SAM's M5 field holds.
 	MD5 [16]byte
+	// Alt says that it is an ALT contig: another version of a stretch of the primary assembly.
+	Alt bool
 }
 
 // Contigs returns a new list of the reference's contigs, in the order of the FASTA.
 func (x *Index) Contigs() []Contig {
 	contigs := make([]Contig, len(x.genome().Contigs))
 	for i, contig := range x.genome().Contigs {
-		contigs[i] = Contig(contig)
+		contigs[i] = Contig{contig.Name, contig.Length, contig.MD5, contig.Alt}
 	}
 	return contigs
 }
@@ -125,6 +127,8 @@ type Info struct {
 	KmerLength int
 	// Compact says that the packed text is left out.
 	Compact bool
+	// Bisulfite says that it was built with [BuildOptions.Bisulfite].
+	Bisulfite bool
 	// Sections gives the bytes of each part of the file. The parts' names belong to the format version.
 	Sections map[string]int64
 }
@@ -134,7 +138,7 @@ func (x *Index) Info() Info {
 	g := x.genome()
 	info := Info{
 		FormatVersion: store.VersionOf(g), OccRate: fm.BlockRows, SARate: 1 << g.FM.SampleShift,
-		KmerLength: g.FM.KmerLength, Compact: g.Compact(), Sections: store.Sizes(g),
+		KmerLength: g.FM.KmerLength, Compact: g.Compact(), Bisulfite: g.Converted, Sections: store.Sizes(g),
 	}
 	for _, contig := range g.Contigs {
 		info.Bases += int64(contig.Length)

@@ -15,6 +15,8 @@ type carrier struct {
 	format        tagFormat
 	copyComment   bool
 	dropReadGroup bool
+	// Users may have their own XA and XG, so these go only where the read has new ones.
+	dropAlternatives, dropConversion bool
 
 	tags   []byte    // in format
 	names  []tagName // of tags
@@ -58,6 +60,7 @@ func (c *carrier) hasModifications() bool {
 func (c *carrier) add(tag []byte) bool {
 	switch name := nameOf(tag); {
 	case name.isDerived() || name == tagRG && c.dropReadGroup:
+	case tag[2] == 'Z' && (name == tagXA && c.dropAlternatives || name == tagXG && c.dropConversion):
 	case name == tagCO && tag[2] == 'Z':
 		c.addRemark(tag[3 : len(tag)-1])
 	case name == tagCO || slices.Contains(c.names, name):

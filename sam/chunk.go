@@ -1,5 +1,7 @@
 package sam
 
+import "github.com/fmalign/fmalign/sam/internal/markdup"
+
 const (
 	pageSize = 1 << 20
 	// pageSlack is the room that a page must have to take more. It holds a
@@ -16,6 +18,9 @@ type Chunk struct {
 	pages [][]byte
 	// records divides the pages, when they are to be sorted.
 	records []sortable
+	// ends has those of the reads, when duplicates are marked.
+	ends  []markdup.End
+	reads int
 }
 
 type sortable struct {
@@ -27,7 +32,7 @@ func (c *Chunk) reset() {
 	if len(c.pages) > keptPages {
 		c.pages, c.records = append([][]byte(nil), c.pages[:keptPages]...), nil
 	}
-	c.pages, c.records = c.pages[:0], c.records[:0]
+	c.pages, c.records, c.ends = c.pages[:0], c.records[:0], c.ends[:0]
 }
 
 // page returns the page to append to.

@@ -3,6 +3,7 @@ package sam
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/fmalign/fmalign/align"
 	"github.com/fmalign/fmalign/index"
@@ -15,6 +16,7 @@ import (
 type Encoder struct {
 	options     Options
 	contigs     []index.Contig
+	header      *userHeader
 	readGroupID string
 	tagFormat   tagFormat
 	carrier     carrier
@@ -28,15 +30,24 @@ type Encoder struct {
 
 // NewEncoder returns an Encoder for the Chunks of w.
 func (w *Writer) NewEncoder() *Encoder {
-	e := &Encoder{options: w.options, contigs: w.contigs, readGroupID: w.readGroupID}
+	e := &Encoder{options: w.options, contigs: w.contigs, header: w.header}
+	e.UseReadGroup(0)
 	if w.options.Format.binary() {
 		e.tagFormat = binaryTags
 		if !w.options.Sort {
 			e.compressor = w.newCompressor(bgzf.Fast)
 		}
 	}
-	e.carrier = carrier{format: e.tagFormat, copyComment: w.options.CopyComment, dropReadGroup: w.readGroupID != ""}
+	e.carrier = carrier{format: e.tagFormat, copyComment: w.options.CopyComment, dropReadGroup: e.readGroupID != ""}
 	return e
+}
+
+// UseReadGroup gives the next records the read group of that number: 0 for ReadGroup, and from 1 for
+// LaterReadGroups. A number past the last stands for the last.
+func (e *Encoder) UseReadGroup(number int) {
+	if ids := e.header.readGroupIDs; len(ids) > 0 {
+		e.readGroupID = ids[min(max(number, 0), len(ids)-1)]
+	}
 }
 
 // Encode replaces what dst held with the records of reads, which have one
@@ -44,7 +55,7 @@ func (w *Writer) NewEncoder() *Encoder {
 // The Chunk does not refer to reads or results afterwards.
 func (e *Encoder) Encode(dst *Chunk, reads []seqio.Read, results []align.Result) error {
 	dst.reset()
-	e.pending = e.pending[:0]
+	e.pending, dst.reads = e.pending[:0], len(reads)
 	if len(reads) != len(results) {
 		return fmt.Errorf("%d reads came with %d results", len(reads), len(results))
 	}
@@ -70,7 +81,7 @@ func (e *Encoder) encodeRead(dst *Chunk, reads []seqio.Read, results []align.Res
 		if len(read.Alignments) == 0 {
 			return nil
 		}
-		if mate.Read != nil && len(mate.Alignments) == 0 {
+		if mate.Read != nil && len(mate.Alignments) == 0 && e.options.Dialect != Bowtie2 {
 			mate = segment{}
 		}
 	}
@@ -78,17 +89,21 @@ func (e *Encoder) encodeRead(dst *Chunk, reads []seqio.Read, results []align.Res
 	r.setRead(read, mate)
 	r.carried, r.modified = nil, false
 	if len(read.Tags) > 0 || e.options.CopyComment {
+		e.carrier.dropAlternatives = slices.ContainsFunc(read.Alignments, func(a align.Alignment) bool { return len(a.Alternatives) > 0 })
 		if r.carried, err = e.carrier.gather(read.Read); err != nil {
 			return err
 		}
 		r.modified = e.carrier.hasModifications()
+	}
+	if e.options.MarkDuplicates {
+		dst.ends = e.appendEnds(dst.ends, read, mate, i)
 	}
 	for rank := range max(1, len(read.Alignments)) {
 		r.describe(rank, &e.options)
 		if err := r.checkLimits(); err != nil {
 			return err
 		}
-		e.emit(dst, r)
+		e.emit(dst, r, i)
 	}
 	return nil
 }
@@ -122,7 +137,7 @@ func (r *record) checkLimits() error {
 	return nil
 }
 
-func (e *Encoder) emit(dst *Chunk, r *record) {
+func (e *Encoder) emit(dst *Chunk, r *record, number int) {
 	if e.compressor != nil {
 		e.pending = e.appendBAM(e.pending, r)
 		if len(e.pending) >= bgzf.BlockSize {
@@ -139,6 +154,9 @@ func (e *Encoder) emit(dst *Chunk, r *record) {
 		*page = e.appendPAF(*page, r)
 	default:
 		*page = e.appendBAM(*page, r)
+	}
+	if e.options.MarkDuplicates {
+		*page = appendTrailer(*page, r, number)
 	}
 	if e.options.Sort {
 		dst.records = append(dst.records, sortable{r.sortKey(), len(*page) - before})

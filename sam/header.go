@@ -60,10 +60,16 @@ func (h *userHeader) appendContigLines(b []byte, contigs []index.Contig) ([]byte
 			b = append(append(b, "@SQ\tSN:"...), contig.Name...)
 			b = appendInt(append(b, "\tLN:"...), contig.Length)
 		}
+		if contig.Alt && line.value("AH") == "" {
+			b = append(b, "\tAH:*"...)
+		}
 		if line.value("M5") == "" {
 			b = hex.AppendEncode(append(b, "\tM5:"...), contig.MD5[:])
 		}
 		b = append(b, '\n')
+	}
+	if err := h.checkAliases(contigs); err != nil {
+		return nil, err
 	}
 	for _, line := range h.contigs {
 		if _, unused := given[line.value("SN")]; unused {
@@ -71,6 +77,23 @@ func (h *userHeader) appendContigLines(b []byte, contigs []index.Contig) ([]byte
 		}
 	}
 	return b, nil
+}
+
+// checkAliases refuses an alternative name that another contig has too.
+func (h *userHeader) checkAliases(contigs []index.Contig) error {
+	taken := map[string]bool{}
+	for i := 0; i < len(contigs) && len(h.contigs) > 0; i++ {
+		taken[contigs[i].Name] = true
+	}
+	for _, line := range h.contigs {
+		for alias := range strings.FieldsFuncSeq(line.value("AN"), func(r rune) bool { return r == ',' }) {
+			if taken[alias] {
+				return fmt.Errorf("header line %q: the name %s is taken", line, alias)
+			}
+			taken[alias] = true
+		}
+	}
+	return nil
 }
 
 func (l headerLine) checkDescribes(contig index.Contig) error {

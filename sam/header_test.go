@@ -63,6 +63,14 @@ func TestValidateRefuses(t *testing.T) {
 		"must start with @HD":   {HeaderLines: []string{"hello"}},
 		"duplicate read group":  {HeaderLines: []string{"@RG\tID:x", "@RG\tID:x\tSM:y"}},
 		"32 digits":             {HeaderLines: []string{"@SQ\tSN:a\tLN:4" + digestField + "00"}},
+		"VN must be":            {HeaderLines: []string{"@HD\tVN:1"}},
+		"SS must be":            {HeaderLines: []string{"@HD\tVN:1.6\tSS:by name"}},
+		"DT must be":            {ReadGroup: `@RG\tID:x\tDT:2020-13-01`},
+		"PI must be":            {ReadGroup: `@RG\tID:x\tPI:350.5`},
+		"PL must be":            {ReadGroup: `@RG\tID:x\tPL:HiSeq`},
+		"control character":     {ReadGroup: "@RG\tID:x\tSM:a\x1b"},
+		"malformed header":          {HeaderLines: []string{"@HD\tVN:1.6", "@HD\tVN:1.5"}},
+		"only while sorting":    {MarkDuplicates: true},
 		"without a header":      {Format: BAM, NoHeader: true},
 		"unknown output format": {Format: PAF + 1},
 		"cannot be negative":    {SortMemory: -1},
@@ -73,11 +81,19 @@ func TestValidateRefuses(t *testing.T) {
 
 func TestValidateTakesWhatSamtoolsTakes(t *testing.T) {
 	for _, line := range []string{
-		"@RG\tID:x\tDT:2020-01-01T10:00Z", "@RG\tID:x\tDT:2020-01", "@RG\tID:x\tPI:350.5", "@SQ\tSN:a\tLN:4\tUR:file:///50% gc.fa", "@CO\t",
+		"@RG\tID:x\tDT:2020-01-01T10:00Z", "@RG\tID:x\tDT:2020-01", "@RG\tID:x\tPL:illumina\tDT:2016-01-01T00:00:00.000-0500", "@SQ\tSN:a\tLN:4\tUR:file:///50% gc.fa", "@CO\t",
 	} {
 		if err := (Options{HeaderLines: []string{line}}).Validate(); err != nil {
 			t.Error(err)
 		}
+	}
+}
+
+func TestNoProgramIsReferredToThatHasNoLine(t *testing.T) {
+	f := &fixture{contigs: testContigs}
+	got := string(f.output(t, Options{HeaderLines: []string{"@PG\tID:a\tPP:gone", "@PG\tID:b\tPP:a", "@RG\tID:x\tPG:gone"}}))
+	if strings.Contains(got, "gone") || !strings.Contains(got, "@PG\tID:b\tPP:a\n") {
+		t.Errorf("got %s", got)
 	}
 }
 

@@ -1,6 +1,7 @@
 package sam
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -46,12 +47,17 @@ func (l headerLine) checkShape() error {
 	case l.kind() == "@CO":
 		return nil
 	}
+	seen := map[string]bool{}
 	for _, field := range l.fields() {
 		if len(field) < 3 || field[2] != ':' || !bamtag.IsName(field[0], field[1]) {
 			return fmt.Errorf("field %q is not of the form XX:value", field)
 		}
-		if l.kind() == "@SQ" && field[:2] == "M5" && len(field[3:]) != 32 {
-			return errors.New("M5 must have 32 digits")
+		if seen[field[:2]] {
+			return fmt.Errorf("duplicate field %s", field[:2])
+		}
+		seen[field[:2]] = true
+		if err := checkValue(l.kind(), field[:2], field[3:]); err != nil {
+			return err
 		}
 	}
 	for _, name := range required {
@@ -90,28 +96,36 @@ func (l headerLine) check(model *hts.Header) error {
 
 // A userHeader holds the checked lines that come from Options, as they were written.
 type userHeader struct {
-	readGroupID string
-	first       headerLine   // @HD, if there is one
-	contigs     []headerLine // @SQ
-	others      []headerLine
+	readGroupIDs []string
+	// libraries numbers those of the read groups that name one, from 1.
+	libraries map[string]uint32
+	first     headerLine   // @HD, if there is one
+	contigs   []headerLine // @SQ
+	others    []headerLine
 }
 
 func parseUserHeader(o Options) (*userHeader, error) {
 	var h userHeader
 	var model hts.Header
-	if o.ReadGroup != "" {
-		line := withTabs(o.ReadGroup)
+	for i, group := range append([]string{o.ReadGroup}, o.LaterReadGroups...) {
+		line := withTabs(group)
+		if i == 0 && group == "" {
+			break
+		}
 		if line.kind() != "@RG" {
-			return nil, fmt.Errorf(`read group %q must start with @RG and a tab, as in '@RG\tID:run1\tSM:sample1'`, o.ReadGroup)
+			return nil, fmt.Errorf(`read group %q must start with @RG and a tab, as in '@RG\tID:run1\tSM:sample1'`, group)
+		}
+		if h.readGroupIDs = append(h.readGroupIDs, line.value("ID")); slices.Contains(h.others, line) {
+			continue
 		}
 		if err := line.check(&model); err != nil {
 			return nil, err
 		}
-		h.readGroupID, h.others = line.value("ID"), []headerLine{line}
+		h.others = append(h.others, line)
 	}
 	seen := map[headerLine]bool{}
 	for _, line := range splitLines(o.HeaderLines) {
-		overridden := line.kind() == "@RG" && h.readGroupID != "" && line.value("ID") == h.readGroupID
+		overridden := line.kind() == "@RG" && slices.Contains(h.readGroupIDs, line.value("ID"))
 		if overridden || seen[line] && line.kind() != "@CO" {
 			continue
 		}
@@ -121,7 +135,36 @@ func parseUserHeader(o Options) (*userHeader, error) {
 		}
 		h.add(line)
 	}
+	h.dropDanglingPrograms()
+	h.numberLibraries()
 	return &h, nil
+}
+
+// dropDanglingPrograms removes the fields that refer to a program without a line, as they may in a part of a header.
+func (h *userHeader) dropDanglingPrograms() {
+	programs := map[string]bool{}
+	for _, line := range h.others {
+		if line.kind() == "@PG" {
+			programs[line.value("ID")] = true
+		}
+	}
+	for i, line := range h.others {
+		name := map[string]string{"@PG": "PP", "@RG": "PG"}[line.kind()]
+		if program := line.value(name); name != "" && program != "" && !programs[program] && program != programName {
+			h.others[i] = headerLine(strings.Replace(string(line), "\t"+name+":"+program, "", 1))
+		}
+	}
+}
+
+func (h *userHeader) numberLibraries() {
+	numbers := map[string]uint32{}
+	h.libraries = map[string]uint32{}
+	for _, line := range h.others {
+		if name := line.value("LB"); line.kind() == "@RG" && name != "" {
+			numbers[name] = cmp.Or(numbers[name], uint32(len(numbers)+1))
+			h.libraries[line.value("ID")] = numbers[name]
+		}
+	}
 }
 
 func (h *userHeader) add(line headerLine) {

@@ -78,7 +78,7 @@ func (r *record) describe(rank int, o *Options) {
 		}
 	}
 	if r.paired() {
-		r.describeMate()
+		r.describeMate(o.Dialect == BWA)
 	}
 }
 
@@ -108,7 +108,7 @@ func harden(op *hts.CigarOp) int {
 	return op.Len()
 }
 
-func (r *record) describeMate() {
+func (r *record) describeMate(primaryOnly bool) {
 	r.flags |= hts.Paired | hts.Read1<<(r.read.Mate-1)
 	if len(r.mate.Alignments) == 0 {
 		r.flags |= hts.MateUnmapped
@@ -121,7 +121,9 @@ func (r *record) describeMate() {
 		r.mateHit = &r.mate.Alignments[0]
 		r.at = placeOf(r.mateHit)
 	} else {
-		r.mateHit = &r.mate.Alignments[r.hit.Mate]
+		if r.mateHit = &r.mate.Alignments[r.hit.Mate]; primaryOnly && r.hit.Mate > 0 {
+			r.mateHit, r.flags = &r.mate.Alignments[0], r.flags&^hts.ProperPair
+		}
 		r.templateLength = templateLength(r.hit, r.mateHit, r.read.Mate == 1)
 	}
 	r.mateAt = placeOf(r.mateHit)

@@ -15,17 +15,29 @@ func (w *Writer) addToSort(c *Chunk) error {
 	for _, page := range c.pages {
 		w.held += int64(len(page))
 		for ; len(page) > 0; page, records = page[records[0].size:], records[1:] {
-			if err := w.sorter.Add(records[0].key, page[:records[0].size]); err != nil {
+			record := page[:records[0].size]
+			if w.finder != nil {
+				trailer := record[len(record)-trailerBytes:]
+				le.PutUint64(trailer, le.Uint64(trailer)+w.reads)
+			}
+			if err := w.sorter.Add(records[0].key, record); err != nil {
 				return err
 			}
 		}
 	}
+	for _, end := range c.ends {
+		end.Read += w.reads
+		if err := w.finder.Add(end); err != nil {
+			return err
+		}
+	}
+	w.reads += uint64(c.reads)
 	return nil
 }
 
 func (w *Writer) writeSortedSAM(ctx context.Context) error {
 	buffered := bufio.NewWriterSize(&w.out, pageSize)
-	err := w.sorter.Drain(ctx, func(record []byte) error {
+	err := w.drain(ctx, func(record []byte) error {
 		_, err := buffered.Write(record)
 		return err
 	})
@@ -42,7 +54,7 @@ func (w *Writer) writeSortedBAM(ctx context.Context) error {
 	}
 	stream := bgzf.NewWriter(&w.out, w.out.size, w.options.Threads, func() *bgzf.Compressor { return w.newCompressor(level) })
 	defer stream.Wait()
-	err := w.sorter.Drain(ctx, func(record []byte) error {
+	err := w.drain(ctx, func(record []byte) error {
 		w.bins.Add(indexEntry(record))
 		return stream.Append(record)
 	})

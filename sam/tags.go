@@ -6,6 +6,7 @@ import (
 
 	hts "github.com/biogo/hts/sam"
 
+	"github.com/fmalign/fmalign/align"
 	"github.com/fmalign/fmalign/sam/internal/letters"
 )
 
@@ -17,6 +18,8 @@ const (
 	tagMD tagName = 'M' | 'D'<<8
 	tagAS tagName = 'A' | 'S'<<8
 	tagXS tagName = 'X' | 'S'<<8
+	tagXA tagName = 'X' | 'A'<<8
+	tagXG tagName = 'X' | 'G'<<8
 	tagNH tagName = 'N' | 'H'<<8
 	tagHI tagName = 'H' | 'I'<<8
 	tagSA tagName = 'S' | 'A'<<8
@@ -49,7 +52,7 @@ func (e *Encoder) appendTags(b []byte, r *record) []byte {
 		b = f.appendInt(b, tagNM, hit.Edits)
 		b = f.endString(append(f.beginString(b, tagMD), hit.MD...))
 		b = f.appendInt(b, tagAS, hit.Score)
-		if hit.HasRival {
+		if hit.HasRival || e.options.Dialect == BWA && r.rank < r.parts {
 			b = f.appendInt(b, tagXS, hit.RivalScore)
 		}
 		if e.options.HitTags {
@@ -59,14 +62,17 @@ func (e *Encoder) appendTags(b []byte, r *record) []byte {
 		if r.parts > 1 && r.rank < r.parts {
 			b = f.endString(e.appendOtherParts(f.beginString(b, tagSA), r))
 		}
+		if len(hit.Alternatives) > 0 {
+			b = f.endString(e.appendAlternatives(f.beginString(b, tagXA), hit.Alternatives))
+		}
 	} else if r.read.TooManyHits {
 		b = f.endString(append(f.beginString(b, tagYF), "too-many-hits"...))
 	}
+	if r.mateHit != nil && (r.rank < r.parts || e.options.Dialect == BWA) {
+		b = f.endString(appendCigar(f.beginString(b, tagMC), r.mateHit.Cigar))
+		b = f.appendInt(b, tagMQ, r.mateHit.MapQ)
+	}
 	if r.rank == 0 && r.paired() {
-		if r.mateHit != nil {
-			b = f.endString(appendCigar(f.beginString(b, tagMC), r.mateHit.Cigar))
-			b = f.appendInt(b, tagMQ, r.mateHit.MapQ)
-		}
 		b = f.appendInt(b, tagMs, mateScore(r.mate))
 	}
 	if r.rank == 0 && e.options.RadiusTag {
@@ -94,18 +100,26 @@ func (e *Encoder) appendOtherParts(b []byte, r *record) []byte {
 			continue
 		}
 		part := &r.read.Alignments[rank]
-		strand := byte('+')
-		if part.Flags&hts.Reverse != 0 {
-			strand = '-'
-		}
 		b = append(b, e.contigName(part.Contig)...)
 		b = appendInt(append(b, ','), part.Start+1)
-		b = appendCigar(append(b, ',', strand, ','), part.Cigar)
+		b = appendCigar(append(b, ',', signOf(part), ','), part.Cigar)
 		b = appendInt(append(b, ','), part.MapQ)
 		b = append(appendInt(append(b, ','), part.Edits), ';')
 	}
 	return b
 }
+
+// appendAlternatives appends the value of XA.
+func (e *Encoder) appendAlternatives(b []byte, hits []align.Alignment) []byte {
+	for i := range hits {
+		hit := &hits[i]
+		b = appendInt(append(append(b, e.contigName(hit.Contig)...), ',', signOf(hit)), hit.Start+1)
+		b = append(appendInt(append(appendCigar(append(b, ','), hit.Cigar), ','), hit.Edits), ';')
+	}
+	return b
+}
+
+func signOf(hit *align.Alignment) byte { return "+-"[hit.Flags/hts.Reverse&1] }
 
 // mateScore is the value of ms. Like samtools, it takes BAM's mark for a
 // missing quality at face value.

@@ -92,6 +92,9 @@ func (b *Batch) decodeOneFile() error {
 			join(read, mate)
 			continue
 		}
+		if read.Mate != 0 && b.options.KeepSuffix && c.file.format != BAM && len(read.Name)+2 <= maxNameLength {
+			read.Name = c.name(i)
+		}
 		read.Mate = 0
 		// A fault right after a read is the better reason why its mate is missing.
 		if mayHoldPairs && (b.err == nil || i+1 < n) {
@@ -124,7 +127,7 @@ func (b *Batch) decode(c *chunk, i int, read *Read) error {
 		return c.fault(i, err)
 	}
 	if b.options.Trim5 > 0 || b.options.Trim3 > 0 {
-		if hasModifications(read.Tags) {
+		if bamtag.Find(read.Tags, "MM") != nil || bamtag.Find(read.Tags, "Mm") != nil {
 			return c.fault(i, errors.New("trimming would shift its base modifications (MM)"))
 		}
 		read.Seq, read.Qual = b.options.trim(read.Seq), b.options.trim(read.Qual)
@@ -139,16 +142,6 @@ func (b *Batch) roomForBases(n int) []byte {
 	return b.bases[start:]
 }
 
-func hasModifications(tags []byte) bool {
-	for size := bamtag.Size(tags); size > 0; size = bamtag.Size(tags) {
-		if tags[0] == 'M' && tags[1]|0x20 == 'm' {
-			return true
-		}
-		tags = tags[size:]
-	}
-	return false
-}
-
 func (o *Options) trim(field []byte) []byte {
 	field = field[min(o.Trim5, len(field)):]
 	return field[:max(len(field)-o.Trim3, 0)]
@@ -158,7 +151,7 @@ const maxNameLength = 254
 
 var (
 	errLongName = fmt.Errorf("its name is longer than SAM's limit of %d bytes", maxNameLength)
-	errAtInName = errors.New("its name starts with '@', which SAM forbids")
+	errAtInName = errors.New("its name holds '@', which SAM forbids")
 	// noName is how SAM writes that a read has none.
 	noName = []byte("*")
 )
@@ -182,7 +175,7 @@ func (read *Read) setHeader(r *record, data []byte) error {
 		id.name = noName
 	case len(id.name) > maxNameLength:
 		return errLongName
-	case id.name[0] == '@':
+	case bytes.IndexByte(id.name, '@') >= 0:
 		return errAtInName
 	}
 	read.Name, read.Comment, read.Mate = id.name, comment, id.mate
@@ -191,8 +184,8 @@ func (read *Read) setHeader(r *record, data []byte) error {
 
 func checkHeader(name, comment []byte) error {
 	for _, c := range name {
-		if c < ' ' || c == 0x7f {
-			return garbledf("its name holds %s", quoteByte(c))
+		if c < ' ' || c > '~' {
+			return garbledf("its name holds %s, and SAM allows only printable ASCII", quoteByte(c))
 		}
 	}
 	if bytes.IndexByte(comment, 0) >= 0 {

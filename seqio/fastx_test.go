@@ -52,8 +52,8 @@ func TestReadVariations(t *testing.T) {
 
 func TestOddNames(t *testing.T) {
 	longest := strings.Repeat("n", maxNameLength)
-	got := mustRead(t, Options{}, named("", "S.7.1", "S_2", "/1", "a/3", "a@b", "é", longest+"/1"))
-	for i, want := range []string{"*", "S.7.1", "S_2", "/1", "a/3", "a@b", "é", longest} {
+	got := mustRead(t, Options{}, named("", "S.7.1", "S_2", "/1", "a/3", longest+"/1"))
+	for i, want := range []string{"*", "S.7.1", "S_2", "/1", "a/3", longest} {
 		if got[i].name != want || got[i].mate != 0 {
 			t.Errorf("got %+v, want the single read %q", got[i], want)
 		}
@@ -79,7 +79,9 @@ var refusedReads = []struct{ text, place, cause string }{
 	{"@b\nACGT\n+\nII\x7fI\n", `record 2 ("b")`, "quality holds the byte 0x7f"},
 	{named("b\x1b[0m"), `record 2 ("b\x1b[0m")`, "name holds the byte 0x1b"},
 	{named("b \x00\x00"), `record 2 ("b")`, "NUL"},
-	{named("@b"), `record 2 ("@b")`, "starts with '@'"},
+	{named("@b"), `record 2 ("@b")`, "holds '@'"},
+	{named("a@b"), `record 2 ("a@b")`, "holds '@'"},
+	{named("é"), `record 2`, "only printable ASCII"},
 	{named(strings.Repeat("n", 255)), `record 2 ("nnn`, "254 bytes"},
 	{"@b\nAC?T\n+\nIIII\n@c\nACGT\n+\nI", `record 2 ("b")`, "not a letter"},
 }

@@ -1,6 +1,11 @@
 package seqio
 
-import "io"
+import (
+	"bytes"
+	"io"
+
+	"github.com/fmalign/fmalign/internal/bamtag"
+)
 
 // A Source is an input stream and the name that errors and warnings call it by.
 // It is read once, from start to end; the caller closes it.
@@ -27,4 +32,17 @@ type Read struct {
 	Mate uint8
 	// FailedQC carries flag 0x200 of an unaligned BAM record.
 	FailedQC bool
+}
+
+// ReadGroup returns the value of the read's tag RG or else, if its comment counts, that of a field RG:Z: there.
+func (r *Read) ReadGroup(inComment bool) []byte {
+	if tag := bamtag.Find(r.Tags, "RG"); len(tag) > 0 && tag[2] == 'Z' {
+		return tag[3 : len(tag)-1]
+	}
+	for field := range bytes.SplitSeq(r.Comment, []byte{'\t'}) {
+		if id, found := bytes.CutPrefix(field, []byte("RG:Z:")); found && inComment {
+			return id
+		}
+	}
+	return nil
 }

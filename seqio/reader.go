@@ -27,6 +27,8 @@ type Options struct {
 	Interleaved bool
 	// IgnoreNames pairs by order alone, and gives both mates the name of the first.
 	IgnoreNames bool
+	// KeepSuffix leaves a final /1 or /2 on the name of a single read.
+	KeepSuffix bool
 	// Phred64 says that FASTQ qualities have the old offset of 64.
 	Phred64 bool
 	// Trim5 and Trim3 are the numbers of bases to cut from each read's start and end.

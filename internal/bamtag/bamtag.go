@@ -46,3 +46,14 @@ func Size(tags []byte) int {
 	}
 	return size
 }
+
+// Find returns the first tag of a name, or nil.
+func Find(tags []byte, name string) []byte {
+	for size := Size(tags); size > 0; size = Size(tags) {
+		if string(tags[:2]) == name {
+			return tags[:size]
+		}
+		tags = tags[size:]
+	}
+	return nil
+}

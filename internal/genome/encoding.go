@@ -27,6 +27,20 @@ func AppendLayout(data []byte, l *Layout) []byte {
 		put(run.Start-end, int(run.Length), int(run.Letter))
 		end = run.End()
 	}
+	if !l.Annotated() {
+		return data
+	}
+	for _, contig := range l.Contigs {
+		notes, end := 2*len(contig.Spellings), int32(0)
+		if contig.Alt {
+			notes++
+		}
+		put(notes)
+		for _, s := range contig.Spellings {
+			put(int(s.Start-end), int(s.End-s.Start), int(s.Letter))
+			end = s.End
+		}
+	}
 	return data
 }
 
@@ -56,6 +70,16 @@ func (d *layoutDecoder) bytes(count int) []byte {
 	taken := d.data[:count]
 	d.data = d.data[count:]
 	return taken
+}
+
+func (d *layoutDecoder) annotate(c *Contig) {
+	notes, end := d.number(0, len(d.data)), 0
+	for range notes / 2 {
+		start := end + d.number(0, c.Length-end)
+		end = start + d.number(1, c.Length-start)
+		c.Spellings = append(c.Spellings, Spelling{int32(start), int32(end), byte(d.number('*', 'U'))})
+	}
+	c.Alt = notes%2 == 1
 }
 
 // DecodeLayout undoes AppendLayout, and checks the layout against a text of so many rows.
@@ -88,6 +112,9 @@ func DecodeLayout(data []byte, rows int) (l Layout, err error) {
 		start := runEnd + d.number(0, end-runEnd)
 		l.Runs[i] = Run{Start: start, Length: int32(d.number(1, min(end-start, math.MaxInt32))), Letter: byte(d.number('A', 'Z'))}
 		runEnd = l.Runs[i].End()
+	}
+	for i, annotated := 0, len(d.data) > 0; annotated && i < len(l.Contigs); i++ {
+		d.annotate(&l.Contigs[i])
 	}
 	if d.faulty || contig != len(l.Contigs) || len(d.data) != 0 {
 		return l, errLayout

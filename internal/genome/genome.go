@@ -27,6 +27,8 @@ type Genome struct {
 	Inverse packed.Ints
 	// Tiling is nil, unless this is a collection.
 	Tiling *Tiling
+	// Converted says that the FM-index is of the text twice over, first with T for each C and then with A for each G.
+	Converted bool
 	// Memory owns the arrays.
 	Memory mem.Arena
 	// Saved is when the file that the genome came from was written.
@@ -41,7 +43,25 @@ func (g *Genome) TextBases() int {
 	if g.Tiling != nil {
 		return g.End()
 	}
+	return g.Circle()
+}
+
+// Circle returns the length of the circular text that Text holds.
+func (g *Genome) Circle() int {
+	if g.Converted {
+		return g.FM.Rows / 2
+	}
 	return g.FM.Rows
+}
+
+// Unconvert replaces the two converted texts in Text by the true one. Each has kept what the other has lost.
+func (g *Genome) Unconvert() {
+	half := len(g.Text) / 2
+	for i := 0; i < half; i += 2 {
+		low := g.Text[i]
+		g.Text[i+1] = g.Text[i+1]&^low | g.Text[half+i+1]&low
+	}
+	g.Text = g.Text[:half]
 }
 
 // LongestPiece returns the length of the longest string that the FM-index is sure to have, if the text has it.

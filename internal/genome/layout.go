@@ -2,6 +2,7 @@ package genome
 
 import (
 	"math/bits"
+	"slices"
 	"sort"
 )
 
@@ -10,6 +11,17 @@ type Contig struct {
 	Name   string
 	Length int
 	MD5    [16]byte
+	// Alt says that it is another version of a stretch of the primary assembly.
+	Alt bool
+	// Spellings are in order.
+	Spellings []Spelling
+}
+
+// A Spelling is a stretch of a contig in which the FASTA has another letter than the text: U for each T, or
+// one of '-', '*' and '.' for each N. Only the tag MD needs it.
+type Spelling struct {
+	Start, End int32
+	Letter     byte
 }
 
 // A Segment is a stretch of a contig that the text holds. A contig is one
@@ -48,12 +60,37 @@ type Layout struct {
 	Runs     []Run
 
 	segments, runs directory
+	hasAlts        bool
 }
 
 // Prepare readies the layout for lookups, once its lists are complete.
 func (l *Layout) Prepare() {
+	l.hasAlts = slices.ContainsFunc(l.Contigs, func(c Contig) bool { return c.Alt })
 	l.segments = newDirectory(len(l.Segments), l.End(), func(i int) int { return l.Segments[i].End })
 	l.runs = newDirectory(len(l.Runs), l.End(), func(i int) int { return l.Runs[i].End() })
+}
+
+// HasAlts says whether any contig is an ALT contig.
+func (l *Layout) HasAlts() bool { return l.hasAlts }
+
+// OnAlt says whether a segment belongs to an ALT contig.
+func (l *Layout) OnAlt(segment int32) bool {
+	return l.hasAlts && l.Contigs[l.Segments[segment].Contig].Alt
+}
+
+// Annotated says whether any contig has more to it than the first version of the format holds.
+func (l *Layout) Annotated() bool {
+	return slices.ContainsFunc(l.Contigs, func(c Contig) bool { return c.Alt || len(c.Spellings) > 0 })
+}
+
+// spelled returns a letter of the text as the FASTA has it.
+func (l *Layout) spelled(segment *Segment, position int, letter byte) byte {
+	list, at := l.Contigs[segment.Contig].Spellings, int32(segment.InContig(position))
+	i := sort.Search(len(list), func(i int) bool { return list[i].End > at })
+	if i < len(list) && list[i].Start <= at && (letter == 'T' || list[i].Letter != 'U') {
+		return list[i].Letter
+	}
+	return letter
 }
 
 // End returns the text position at which the padding starts.

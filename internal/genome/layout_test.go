@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"crypto/md5"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"strconv"
 	"strings"
@@ -34,7 +35,7 @@ func randomLayout(rng *rand.Rand, contigs int) *genome.Layout {
 }
 
 func sameLists(a, b *genome.Layout) bool {
-	return slices.Equal(a.Contigs, b.Contigs) && slices.Equal(a.Segments, b.Segments) && slices.Equal(a.Runs, b.Runs)
+	return reflect.DeepEqual(a.Contigs, b.Contigs) && slices.Equal(a.Segments, b.Segments) && slices.Equal(a.Runs, b.Runs)
 }
 
 func where[T any](list []T, keep func(T) bool) []T {

@@ -14,16 +14,17 @@ import (
 // without it, but they come one cache miss at a time.
 type Reader struct {
 	*Genome
-	cache *chunkCache // for a compact genome
-	words []dna.Word
-	tiles []int
-	burst mem.Prefetcher
+	circle int
+	cache  *chunkCache // for a compact genome
+	words  []dna.Word
+	tiles  []int
+	burst  mem.Prefetcher
 }
 
 // NewReader returns a Reader of g. For a compact genome it keeps about so many
 // decoded bases, up to a few megabytes of them.
 func NewReader(g *Genome, cachedBases int) *Reader {
-	r := &Reader{Genome: g}
+	r := &Reader{Genome: g, circle: g.Circle()}
 	if g.Compact() {
 		r.cache = newChunkCache(g, cachedBases)
 	}
@@ -52,7 +53,7 @@ func each(first, end int, do func(i int)) {
 
 // Want announces that the text from start up to end will be read soon.
 func (r *Reader) Want(start, end int) {
-	start, end = max(start, 0), min(end, r.FM.Rows)
+	start, end = max(start, 0), min(end, r.circle)
 	switch {
 	case start >= end, r.Tiling != nil: // see WantAll
 	case r.cache != nil:
@@ -122,7 +123,7 @@ func (r *Reader) Core(words []dna.Word, start, length int) []dna.Word {
 
 // planes returns a word of the circular text.
 func (r *Reader) planes(word int) (low, high uint64) {
-	if words := r.FM.Rows / 64; word < 0 || word >= words {
+	if words := r.circle / 64; word < 0 || word >= words {
 		word = (word%words + words) % words
 	}
 	if r.cache != nil {
@@ -148,13 +149,16 @@ func (r *Reader) AppendLetters(letters []byte, start, end int) []byte {
 	return letters
 }
 
-// Letter returns the reference's own letter for base i of a window that starts at start.
-func (r *Reader) Letter(window []dna.Word, start, i int) byte {
+// Letter returns the FASTA's letter for base i of a window of a segment that starts at start.
+func (r *Reader) Letter(window []dna.Word, segment *Segment, start, i int) byte {
+	letter := byte('N')
 	if code := dna.CodeAt(window, i); code != dna.Other {
-		return dna.Letters[code]
+		letter = dna.Letters[code]
+	} else if runs := r.RunsIn(start+i, start+i+1); len(runs) > 0 {
+		letter = runs[0].Letter
 	}
-	if runs := r.RunsIn(start+i, start+i+1); len(runs) > 0 {
-		return runs[0].Letter
+	if len(r.Contigs[segment.Contig].Spellings) > 0 {
+		return r.spelled(segment, start+i, letter)
 	}
-	return 'N'
+	return letter
 }

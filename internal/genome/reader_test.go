@@ -66,8 +66,8 @@ func TestWindowsHoldTheReferenceAndAreVoidElsewhere(t *testing.T) {
 				if code < 0 {
 					code = dna.Other
 				}
-				if got := dna.CodeAt(words, at); int(got) != code || inside && r.Letter(words, w.start, at) != letter {
-					t.Fatalf("base %d from %d has code %d and letter %c, want %c", at, w.start, got, r.Letter(words, w.start, at), letter)
+				if got := dna.CodeAt(words, at); int(got) != code || inside && r.Letter(words, w.segment, w.start, at) != letter {
+					t.Fatalf("base %d from %d has code %d and letter %c, want %c", at, w.start, got, r.Letter(words, w.segment, w.start, at), letter)
 				}
 			}
 		})

@@ -11,8 +11,6 @@ import (
 	"errors"
 	"hash/crc32"
 	"io"
-
-	"github.com/klauspost/compress/gzip"
 )
 
 const (
@@ -33,7 +31,6 @@ var (
 // A Reader reads a member's content. It takes nothing from its source beyond the member's end.
 type Reader struct {
 	bitReader
-	header gzip.Reader
 	// next goes on with the member, and may add to the window.
 	next      func(*Reader) error
 	err       error
@@ -52,8 +49,7 @@ type Reader struct {
 func (r *Reader) Reset(source *bufio.Reader) error {
 	r.bitReader, r.next, r.lastBlock = bitReader{source: source}, (*Reader).startBlock, false
 	r.checksum, r.size, r.read, r.written = 0, 0, 0, 0
-	// The library reads the header, and no further.
-	r.err = unexpected(r.header.Reset(source))
+	r.err = unexpected(skipHeader(source))
 	return r.err
 }
 

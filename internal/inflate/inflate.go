@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"strings"
 
 	"github.com/klauspost/compress/zstd"
 	"github.com/ulikunitz/xz"
@@ -126,6 +127,8 @@ func explain(format string, err error) error {
 		return err
 	case errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF):
 		return fmt.Errorf("the %s data are cut short: the file is truncated", format)
+	case format == "xz" && strings.Contains(err.Error(), "filter count"): // the library has no value for it
+		return errors.New(`the xz data use a filter beside LZMA2, such as --delta or --x86, which is not supported: pipe them through "xz -dc"`)
 	}
 	return fmt.Errorf("the %s data are cut or corrupt: %w", format, err)
 }

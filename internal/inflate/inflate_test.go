@@ -195,6 +195,30 @@ func TestAFailedReadIsReportedAsItIs(t *testing.T) {
 	}
 }
 
+func TestALongGzipNameIsRead(t *testing.T) {
+	var file bytes.Buffer
+	w := gzip.NewWriter(&file)
+	w.Name, w.Comment, w.Extra = strings.Repeat("n", 5000), strings.Repeat("c", 600), []byte("ab\x01\x00c")
+	_, err := io.WriteString(w, "text")
+	if err := errors.Join(err, w.Close()); err != nil {
+		t.Fatal(err)
+	}
+	r, _ := Open(&file, 0)
+	if got, err := io.ReadAll(r); string(got) != "text" || err != nil {
+		t.Errorf("got %q, %v", got, err)
+	}
+}
+
+func TestAnXZFilterIsNamed(t *testing.T) {
+	r, err := Open(bytes.NewReader(runTool(t, []byte("text"), "xz", "--delta", "--lzma2")), 0)
+	if err == nil {
+		_, err = io.ReadAll(r)
+	}
+	if err == nil || !strings.Contains(err.Error(), "xz -dc") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestEndlessNestingIsRefused(t *testing.T) {
 	data := []byte("ACGT")
 	for range maxLayers + 1 {

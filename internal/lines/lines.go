@@ -4,10 +4,10 @@ package lines
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"iter"
 	"strings"
 
 	"golang.org/x/text/encoding/unicode"
@@ -24,27 +24,35 @@ type Line struct {
 	Text   string
 }
 
-// Of yields the lines of a text, which may have a byte-order mark, as UTF-16 has, and any kind of line end.
-func Of(text io.Reader) iter.Seq2[Line, error] {
-	return func(yield func(Line, error) bool) {
-		scanner, number := bufio.NewScanner(transform.NewReader(text, unicode.BOMOverride(transform.Nop))), 0
-		scanner.Buffer(nil, Longest)
-		scanner.Split(split)
-		for scanner.Scan() {
-			if number++; strings.Contains(scanner.Text(), "\x00") {
-				yield(Line{}, fmt.Errorf("line %d has a NUL byte: the file is binary, or UTF-16 without a byte-order mark", number))
-				return
-			}
-			if strings.TrimSpace(scanner.Text()) != "" && !yield(Line{number, scanner.Text()}, nil) {
-				return
-			}
+// A Reader reads a text, which may have a byte-order mark, as UTF-16 has, and any kind of line end.
+type Reader struct {
+	scanner *bufio.Scanner
+	number  int
+}
+
+// NewReader starts on a text.
+func NewReader(text io.Reader) *Reader {
+	scanner := bufio.NewScanner(transform.NewReader(text, unicode.BOMOverride(transform.Nop)))
+	scanner.Buffer(nil, Longest)
+	scanner.Split(split)
+	return &Reader{scanner: scanner}
+}
+
+// Next returns the next line, or io.EOF.
+func (r *Reader) Next() (Line, error) {
+	for r.scanner.Scan() {
+		text := strings.TrimPrefix(r.scanner.Text(), "\ufeff") // where files were joined
+		if r.number++; strings.Contains(text, "\x00") {
+			return Line{}, fmt.Errorf("line %d has a NUL byte: the file is binary, or UTF-16 without a byte-order mark", r.number)
 		}
-		if err := scanner.Err(); errors.Is(err, bufio.ErrTooLong) {
-			yield(Line{}, fmt.Errorf("line %d is longer than %d bytes", number+1, Longest))
-		} else if err != nil {
-			yield(Line{}, err)
+		if strings.TrimSpace(text) != "" {
+			return Line{r.number, text}, nil
 		}
 	}
+	if errors.Is(r.scanner.Err(), bufio.ErrTooLong) {
+		return Line{}, fmt.Errorf("line %d is longer than %d bytes", r.number+1, Longest)
+	}
+	return Line{}, cmp.Or(r.scanner.Err(), io.EOF)
 }
 
 // split is bufio.ScanLines for lines that may also end with CR alone.

@@ -42,9 +42,10 @@ func Make[T Plain](a *Arena, n int) ([]T, error) {
 	return Cast[T](aligned), nil
 }
 
-// Map returns the first size bytes of a file, read-only and shared with other processes.
+// Map returns the first size bytes of a file, read-only. Processes share the pages of a private
+// mapping until one writes, and FUSE's direct_io mounts allow no other kind.
 func (a *Arena) Map(file *os.File, size int) ([]byte, error) {
-	region, err := unix.Mmap(int(file.Fd()), 0, size, unix.PROT_READ, unix.MAP_SHARED)
+	region, err := unix.Mmap(int(file.Fd()), 0, size, unix.PROT_READ, unix.MAP_PRIVATE)
 	if err != nil {
 		return nil, fmt.Errorf("cannot map the file: %w", err)
 	}

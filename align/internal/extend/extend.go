@@ -17,6 +17,7 @@ package extend
 import (
 	"github.com/fmalign/fmalign/align/internal/hit"
 	"github.com/fmalign/fmalign/internal/dna"
+	"github.com/fmalign/fmalign/internal/genome"
 	"github.com/fmalign/fmalign/internal/mem"
 	"github.com/fmalign/fmalign/internal/seed"
 )
@@ -28,6 +29,8 @@ type Options struct {
 	WholeRead bool
 	// KeepAll keeps hits however far they are behind the best.
 	KeepAll bool
+	// Alts keeps a hit on an ALT contig from ruling out worse ones on the primary assembly.
+	Alts bool
 }
 
 // An Extender finds the hits of a batch of reads, for one goroutine.
@@ -68,8 +71,12 @@ type progress struct {
 // New returns an Extender of a seeder's diagonals.
 func New(seeder *seed.Seeder, options Options) *Extender {
 	s := options.Scoring
+	var alts *genome.Layout
+	if options.Alts {
+		alts = &seeder.Text.Layout
+	}
 	return &Extender{
-		options: options, seeder: seeder, blockLoss: leastBlockLoss(s, options.WholeRead),
+		leaders: leaders{alts: alts}, options: options, seeder: seeder, blockLoss: leastBlockLoss(s, options.WholeRead),
 		leastLoss: min(s.Gap(1), s.Clip+s.Match, limits.DropMismatches*s.Swing()),
 		ungapped:  ungapped{seeder, s}, gapped: NewGapped(seeder.Text, s, options.WholeRead),
 		chainer: chainer{scoring: s}, surveyor: surveyor{text: seeder.Text, scoring: s}, voter: voter{text: seeder.Text},

@@ -1,11 +1,16 @@
 package extend
 
-import "github.com/fmalign/fmalign/align/internal/hit"
+import (
+	"github.com/fmalign/fmalign/align/internal/hit"
+	"github.com/fmalign/fmalign/internal/genome"
+)
 
 // leaders holds the best hit, candidate or chain for each part of one read.
 type leaders struct {
 	best   []hit.Hit
 	length int32
+	// alts is nil, unless hits on its ALT contigs are not to lead.
+	alts *genome.Layout
 }
 
 // pick takes, best first, hits that do not compete with those before, until fewer than so many bases are uncovered.
@@ -14,7 +19,7 @@ func (l *leaders) pick(length, negligible int32, chains []chain, candidates []ca
 	for uncovered := length; uncovered >= negligible && len(l.best) < limits.MostParts || len(l.best) == 0; {
 		var leader *hit.Hit
 		try := func(h *hit.Hit) {
-			if (leader == nil || h.Net > leader.Net) && l.over(h) == nil {
+			if (leader == nil || h.Net > leader.Net) && l.over(h) == nil && (l.alts == nil || !l.alts.OnAlt(h.Segment)) {
 				leader = h
 			}
 		}

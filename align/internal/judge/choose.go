@@ -8,7 +8,7 @@
 //     tells how far behind the chosen hit every unseen one must be (read.go).
 //
 // Once a template is settled, Decide lists its primary, the other parts of a split read and the
-// secondary hits (verdict.go). MAPQ is the share of the likelihood that lies in other places,
+// secondary hits (verdict.go), and those for the tag XA (alternatives.go). MAPQ is the share of the likelihood that lies in other places,
 // seen or unseen (mapq.go; exhaustive.go for the modes that count errors). A hit's likelihood
 // follows from its score and its base qualities (likelihood.go). bound.go gives the tag ZB.
 //
@@ -34,6 +34,12 @@ type Options struct {
 	Report, MaxHits int
 	// Strata reports only hits as good as the best.
 	Strata bool
+	// Alts lets hits on ALT contigs yield to those on the primary assembly (alts.go).
+	Alts bool
+	// NoRescue seeks no mate beside its partner, NoPairing lets neither bear on the other's
+	// choice or MAPQ, and FivePrime makes the first part of a split read the primary.
+	NoRescue, NoPairing, FivePrime bool
+	Alternatives                   Alternatives
 }
 
 // wantsRivals says whether hits beyond the best are reported or counted.
@@ -42,27 +48,36 @@ func (o *Options) wantsRivals() bool { return o.Report > 1 || o.MaxHits > 0 }
 // A Judge holds one goroutine's scratch space.
 type Judge struct {
 	Options
-	pairer   pairer
-	bounder  bounder
-	order    []int32
-	verdicts [2]Verdict
+	layout       *genome.Layout
+	pairer       pairer
+	aside        []hit.Hit
+	alternatives []*hit.Hit
+	bounder      bounder
+	order        []int32
+	verdicts     [2]Verdict
 }
 
 // New returns a Judge of hits in a text of some layout.
 func New(layout *genome.Layout, options Options) *Judge {
 	s := options.Scoring
 	return &Judge{
-		Options: options, bounder: newBounder(s, options.WholeRead, layout.Runs),
+		Options: options, layout: layout, bounder: newBounder(s, options.WholeRead, layout.Runs),
 		pairer: pairer{rule: options.Rule, scale: scale{s.Swing(), s.Match, s.Clip}, junkNet: int32(model.JunkBases * s.Match), segments: layout.Segments},
 	}
 }
 
+// SetRule replaces the rule by which pairs are judged.
+func (j *Judge) SetRule(rule Rule) { j.Rule, j.pairer.rule = rule, rule }
+
 // Choose picks the primary hit of each read of a template, as things stand.
 func (j *Judge) Choose(template []Read) {
 	for i := range template {
+		if j.Alts {
+			j.setAltsAside(&template[i])
+		}
 		chooseSingly(&template[i], j.pairer.scale)
 	}
-	if len(template) == 2 {
+	if len(template) == 2 && !j.NoPairing {
 		j.choosePair(&template[0], &template[1])
 	}
 	for i := range template {

@@ -12,7 +12,7 @@ import (
 type Choice struct {
 	Hits   [2]int32
 	Errors int
-	// Genome is 0 unless the index is a collection. Choices come in its order.
+	// Genome is 0 unless the index is a collection, or has ALT contigs. Choices come in its order.
 	Genome int32
 	// Early is that of search.Hit.
 	Early bool

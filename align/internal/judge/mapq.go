@@ -13,10 +13,10 @@ type rivals struct {
 	best             *hit.Hit
 }
 
-func (r *rivals) gather(read *Read, chosen *hit.Hit, s scale) {
+func (r *rivals) gather(read *Read, among []hit.Hit, chosen *hit.Hit, s scale) {
 	*r = rivals{weigher: weigher{scale: s, read: read, chosen: chosen}}
-	for i := range read.Contenders() {
-		h := &read.Hits[i]
+	for i := range among {
+		h := &among[i]
 		if h == chosen || !h.Competes(chosen, read.Length) {
 			continue
 		}
@@ -32,10 +32,14 @@ func (r *rivals) gather(read *Read, chosen *hit.Hit, s scale) {
 
 func (r *rivals) tie() bool { return r.best != nil && r.best.Net >= r.chosen.Net }
 
-// rateSingly rates a hit without regard to a mate.
-func rateSingly(ruling *Ruling, read *Read, unseen int32, s scale) {
+// rateSingly rates a hit without regard to a mate. One on an ALT contig competes with all others.
+func (j *Judge) rateSingly(ruling *Ruling, read *Read, unseen int32) {
 	var r rivals
-	r.gather(read, ruling.Hit, s)
+	among := read.Contenders()
+	if j.onAlt(ruling.Hit) {
+		among = read.Hits
+	}
+	r.gather(read, among, ruling.Hit, j.pairer.scale)
 	ruling.Rival, ruling.Doubt = r.best, Doubt{Own: 1, Seen: r.seen, Unseen: oddsOf(int(unseen)), Tie: r.tie()}
 	ruling.MapQ = ruling.Doubt.MapQ()
 }
@@ -46,7 +50,7 @@ func ratePair(primaries [2]*Ruling, pair []Read, pairer *pairer) {
 	var r [2]rivals
 	var unseen [2]float64
 	for mate, primary := range primaries {
-		r[mate].gather(&pair[mate], primary.Hit, pairer.scale)
+		r[mate].gather(&pair[mate], pair[mate].Contenders(), primary.Hit, pairer.scale)
 		if pair[1-mate].Swamped {
 			r[mate].unsearched = r[mate].seen
 		}

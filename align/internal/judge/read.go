@@ -29,6 +29,8 @@ type Read struct {
 	Blank      bool
 	// Fit says how the chosen hits of a pair go together.
 	Fit Fit
+	// OnlyAlts says that all its hits lie on ALT contigs, so that a worse one on the primary assembly is still sought.
+	OnlyAlts bool
 	// Wanting says that more search could change the read's primary.
 	Wanting bool
 }

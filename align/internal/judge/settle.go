@@ -9,7 +9,7 @@ import (
 func (j *Judge) Settled(template []Read) bool {
 	first := &template[0]
 	if len(template) == 1 {
-		first.Wanting = first.Unseen < MaxMapQ
+		first.Wanting = first.Unseen < MaxMapQ || first.OnlyAlts
 		return !first.Wanting && first.PartUnseen >= MaxMapQ
 	}
 	second := &template[1]
@@ -18,7 +18,7 @@ func (j *Judge) Settled(template []Read) bool {
 	for _, r := range [2]*Read{first, second} {
 		// Even so, a mate that barely aligns beside its partner may belong elsewhere.
 		poor := int(r.Unseen) <= model.RivalsAreRare && 2*r.Loss() > int(r.Perfect)
-		r.Wanting = r.Unseen < MaxMapQ && (!pairSettled || poor)
+		r.Wanting = r.Unseen < MaxMapQ && (!pairSettled || poor) || r.OnlyAlts
 	}
 	return !first.Wanting && !second.Wanting && min(first.PartUnseen, second.PartUnseen) >= MaxMapQ &&
 		j.nextAnchor(first, second) < 0 && j.nextAnchor(second, first) < 0
@@ -34,17 +34,17 @@ func (j *Judge) pairNet(one, other *Read) int32 {
 
 // nextAnchor returns the best hit of a read that is still worth searching beside for its mate, or -1.
 func (j *Judge) nextAnchor(r, mate *Read) int {
-	if mate.Swamped {
+	if mate.Swamped || j.NoRescue {
 		return -1
 	}
 	swing, mismatch := int32(j.Scoring.Swing()), int32(model.Mismatch)
 	// The best net score that a hit of the mate can have and yet be unknown, allowing for how unlikely one is.
 	unknown := mate.Perfect
-	if mate.Chosen >= 0 {
+	if mate.Chosen >= 0 && !mate.OnlyAlts {
 		unknown = max(mate.Hits[mate.Chosen].Net-swing*mate.Unseen/mismatch, mate.BestNet()-swing*int32(model.RivalMismatches))
 	}
 	anchor, least := -1, j.pairNet(r, mate)-swing*MaxMapQ/mismatch-unknown
-	for i := range r.Hits {
+	for i := range r.Contenders() {
 		if h := &r.Hits[i]; h.Net > least && !h.MateSought && (h.Score >= r.MinScore || r.Best < 0 && h.Score >= r.Vouched) {
 			anchor, least = i, h.Net
 		}

@@ -29,6 +29,8 @@ type Ruling struct {
 	Doubt Doubt
 	// Mate is the place, among the mate's rulings, of the one that this goes with.
 	Mate int
+	// Alternatives are those of the tag XA.
+	Alternatives []*hit.Hit
 }
 
 // Decide returns a verdict for each read of a template that has been through Choose. They are valid until the next call.
@@ -45,17 +47,38 @@ func (j *Judge) Decide(template []Read) []Verdict {
 			j.listRulings(&verdicts[mate], &template[mate])
 		}
 	}
-	if len(template) == 2 && template[0].Chosen >= 0 && template[1].Chosen >= 0 {
+	if len(template) == 2 && !j.NoPairing && template[0].Chosen >= 0 && template[1].Chosen >= 0 {
 		ratePair([2]*Ruling{&verdicts[0].Rulings[0], &verdicts[1].Rulings[0]}, template, &j.pairer)
 		j.pairSecondaries(verdicts)
 	} else {
 		for mate := range template {
 			if r := &template[mate]; r.Chosen >= 0 {
-				rateSingly(&verdicts[mate].Rulings[0], r, r.Unseen, j.pairer.scale)
+				j.rateSingly(&verdicts[mate].Rulings[0], r, r.Unseen)
 			}
 		}
 	}
+	j.alternatives = j.alternatives[:0]
+	for mate := range template {
+		if j.FivePrime && template[mate].Fit == Apart {
+			j.putFirstPartFirst(verdicts[mate].Rulings, template[mate].Length)
+		}
+		if j.Alternatives.Most > 0 && len(template[mate].Hits) > 1 {
+			j.listAlternatives(&verdicts[mate], &template[mate])
+		}
+	}
 	return verdicts
+}
+
+// putFirstPartFirst makes the part of a split read that was sequenced first the primary.
+func (j *Judge) putFirstPartFirst(rulings []Ruling, length int32) {
+	for i := 1; i < len(rulings) && rulings[i].Flags&hts.Supplementary != 0; i++ {
+		primary, part := &rulings[0], &rulings[i]
+		start, _ := primary.Hit.Span(length)
+		if from, _ := part.Hit.Span(length); from < start && (!j.onAlt(part.Hit) || j.onAlt(primary.Hit)) {
+			*primary, *part = *part, *primary
+			primary.Flags, part.Flags = part.Flags, primary.Flags
+		}
+	}
 }
 
 // pairSecondaries gives each secondary hit the best of the mate's hits that is its proper partner, if any is.
@@ -104,7 +127,7 @@ func (j *Judge) applyHitLimit(template []Read, verdicts []Verdict) {
 func (j *Judge) orderHits(r *Read) (parts int) {
 	j.order = append(j.order[:0], r.Chosen)
 	chosen := &r.Hits[r.Chosen]
-	if len(r.Hits) == 1 || r.Length-chosen.Bases() < r.MinScore/int32(2*j.Scoring.Match) && !j.wantsRivals() {
+	if len(r.Hits) == 1 || r.Length-chosen.Bases() < r.MinScore/int32(2*j.Scoring.Match) && !j.wantsRivals() && r.Extra == 0 {
 		return 1
 	}
 	for i := range r.Hits {
@@ -113,17 +136,25 @@ func (j *Judge) orderHits(r *Read) (parts int) {
 		}
 	}
 	slices.SortStableFunc(j.order[1:], func(a, b int32) int { return int(r.Hits[b].Net - r.Hits[a].Net) })
-	parts = 1
-	for i := 1; i < len(j.order); i++ {
-		next := j.order[i]
-		if !slices.ContainsFunc(j.order[:parts], func(part int32) bool { return r.Hits[part].Competes(&r.Hits[next], r.Length) }) {
+	if parts = j.takeParts(r, 1, false); j.Alts {
+		parts = j.takeParts(r, parts, true)
+	}
+	for j.Strata && len(j.order) > parts && r.Hits[j.order[len(j.order)-1]].Net < chosen.Net {
+		j.order = j.order[:len(j.order)-1]
+	}
+	return parts
+}
+
+// takeParts moves to the parts at the start of j.order each hit, on ALT contigs or off them, that no part rules out.
+func (j *Judge) takeParts(r *Read, parts int, onAlt bool) int {
+	for i := parts; i < len(j.order); i++ {
+		next, h := j.order[i], &r.Hits[j.order[i]]
+		rulesOut := func(part int32) bool { return r.Hits[part].Competes(h, r.Length) && !j.outshines(h, &r.Hits[part]) }
+		if j.onAlt(h) == onAlt && !slices.ContainsFunc(j.order[:parts], rulesOut) {
 			copy(j.order[parts+1:], j.order[parts:i])
 			j.order[parts] = next
 			parts++
 		}
-	}
-	for j.Strata && len(j.order) > parts && r.Hits[j.order[len(j.order)-1]].Net < chosen.Net {
-		j.order = j.order[:len(j.order)-1]
 	}
 	return parts
 }
@@ -138,7 +169,7 @@ func (j *Judge) listRulings(v *Verdict, r *Read) {
 			ruling.Flags = hts.Secondary
 		case i > 0:
 			ruling.Flags = hts.Supplementary
-			rateSingly(ruling, r, r.unseenBehind(ruling.Hit), j.pairer.scale)
+			j.rateSingly(ruling, r, r.unseenBehind(ruling.Hit))
 		}
 		if r.Fit == Proper && i < parts {
 			ruling.Flags |= hts.ProperPair

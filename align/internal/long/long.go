@@ -66,6 +66,8 @@ type Options struct {
 	WholeRead bool
 	// Rivals is how many hits beyond the best are wanted for each part.
 	Rivals int
+	// Alts keeps a hit on an ALT contig from ruling out worse ones on the primary assembly.
+	Alts bool
 }
 
 // An Aligner finds the hits of one read at a time, for one goroutine.
@@ -114,7 +116,9 @@ func (a *Aligner) search(set *hit.Set, read *Read, p pass, span proof.Span) {
 			if h.Score >= set.MinScore && set.Improves(h) {
 				from, to := h.Span(set.Length)
 				set.Drop(h)
-				set.Hits, a.claims = append(set.Hits, *h), append(a.claims, claim{from: from, to: to, anchors: anchors})
+				if set.Hits = append(set.Hits, *h); !a.options.Alts || !a.pather.text.OnAlt(h.Segment) {
+					a.claims = append(a.claims, claim{from: from, to: to, anchors: anchors})
+				}
 			}
 		})
 	}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/fmalign/fmalign/align"
+	"github.com/fmalign/fmalign/cmd/internal/bowtie2"
 	"github.com/fmalign/fmalign/cmd/internal/console"
 	"github.com/fmalign/fmalign/cmd/internal/mapping"
 	"github.com/fmalign/fmalign/cmd/internal/option"
@@ -20,24 +21,32 @@ type alignArgs struct {
 	options option.List
 
 	sam                       sam.Options
+	readGroups                []string
 	headers                   []string // each a line or a file of lines
 	output                    string
 	unmapped, mapped          string
 	stats, sample             string
 	traced                    string
 	genomeHits, genomeSummary string
+
+	// copies are further files of reads, and bowtie2 has the last word on each result. Both are for the command of that name.
+	copies  []mapping.CopyOptions
+	bowtie2 *bowtie2.Rules
 }
 
-// newAlignArgs declares all of align's options but those for its files of output.
-func newAlignArgs() *alignArgs {
+// newAlignArgs declares all of align's options. With outputs false, those for its files of output are left out.
+func newAlignArgs(outputs bool) *alignArgs {
 	a := &alignArgs{alignerArgs: alignerArgs{aligner: align.DefaultOptions()}}
 	a.options = slices.Concat(a.hitOptions(), a.inputOptions(), a.pairOptions(), a.scoringOptions(), a.recordOptions())
+	if outputs {
+		a.options = append(a.options, a.outputOptions()...)
+	}
+	a.options = append(a.options, a.generalOptions()...)
 	return a
 }
 
 func alignCommand() *command {
-	a := newAlignArgs()
-	a.options = slices.Concat(a.options, a.outputOptions(), a.generalOptions())
+	a := newAlignArgs(true)
 	return &command{
 		name:     "align",
 		summary:  "align reads and write SAM or BAM",
@@ -76,13 +85,11 @@ func (a *alignArgs) outputOptions() option.List {
 
 func (a *alignArgs) recordOptions() option.List {
 	return option.List{
-		option.Text("-R, --read-group LINE", &a.sam.ReadGroup, `the read group, as in '@RG\tID:1\tSM:ann'`).Under("Header and records"),
-		option.Func("-H, --header LINE_OR_FILE", "add header lines; may be repeated", func(value string) error {
-			a.headers = append(a.headers, value)
-			return nil
-		}),
+		option.Texts("-R, --read-group LINE", &a.readGroups, `the read group, as in '@RG\tID:1\tSM:ann'; once, or for each lane`).Under("Header and records"),
+		option.Texts("-H, --header LINE_OR_FILE", &a.headers, "add header lines; may be repeated"),
 		option.Switch("--no-header", &a.sam.NoHeader, "leave the header out"),
 		option.Switch("--sort", &a.sam.Sort, "sort by coordinate; a BAM file also gets its .bai or .csi"),
+		option.Switch("--mark-duplicates", &a.sam.MarkDuplicates, "with --sort, flag duplicates in each library, as samtools markdup does"),
 		option.Size("--sort-memory SIZE", &a.sam.SortMemory, "memory for sorting, as in 2G; the rest spills to disk"),
 		option.Text("--temp-dir DIR", &a.sam.TempDir, "spill to DIR (default: beside the output, or $TMPDIR)"),
 		option.Switch("--no-unal", &a.sam.NoUnmapped, "drop unmapped records"),
@@ -94,60 +101,73 @@ func (a *alignArgs) recordOptions() option.List {
 	}
 }
 
-func (a *alignArgs) exhaustive() []string { return a.options.Given("-v", "-e") }
-
-// learns reports whether a run on pairs learns its insert model.
-func (a *alignArgs) learns() bool { return len(a.options.Given("-v", "-e", "-I")) == 0 }
-
-// refuseBWAMemMix keeps a pasted bwa mem command from running another mode.
-func (a *alignArgs) refuseBWAMemMix() error {
-	mode, others := a.exhaustive(), a.options.Given("-Y", "-M", "-T", "-L", "-K")
-	if len(mode) == 0 || len(others) == 0 {
-		return nil
+// checkPasted keeps a command line of bwa mem from meaning something else unnoticed.
+func (a *alignArgs) checkPasted(p *process) error {
+	const advice = "For a command line of bwa mem, run fmalign mem"
+	const shortestSeed, longestSeed, mostVerbose = 15, 32, 4
+	mode, others := a.options.Given("-v", "-e"), a.options.Given("-Y", "-M", "-T", "-L", "-K")
+	switch o, own := &a.aligner, len(a.options.Given("-x", "-m", "-X", "--strata", "--best", "--un", "--sort")) > 0; {
+	case len(mode) > 0 && len(others) > 0:
+		return option.Errorf("%[1]s and %[2]s cannot be used together: %[1]s K asks for an exhaustive search with at most K errors. %[3]s", mode[0], others[0], advice)
+	case own || a.sam.Dialect != sam.Native:
+	case len(mode) == 0 && o.Report >= shortestSeed && o.Report <= longestSeed:
+		p.console.Notef("-k %[1]d reports up to %[1]d hits for each read, and is no seed length. %s", o.Report, advice)
+	case o.Mode == align.Mismatches && o.MaxErrors <= mostVerbose && o.Report == 1:
+		p.console.Notef("-v %[1]d maps only whole reads with at most %[1]d mismatches, and is no verbosity. %s", o.MaxErrors, advice)
 	}
-	return option.Errorf("%[1]s and %[2]s cannot be used together: %[1]s K asks for an exhaustive search with at most K errors. "+
-		"In a command from bwa mem, where -v sets verbosity, drop %[1]s", mode[0], others[0])
+	return nil
 }
 
 func (a *alignArgs) run(p *process, operands []string) error {
 	started := time.Now()
-	if err := a.refuseBWAMemMix(); err != nil {
+	if err := a.checkPasted(p); err != nil {
 		return err
 	}
 	if err := a.settleSAMOptions(p); err != nil {
 		return err
 	}
-	ref, reads, paired, err := a.begin(p, operands)
+	ref, paired, err := a.begin(p, operands)
 	if err != nil {
 		return err
 	}
-	out, err := a.createOutputs(p, reads[0], paired)
+	if groups := len(a.readGroups); groups > 1 && groups != len(a.lanes) {
+		return option.Errorf("-R is given %d times for %s: give it once, or once for each lane", groups, counted(int64(len(a.lanes)), "lane"))
+	}
+	out, err := a.createOutputs(p, paired)
 	if err != nil {
 		return err
 	}
-	x, feed, err := a.start(p, ref, reads, paired && a.learns())
+	x, err := a.start(p, ref)
 	if err != nil {
 		return err
 	}
 	if given := a.options.Given("--genome-hits", "--genome-summary"); len(given) > 0 && len(x.Genomes()) == 0 {
 		return option.Errorf("%s needs a collection, and %s is not one: make one with \"fmalign index --collection\"", given[0], ref)
 	}
-	if err := a.carryHeaderLines(p, reads[0].Name, feed.HeaderLines()); err != nil {
-		return err
+	if a.sam.Dialect == sam.BWA && !a.aligner.IgnoreAlts { // pipelines look for these words
+		p.console.Notef("read %d ALT contigs", countAlts(x))
 	}
-	collectors, err := a.alignAll(p, x, feed, reads, out)
+	total, err := a.alignAll(p, x, out)
 	if err != nil {
 		return err
 	}
-	run := stats.Run{Sample: a.sampleName(reads[0].Name), Version: p.build.Version, Mode: a.mode(), Seconds: time.Since(started).Seconds()}
-	if paired && len(a.exhaustive()) == 0 {
-		run.InsertModel = a.aligner.Insert.String()
+	total.Run.Sample, total.Run.Seconds = a.sampleName(a.lanes[0].inputs[0].Name), time.Since(started).Seconds()
+	if err := out.commit(p, total); err != nil {
+		return err
 	}
-	return out.commit(p, stats.Total(run, collectors))
+	if a.bowtie2 != nil {
+		p.console.Summary(a.bowtie2.Summary())
+	} else {
+		p.console.Summary(total.Summary())
+	}
+	return nil
 }
 
 // alignAll writes every read's records, and the index of a sorted BAM.
-func (a *alignArgs) alignAll(p *process, x *index.Index, feed *mapping.Feed, reads []*input, out *alignOutputs) ([]*stats.Collector, error) {
+func (a *alignArgs) alignAll(p *process, x *index.Index, out *alignOutputs) (*stats.Stats, error) {
+	if err := a.carryHeaders(p); err != nil {
+		return nil, err
+	}
 	writer, err := sam.NewWriter(out.records, x.Contigs(), a.sam)
 	if err != nil {
 		return nil, err
@@ -157,16 +177,20 @@ func (a *alignArgs) alignAll(p *process, x *index.Index, feed *mapping.Feed, rea
 		return nil, err
 	}
 	traced := false
-	collectors, err := mapping.Run(mapping.Plan{
+	plan := mapping.Plan{
 		Index: x, Options: a.aligner, Threads: a.index.threads,
-		Feed: feed, Records: writer, Copies: out.copies, DetailedStats: out.stats != nil,
+		Records: writer, Copies: out.copies, DetailedStats: out.stats != nil,
 		CountGenomes: out.stats != nil || out.genomeSummary != nil, GenomeHits: out.genomeHits,
-		Progress: p.progress("aligning", "reads", reads...),
+		Progress: p.progress("aligning", "reads", a.allInputs()...),
 		Warn:     p.console.Warn, Traced: a.traced, Trace: func(text string) {
 			traced = true
 			p.console.Answer(text)
 		},
-	})
+	}
+	if a.bowtie2 != nil {
+		plan.NewReviser = a.bowtie2.NewReviser
+	}
+	total, err := a.alignLanes(p, plan)
 	if err != nil {
 		return nil, err
 	}
@@ -176,8 +200,42 @@ func (a *alignArgs) alignAll(p *process, x *index.Index, feed *mapping.Feed, rea
 	if a.sam.Sort {
 		p.console.Progress(console.Status{Stage: "sorting"})
 	}
-	if err := writer.Finish(p.ctx); err != nil || out.bamIndex == nil {
-		return collectors, err
+	err = writer.Finish(p.ctx)
+	if total.Counts.Duplicates = uint64(writer.Duplicates()); err != nil || out.bamIndex == nil {
+		return total, err
 	}
-	return collectors, writer.WriteIndex(out.bamIndex)
+	return total, writer.WriteIndex(out.bamIndex)
+}
+
+func (a *alignArgs) alignLanes(p *process, plan mapping.Plan) (_ *stats.Stats, err error) {
+	run, groups := mapping.New(plan), a.carriedGroups()
+	var models []align.InsertModel
+	for number, l := range a.lanes {
+		model := a.aligner.Insert
+		grouped := len(groups) > 1 && l.paired && a.learns()
+		if !grouped {
+			model, err = a.modelOf(p, plan.Index, l)
+		} else if err = l.open(a.reads); err == nil {
+			l.feed.LearnByGroup(groups, a.sam.CopyComment, a.learner(p, plan.Index, l))
+		}
+		if err == nil {
+			err = run.Align(l.feed, model, number)
+		}
+		if err != nil {
+			return nil, err
+		}
+		if grouped {
+			models = append(models, l.feed.Models()...)
+		} else if l.paired && !a.exhaustive() && !a.aligner.NoPairing {
+			models = append(models, model)
+		}
+	}
+	collectors, err := run.Finish()
+	total := stats.Total(stats.Run{Version: p.build.Version, Mode: a.mode()}, collectors)
+	if models = slices.Compact(models); len(models) == 1 {
+		total.Run.InsertModel = models[0].String()
+	} else if len(models) > 1 {
+		total.Run.InsertModel = stats.Several
+	}
+	return total, err
 }

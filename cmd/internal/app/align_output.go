@@ -5,84 +5,15 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/fmalign/fmalign/cmd/internal/mapping"
-	"github.com/fmalign/fmalign/cmd/internal/option"
 	"github.com/fmalign/fmalign/cmd/internal/output"
 	"github.com/fmalign/fmalign/cmd/internal/stats"
 	"github.com/fmalign/fmalign/sam"
 	"github.com/fmalign/fmalign/seqio"
 )
-
-// settleSAMOptions derives what the command line leaves open, and checks the whole.
-func (a *alignArgs) settleSAMOptions(p *process) error {
-	if len(a.options.Given("--output-format")) == 0 {
-		switch suffix := strings.ToLower(filepath.Ext(a.output)); suffix {
-		case ".bam":
-			a.sam.Format = sam.BAM
-		case ".ubam":
-			a.sam.Format = sam.UncompressedBAM
-		case ".paf":
-			a.sam.Format = sam.PAF
-		case ".cram":
-			return option.Errorf("cannot write %s files: name a .sam or .bam file, or use a pipe", suffix)
-		}
-	}
-	for _, header := range a.headers {
-		lines, err := p.headerLines(header)
-		if err != nil {
-			return err
-		}
-		a.sam.HeaderLines = append(a.sam.HeaderLines, lines...)
-	}
-	a.sam.HitTags = len(a.options.Given("-a", "-k")) > 0
-	a.sam.RadiusTag = len(a.exhaustive()) == 0
-	a.sam.BoundTag = a.sam.RadiusTag
-	a.sam.Threads, a.sam.Version, a.sam.CommandLine = a.index.threads, p.build.Version, p.args
-	if err := a.sam.Validate(); err != nil {
-		return option.Errorf("%w", err)
-	}
-	return nil
-}
-
-// carryHeaderLines adds the lines of a BAM file of reads. One that is not valid is
-// left out with a warning, unless it is a read group, to which records refer.
-func (a *alignArgs) carryHeaderLines(p *process, file string, lines []string) error {
-	add := func(lines ...string) error {
-		with := a.sam
-		with.HeaderLines = slices.Concat(with.HeaderLines, lines)
-		err := with.Validate()
-		if err == nil {
-			a.sam = with
-		}
-		return err
-	}
-	if add(lines...) == nil {
-		return nil
-	}
-	for _, line := range lines {
-		switch err := add(line); {
-		case err == nil:
-		case strings.HasPrefix(line, "@RG") && a.sam.ReadGroup == "":
-			return fmt.Errorf("%s: %w; give the reads a new read group with -R", file, err)
-		default:
-			p.console.Warn(fmt.Sprintf("%s: %v; it is left out", file, err))
-		}
-	}
-	return nil
-}
-
-func (p *process) headerLines(lineOrFile string) ([]string, error) {
-	if strings.HasPrefix(lineOrFile, "@") {
-		return []string{lineOrFile}, nil
-	}
-	lines, err := p.readLines(lineOrFile)
-	return textsOf(lines), err
-}
 
 // alignOutputs are the files of one run. Those not asked for are nil.
 type alignOutputs struct {
@@ -91,7 +22,7 @@ type alignOutputs struct {
 	copies                                  []*mapping.Copy
 }
 
-func (a *alignArgs) createOutputs(p *process, reads *input, paired bool) (out *alignOutputs, err error) {
+func (a *alignArgs) createOutputs(p *process, paired bool) (out *alignOutputs, err error) {
 	create := p.createBinary
 	if a.sam.Format == sam.SAM || a.sam.Format == sam.PAF {
 		create = p.create
@@ -124,31 +55,37 @@ func (a *alignArgs) createOutputs(p *process, reads *input, paired bool) (out *a
 			return nil, err
 		}
 	}
-	for _, options := range []mapping.CopyOptions{{Name: a.unmapped}, {Name: a.mapped, Mapped: true}} {
-		if options.Name == "" {
-			continue
-		}
-		format, err := reads.format()
+	out.copies, err = a.createCopies(p, paired)
+	return out, err
+}
+
+func (a *alignArgs) createCopies(p *process, paired bool) (copies []*mapping.Copy, err error) {
+	wanted := slices.DeleteFunc(append([]mapping.CopyOptions{
+		{Name: a.unmapped, Numbered: true, Takes: mapping.Unmapped}, {Name: a.mapped, Numbered: true, Takes: mapping.Mapped},
+	}, a.copies...), func(options mapping.CopyOptions) bool { return options.Name == "" })
+	fasta := len(wanted) > 0
+	for i := 0; i < len(a.lanes) && fasta; i++ {
+		format, err := a.lanes[i].inputs[0].format()
 		if err != nil {
 			return nil, err
 		}
-		options.Paired, options.FASTA = paired, format == seqio.FASTA
-		c, err := mapping.NewCopy(options, p.createCopy)
+		fasta = format == seqio.FASTA
+	}
+	for _, options := range wanted {
+		options.Paired, options.FASTA, options.Gzip = paired, fasta, options.Gzip || strings.HasSuffix(options.Name, ".gz")
+		c, err := mapping.NewCopy(options, func(name string) (io.Writer, error) {
+			if options.Gzip {
+				return p.outputs.Create(name)
+			}
+			return p.create(name)
+		})
 		if err != nil {
 			return nil, err
 		}
 		p.outputs.Supersede(c.Optional()...)
-		out.copies = append(out.copies, c)
+		copies = append(copies, c)
 	}
-	return out, nil
-}
-
-// createCopy adds a file of --un or --al, which can write gzip.
-func (p *process) createCopy(name string) (io.Writer, error) {
-	if strings.HasSuffix(name, ".gz") {
-		return p.outputs.Create(name)
-	}
-	return p.create(name)
+	return copies, nil
 }
 
 // bamIndexNames lists where readers look for the index of the BAM file name.
@@ -178,24 +115,5 @@ func (out *alignOutputs) commit(p *process, total *stats.Stats) error {
 			return err
 		}
 	}
-	if err := p.outputs.Commit(); err != nil {
-		return err
-	}
-	p.console.Summary(total.Summary())
-	return nil
-}
-
-// sampleName is --sample, or the SM of the first read group, or the name of
-// the reads file without its folder and suffixes.
-func (a *alignArgs) sampleName(readsName string) string {
-	if a.sample != "" {
-		return a.sample
-	}
-	sampleField := regexp.MustCompile(`^@RG.*\tSM:([^\t]+)`)
-	for _, line := range append([]string{a.sam.ReadGroup}, a.sam.HeaderLines...) {
-		if match := sampleField.FindStringSubmatch(strings.ReplaceAll(line, `\t`, "\t")); match != nil {
-			return match[1]
-		}
-	}
-	return stemOf(readsName)
+	return p.outputs.Commit()
 }

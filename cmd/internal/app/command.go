@@ -14,6 +14,8 @@ import (
 // maxErrors is the largest K of the exhaustive searches.
 const maxErrors = 15
 
+const maxThreads = 4096
+
 // A command describes one subcommand to the parser and to the reader of its help.
 type command struct {
 	name, summary string
@@ -30,6 +32,7 @@ func commands() []*command {
 	return []*command{
 		indexCommand(), alignCommand(), searchCommand(), matchesCommand(), mappabilityCommand(), extractCommand(), infoCommand(),
 		packCommand(), unpackCommand(), bwtCommand(), insertSizeCommand(), splitCommand(), reportCommand(),
+		memCommand(), bowtie2Command(), bowtie2BuildCommand(),
 		completionCommand(), manCommand(),
 	}
 }
@@ -38,8 +41,11 @@ func commands() []*command {
 func (p *process) dispatch() error {
 	all := commands()
 	app := p.newApp(all)
-	args := p.args[1:]
+	args := p.ownArguments()
 	switch {
+	case len(args) == 0 && p.alias == "bwa":
+		p.console.Answer(p.bwaUsage())
+		return errAnswered
 	case len(args) == 0:
 		return option.Errorf("name a command: %s\nRun \"fmalign help\" for more.", strings.Join(namesOf(all), ", "))
 	case slices.Contains([]string{"--version", "-V", "version"}, args[0]):
@@ -82,9 +88,15 @@ func (p *process) newApp(all []*command) *cli.App {
 // bind adds the options that every command has and hands c to the library.
 func (p *process) bind(c *command) *cli.Command {
 	var quiet, help bool
+	spell := func(short, long string) string {
+		if c.options.Has(short) { // it has another program's meaning
+			return long
+		}
+		return short + ", " + long
+	}
 	c.options = append(c.options,
-		option.Switch("-q, --quiet", &quiet, "print only warnings and errors on stderr"),
-		option.Switch("-h, --help", &help, "show this help"))
+		option.Switch(spell("-q", "--quiet"), &quiet, "print only warnings and errors on stderr"),
+		option.Switch(spell("-h", "--help"), &help, "show this help"))
 	bound := &cli.Command{
 		Name:         c.name,
 		Usage:        c.summary,
@@ -113,6 +125,13 @@ func (p *process) execute(c *command, operands []string) error {
 	if err := c.options.Exclusive(c.exclusive...); err != nil {
 		return err
 	}
+	ignored, warnings := c.options.Unheeded()
+	for _, warning := range warnings {
+		p.console.Warn(warning)
+	}
+	if len(ignored) > 0 {
+		p.console.Notef("ignored, as they have no bearing on fmalign's search: %s", strings.Join(ignored, " "))
+	}
 	defer p.console.EndProgress()
 	return c.run(p, operands)
 }
@@ -127,8 +146,9 @@ func namesOf(all []*command) []string {
 
 func unknownCommand(all []*command, typed string) error {
 	const toAlign = "to align reads, run: fmalign align REF READS [MATES]"
+	const asAln = "for bwa aln and samse or sampe, run: fmalign align -e auto REF READS [MATES]"
 	advice, known := map[string]string{
-		"mem": toAlign, "aln": toAlign, "samse": toAlign, "sampe": toAlign, "bwasw": toAlign, "map": toAlign,
+		"aln": asAln, "samse": asAln, "sampe": asAln, "bwasw": toAlign, "map": toAlign,
 		"build":   "to index a reference, run: fmalign index REF.fa",
 		"faidx":   "to fetch sequence, run: fmalign extract -x REF REGION",
 		"inspect": "to describe an index, run: fmalign info -x REF",
@@ -146,7 +166,6 @@ func unknownCommand(all []*command, typed string) error {
 }
 
 func threadsOption(threads *int) *option.Option {
-	const maxThreads = 4096
 	*threads = runtime.GOMAXPROCS(0)
 	return option.Int("-t, --threads N", threads, 1, maxThreads, "use N threads (default: the cores this process may use)")
 }

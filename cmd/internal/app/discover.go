@@ -184,6 +184,9 @@ func (p *process) named(path string) (reference, error) {
 	if strings.HasSuffix(path, archiveSuffix) {
 		return reference{}, fmt.Errorf("%s is a packed index: restore it with \"fmalign unpack\"", path)
 	}
+	if !exists(path) && (isRegular(path+".bwt") || isRegular(path+".1.bt2")) {
+		return reference{}, fmt.Errorf("%[1]s is another aligner's index; make fmalign's beside it with \"fmalign index -p %[1]s REF.fa\"", path)
+	}
 	in, err := p.open(path)
 	if err != nil {
 		return reference{}, err
@@ -205,10 +208,19 @@ func (p *process) load(ref reference, o indexOptions, mode string) (*index.Index
 	p.console.Notef("index %s, mode %s, %s", ref, mode, counted(int64(o.threads), "thread"))
 	if ref.fasta != nil {
 		p.console.Notef("%s has no index yet, so it is indexed for this run only; \"fmalign index\" keeps one", ref.fasta.Name)
-		return p.buildIndex(index.BuildOptions{Threads: o.threads}, ref.fasta)
+		alts, err := p.readAlts("", ref.fasta.Name)
+		if err != nil {
+			return nil, err
+		}
+		return p.buildIndex(index.BuildOptions{Threads: o.threads, Alts: alts}, ref.fasta)
 	}
 	for _, path := range []string{ref.indexPath, ref.fastaPath} {
 		if err := p.protect(path); err != nil {
+			return nil, err
+		}
+	}
+	if o.mmap {
+		if err := p.watchMapped(ref.indexPath); err != nil {
 			return nil, err
 		}
 	}
@@ -218,6 +230,9 @@ func (p *process) load(ref reference, o indexOptions, mode string) (*index.Index
 	}
 	if ref.fastaPath != ref.indexPath && isRegular(ref.fastaPath) && x.Stale(ref.fastaPath) {
 		p.console.Warn(fmt.Sprintf("%s has changed since it was indexed, so %s may be stale: run \"fmalign index\" again", ref.fastaPath, ref.indexPath))
+	}
+	if isRegular(ref.fastaPath+altSuffix) && countAlts(x) == 0 && len(x.Genomes()) == 0 {
+		p.console.Warn(fmt.Sprintf("%s knows no ALT contigs, though %s%s is there: index the reference again, with that file", ref.indexPath, ref.fastaPath, altSuffix))
 	}
 	return x, nil
 }

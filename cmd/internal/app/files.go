@@ -117,13 +117,15 @@ func (p *process) readLines(name string) (all []lines.Line, err error) {
 	if err != nil {
 		return nil, err
 	}
-	for line, err := range lines.Of(in.Reader) {
-		if err != nil {
+	for text := lines.NewReader(in.Reader); ; {
+		line, err := text.Next()
+		if errors.Is(err, io.EOF) {
+			return all, nil
+		} else if err != nil {
 			return nil, cannotRead(in.Name, err)
 		}
 		all = append(all, line)
 	}
-	return all, nil
 }
 
 func textsOf(all []lines.Line) (texts []string) {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"os"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/fmalign/fmalign/cmd/internal/console"
@@ -19,12 +20,13 @@ type indexArgs struct {
 	build  index.BuildOptions
 
 	collection, perRecord bool
-	list                  string
+	list, alts, prefix    string
+	// markers are the suffixes of files that pipelines look for beside another aligner's index.
+	markers []string
 }
 
 func indexCommand() *command {
 	a := new(indexArgs)
-	const nameOutput = "name the index with -o FILE"
 	return &command{
 		name:     "index",
 		summary:  "index a reference",
@@ -42,13 +44,18 @@ and the index grows only with what is new in it.`,
 			option.Size("--memory SIZE", &a.build.Memory, "peak memory for the build, as in 4G (default: to suit the machine)"),
 			option.Parsed("--sa-rate N", &a.build.SARate, parseSARate, "keep one suffix-array entry in N, a power of two up to 128 (default: 32)"),
 			option.Switch("--compact", &a.build.Compact, "leave the packed text out: the same results, more slowly, in less memory"),
+			option.Text("--alt FILE", &a.alts, "the ALT contigs, in bwa's format (default: REF.fa.alt, if it is there)"),
+			option.Switch("--bisulfite", &a.build.Bisulfite, "index for bisulfite and EM-seq reads"),
+			option.Text("-p, --prefix PREFIX", &a.prefix, "write PREFIX.fmi, as bwa index does"),
+			option.Ignored("-a, --algorithm NAME"),
+			option.Ignored("-b, --block-size N"),
 			threadsOption(&a.build.Threads),
 			option.Switch("--collection", &a.collection, "index many related genomes, one for each file").Under("Collections"),
 			option.Text("--genomes FILE", &a.list, "read the genomes from a list: lines of PATH, or NAME<tab>PATH"),
 			option.Switch("--genome-per-record", &a.perRecord, "each FASTA record is a genome, as for viruses and plasmids"),
 		},
-		exclusive: [][]string{{"--collection", "--compact"}},
-		habits:    map[string]string{"-p": nameOutput, "-d": nameOutput, "-a": "there is one algorithm, for references of any size"},
+		exclusive: [][]string{{"--collection", "--compact", "--bisulfite"}, {"--collection", "--alt"}, {"-o", "-p"}},
+		habits:    map[string]string{"-d": "name the index with -o FILE"},
 		run:       a.run,
 	}
 }
@@ -63,6 +70,12 @@ func parseSARate(value string) (int, error) {
 
 func (a *indexArgs) run(p *process, operands []string) error {
 	started := time.Now()
+	if a.prefix != "" {
+		a.output = a.prefix + indexSuffix
+	}
+	if p.alias == "bwa" {
+		a.markers = bwaMarkers
+	}
 	switch {
 	case a.collection:
 		return a.runCollection(p, operands, started)
@@ -79,6 +92,12 @@ func (a *indexArgs) run(p *process, operands []string) error {
 	if err != nil {
 		return err
 	}
+	if a.build.Alts, err = p.readAlts(a.alts, a.prefix, operands[0]); err != nil {
+		return err
+	}
+	if err := p.createMarkers(strings.TrimSuffix(file.Name(), indexSuffix), a.markers); err != nil {
+		return err
+	}
 	x, err := p.buildIndex(a.build, inputs...)
 	if err != nil {
 		return err
@@ -88,7 +107,7 @@ func (a *indexArgs) run(p *process, operands []string) error {
 	}
 	// Unrelated sequence has a run in every second row or more; each further copy lengthens the runs.
 	const repetitiveRun, smallIndex = 8, 100_000
-	if bases := x.Info().Bases; bases > smallIndex && len(x.Contigs()) > 2 && bases/x.Runs() >= repetitiveRun {
+	if bases := x.Info().Bases; bases > smallIndex && !a.build.Bisulfite && len(x.Contigs()) > 2 && bases/x.Runs() >= repetitiveRun {
 		p.console.Notef("the reference is very repetitive; if it holds several genomes of one species, --collection makes a smaller index, and MAPQ that ignores the other genomes")
 	}
 	return nil
@@ -142,7 +161,11 @@ func (p *process) createIndex(name string, source *input, stem string) (*output.
 
 func (p *process) buildIndex(options index.BuildOptions, fastas ...*input) (*index.Index, error) {
 	defer p.console.EndProgress()
-	return index.Build(p.ctx, p.reporting(options, fastas...), sourcesOf(fastas)...)
+	x, err := index.Build(p.ctx, p.reporting(options, fastas...), sourcesOf(fastas)...)
+	if err == nil {
+		p.warnOfAlts(x, options.Alts)
+	}
+	return x, err
 }
 
 // reporting sends a build's warnings and progress to the console.

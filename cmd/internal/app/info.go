@@ -67,6 +67,7 @@ type description struct {
 	SARate        int                 `json:"sa_rate"`
 	KmerLength    int                 `json:"kmer_length"`
 	Compact       bool                `json:"compact"`
+	Bisulfite     bool                `json:"bisulfite"`
 	Sections      map[string]int64    `json:"sections"`
 	Runs          int64               `json:"runs"`
 	Genomes       []string            `json:"genomes,omitempty"`
@@ -77,19 +78,20 @@ type contigDescription struct {
 	Name   string `json:"name"`
 	Length int    `json:"length"`
 	MD5    string `json:"md5"`
+	Alt    bool   `json:"alt,omitempty"`
 }
 
 func describe(x *index.Index) description {
 	info := x.Info()
 	d := description{
 		FormatVersion: info.FormatVersion, Bases: info.Bases, OccRate: info.OccRate, SARate: info.SARate,
-		KmerLength: info.KmerLength, Compact: info.Compact, Sections: info.Sections, Runs: x.Runs(),
+		KmerLength: info.KmerLength, Compact: info.Compact, Bisulfite: info.Bisulfite, Sections: info.Sections, Runs: x.Runs(),
 	}
 	for _, genome := range x.Genomes() {
 		d.Genomes = append(d.Genomes, genome.Name)
 	}
 	for _, contig := range x.Contigs() {
-		d.Contigs = append(d.Contigs, contigDescription{contig.Name, contig.Length, hex.EncodeToString(contig.MD5[:])})
+		d.Contigs = append(d.Contigs, contigDescription{contig.Name, contig.Length, hex.EncodeToString(contig.MD5[:]), contig.Alt})
 	}
 	return d
 }
@@ -110,6 +112,9 @@ k-mer length    %d
 compact         %t
 runs            %d
 `, d.FormatVersion, len(d.Contigs), d.Bases, d.OccRate, d.SARate, d.KmerLength, d.Compact, d.Runs)
+	if d.Bisulfite {
+		text = append(text, "bisulfite       true\n"...)
+	}
 	if len(d.Genomes) > 0 {
 		text = fmt.Appendf(text, "genomes         %d\n", len(d.Genomes))
 	}

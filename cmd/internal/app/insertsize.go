@@ -2,24 +2,26 @@ package app
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/fmalign/fmalign/cmd/internal/option"
 )
 
 func insertSizeCommand() *command {
-	a := newAlignArgs()
+	a := newAlignArgs(false)
 	return &command{
 		name:     "insert-size",
 		summary:  "print the -I value that align would learn",
 		operands: "[REF] READS [MATES]",
 		description: `Reads only the leading pairs. Give the value to every shard of a sample, and
 their records equal those of one run over the whole. It takes the options of
-align, but for those that name outputs, so that one list can serve both.`,
+align, but for those that name outputs, so that one list can serve both. Each
+lane gets a line.`,
 		examples: []string{
 			"model=$(fmalign insert-size ref.fa reads_1.fq.gz reads_2.fq.gz)",
 			`fmalign align -I "$model" ref.fa shard_1.fq shard_2.fq`,
 		},
-		options:   slices.Concat(a.options, a.generalOptions()),
+		options:   a.options,
 		exclusive: alignerExclusions(),
 		habits:    alignerHabits(),
 		run:       a.printInsertModel,
@@ -27,15 +29,27 @@ align, but for those that name outputs, so that one list can serve both.`,
 }
 
 func (a *alignArgs) printInsertModel(p *process, operands []string) error {
-	ref, reads, paired, err := a.begin(p, operands)
+	ref, paired, err := a.begin(p, operands)
 	if err != nil {
 		return err
 	}
 	if !paired {
 		return option.Errorf("insert sizes need pairs: give READS and MATES, or -p")
 	}
-	if _, _, err := a.start(p, ref, reads, a.learns()); err != nil {
+	x, err := a.start(p, ref)
+	if err != nil {
 		return err
 	}
-	return p.print(a.aligner.Insert.String() + "\n")
+	var text strings.Builder
+	for _, l := range a.lanes {
+		model, err := a.modelOf(p, x, l)
+		if err != nil {
+			return err
+		}
+		if groups := slices.DeleteFunc(l.feed.HeaderLines(), func(line string) bool { return !isReadGroup(line) }); len(groups) > 1 && len(a.readGroups) == 0 {
+			p.console.Warn(l.inputs[0].Name + " has several read groups, for each of which align learns a model; this one is of the leading pairs, whatever their group")
+		}
+		text.WriteString(model.String() + "\n")
+	}
+	return p.print(text.String())
 }

@@ -3,13 +3,16 @@
 package app
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"os"
 	"os/signal"
 	"runtime/pprof"
+	"sync/atomic"
 	"syscall"
+	"time"
 
 	"golang.org/x/term"
 
@@ -35,7 +38,11 @@ type process struct {
 	console *console.Console
 	outputs *output.Set
 
+	// alias is the other program that this one is run as, or empty.
+	alias      string
 	stdinTaken bool
+	// mapped is the index file that is in use in place, if any.
+	mapped atomic.Pointer[mappedFile]
 }
 
 // Main runs the command line args and returns the exit code. The caller must
@@ -50,18 +57,28 @@ func Main(build Build, args []string) int {
 		console: console.New(os.Stderr, term.IsTerminal(int(os.Stderr.Fd()))),
 		outputs: output.NewSet(os.Stdout),
 	}
+	p.outputs.Require(p.checkMapped)
 	signals := catchSignals()
 	var err error
 	running := parallel.Start(p.profiled)
-	select {
-	case <-running.Done():
-		err = running.Wait()
-	case s := <-signals:
-		err = fmt.Errorf("stopped by a signal (%s)", s)
+	for ticks, done := time.Tick(time.Second), false; err == nil && !done; {
+		select {
+		case <-running.Done():
+			if err, done = running.Wait(), true; err != nil {
+				err = cmp.Or(p.checkMapped(), err)
+			}
+		case <-ticks: // a search in a changed index may never end
+			err = p.checkMapped()
+		case s := <-signals:
+			err = fmt.Errorf("stopped by a signal (%s)", s)
+		}
 	}
 	p.outputs.Discard()
-	if err == nil {
+	switch {
+	case err == nil:
 		return exitSuccess
+	case errors.Is(err, errAnswered):
+		return exitFailure
 	}
 	p.console.Fail(err.Error())
 	if option.IsUsageError(err) || errors.Is(err, output.ErrConflict) {

@@ -44,10 +44,25 @@ func TestLines(t *testing.T) {
 			t.Errorf("got %q, %v", got, err)
 		}
 	}
-	for _, file := range []string{packed.String()[:packed.Len()-3], strings.Repeat("A", maxLine+1)} {
+	for _, file := range []string{packed.String()[:packed.Len()-3], strings.Repeat("A", 1<<20+1)} {
 		if _, err := readLines(file); !strings.HasPrefix(err.Error(), "file: ") {
 			t.Errorf("got %v", err)
 		}
+	}
+}
+
+func TestANameThatLooksLikeBasesIsRefused(t *testing.T) {
+	const guide = "GACGCATAAAGATGAGACGC"
+	for line, ambiguous := range map[string]bool{
+		"KRAS\t" + guide: true, "g1 exon2 " + guide: true, "GAC GCA TAA": true, "GACGCATAAA GATG": true, "ACGT GAYGCNTAAAGR": true,
+		guide + " KRAS": false, guide + " CAT": false, "GATC MboI": false, "GAATTC BAD": false,
+	} {
+		if _, err := readLines("\n" + line); strings.Contains(err.Error(), "line 2") != ambiguous {
+			t.Errorf("%q gives %v", line, err)
+		}
+	}
+	if got, _ := readLines("\xff\xfeA\x00C\x00 \x00x\x00"); !slices.Equal(got, []string{"x=AC"}) {
+		t.Errorf("UTF-16 gives %q", got)
 	}
 }
 

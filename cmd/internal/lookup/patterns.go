@@ -1,13 +1,15 @@
 package lookup
 
 import (
-	"bufio"
 	"bytes"
-	"errors"
+	"cmp"
 	"fmt"
 	"io"
+	"strings"
 
+	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/internal/inflate"
+	"github.com/fmalign/fmalign/internal/lines"
 	"github.com/fmalign/fmalign/seqio"
 )
 
@@ -36,9 +38,6 @@ func Listed(words []string, rest Patterns) Patterns {
 	}
 }
 
-// maxLine bounds a pattern, and a line of a file of them.
-const maxLine = 1 << 20
-
 // Lines reads a pattern from each line. Whatever follows it after a blank is
 // its name. Empty lines and those that start with "#" are skipped.
 // The source may be compressed.
@@ -47,37 +46,42 @@ func Lines(source seqio.Source) (Patterns, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", source.Name, err)
 	}
-	lines := bufio.NewScanner(text)
-	lines.Buffer(nil, maxLine)
-	lines.Split(scanLines)
+	file := lines.NewReader(text)
 	return func() (Pattern, error) {
-		for lines.Scan() {
-			words := bytes.Fields(bytes.TrimPrefix(lines.Bytes(), []byte("\ufeff")))
-			if len(words) == 0 || words[0][0] == '#' {
+		for {
+			line, err := file.Next()
+			if err == io.EOF { //nolint:errorlint // a wrapped EOF is an input that was cut
+				return Pattern{}, err
+			} else if err != nil {
+				return Pattern{}, fmt.Errorf("%s: %w", source.Name, err)
+			}
+			words, place := strings.Fields(line.Text), fmt.Sprintf("%s, line %d", source.Name, line.Number)
+			if words[0][0] == '#' {
 				continue
 			}
-			name := words[0]
-			if len(words) > 1 {
-				name = bytes.Join(words[1:], []byte(" "))
+			if namedLikeBases(words) {
+				return Pattern{}, fmt.Errorf("%s: %.60q is ambiguous, since what follows the first word looks like bases too: "+
+					"write PATTERN NAME in that order, with no blank inside the pattern, or use FASTA", place, line.Text)
 			}
-			return Pattern{Name: string(name), Letters: bytes.Clone(words[0]), File: source.Name}, nil
+			return Pattern{Name: cmp.Or(strings.Join(words[1:], " "), words[0]), Letters: []byte(words[0]), File: place}, nil
 		}
-		switch err := lines.Err(); {
-		case errors.Is(err, bufio.ErrTooLong):
-			return Pattern{}, fmt.Errorf("%s: a line is longer than %d bytes", source.Name, maxLine)
-		case err != nil:
-			return Pattern{}, fmt.Errorf("%s: %w", source.Name, err)
-		}
-		return Pattern{}, io.EOF
 	}, nil
 }
 
-// scanLines is bufio.ScanLines for lines that may also end with CR alone.
-func scanLines(data []byte, atEOF bool) (advance int, line []byte, err error) {
-	if end := bytes.IndexAny(data, "\r\n"); end >= 0 {
-		return end + 1, data[:end], nil
+// namedLikeBases says that the words after the first may be the true pattern, or more of one that is written in codons or blocks.
+// A name of a few such letters, as the gene CAT has, may still follow a longer pattern.
+func namedLikeBases(words []string) bool {
+	const longestBlock = 10
+	blocks := len(words) > 1 && len(words[0]) <= longestBlock
+	for _, word := range words[1:] {
+		plain := strings.Trim(word, "ACGTUNacgtun") == ""
+		degenerate := !strings.ContainsFunc(word, func(r rune) bool { return r > 'z' || dna.IUPAC(byte(r)) == 0 })
+		if plain && len(word) >= len(words[0]) || degenerate && len(word) >= longestBlock {
+			return true
+		}
+		blocks = blocks && plain
 	}
-	return bufio.ScanLines(data, atEOF)
+	return blocks
 }
 
 // Records reads a pattern from each record of a FASTA file.
@@ -93,8 +97,8 @@ func Records(source seqio.Source, warn func(string)) (Patterns, error) {
 			return Pattern{}, err
 		}
 		letters.Reset()
-		if _, err = letters.ReadFrom(io.LimitReader(records, maxLine+1)); letters.Len() > maxLine {
-			err = fmt.Errorf("%s: pattern %s is longer than %d bases", source.Name, name, maxLine)
+		if _, err = letters.ReadFrom(io.LimitReader(records, lines.Longest+1)); letters.Len() > lines.Longest {
+			err = fmt.Errorf("%s: pattern %s is longer than %d bases", source.Name, name, lines.Longest)
 		}
 		return Pattern{Name: name, Letters: bytes.Clone(letters.Bytes()), File: source.Name}, err
 	}, nil

@@ -16,23 +16,32 @@ import (
 
 // CopyOptions say which reads a [Copy] takes and how it writes them.
 type CopyOptions struct {
-	// Name is the file's. A "%" in it gives each mate a file, 1 and 2, and
-	// single reads among pairs the file 0; the suffix ".gz" compresses.
 	Name string
-	// Mapped selects the mapped reads, not the unmapped. A pair is mapped if either mate is.
-	Mapped bool
+	// Numbered lets a "%" in Name give each mate a file, 1 and 2, and single reads among pairs the file 0.
+	Numbered bool
+	Gzip     bool
+	// Takes is given a read's result, and its mate's or nil.
+	Takes func(own, mate *align.Result) bool
 	// Paired says that the input may hold pairs.
 	Paired bool
 	// FASTA writes FASTA, not FASTQ.
 	FASTA bool
 }
 
+// Mapped takes the mapped reads, and their mates.
+func Mapped(own, mate *align.Result) bool {
+	return len(own.Alignments) > 0 || mate != nil && len(mate.Alignments) > 0
+}
+
+// Unmapped takes the rest.
+func Unmapped(own, mate *align.Result) bool { return !Mapped(own, mate) }
+
 // A Copy writes some of a run's reads back out as reads.
 type Copy struct {
 	CopyOptions
-	split, compress bool
-	create          func(name string) (io.Writer, error)
-	files           [3]copyFile // by mate number; only the first is used unless split
+	split  bool
+	create func(name string) (io.Writer, error)
+	files  [3]copyFile // by mate number; only the first is used unless split
 }
 
 type copyFile struct {
@@ -45,13 +54,12 @@ type copyChunk [3][]byte
 
 // NewCopy creates the files that exist even if no read goes to them.
 func NewCopy(options CopyOptions, create func(name string) (io.Writer, error)) (*Copy, error) {
-	if !options.Paired {
+	if options.Numbered && !options.Paired {
 		options.Name = strings.ReplaceAll(options.Name, "%", "1")
 	}
 	c := &Copy{
 		CopyOptions: options,
-		split:       strings.Contains(options.Name, "%"),
-		compress:    strings.HasSuffix(options.Name, ".gz"),
+		split:       options.Numbered && strings.Contains(options.Name, "%"),
 		create:      create,
 	}
 	if !c.split {
@@ -63,7 +71,12 @@ func NewCopy(options CopyOptions, create func(name string) (io.Writer, error)) (
 	return c, c.open(2)
 }
 
-func (c *Copy) nameOf(mate int) string { return strings.ReplaceAll(c.Name, "%", strconv.Itoa(mate)) }
+func (c *Copy) nameOf(mate int) string {
+	if !c.split {
+		return c.Name
+	}
+	return strings.ReplaceAll(c.Name, "%", strconv.Itoa(mate))
+}
 
 // Optional names the files that are made only if a read goes to them.
 func (c *Copy) Optional() []string {
@@ -84,8 +97,11 @@ func (c *Copy) encode(dst *copyChunk, reads []seqio.Read, results []align.Result
 	}
 	for i := range reads {
 		read := &reads[i]
-		partner := i + [...]int{0, 1, -1}[read.Mate]
-		if mapped := len(results[i].Alignments)+len(results[partner].Alignments) > 0; mapped != c.Mapped {
+		var mate *align.Result
+		if read.Mate != 0 {
+			mate = &results[i+3-2*int(read.Mate)]
+		}
+		if !c.Takes(&results[i], mate) {
 			continue
 		}
 		file := &dst[0]
@@ -95,7 +111,7 @@ func (c *Copy) encode(dst *copyChunk, reads []seqio.Read, results []align.Result
 		*file = AppendRead(*file, read, c.FASTA, !c.split)
 	}
 	for i, text := range dst {
-		if c.compress && len(text) > 0 {
+		if c.Gzip && len(text) > 0 {
 			dst[i] = append(text[:0], d.deflate(text)...)
 		}
 	}
@@ -146,7 +162,7 @@ func (c *Copy) write(chunk *copyChunk) error {
 func (c *Copy) finish() error {
 	var chunk copyChunk
 	for mate, file := range c.files {
-		if c.compress && file.Writer != nil && !file.written {
+		if c.Gzip && file.Writer != nil && !file.written {
 			chunk[mate] = new(deflater).deflate(nil)
 		}
 	}

@@ -12,12 +12,16 @@ import (
 // reads, all of which wait in memory meanwhile. maxLeadingBases does so for long ones.
 const maxLeadingSingles, maxLeadingBases = 8 * align.LearningPairs, 16 << 20
 
+// leastCounted bases stand for what a very short read takes in memory.
+const leastCounted = 50
+
 // A Feed deals out the reads of a seqio.Reader, and can look ahead.
 type Feed struct {
 	reader *seqio.Reader
 	ahead  []portion    // parsed, but not yet dealt out
 	spare  *seqio.Batch // free for the next readAhead, or nil
 	ended  bool
+	groups *grouper // nil unless read groups have models of their own
 }
 
 // NewFeed takes over reader.
@@ -30,19 +34,27 @@ func (f *Feed) HeaderLines() []string { return f.reader.HeaderLines() }
 // they are depends only on the order of the reads, not on batches. Call it
 // before any read is dealt out. None is used up, and they are valid until then.
 func (f *Feed) LeadingPairs() ([]seqio.Read, error) {
-	var mates []seqio.Read
+	return f.pairsFrom(0, func(*seqio.Read) bool { return true })
+}
+
+// pairsFrom returns the next pairs whose first mates are wanted, from one read of the first portion on.
+func (f *Feed) pairsFrom(first int, wanted func(*seqio.Read) bool) (mates []seqio.Read, err error) {
 	singles, bases := 0, 0
-	for {
-		if err := f.readAhead(); err != nil || f.ended {
-			return mates, err
-		}
-		for _, read := range f.ahead[len(f.ahead)-1].parsed {
-			if bases += len(read.Seq); read.Mate == 0 {
-				singles++
-			} else {
-				mates = append(mates, read)
+	for next := 0; ; next, first = next+1, 0 {
+		if next == len(f.ahead) {
+			if err := f.readAhead(); err != nil || f.ended {
+				return mates, err
 			}
-			if len(mates) == 2*align.LearningPairs || singles == maxLeadingSingles || bases > maxLeadingBases && read.Mate != 1 {
+		}
+		reads := f.ahead[next].parsed
+		for i := first; i < len(reads); i++ {
+			read := &reads[i]
+			if bases += max(len(read.Seq), leastCounted); read.Mate == 0 {
+				singles++
+			} else if read.Mate == 2 && wanted(&reads[i-1]) {
+				mates = append(mates, reads[i-1], *read)
+			}
+			if len(mates) == 2*align.LearningPairs || singles == maxLeadingSingles || bases > maxLeadingBases {
 				return mates, nil
 			}
 		}
@@ -51,6 +63,9 @@ func (f *Feed) LeadingPairs() ([]seqio.Read, error) {
 
 // readAhead parses one more batch, or notes the end.
 func (f *Feed) readAhead() error {
+	if f.ended {
+		return nil
+	}
 	batch := orNew(f.spare)
 	f.spare = nil
 	err := f.reader.Next(batch)
@@ -70,6 +85,8 @@ type portion struct {
 	batch    *seqio.Batch
 	parsed   []seqio.Read
 	isParsed bool // parsed stands in for batch
+	// models has the insert model of each parsed read, or is nil if they all have the lane's.
+	models []*align.InsertModel
 }
 
 func (p *portion) reads() ([]seqio.Read, error) {
@@ -82,15 +99,16 @@ func (p *portion) reads() ([]seqio.Read, error) {
 // deal fills p with a whole batch, which the worker parses, or if limit is not
 // 0 with about that many reads.
 func (f *Feed) deal(p *portion, limit int) error {
-	if len(f.ahead) == 0 && !f.ended && limit > 0 {
+	if len(f.ahead) == 0 && !f.ended && (limit > 0 || f.groups != nil) {
 		if err := f.readAhead(); err != nil {
 			return err
 		}
 	}
 	switch {
 	case len(f.ahead) > 0:
+		err := f.assignModels()
 		f.dealAhead(p, limit)
-		return nil
+		return err
 	case f.ended:
 		return io.EOF
 	}
@@ -111,6 +129,9 @@ func (f *Feed) dealAhead(p *portion, limit int) {
 		limit++
 	}
 	p.parsed, p.isParsed, next.parsed = next.parsed[:limit], true, next.parsed[limit:]
+	if p.models = nil; next.models != nil {
+		p.models, next.models = next.models[:limit], next.models[limit:]
+	}
 }
 
 func orNew(batch *seqio.Batch) *seqio.Batch {

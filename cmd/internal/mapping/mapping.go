@@ -25,12 +25,16 @@ const (
 	smallPortion = 8
 )
 
+// A Reviser changes a batch in place.
+type Reviser = func(reads []seqio.Read, results []align.Result)
+
 // A Plan holds all that a run needs.
 type Plan struct {
-	Index         *index.Index
-	Options       align.Options
-	Threads       int
-	Feed          *Feed
+	Index   *index.Index
+	Options align.Options
+	Threads int
+	// NewReviser, unless nil, makes a function for each thread that may change reads and results before they are written.
+	NewReviser    func() Reviser
 	Records       *sam.Writer
 	Copies        []*Copy
 	DetailedStats bool
@@ -56,43 +60,69 @@ type job struct {
 	signs   signs
 }
 
-type run struct {
-	Plan
+// A Run aligns one lane after another.
+type Run struct {
+	plan    Plan
 	written int64
 	watch   watch
 	// portionReads is the most reads in a job, or 0 for a whole batch.
 	portionReads atomic.Int64
 
-	mu         sync.Mutex
-	collectors []*stats.Collector
+	mu sync.Mutex
+	// workers last from lane to lane. Those before busy have a thread.
+	workers []*worker
+	busy    int
 }
 
-// Run aligns every read of the feed and returns what the threads counted.
-// It leaves plan.Records to be finished.
-func Run(plan Plan) ([]*stats.Collector, error) {
-	r := &run{Plan: plan, watch: watch{options: plan.Options, warn: plan.Warn}}
+// New starts a run.
+func New(plan Plan) *Run {
+	r := &Run{plan: plan, watch: watch{options: plan.Options, warn: plan.Warn}}
 	if plan.Options.Report > manyHits {
 		r.portionReads.Store(smallPortion)
 	}
-	err := pipeline.Run(plan.Threads, pipeline.Stages[job]{
-		Read:      func(j *job) error { return plan.Feed.deal(&j.portion, int(r.portionReads.Load())) },
-		NewWorker: r.newWorker,
-		Write:     r.write,
+	return r
+}
+
+// Align aligns every read of a lane, which has an insert model and one of the read groups of Plan.Records.
+func (r *Run) Align(feed *Feed, model align.InsertModel, readGroup int) error {
+	r.busy, r.watch.options.Insert = 0, model
+	err := pipeline.Run(r.plan.Threads, pipeline.Stages[job]{
+		Read: func(j *job) error { return feed.deal(&j.portion, int(r.portionReads.Load())) },
+		NewWorker: func() (func(*job) error, error) {
+			w, err := r.takeWorker()
+			if err != nil {
+				return nil, err
+			}
+			w.encoder.UseReadGroup(readGroup)
+			return w.process, w.aligner.SetInsert(model)
+		},
+		Write: r.write,
 	})
 	if err != nil {
-		return nil, err
+		return err
 	}
+	r.watch.endLane()
+	return feed.reader.Close()
+}
+
+// Finish returns what the threads counted. It leaves Plan.Records to be finished.
+func (r *Run) Finish() (collectors []*stats.Collector, err error) {
 	r.watch.finish()
-	for _, c := range plan.Copies {
+	for _, c := range r.plan.Copies {
 		if err := c.finish(); err != nil {
 			return nil, err
 		}
 	}
-	return r.collectors, plan.Feed.reader.Close()
+	for _, w := range r.workers {
+		collectors = append(collectors, w.collector)
+	}
+	return collectors, nil
 }
 
 type worker struct {
 	aligner   *align.Aligner
+	mixer     mixer
+	revise    Reviser
 	encoder   *sam.Encoder
 	collector *stats.Collector
 	copies    []*Copy
@@ -103,27 +133,51 @@ type worker struct {
 	genomes []string
 }
 
-func (r *run) newWorker() (func(*job) error, error) {
-	aligner, err := align.New(r.Index, r.Options)
+func (r *Run) takeWorker() (*worker, error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.busy == len(r.workers) {
+		w, err := r.newWorker()
+		if err != nil {
+			return nil, err
+		}
+		r.workers = append(r.workers, w)
+	}
+	r.busy++
+	return r.workers[r.busy-1], nil
+}
+
+func (r *Run) newWorker() (*worker, error) {
+	plan := &r.plan
+	aligner, err := align.New(plan.Index, plan.Options)
 	if err != nil {
 		return nil, err
 	}
-	w := &worker{aligner: aligner, collector: stats.NewCollector(r.Index.Contigs(), r.DetailedStats), copies: r.Copies, traced: r.Traced, watch: &r.watch}
+	w := &worker{
+		aligner: aligner, encoder: plan.Records.NewEncoder(), collector: stats.NewCollector(plan.Index.Contigs(), plan.DetailedStats),
+		copies: plan.Copies, traced: plan.Traced, watch: &r.watch,
+	}
 	var names []string
-	for _, genome := range r.Index.Genomes() {
+	for _, genome := range plan.Index.Genomes() {
 		names = append(names, genome.Name)
 	}
-	if r.CountGenomes {
+	if plan.CountGenomes {
 		w.collector.CountGenomes(names)
 	}
-	if r.GenomeHits != nil {
+	if plan.GenomeHits != nil {
 		w.genomes = names
 	}
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	w.encoder = r.Records.NewEncoder()
-	r.collectors = append(r.collectors, w.collector)
-	return w.process, nil
+	if plan.NewReviser != nil {
+		w.revise = plan.NewReviser()
+	}
+	return w, nil
+}
+
+func (w *worker) align(reads []seqio.Read, models []*align.InsertModel) ([]align.Result, error) {
+	if models != nil {
+		return w.mixer.align(w.aligner, reads, models)
+	}
+	return w.aligner.Align(reads), nil
 }
 
 func (w *worker) process(j *job) error {
@@ -131,8 +185,14 @@ func (w *worker) process(j *job) error {
 	if err != nil {
 		return err
 	}
-	j.count, j.traces = len(reads), w.trace(reads)
-	results := w.aligner.Align(reads)
+	j.count, j.traces = len(reads), w.trace(reads, j.models)
+	results, err := w.align(reads, j.models)
+	if err != nil {
+		return err
+	}
+	if w.revise != nil {
+		w.revise(reads, results)
+	}
 	j.hits = 0
 	for i := range results {
 		j.hits += len(results[i].Alignments)
@@ -164,23 +224,27 @@ func (w *worker) appendHolders(text []byte, reads []seqio.Read, results []align.
 }
 
 // trace explains each single read or pair that has the traced name.
-func (w *worker) trace(reads []seqio.Read) (traces []string) {
+func (w *worker) trace(reads []seqio.Read, models []*align.InsertModel) (traces []string) {
 	for i := 0; i < len(reads) && w.traced != ""; i++ {
 		if mate := int(reads[i].Mate); mate < 2 && string(reads[i].Name) == w.traced {
+			if models != nil && models[i] != nil {
+				_ = w.aligner.SetInsert(*models[i]) // aligning the batch reports a faulty one
+			}
 			traces = append(traces, w.aligner.Trace(reads[i:i+1+mate]))
 		}
 	}
 	return traces
 }
 
-func (r *run) write(j *job) error {
+func (r *Run) write(j *job) error {
+	plan := &r.plan
 	for _, text := range j.traces {
-		r.Trace(text)
+		plan.Trace(text)
 	}
-	if err := r.Records.Write(&j.records); err != nil {
+	if err := plan.Records.Write(&j.records); err != nil {
 		return err
 	}
-	for i, c := range r.Copies {
+	for i, c := range plan.Copies {
 		if err := c.write(&j.copies[i]); err != nil {
 			return err
 		}
@@ -188,13 +252,13 @@ func (r *run) write(j *job) error {
 	if reads := r.portionReads.Load(); reads > 0 {
 		r.portionReads.Store(max(smallPortion, min(2*reads, int64(j.count*jobRecords/(j.hits+1)))))
 	}
-	if r.GenomeHits != nil {
-		if _, err := r.GenomeHits.Write(j.holders); err != nil {
+	if plan.GenomeHits != nil {
+		if _, err := plan.GenomeHits.Write(j.holders); err != nil {
 			return err
 		}
 	}
 	r.watch.add(j.signs)
 	r.written += int64(j.count)
-	r.Progress(r.written)
+	plan.Progress(r.written)
 	return nil
 }

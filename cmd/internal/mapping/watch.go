@@ -103,16 +103,20 @@ func (w *watch) judgeStretch() {
 	modelled := w.options.Insert != align.InsertModel{} && (w.options.Mode == align.Local || w.options.Mode == align.EndToEnd)
 	if share := 100 * w.sum.misfit / w.sum.telling; share >= misfitPercent && modelled && !w.warnedMisfit {
 		w.warnedMisfit = true
-		w.warn(fmt.Sprintf("%d%% of the pairs before read %d do not fit the insert model %v; if the input holds several libraries, align each on its own",
+		w.warn(fmt.Sprintf("%d%% of the pairs before read %d do not fit the insert model %v; if the input holds several libraries, give each as a lane or read group of its own",
 			share, w.sum.reads, w.options.Insert))
 	}
 	w.sum.telling, w.sum.misfit = 0, 0
 }
 
-func (w *watch) finish() {
+func (w *watch) endLane() {
 	if w.sum.telling >= leastPairs {
 		w.judgeStretch()
 	}
+	w.sum.telling, w.sum.misfit = 0, 0
+}
+
+func (w *watch) finish() {
 	if w.sum.noisy > 0 && 100*w.sum.noisy >= noisyPercent*w.sum.long {
 		w.warn(fmt.Sprintf("%d of %d long reads are unmapped or differ by over %d%%; the method is for reads with about 2%% errors or fewer, and may clip or lose noisy ones",
 			w.sum.noisy, w.sum.long, 100/noisyBases))

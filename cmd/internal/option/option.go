@@ -35,8 +35,10 @@ type Option struct {
 
 	set        func(value string) error
 	numberHint string
-	given      bool
-	refusal    error
+	// values has each different one that the command line held.
+	values           []string
+	repeats, ignored bool
+	refusal          error
 }
 
 // Func declares an option that passes each of its values to set. The spelling
@@ -53,6 +55,23 @@ func Func(spelling, usage string, set func(value string) error) *Option {
 // Under puts a heading above the option in the help.
 func (o *Option) Under(heading string) *Option {
 	o.Heading = heading
+	return o
+}
+
+// Repeatable says that each of several values counts.
+func (o *Option) Repeatable() *Option {
+	o.repeats = true
+	return o
+}
+
+// Ignored declares another program's option that has no bearing on the result.
+func Ignored(spelling string) *Option {
+	return Func(spelling, "ignored", func(string) error { return nil }).Ignore()
+}
+
+// Ignore lists the option among those that are not heeded.
+func (o *Option) Ignore() *Option {
+	o.ignored = true
 	return o
 }
 
@@ -95,12 +114,14 @@ func (o *Option) String() string {
 func (o *Option) Names() []string { return []string{strings.TrimPrefix(o.Long, "--")} }
 
 // IsSet reports whether the command line held the option.
-func (o *Option) IsSet() bool { return o.given }
+func (o *Option) IsSet() bool { return len(o.values) > 0 }
 
 // Apply registers the option with the parser.
 func (o *Option) Apply(flags *flag.FlagSet) error {
 	flags.Func(o.Names()[0], o.Usage, func(value string) error {
-		o.given = true
+		if !slices.Contains(o.values, value) {
+			o.values = append(o.values, value)
+		}
 		if err := o.set(value); err != nil {
 			o.refusal = Errorf("%s %q: %w", o.Spellings()[0], value, err)
 		}
@@ -123,7 +144,22 @@ func (l List) find(spelling string) *Option {
 
 // Given returns those of the named options that the command line held.
 func (l List) Given(spellings ...string) []string {
-	return slices.DeleteFunc(slices.Clone(spellings), func(s string) bool { return !l.find(s).given })
+	return slices.DeleteFunc(slices.Clone(spellings), func(s string) bool { return !l.find(s).IsSet() })
+}
+
+// Has says whether an option is spelled so.
+func (l List) Has(spelling string) bool { return l.find(spelling) != nil }
+
+// Unheeded returns the ignored options that the command line held, and a warning for each other that lost a value to a later one.
+func (l List) Unheeded() (ignored, warnings []string) {
+	for _, o := range l {
+		if name := o.Spellings()[0]; o.ignored && o.IsSet() {
+			ignored = append(ignored, name)
+		} else if len(o.values) > 1 && !o.repeats {
+			warnings = append(warnings, fmt.Sprintf("%s is given as %q and as %q; the last one counts", name, o.values[0], o.values[1]))
+		}
+	}
+	return ignored, warnings
 }
 
 // Exclusive refuses a command line with more than one option of any group.

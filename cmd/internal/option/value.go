@@ -42,6 +42,12 @@ func Text(spelling string, dst *string, usage string) *Option {
 	}, usage)
 }
 
+// Texts is Text for an option that may be repeated.
+func Texts(spelling string, dst *[]string, usage string) *Option {
+	var value string
+	return Text(spelling, &value, usage).Then(func() { *dst = append(*dst, value) }).Repeatable()
+}
+
 // Int declares an option whose value is a decimal number from low to high.
 func Int(spelling string, dst *int, low, high int, usage string) *Option {
 	return Parsed(spelling, dst, func(value string) (int, error) {

@@ -29,6 +29,7 @@ type Set struct {
 	files    []*File
 	obsolete []string
 	ended    bool
+	required func() error
 }
 
 type input struct {
@@ -139,6 +140,9 @@ func (s *Set) Supersede(names ...string) {
 	s.obsolete = append(s.obsolete, names...)
 }
 
+// Require has the commit fail if a check does.
+func (s *Set) Require(check func() error) { s.required = check }
+
 // Commit closes every output and, only if all are complete, gives them their
 // names in the order of their creation.
 func (s *Set) Commit() error {
@@ -146,6 +150,11 @@ func (s *Set) Commit() error {
 	defer s.mu.Unlock()
 	if s.ended {
 		return errors.New("the outputs were discarded")
+	}
+	if s.required != nil {
+		if err := s.required(); err != nil {
+			return err
+		}
 	}
 	for _, f := range s.files {
 		if err := f.complete(); err != nil {

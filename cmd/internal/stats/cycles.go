@@ -4,6 +4,7 @@ import (
 	hts "github.com/biogo/hts/sam"
 
 	"github.com/fmalign/fmalign/align"
+	"github.com/fmalign/fmalign/cmd/internal/mismatch"
 )
 
 // A cycleCounter gathers [Cycles]. It counts only where reads and their aligned
@@ -22,8 +23,10 @@ func (c *cycleCounter) add(length int, a *align.Alignment) (clippedAtEnd bool) {
 	c.lengths.count(length)
 	c.alignedStarts.count(head)
 	c.alignedEnds.count(length - tail)
-	if a.Edits > 0 {
-		c.addMismatches(length, a)
+	for cycle := range mismatch.Of(a, length) {
+		if cycle < maxHistogramValue {
+			c.mismatches.count(cycle)
+		}
 	}
 	return tail > 0
 }
@@ -33,48 +36,6 @@ func clipLength(op hts.CigarOp) int {
 		return 0
 	}
 	return op.Len()
-}
-
-// addMismatches walks the MD tag, which counts only the columns of M operations.
-func (c *cycleCounter) addMismatches(length int, a *align.Alignment) {
-	cursor := cigarCursor{rest: a.Cigar}
-	column, matches, deleting := 0, 0, false
-	for _, letter := range a.MD {
-		switch {
-		case '0' <= letter && letter <= '9':
-			matches, deleting = matches*10+int(letter-'0'), false
-		case letter == '^':
-			column, matches, deleting = column+matches, 0, true
-		case !deleting:
-			column += matches
-			cycle := cursor.readOffset(column)
-			if a.Flags&hts.Reverse != 0 {
-				cycle = length - 1 - cycle
-			}
-			if cycle < maxHistogramValue {
-				c.mismatches.count(cycle)
-			}
-			column, matches = column+1, 0
-		}
-	}
-}
-
-// A cigarCursor turns ascending M columns into offsets in the read.
-type cigarCursor struct {
-	rest               hts.Cigar
-	columns, readAlone int // M bases, and clipped or inserted bases, before rest
-}
-
-func (c *cigarCursor) readOffset(column int) int {
-	for ; c.columns <= column && len(c.rest) > 0; c.rest = c.rest[1:] {
-		switch op := c.rest[0]; op.Type() {
-		case hts.CigarMatch:
-			c.columns += op.Len()
-		case hts.CigarInsertion, hts.CigarSoftClipped:
-			c.readAlone += op.Len()
-		}
-	}
-	return column + c.readAlone
 }
 
 func (c *cycleCounter) total() Cycles {

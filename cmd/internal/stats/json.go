@@ -85,7 +85,7 @@ func (s *Stats) check() error {
 		return errors.New("the run's time is negative")
 	case max(c.Unique, c.Multiple, c.Unmapped) > c.Reads || c.Mapped()+c.Unmapped != c.Reads:
 		return errors.New("unique, multiple and unmapped do not add up to reads")
-	case c.TooManyHits > c.Unmapped || c.Paired > c.Reads || c.Proper > c.Paired || c.Proved > c.Mapped():
+	case c.TooManyHits > c.Unmapped || c.Paired > c.Reads || c.Proper > c.Paired || max(c.Proved, c.Duplicates) > c.Mapped():
 		return errors.New("a count is larger than the one that it is part of")
 	case s.MapQ.Sum() != c.Mapped():
 		return errors.New("the mapq histogram does not add up to the mapped reads")

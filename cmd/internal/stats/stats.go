@@ -17,6 +17,9 @@ type Run struct {
 	Seconds     float64 `json:"seconds"`
 }
 
+// Several stands for a value in which the parts of a whole differ.
+const Several = "several"
+
 // Stats holds the figures of one run, or of several shards added up.
 type Stats struct {
 	Run    Run    `json:"run"`
@@ -37,6 +40,8 @@ type Counts struct {
 	Proper      uint64 `json:"proper"`
 	// Proved reads are mapped with a score that reaches their bound.
 	Proved uint64 `json:"proved"`
+	// Duplicates are those that --mark-duplicates flagged.
+	Duplicates uint64 `json:"duplicates"`
 }
 
 // Details are the figures that only a detailed [Collector] keeps.
@@ -77,6 +82,7 @@ func (c *Counts) add(other Counts) {
 	c.Paired += other.Paired
 	c.Proper += other.Proper
 	c.Proved += other.Proved
+	c.Duplicates += other.Duplicates
 }
 
 // add takes the layout of other's coverage if d has none; otherwise the two must be alike.
@@ -136,7 +142,7 @@ func (s *Stats) addRun(shard *Stats) error {
 
 func common(a, b string) string {
 	if a != b {
-		return "several"
+		return Several
 	}
 	return a
 }

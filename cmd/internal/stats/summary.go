@@ -28,7 +28,10 @@ func (s *Stats) Summary() string {
 	if c.Proved > 0 {
 		line("proved", c.Proved, c.Mapped(), " of mapped reads")
 	}
-	if c.Paired > 0 && s.Run.InsertModel != "" {
+	if c.Duplicates > 0 {
+		line("duplicates", c.Duplicates, c.Mapped(), " of mapped reads")
+	}
+	if c.Paired > 0 && s.Run.InsertModel != "" && s.Run.InsertModel != Several {
 		fmt.Fprintf(&text, "%-13s -I %s\n", "insert model", s.Run.InsertModel)
 	}
 	if s.Run.Seconds > 0 {

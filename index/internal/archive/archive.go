@@ -80,7 +80,7 @@ func Unpack(ctx context.Context, r io.Reader, threads int) (_ *genome.Genome, er
 		return nil, err
 	}
 	_, _ = in.Discard(store.HeaderBytes) // they are buffered
-	g := new(genome.Genome)
+	g := &genome.Genome{Converted: header.Converted != 0}
 	defer func() {
 		if err != nil {
 			g.Memory.Free()

@@ -31,6 +31,9 @@ func derive(ctx context.Context, g *genome.Genome, landmarks []int, kmerLength i
 	if err != nil {
 		return err
 	}
+	if g.Converted {
+		g.Unconvert()
+	}
 	return g.FM.DeriveKmers(ctx, &g.Memory, kmerLength, threads)
 }
 
@@ -92,7 +95,7 @@ func deriveTiling(ctx context.Context, g *genome.Genome, tiles []byte, threads i
 
 // Verify checks that every part of a genome is what its BWT gives.
 func Verify(ctx context.Context, g *genome.Genome, threads int) error {
-	twin := &genome.Genome{Layout: g.Layout}
+	twin := &genome.Genome{Layout: g.Layout, Converted: g.Converted}
 	defer twin.Memory.Free()
 	if err := twin.Allocate(g.FM.Rows, g.FM.SampleShift, g.Compact()); err != nil {
 		return err

@@ -26,9 +26,12 @@ type Options struct {
 	Memory      int64
 	SampleShift int
 	Compact     bool
-	Warn        func(message string)
-	Progress    func(stage string, done, total int64)
-	Limits      Limits
+	Converted   bool
+	// Alts has the names of the ALT contigs.
+	Alts     map[string]bool
+	Warn     func(message string)
+	Progress func(stage string, done, total int64)
+	Limits   Limits
 }
 
 // Limits are thresholds that only tests lower.
@@ -51,7 +54,7 @@ func DefaultLimits() Limits {
 
 // Build indexes the contigs of the sources, in order.
 func Build(ctx context.Context, options Options, sources []seqio.Source) (_ *genome.Genome, err error) {
-	g := new(genome.Genome)
+	g := &genome.Genome{Converted: options.Converted}
 	var scratch mem.Arena
 	defer func() {
 		scratch.Free()
@@ -61,7 +64,7 @@ func Build(ctx context.Context, options Options, sources []seqio.Source) (_ *gen
 	}()
 	budget := newBudget(options)
 	textOwner := &g.Memory
-	if options.Compact {
+	if options.Compact || options.Converted {
 		textOwner = &scratch
 	}
 	text, err := readReference(ctx, options, budget, sources, &g.Layout, textOwner)
@@ -81,6 +84,14 @@ func indexText(ctx context.Context, options Options, budget *budget, text text, 
 		if g.Text, err = text.intoPlanes(ctx, options.Threads); err != nil {
 			return err
 		}
+	}
+	if g.Converted {
+		g.Unconvert()
+		whole := g.Text
+		if g.Text, err = mem.Make[uint64](&g.Memory, len(whole)); err != nil {
+			return err
+		}
+		copy(g.Text, whole)
 	}
 	for _, arena := range done {
 		arena.Free()

@@ -193,7 +193,7 @@ func (c *collector) indexCore(ctx context.Context, g *genome.Genome) error {
 	c.core = text{}
 	debug.FreeOSMemory() // the budget counts on it
 	c.budget.layoutBytes += 16 * cap(c.tiles)
-	core, err := writer.finish(binary.LittleEndian.Uint64(digest[:]), &g.Memory)
+	core, err := writer.finish(binary.LittleEndian.Uint64(digest[:]), false, &g.Memory)
 	if err != nil {
 		return err
 	}

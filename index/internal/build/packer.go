@@ -19,6 +19,9 @@ type packer struct {
 	// The pending run of a letter that is no base.
 	runLetter byte
 	runLength int
+	// spellings are the contig's. With spelling set, the last may still grow.
+	spellings []genome.Spelling
+	spelling  bool
 }
 
 // fourLetters spells each byte of four codes, the first letter in the highest byte.
@@ -44,7 +47,7 @@ func packEight(letters []byte) (uint64, bool) {
 // pack adds upper-case letters to the current contig.
 func (p *packer) pack(letters []byte) {
 	for len(letters) > 0 {
-		if p.runLength == 0 && p.offset > 0 {
+		if p.runLength == 0 && p.offset > 0 && !p.spelling {
 			letters = p.packBases(letters)
 		}
 		few := min(len(letters), 32)
@@ -77,9 +80,13 @@ func (p *packer) packLetter(letter byte) {
 	}
 	switch {
 	case letter == 'U':
+		p.spell(letter)
 		letter = 'T'
 	case letter < 'A':
+		p.spell(letter)
 		letter = 'N'
+	case p.spelling && (letter == 'T' || p.spellings[len(p.spellings)-1].Letter != 'U'):
+		p.spelling = false
 	}
 	if p.runLength > 0 && letter != p.runLetter {
 		p.endRun()
@@ -91,6 +98,15 @@ func (p *packer) packLetter(letter byte) {
 		p.runLetter = letter
 		p.runLength++
 	}
+}
+
+// spell notes that the next letter of the contig is stored as another.
+func (p *packer) spell(letter byte) {
+	at := int32(p.offset + p.runLength)
+	if !p.spelling || p.spellings[len(p.spellings)-1].Letter != letter {
+		p.spellings = append(p.spellings, genome.Spelling{Start: at, Letter: letter})
+	}
+	p.spellings[len(p.spellings)-1].End, p.spelling = at+1, true
 }
 
 func (p *packer) endRun() {
@@ -126,6 +142,7 @@ func (p *packer) endContig(contig genome.Contig) {
 		p.endRun()
 	}
 	p.closeSegment()
+	contig.Spellings, p.spellings, p.spelling = p.spellings, nil, false
 	p.layout.Contigs = append(p.layout.Contigs, contig)
 	p.offset = 0
 }

@@ -71,7 +71,7 @@ func readReference(ctx context.Context, options Options, budget *budget, sources
 			return text{}, err
 		}
 	}
-	if rows := paddedLength(l.text.length); !budget.fits(rows) {
+	if rows := l.rows(); !budget.fits(rows) {
 		return text{}, budget.refusal(rows)
 	}
 	layout.Prepare()
@@ -79,7 +79,15 @@ func readReference(ctx context.Context, options Options, budget *budget, sources
 	for i := range layout.Contigs {
 		l.digest.Write(layout.Contigs[i].MD5[:])
 	}
-	return l.text.finish(binary.LittleEndian.Uint64(l.digest.Sum(nil)), arena)
+	return l.text.finish(binary.LittleEndian.Uint64(l.digest.Sum(nil)), options.Converted, arena)
+}
+
+// rows returns those of an index of the text so far.
+func (l *referenceLoader) rows() int {
+	if l.Converted {
+		return 2 * paddedLength(l.text.length)
+	}
+	return paddedLength(l.text.length)
 }
 
 func (l *referenceLoader) load(ctx context.Context, source seqio.Source) error {
@@ -106,7 +114,7 @@ func (l *referenceLoader) load(ctx context.Context, source seqio.Source) error {
 	}
 	l.empty.warn(l.Warn, source.Name, "empty, and left out")
 	l.forbidden.warn(l.Warn, source.Name, "SAM forbids this name; it is kept, but other tools may refuse it")
-	l.alternate.warn(l.Warn, source.Name, "ALT and HLA contigs repeat the primary assembly, which lowers MAPQ there; prefer the no-alt analysis set")
+	l.alternate.warn(l.Warn, source.Name, "ALT and HLA contigs repeat the primary assembly, which lowers MAPQ there; name them in an .alt file, or use the no-alt analysis set")
 	return nil
 }
 
@@ -129,7 +137,7 @@ func (l *referenceLoader) loadContig(ctx context.Context, letters io.Reader, pla
 	}
 	l.seenIn[place.name] = place.file
 	l.nameBytes += len(place.name)
-	contig := genome.Contig{Name: place.name}
+	contig := genome.Contig{Name: place.name, Alt: l.Alts[place.name]}
 	l.digest.Reset()
 	for {
 		n, err := letters.Read(l.buffer)
@@ -159,7 +167,7 @@ func (l *referenceLoader) loadContig(ctx context.Context, letters io.Reader, pla
 	if !samName.MatchString(place.name) {
 		l.forbidden.add(place.name)
 	}
-	if strings.HasSuffix(place.name, "_alt") || strings.HasPrefix(place.name, "HLA-") {
+	if !contig.Alt && (strings.HasSuffix(place.name, "_alt") || strings.HasPrefix(place.name, "HLA-")) {
 		l.alternate.add(place.name)
 	}
 	l.digesting.Wait()
@@ -195,7 +203,7 @@ func (l *referenceLoader) take(letters []byte) {
 // learn how much memory would do.
 func (l *referenceLoader) checkBudget() {
 	l.budget.layoutBytes = 2*l.nameBytes + recordBytes*(len(l.layout.Contigs)+len(l.layout.Segments)+len(l.layout.Runs))
-	if !l.text.discard && !l.budget.fits(paddedLength(l.text.length)) {
+	if !l.text.discard && !l.budget.fits(l.rows()) {
 		l.text.discard = true
 		l.text.free()
 	}

@@ -137,13 +137,15 @@ func paddedLength(length int) int { return (length + 2*period + 63) / period * p
 
 // finish pads the text and joins its chunks. The padding is longer than the
 // cover's period and, being seeded by the contigs' digests, occurs nowhere
-// else; so no two rotations are equal.
-func (w *textWriter) finish(seed uint64, arena *mem.Arena) (t text, err error) {
+// else; so no two rotations are equal. With converted, the text is there twice, as genome.Genome.Converted says.
+func (w *textWriter) finish(seed uint64, converted bool, arena *mem.Arena) (t text, err error) {
 	w.putFiller(paddedLength(w.length)-w.length, seed)
 	if w.err != nil {
 		return t, w.err
 	}
-	t.length = w.length
+	if t.length = w.length; converted {
+		t.length *= 2
+	}
 	if t.words, err = mem.Make[uint64](arena, t.length/32+wrapWords); err != nil {
 		return t, err
 	}
@@ -151,6 +153,13 @@ func (w *textWriter) finish(seed uint64, arena *mem.Arena) (t text, err error) {
 	for _, chunk := range w.chunks {
 		filled += copy(t.words[filled:], chunk.words)
 		chunk.memory.Free()
+	}
+	if converted {
+		const lowBits = 0x5555555555555555
+		for i, word := range t.words[:filled] {
+			t.words[i], t.words[filled+i] = word|word&lowBits<<1, word&^(^word&lowBits<<1)
+		}
+		filled *= 2
 	}
 	for i := range wrapWords {
 		t.words[filled+i] = t.words[i]

@@ -14,17 +14,16 @@ import (
 	"github.com/fmalign/fmalign/internal/packed"
 )
 
-// The versions of the format. Only a collection needs the second, so that older programs read every other index.
+// The versions of the format. The second is used only where it is needed, so that older programs read every other index.
 const (
 	plainVersion = 1
-	// Newest is also the version of a collection's archive.
-	Newest = 2
+	newest       = 2
 )
 
 // VersionOf returns the version of a genome's index, and of its archive.
 func VersionOf(g *genome.Genome) int {
-	if g.Tiling != nil {
-		return Newest
+	if g.Tiling != nil || g.Converted || g.Annotated() {
+		return newest
 	}
 	return plainVersion
 }
@@ -54,7 +53,7 @@ type Header struct {
 	SampleShift uint8
 	KmerLength  uint8
 	Compact     uint8
-	_           uint8
+	Converted   uint8
 	Rows        uint64
 	LayoutBytes uint64
 	// TileWords and CopyWords are 0, except in a collection.
@@ -74,6 +73,9 @@ func NewHeader(magic string, g *genome.Genome, layoutBytes int) Header {
 	}
 	if g.Compact() {
 		h.Compact = 1
+	}
+	if g.Converted {
+		h.Converted = 1
 	}
 	if g.Tiling != nil {
 		h.TileWords, h.CopyWords = uint64(len(g.Tiling.Words)), uint64(len(g.Tiling.CopyWords))
@@ -97,12 +99,13 @@ func DecodeHeader(data []byte, kind, magic string) (h Header, err error) {
 		return h, fmt.Errorf("the %s is cut short, within its header", kind)
 	}
 	switch {
-	case h.Version > Newest:
-		return h, fmt.Errorf("the %s has format version %d, and this program reads up to %d: it is damaged, or needs a newer fmalign", kind, h.Version, Newest)
+	case h.Version > newest:
+		return h, fmt.Errorf("the %s has format version %d, and this program reads up to %d: it is damaged, or needs a newer fmalign", kind, h.Version, newest)
 	case h.Checksum != Checksum(data[:HeaderBytes-4]):
 		return h, Damaged(kind, errors.New("its header fails its checksum"))
 	case h.Version == 0, h.Rows == 0, h.Rows > maxRows, h.Rows%genome.ChunkBases != 0, h.LayoutBytes > 1<<46,
-		h.SampleShift > fm.MaxSampleShift, h.Compact > 1, h.Collection() != (h.TileWords > 0), max(h.TileWords, h.CopyWords) > 1<<40, h.Collection() && h.Compact != 0,
+		h.SampleShift > fm.MaxSampleShift, max(h.TileWords, h.CopyWords) > 1<<40,
+		uint64(h.Compact)+uint64(h.Converted)+min(h.TileWords, 1) > 1, h.Version == plainVersion && (h.Collection() || h.Converted != 0), h.Rows>>h.Converted%genome.ChunkBases != 0,
 		h.KmerLength == 0, int(h.KmerLength) > fm.MaxKmerLength(int(h.Rows)):
 		return h, Damaged(kind, errors.New("its header is inconsistent"))
 	}
@@ -110,17 +113,17 @@ func DecodeHeader(data []byte, kind, magic string) (h Header, err error) {
 }
 
 // Collection says whether the file holds one.
-func (h Header) Collection() bool { return h.Version > plainVersion }
+func (h Header) Collection() bool { return h.TileWords > 0 }
 
 // DecodeLayout decodes the layout that follows the header.
 func (h Header) DecodeLayout(data []byte) (genome.Layout, error) {
 	if h.Collection() { // its text is longer than its rows
 		return genome.DecodeLayout(data, maxRows)
 	}
-	return genome.DecodeLayout(data, int(h.Rows))
+	return genome.DecodeLayout(data, int(h.Rows>>h.Converted))
 }
 
-const maxRows = 1<<40 + 1<<12
+const maxRows = 1<<41 + 1<<13
 
 // Damaged words the error for a file that is not as it was written.
 func Damaged(kind string, cause error) error {
@@ -138,7 +141,7 @@ type section struct {
 func (h Header) sections(g *genome.Genome) []section {
 	rows := int(h.Rows)
 	width := packed.WidthFor(rows)
-	last := section{"text", &g.Text, genome.TextWords(rows)}
+	last := section{"text", &g.Text, genome.TextWords(rows >> h.Converted)}
 	if h.Compact != 0 {
 		last = section{"inverse_samples", &g.Inverse.Words, packed.WordsFor(rows/genome.ChunkBases, width)}
 	}

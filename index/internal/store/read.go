@@ -27,7 +27,7 @@ func Read(file *os.File, mapped bool, threads int) (_ *genome.Genome, err error)
 	if err != nil {
 		return nil, err
 	}
-	g := &genome.Genome{Saved: status.ModTime()}
+	g := &genome.Genome{Saved: status.ModTime(), Converted: header.Converted != 0}
 	defer func() {
 		if err != nil {
 			g.Memory.Free()

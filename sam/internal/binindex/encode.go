@@ -49,6 +49,9 @@ func (e *encoder) bins(c *contig) {
 	}
 	bins := c.bins()
 	e.count(len(bins) + 1)
+	if e.isCSI() { // htsjdk takes the last bin for the one with the last records
+		e.summary(c)
+	}
 	for _, stretches := range bins {
 		bin := stretches[0].bin
 		e.count(int(bin))
@@ -61,7 +64,9 @@ func (e *encoder) bins(c *contig) {
 			e.offset(s.end)
 		}
 	}
-	e.summary(c)
+	if !e.isCSI() {
+		e.summary(c)
+	}
 }
 
 // summary writes the false bin that holds a contig's extent and counts.

@@ -108,14 +108,14 @@ func (s *Sorter) mergeNewestRuns() error {
 
 // Drain calls emit for every record, by key and then in the order they were
 // added. A record is valid only during its call. Drain is called once.
-func (s *Sorter) Drain(ctx context.Context, emit func(record []byte) error) error {
+func (s *Sorter) Drain(ctx context.Context, emit func(key uint64, record []byte) error) error {
 	defer context.AfterFunc(ctx, s.cancel)()
 	last := s.filling.sorted()
 	if err := s.spill.Wait(); err != nil {
 		return cmp.Or(ctx.Err(), err)
 	}
 	s.spilling = nil
-	return merge(ctx, append(readRuns(s.runs), last), func(item item) error { return emit(item.record()) })
+	return merge(ctx, append(readRuns(s.runs), last), func(item item) error { return emit(item.key(), item.record()) })
 }
 
 // Close stops the work in the background and releases files and memory.

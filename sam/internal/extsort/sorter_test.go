@@ -60,7 +60,7 @@ func TestEqualsStableSort(t *testing.T) {
 			t.Errorf("%+v: %d files are open and %d have a name (%v)", c, len(s.runs), len(names), err)
 		}
 		slices.SortStableFunc(records, func(a, b keyed) int { return cmp.Compare(a.key, b.key) })
-		err = s.Drain(t.Context(), func(record []byte) error {
+		err = s.Drain(t.Context(), func(_ uint64, record []byte) error {
 			if len(records) == 0 || !bytes.Equal(record, records[0].record) {
 				return errors.New("a record is out of place")
 			}
@@ -101,7 +101,7 @@ func TestDamagedRunIsAnError(t *testing.T) {
 		if err = cmp.Or(err, damage(s.runs[0].file)); err != nil {
 			t.Fatal(err)
 		}
-		if s.Drain(t.Context(), func([]byte) error { return nil }) == nil {
+		if s.Drain(t.Context(), func(uint64, []byte) error { return nil }) == nil {
 			t.Errorf("a run that was %s is read as sound", name)
 		}
 	}

@@ -1,0 +1,132 @@
+package app
+
+import (
+	"cmp"
+	"fmt"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/fmalign/fmalign/cmd/internal/option"
+	"github.com/fmalign/fmalign/sam"
+)
+
+// settleSAMOptions derives what the command line leaves open, and checks the whole.
+func (a *alignArgs) settleSAMOptions(p *process) error {
+	if len(a.options.Given("--output-format")) == 0 {
+		switch suffix := strings.ToLower(filepath.Ext(a.output)); suffix {
+		case ".bam":
+			a.sam.Format = sam.BAM
+		case ".ubam":
+			a.sam.Format = sam.UncompressedBAM
+		case ".paf":
+			a.sam.Format = sam.PAF
+		case ".cram":
+			return option.Errorf("cannot write %s files: name a .sam or .bam file, or use a pipe", suffix)
+		}
+	}
+	for _, header := range a.headers {
+		lines, err := p.headerLines(header)
+		if err != nil {
+			return err
+		}
+		a.sam.HeaderLines = append(a.sam.HeaderLines, lines...)
+	}
+	a.sam.HitTags = len(a.options.Given("-a", "-k")) > 0
+	a.sam.RadiusTag = !a.exhaustive() && a.bowtie2 == nil
+	a.sam.BoundTag = a.sam.RadiusTag
+	if len(a.readGroups) > 0 {
+		a.sam.ReadGroup, a.sam.LaterReadGroups = a.readGroups[0], a.readGroups[1:]
+	}
+	a.sam.Threads, a.sam.Version, a.sam.CommandLine = a.index.threads, p.build.Version, p.args
+	if err := a.sam.Validate(); err != nil {
+		return option.Errorf("%w", err)
+	}
+	return nil
+}
+
+// carryHeaders adds the lines of the lanes that are BAM, but for read groups that -R replaces.
+func (a *alignArgs) carryHeaders(p *process) error {
+	for _, l := range a.lanes {
+		if l.feed == nil {
+			continue
+		}
+		lines := slices.DeleteFunc(l.feed.HeaderLines(), func(line string) bool { return isReadGroup(line) && a.sam.ReadGroup != "" })
+		if err := a.carryHeaderLines(p, l.inputs[0].Name, lines); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func isReadGroup(line string) bool { return strings.HasPrefix(line, "@RG") }
+
+// carryHeaderLines leaves out, with a warning, a line that is not valid; or only the
+// faulty fields of a read group, since records refer to it.
+func (a *alignArgs) carryHeaderLines(p *process, file string, lines []string) error {
+	add := func(lines ...string) error {
+		with := a.sam
+		with.HeaderLines = slices.Concat(with.HeaderLines, lines)
+		err := with.Validate()
+		if err == nil {
+			a.sam = with
+		}
+		return err
+	}
+	if add(lines...) == nil {
+		return nil
+	}
+	for _, line := range lines {
+		err := add(line)
+		switch {
+		case err == nil:
+		case !isReadGroup(line):
+			p.console.Warn(fmt.Sprintf("%s: %v; it is left out", file, err))
+		case add(withValidFields(line)) == nil:
+			p.console.Warn(fmt.Sprintf("%s: %v; that field is left out", file, err))
+		default:
+			return fmt.Errorf("%s: %w; give the reads a new read group with -R", file, err)
+		}
+	}
+	return nil
+}
+
+func withValidFields(group string) string {
+	return strings.Join(slices.DeleteFunc(strings.Split(group, "\t"), func(field string) bool {
+		return field != "@RG" && !strings.HasPrefix(field, "ID:") && sam.Options{HeaderLines: []string{"@RG\tID:x\t" + field}}.Validate() != nil
+	}), "\t")
+}
+
+func (p *process) headerLines(lineOrFile string) ([]string, error) {
+	if strings.HasPrefix(lineOrFile, "@") {
+		return []string{lineOrFile}, nil
+	}
+	lines, err := p.readLines(lineOrFile)
+	return textsOf(lines), err
+}
+
+// groupFields returns one field of each read group that has it.
+func (a *alignArgs) groupFields(name string) (values []string) {
+	field := regexp.MustCompile(`(?m)^@RG.*\t` + name + `:([^\t\n]+)`)
+	for _, line := range slices.Concat(a.readGroups, a.sam.HeaderLines) {
+		for _, match := range field.FindAllStringSubmatch(strings.ReplaceAll(line, `\t`, "\t"), -1) {
+			values = append(values, match[1])
+		}
+	}
+	return values
+}
+
+// carriedGroups returns the read groups that reads may name for themselves.
+func (a *alignArgs) carriedGroups() []string {
+	if len(a.readGroups) > 0 {
+		return nil
+	}
+	return a.groupFields("ID")
+}
+
+// sampleName is --sample, or the SM of the first read group, or the name of
+// the reads file without its folder and suffixes.
+func (a *alignArgs) sampleName(readsName string) string {
+	return cmp.Or(a.sample, cmp.Or(a.groupFields("SM")...), stemOf(readsName))
+}

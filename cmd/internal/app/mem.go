@@ -1,0 +1,162 @@
+package app
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/fmalign/fmalign/align"
+	"github.com/fmalign/fmalign/cmd/internal/option"
+	"github.com/fmalign/fmalign/sam"
+)
+
+// memArgs are bwa mem's options, as far as they are not align's.
+type memArgs struct {
+	*alignArgs
+	table           option.List
+	verbosity, seed int
+	intraSpecies    bool
+}
+
+// bwaSeed is bwa's default seed length. It reports no hit shorter than a seed, whatever -T allows.
+const bwaSeed = 19
+
+func memCommand() *command {
+	a := &memArgs{alignArgs: newAlignArgs(true), verbosity: 3, seed: bwaSeed}
+	a.index.threads, a.sam.Dialect = 1, sam.BWA
+	a.aligner.MinScore, a.aligner.Alternatives = 30, align.AlternativeLimits{Most: 5, MostWithAlt: 200, Whole: true}
+	a.table = slices.Concat(a.algorithmOptions(), a.bwaScoringOptions(), a.bwaFileOptions())
+	const unsupported = "fmalign mem cannot honour it"
+	return &command{
+		name:     "mem",
+		summary:  "align with the command line of bwa mem",
+		operands: "PREFIX READS [MATES]",
+		description: `The options have bwa's meanings. A link to this program that is named bwa takes
+"bwa index" and "bwa mem".`,
+		examples: []string{`fmalign mem -t 16 -Y -R '@RG\tID:1\tSM:ann' ref.fa r1.fq.gz r2.fq.gz > out.sam`, "fmalign mem -5SP ref.fa hic_1.fq hic_2.fq"},
+		options:  a.table,
+		habits:   map[string]string{"-V": unsupported, "-u": unsupported, "-z": unsupported},
+		run:      a.run,
+	}
+}
+
+func (a *memArgs) algorithmOptions() option.List {
+	o := &a.aligner
+	options := option.List{
+		option.Int("-t, --threads N", &a.index.threads, 1, maxThreads, "use N threads (default: 1)").Under("Algorithm"),
+		option.Switch("-S, --no-rescue", &o.NoRescue, "seek no mate beside its partner"),
+		option.Switch("-P, --no-pairing", &o.NoPairing, "place each mate on its own"),
+		option.Switch("-5, --five-prime", &o.FivePrimeFirst, "make the first part of a split read the primary"),
+		option.Switch("-j, --no-alt", &o.IgnoreAlts, "take ALT contigs for part of the primary assembly"),
+		option.Switch("-q, --keep-mapq", new(bool), "accepted: each part of a split read has its own MAPQ"),
+		option.Int("-K, --chunk-size N", new(int), 0, math.MaxInt, "accepted: records never depend on batches"),
+		option.Int("-k, --seed-length N", &a.seed, 1, math.MaxInt32, "ignored, but below 19 it lets -T reach shorter hits").Ignore(),
+	}
+	for _, spelling := range []string{
+		"-w, --band-width N", "-d, --x-drop N", "-r, --reseed N", "-y, --third-round N", "-c, --max-occurrences N", "-D, --drop-ratio N",
+		"-W, --min-chain N", "-m, --rescue-rounds N", "-U, --unpaired-penalty N", "-s, --split-width N", "-G, --max-chain-gap N",
+		"-N, --max-chains N", "-X, --mask-level N", "-Q, --mapq-length N", "-1, --no-io-thread",
+	} {
+		options = append(options, option.Ignored(spelling))
+	}
+	return options
+}
+
+func (a *memArgs) bwaScoringOptions() option.List {
+	s := &a.aligner.Scoring
+	return option.List{
+		option.Int("-A, --match-score N", &s.Match, 1, 100, "score of a match, which scales those not given (default: 1)").Under("Scoring"),
+		option.Int("-B, --mismatch-penalty N", &s.Mismatch, 0, math.MaxInt32, "penalty for a mismatch (default: 4)"),
+		option.Parsed("-O, --gap-open N[,N]", &s.GapOpen, parseTwins, "penalty for a gap (default: 6)"),
+		option.Parsed("-E, --gap-extend N[,N]", &s.GapExtend, parseTwins, "further penalty for each base of a gap (default: 1)"),
+		option.Parsed("-L, --clip-penalty N[,N]", &s.Clip, parseTwins, "penalty for clipping an end (default: 5)"),
+		option.Int("-T, --min-score N", &a.aligner.MinScore, 0, math.MaxInt32, "least score (default: 30)"),
+		option.Choice("-x, --preset TYPE", &a.intraSpecies, map[string]bool{"intractg": true}, "intractg, for contigs; noisy long reads are not supported"),
+	}
+}
+
+func (a *memArgs) bwaFileOptions() option.List {
+	return option.List{
+		option.Switch("-p, --interleaved", &a.reads.Interleaved, "READS holds both mates, and MATES is ignored").Under("Input and output"),
+		option.Parsed("-R, --read-group LINE", &a.readGroups, func(line string) ([]string, error) { return []string{line}, nil }, "the read group"),
+		option.Texts("-H, --header LINE_OR_FILE", &a.headers, "add header lines"),
+		outputOption(&a.output),
+		option.Text("-f, --file FILE", &a.output, "the same"),
+		option.Int("-v, --verbosity N", &a.verbosity, 0, math.MaxInt32, "below 3, print only warnings and errors"),
+		option.Parsed("-h, --xa N[,N]", &a.aligner.Alternatives, parseAlternatives, "list other hits in XA if they are at most N (default: 5, or 200 with an ALT hit)"),
+		option.Const("-a, --all", &a.aligner.Report, align.All, "write other hits as secondary records"),
+		option.Switch("-C, --copy-comment", &a.sam.CopyComment, "copy each read's comment into its record"),
+		option.Switch("-Y, --soft-clip", &a.sam.SoftClipSupplementary, "clip supplementary records softly"),
+		option.Switch("-M, --split-secondary", &a.sam.SplitAsSecondary, "mark other parts of a split read as secondary"),
+		option.Parsed("-I, --insert MEAN[,SD[,MAX[,MIN]]]", &a.aligner.Insert, parseBWAInsert, "the insert model; SD defaults to a tenth of MEAN").
+			Then(func() { a.fixedInsert = true }),
+	}
+}
+
+// parseTwo reads "N" or "N,N". One number stands for both.
+func parseTwo(value string) (first, second int, err error) {
+	a, b, _ := strings.Cut(value, ",")
+	first, errFirst := strconv.Atoi(a)
+	second, errSecond := strconv.Atoi(cmp.Or(b, a))
+	if errFirst != nil || errSecond != nil || min(first, second) < 0 {
+		return 0, 0, errors.New("want one whole number, or two with a comma between")
+	}
+	return first, second, nil
+}
+
+func parseTwins(value string) (int, error) {
+	first, second, err := parseTwo(value)
+	if first != second {
+		return 0, errors.New("fmalign has one value for both, so they must be equal")
+	}
+	return first, err
+}
+
+func parseAlternatives(value string) (align.AlternativeLimits, error) {
+	most, withAlt, err := parseTwo(value)
+	return align.AlternativeLimits{Most: most, MostWithAlt: withAlt, Whole: true}, err
+}
+
+func parseBWAInsert(value string) (align.InsertModel, error) {
+	if mean, err := strconv.ParseFloat(value, 64); err == nil {
+		value += "," + strconv.FormatFloat(mean/10, 'f', -1, 64)
+	}
+	return align.ParseInsertModel(value)
+}
+
+// settleScores derives those that are not given from the preset or, without one, from -A.
+func (a *memArgs) settleScores() {
+	o, s := &a.aligner, &a.aligner.Scoring
+	preset := map[string]int{"-B": 9, "-O": 16}
+	for name, score := range map[string]*int{"-B": &s.Mismatch, "-O": &s.GapOpen, "-E": &s.GapExtend, "-L": &s.Clip, "-T": &o.MinScore} {
+		switch {
+		case len(a.table.Given(name)) > 0:
+		case a.intraSpecies:
+			*score = cmp.Or(preset[name], *score)
+		default:
+			*score *= s.Match
+		}
+	}
+	o.MinScore = max(o.MinScore, s.Match*min(a.seed, bwaSeed))
+}
+
+func (a *memArgs) run(p *process, operands []string) error {
+	if a.verbosity < 3 {
+		p.console.Silence()
+	}
+	if len(operands) < 2 || len(operands) > 3 {
+		return option.Errorf("name the index's prefix, the reads, and perhaps their mates")
+	}
+	if a.reads.Interleaved && len(operands) == 3 {
+		p.console.Warn("with -p, " + operands[2] + " is not read")
+		operands = operands[:2]
+	}
+	if a.settleScores(); a.aligner.Report > 1 {
+		a.aligner.Alternatives = align.AlternativeLimits{}
+	}
+	a.index.path = operands[0]
+	return a.alignArgs.run(p, operands[1:])
+}
