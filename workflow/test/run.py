@@ -15,6 +15,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import unittest
 from pathlib import Path
 
 WORKFLOW = Path(__file__).resolve().parent.parent
@@ -156,6 +157,8 @@ def main() -> None:
     parser.add_argument("fmalign", type=lambda path: Path(path).resolve())
     parser.add_argument("--slurm", action="store_true")
     arguments = parser.parse_args()
+    units = unittest.defaultTestLoader.discover(str(WORKFLOW / "test"))
+    expect(unittest.TextTestRunner().run(units).wasSuccessful(), "a unit test failed")
     with tempfile.TemporaryDirectory(prefix="fmalign workflow ") as name:
         folder = Path(name)
         (run_on_slurm if arguments.slurm else run_locally)(folder, arguments.fmalign)
