@@ -7,6 +7,7 @@ sample's records with those of one unsharded run.
 """
 
 import argparse
+import codecs
 import gzip
 import json
 import random
@@ -17,19 +18,24 @@ import tempfile
 import time
 import unittest
 from pathlib import Path
+from typing import Callable
 
 WORKFLOW = Path(__file__).resolve().parent.parent
 sys.dont_write_bytecode = True
 sys.path.insert(0, str(WORKFLOW))
 
 import cohort  # noqa: E402
-import split_fastq  # noqa: E402
 
 SHARDS = 3
 AWKWARD = "it's $(touch PWNED) `touch PWNED`; {x} \"<b>\" *"
 REFERENCE = f"genome {AWKWARD}.fa"
 # Each sample's reads or pairs, and its files. The single reads leave a shard empty.
-SAMPLES = {f"-a/{AWKWARD}": (14_000, [f"-1 {AWKWARD}.fq.gz", "mates 2.fq.bgz"]), "single": (5000, ["single.fq"])}
+SAMPLES = {
+    f"-a/{AWKWARD}": (14_000, [f"-1 {AWKWARD}.fq.gz", "mates 2.fq.joined"]),
+    "zstd 2": (5000, ["z_1.fq.pzstd", "z_2.fq.long"]),
+    "single": (5000, ["single.fq"]),
+}
+BGZF_END_SIZE = 28
 
 # Stands in for fmalign: the first job to align a shard writes part of its output, then hangs.
 HANG_ONCE = """#!/bin/sh
@@ -51,8 +57,18 @@ def output(*command: str | Path) -> str:
     return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
-def bgzip(text: bytes) -> bytes:
-    return subprocess.run(["bgzip"], input=text, check=True, stdout=subprocess.PIPE).stdout
+def piped(text: bytes, *command: str) -> bytes:
+    return subprocess.run(command, input=text, check=True, stdout=subprocess.PIPE).stdout
+
+
+# Forms of FASTQ that align takes, by the file's suffix.
+FORMS: dict[str, Callable[[bytes], bytes]] = {
+    ".fq": lambda text: codecs.BOM_UTF8 + text.replace(b"\n@", b"\n\n@"),
+    ".gz": lambda text: gzip.compress(text, 1),
+    ".joined": lambda text: piped(text[:100_000], "bgzip") + gzip.compress(text[100_000:], 1),
+    ".pzstd": lambda text: piped(text, "pzstd", "-q", "-c"),
+    ".long": lambda text: piped(text, "zstd", "-q", "--long=28"),  # a window that zstd -d refuses unless told
+}
 
 
 def simulate(rng: random.Random, contigs: list[str], number: int) -> tuple[str, str]:
@@ -78,8 +94,7 @@ def write_cohort(folder: Path, fmalign: Path) -> None:
         pairs = [simulate(rng, contigs, number) for number in range(count)]
         for mate, file in enumerate(files):
             fastq = "".join(pair[mate] for pair in pairs).encode()
-            compressors = {".gz": lambda text: gzip.compress(text, 1), ".bgz": bgzip, ".fq": bytes}
-            (folder / file).write_bytes(compressors[Path(file).suffix](fastq))
+            (folder / file).write_bytes(FORMS[Path(file).suffix](fastq))
         sheet += "\t".join([name, *files]) + "\n"
     (folder / "samples.tsv").write_text(sheet)
     (folder / "config.yaml").write_text(json.dumps({"reference": REFERENCE, "shards": SHARDS, "fmalign": str(fmalign)}))
@@ -145,7 +160,7 @@ def check_reruns(folder: Path) -> None:
     expect("Nothing to be done" in output(*snakemake(folder, "--dry-run")), "a finished run would run again")
     reads = folder / "single.fq"
     fastq = reads.read_bytes()
-    for cut in (gzip.compress(fastq, 1)[:-4], bgzip(fastq).removesuffix(split_fastq.BGZF_END)):
+    for cut in (gzip.compress(fastq, 1)[:-4], piped(fastq, "bgzip")[:-BGZF_END_SIZE]):
         reads.write_bytes(cut)
         rerun = local_run(folder)
         expect(rerun.returncode != 0 and "Error in rule split" in rerun.stderr, "a cut file of reads was not refused")
