@@ -39,8 +39,9 @@ class Sample:
     @property
     def key(self) -> str:
         """The name in a form that is safe in a path, a wildcard and a job script."""
-        key = quote(self.name, safe="")
-        return "%2E" + key[1:] if key.startswith(".") else key
+        # Slurm expands % in the path of a job's log. quote() encodes +, so keys stay distinct.
+        key = quote(self.name, safe="").replace("%", "+")
+        return "+2E" + key[1:] if key.startswith(".") else key
 
     @property
     def paired(self) -> bool:

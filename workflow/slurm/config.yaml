@@ -1,4 +1,4 @@
-# Runs each job through sbatch. SBATCH_PARTITION and SBATCH_ACCOUNT in the environment choose where.
+# For Snakemake 7: runs each job through sbatch. SBATCH_PARTITION and SBATCH_ACCOUNT in the environment choose where.
 cluster: >-
   mkdir -p logs/slurm &&
   sbatch --parsable --no-requeue --job-name=fmalign-{rule} --output=logs/slurm/%x-%j.out

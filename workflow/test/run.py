@@ -10,6 +10,7 @@ import argparse
 import codecs
 import gzip
 import json
+import os
 import random
 import shlex
 import subprocess
@@ -119,13 +120,23 @@ def run_on_slurm(folder: Path, fmalign: Path) -> None:
     wrapper.write_text(HANG_ONCE.format(fmalign=shlex.quote(str(fmalign))))
     wrapper.chmod(0o755)
     write_cohort(folder, wrapper)
-    with subprocess.Popen(snakemake(folder, "--profile", WORKFLOW / "slurm")) as workflow:
+    command = snakemake(folder, "--profile", WORKFLOW / "slurm")
+    if int(output("snakemake", "--version").split(".")[0]) >= 8:
+        command.append("--slurm-init-seconds-before-status-checks=2")  # 40 by default, at each step
+    with subprocess.Popen(command, env=os.environ | {"SBATCH_PARTITION": "other", "SBATCH_ACCOUNT": "other"}) as workflow:
         while workflow.poll() is None and not hanging.exists():
             time.sleep(0.2)
         expect(hanging.exists(), "no shard's job started")
         output("scancel", hanging.read_text().strip())
+        try:
+            workflow.wait(timeout=600)
+        finally:
+            workflow.kill()  # It waits for ever if it has missed the job's end.
     expect(workflow.returncode == 0, "snakemake failed")
-    states = sorted(output("squeue", "--noheader", "--states=all", "--name=fmalign-align", "--format=%T").split())
+    # The rule is in the job's name under Snakemake 7, and in its comment under the plugin.
+    jobs = [line.split() for line in output("squeue", "--noheader", "--states=all", "--format=%T %P %a %j,%k").splitlines()]
+    expect(all(job[1:3] == ["other", "other"] for job in jobs), f"a job has another partition or account: {jobs}")
+    states = sorted(job[0] for job in jobs if job[3].startswith("fmalign-align,") or ",rule_align_" in job[3])
     expect(states == ["CANCELLED"] + ["COMPLETED"] * SHARDS * len(SAMPLES), f"the shards' jobs ended as {states}")
     print(f"ok: job {hanging.read_text().strip()} was cancelled and its shard retried")
 

@@ -85,3 +85,19 @@ class SheetTest(unittest.TestCase):
             message = f"samples.tsv, line {line}: .*save it as UTF-8"
             with self.subTest(encoding), self.assertRaisesRegex(cohort.InputError, message):
                 self.read(CLEAN, encoding)
+
+
+def key_of(name: str) -> str:
+    return cohort.Sample(name, ()).key
+
+
+class KeyTest(unittest.TestCase):
+    def test_ordinary_names_are_their_keys(self) -> None:
+        for name in ("NA12878", "run1.sample_A-2~"):
+            self.assertEqual(key_of(name), name)
+
+    def test_keys_are_safe_and_distinct(self) -> None:
+        keys = [key_of(name) for name in ("a b", "a+b", "a+20b", "a%20b", "a_b", "a/b", "%j", "é", ".", "..", "+2E")]
+        self.assertEqual(len(set(keys)), len(keys))
+        for key in keys:
+            self.assertRegex(key, r"\A(?!\.)[A-Za-z0-9_.~+-]+\Z")
