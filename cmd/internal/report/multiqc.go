@@ -3,107 +3,171 @@ package report
 import (
 	"encoding/json"
 	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/fmalign/fmalign/cmd/internal/stats"
 )
 
 type object = map[string]any
 
-// multiQCName percent-encodes markup, which MultiQC copies into its page as it
-// stands, and the slash, at which it cuts a name. Encoding the percent sign too
-// keeps different names different.
-var multiQCName = strings.NewReplacer(
-	"%", "%25", "<", "%3C", ">", "%3E", "&", "%26", `"`, "%22", "'", "%27", `\`, "%5C", "/", "%2F").Replace
+// A section is one file of custom content.
+//
+// MultiQC shortens the sample names of JSON and YAML files, but not those of
+// TSV, so tables are TSV. Only YAML gives every release numbers for x, so lines are YAML.
+type section struct {
+	id, format string
+	config     object
+	data       []string // lines of text
+}
 
 // MultiQC returns MultiQC's custom content for the samples, by file name.
-// That of a plot for which they have no data is nil.
+// That of a file which must not stay from an earlier report is nil.
 func MultiQC(samples []*stats.Stats) (map[string][]byte, error) {
 	if len(samples) == 0 {
 		return nil, errNoSamples
 	}
-	sections := []object{generalSection(samples)}
+	sections := []section{generalSection(samples)}
 	for _, b := range breakdowns {
 		sections = append(sections, barSection(b, samples))
 	}
-	files := map[string][]byte{}
 	for _, c := range curves {
-		if section, hasData := lineSection(c, samples); hasData {
-			sections = append(sections, section)
-		} else {
-			files[fileOf(section)] = nil
-		}
+		sections = append(sections, lineSection(c, samples))
 	}
-	for _, section := range sections {
-		text, err := json.Marshal(section)
+	files := map[string][]byte{}
+	for _, s := range sections {
+		text, err := s.text()
 		if err != nil {
 			return nil, err
 		}
-		files[fileOf(section)] = append(text, '\n')
+		files[s.id+"_mqc."+s.format] = text
+		files[s.id+"_mqc.json"] = nil // as earlier releases wrote it; MultiQC would mix the two
 	}
 	return files, nil
 }
 
-func fileOf(section object) string { return fmt.Sprintf("%s_mqc.json", section["id"]) }
+// text is nil without data. Either format has its settings in YAML, which takes JSON for a value.
+func (s section) text() ([]byte, error) {
+	if len(s.data) == 0 {
+		return nil, nil
+	}
+	s.config["id"], s.config["file_format"] = s.id, s.format
+	config, err := json.Marshal(s.config)
+	if err != nil {
+		return nil, err
+	}
+	if s.format == "tsv" {
+		return fmt.Appendf(nil, "# %s\n%s\n", config, strings.Join(s.data, "\n")), nil
+	}
+	settings := config[1 : len(config)-1]
+	return fmt.Appendf(nil, "{%s,\n\"data\": {\n%s\n}}\n", settings, strings.Join(s.data, ",\n")), nil
+}
 
-func generalSection(samples []*stats.Stats) object {
+func generalSection(samples []*stats.Stats) section {
+	var shown []column
+	heading := []string{"Sample", "reads"}
 	headers := []object{{"reads": object{"title": "Reads", "format": "{:,.0f}"}}}
 	for _, c := range columns {
-		headers = append(headers, object{c.id: object{
-			"title": c.Title, "description": c.Meaning, "suffix": c.unit, "min": 0, "format": fmt.Sprintf("{:,.%df}", c.decimals),
-		}})
-	}
-	data := object{}
-	for _, s := range samples {
-		row := object{"reads": s.Counts.Reads}
-		for _, c := range columns {
-			if c.applies(s) {
-				row[c.id] = c.value(s)
-			}
+		if slices.ContainsFunc(samples, c.applies) {
+			shown, heading = append(shown, c), append(heading, c.id)
+			// The unit is not a suffix, which MultiQC 1.14 shows in an empty cell too.
+			headers = append(headers, object{c.id: object{
+				"title": c.Title, "description": c.Meaning, "min": 0, "format": fmt.Sprintf("{:,.%df}%s", c.decimals, c.unit),
+			}})
 		}
-		data[multiQCName(s.Run.Sample)] = row
 	}
-	return object{"id": "fmalign_general", "plot_type": "generalstats", "namespace": "fmalign", "pconfig": headers, "data": data}
+	data := []string{strings.Join(heading, "\t")}
+	for _, s := range samples {
+		row := fmt.Sprintf("%q\t%d", multiQCName(s), s.Counts.Reads)
+		for _, c := range shown {
+			cell := `""` // a bare one is lost at the end of a line
+			if c.applies(s) {
+				cell = short(c.value(s))
+			}
+			row += "\t" + cell
+		}
+		data = append(data, row)
+	}
+	// MultiQC 1.14 looks only in pconfig for the headers, and 1.25 only in headers.
+	config := object{"plot_type": "generalstats", "namespace": "fmalign", "pconfig": headers, "headers": headers}
+	return section{"fmalign_general", "tsv", config, data}
 }
 
-func barSection(b breakdown, samples []*stats.Stats) object {
-	data := object{}
-	for _, s := range samples {
-		row := object{}
-		for _, c := range b.Classes {
-			row[c.Name] = c.reads(s)
-		}
-		data[multiQCName(s.Run.Sample)] = row
-	}
+func barSection(b breakdown, samples []*stats.Stats) section {
 	var order []string
+	heading := "Sample"
 	for _, c := range b.Classes {
 		order = append(order, c.Name)
+		heading += "\t" + strconv.Quote(c.Name) // quotes keep a number a name
 	}
-	section := plotSection(b.id, b.Title, b.Meaning, "bargraph", object{"ylab": "Reads"}, data)
-	section["categories"] = order
-	return section
-}
-
-func lineSection(c curve, samples []*stats.Stats) (section object, hasData bool) {
-	data := object{}
+	data := []string{heading}
 	for _, s := range samples {
-		row := object{}
-		for _, p := range c.points(s) {
-			row[short(p.x)] = p.y
+		row := strconv.Quote(multiQCName(s))
+		for _, c := range b.Classes {
+			row += fmt.Sprintf("\t%d", c.reads(s))
 		}
-		if len(row) > 0 {
-			data[multiQCName(s.Run.Sample)] = row
-		}
+		data = append(data, row)
 	}
-	config := object{"xlab": c.XLabel, "ylab": c.YLabel, "ymin": 0}
-	return plotSection(c.id, c.Title, c.Meaning, "linegraph", config, data), len(data) > 0
+	id := "fmalign_" + b.id
+	config := plotConfig(id, b.Title, b.Meaning, "bargraph", object{"ylab": "Reads"})
+	config["categories"] = order
+	return section{id, "tsv", config, data}
 }
 
-func plotSection(id, title, meaning, plotType string, config, data object) object {
-	id = "fmalign_" + id
-	config["id"], config["title"] = id+"_plot", "fmalign: "+title
+func lineSection(c curve, samples []*stats.Stats) section {
+	var data []string
+	for _, s := range samples {
+		var points []string
+		for _, p := range c.points(s) {
+			points = append(points, short(p.x)+": "+short(p.y))
+		}
+		if len(points) > 0 {
+			data = append(data, fmt.Sprintf("%q: {%s}", unshortened(multiQCName(s)), strings.Join(points, ", ")))
+		}
+	}
+	id := "fmalign_" + c.id
+	axes := object{"xlab": c.XLabel, "ylab": c.YLabel, "ymin": 0}
+	return section{id, "yaml", plotConfig(id, c.Title, c.Meaning, "linegraph", axes), data}
+}
+
+func plotConfig(id, title, meaning, plotType string, plot object) object {
+	plot["id"], plot["title"] = id+"_plot", "fmalign: "+title
 	return object{
 		"parent_id": "fmalign", "parent_name": "fmalign",
-		"id": id, "section_name": title, "description": meaning, "plot_type": plotType, "pconfig": config, "data": data,
+		"section_name": title, "description": meaning, "plot_type": plotType, "pconfig": plot,
 	}
+}
+
+// multiQCName percent-encodes markup, which MultiQC copies into its page as it
+// stands, the slash, at which it cuts a name, and what could end a cell or a line.
+// Encoding the percent sign too keeps different names different.
+func multiQCName(s *stats.Stats) string {
+	var name strings.Builder
+	for _, r := range s.Run.Sample {
+		if unicode.IsPrint(r) && !strings.ContainsRune(`%<>&"'\/`, r) {
+			name.WriteRune(r)
+			continue
+		}
+		for _, b := range []byte(string(r)) {
+			fmt.Fprintf(&name, "%%%02X", b)
+		}
+	}
+	return name.String()
+}
+
+// fileNameParts covers what MultiQC takes off a name by default: its fn_clean_exts and fn_clean_trim.
+var fileNameParts = regexp.MustCompile(`\.[A-Za-z]|^[-.:_ ]|[-.:_ ]$|_val$|^runs_|ccs|Aligned|ReadsPerGene|\| stdin|` +
+	`_(bismark|counts|cov|Cp[GH]|cv_|dup|fastqc|gopeaks|isize|mapq|matrix|mqc|NanoStats|overall|qual|slamdunk|star_|strand_|` +
+	`[Ss]ummary|tophat|total[BR]|trimmed|vep)`)
+
+// unshortened guards a name that MultiQC would shorten, and so might merge with another.
+// Nothing is left of a name after its last slash, and then MultiQC keeps it whole.
+func unshortened(name string) string {
+	if fileNameParts.MatchString(name) {
+		return name + "/"
+	}
+	return name
 }

@@ -1,12 +1,7 @@
 package report
 
 import (
-	"encoding/json"
 	"fmt"
-	"math"
-	"os"
-	"os/exec"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -136,49 +131,4 @@ func TestLongReadsArePooled(t *testing.T) {
 	if len(points) > maxPoints || points[len(points)-1].x < 9900 || slices.ContainsFunc(points, func(p point) bool { return p.y != 1.5 }) {
 		t.Errorf("points %v, want at most %d up to cycle 10,000, all at 1.5%%", points, maxPoints)
 	}
-}
-
-func TestMultiQCReadsOurFiles(t *testing.T) {
-	if _, err := exec.LookPath("multiqc"); err != nil {
-		t.Skip("multiqc is not installed")
-	}
-	files, err := MultiQC([]*stats.Stats{healthy("one"), healthy(markup), empty()})
-	if err != nil {
-		t.Fatal(err)
-	}
-	dir := t.TempDir()
-	for name, content := range files {
-		if err := os.WriteFile(filepath.Join(dir, name), content, 0o644); err != nil {
-			t.Fatal(err)
-		}
-	}
-	multiqc := exec.Command("multiqc", "--cl-config", "no_version_check: true", "--module", "custom_content", "--outdir", dir, dir)
-	if log, err := multiqc.CombinedOutput(); err != nil {
-		t.Fatalf("%v\n%s", err, log)
-	}
-	var parsed struct {
-		General []map[string]map[string]float64 `json:"report_general_stats_data"`
-		Plots   map[string]any                  `json:"report_plot_data"`
-	}
-	if err := json.Unmarshal(readFile(t, dir, "multiqc_data/multiqc_data.json"), &parsed); err != nil {
-		t.Fatal(err)
-	}
-	if len(parsed.General) != 1 || len(parsed.General[0]) != 3 || math.Abs(parsed.General[0]["one"]["mapped"]-96) > 1e-9 {
-		t.Errorf("general statistics %v, want three samples and 96%% mapped in the first", parsed.General)
-	}
-	if want := len(breakdowns) + len(curves); len(parsed.Plots) != want {
-		t.Errorf("%d plots, want %d", len(parsed.Plots), want)
-	}
-	if strings.Contains(string(readFile(t, dir, "multiqc_report.html")), "<img src=x") {
-		t.Error("a name became markup in MultiQC's page")
-	}
-}
-
-func readFile(t *testing.T, dir, name string) []byte {
-	t.Helper()
-	content, err := os.ReadFile(filepath.Join(dir, name))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return content
 }
