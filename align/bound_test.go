@@ -15,13 +15,18 @@ import (
 
 // bestNet returns the highest score, less clip penalties, of any alignment of a read, by a full dynamic programme.
 func bestNet(contigs []string, read string, o align.Options) int {
+	return bestConvertedNet(contigs, read, o, [2]align.Conversion{})
+}
+
+// bestConvertedNet is bestNet with a conversion for each strand.
+func bestConvertedNet(contigs []string, read string, o align.Options, conversions [2]align.Conversion) int {
 	const none = math.MinInt32
 	s, best := o.Scoring, none
 	clip := s.Clip
 	if o.Mode == align.EndToEnd {
 		clip = -none
 	}
-	for _, query := range []string{read, reverse(read)} {
+	for strand, query := range []string{read, reverse(read)} {
 		for _, contig := range contigs {
 			// By the end in the contig: the best that ends in a pair of bases or a deletion, and in an insertion.
 			above, row, inserted := make([]int, len(contig)+1), make([]int, len(contig)+1), make([]int, len(contig)+1)
@@ -31,7 +36,7 @@ func bestNet(contigs []string, read string, o align.Options) int {
 			for i := range len(query) {
 				var pairs [256]int
 				for base := range pairs {
-					pairs[base] = pairScore(query[i], byte(base), o)
+					pairs[base] = convertedScore(query[i], byte(base), o, conversions[strand])
 				}
 				deleted := none
 				row[0] = none

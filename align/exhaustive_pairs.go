@@ -37,7 +37,7 @@ func (e *exhaustive) alignPair(read int, mates []seqio.Read, results []Result) {
 	}
 }
 
-func (e *exhaustive) complete(o *search.Outcome) bool { return o.Proved > e.options.MaxErrors }
+func (e *exhaustive) complete(o *search.Outcome) bool { return o.Proved > o.Limit }
 
 // searchAgain searches for some reads on their own. The outcomes are valid until the next call.
 func (e *exhaustive) searchAgain(reads []seqio.Read, request search.Request) []search.Outcome {
@@ -45,9 +45,8 @@ func (e *exhaustive) searchAgain(reads []seqio.Read, request search.Request) []s
 		e.second = search.New(e.writer.text.Genome, e.spec)
 	}
 	var requests [2]search.Request
-	e.again.Reset(len(reads), len(reads[0].Seq)+len(reads[len(reads)-1].Seq))
+	load(&e.again, reads)
 	for i := range reads {
-		e.again.AddRead(reads[i].Seq)
 		requests[i] = e.requestFor(&reads[i], request)
 	}
 	return e.second.Find(&e.again, requests[:len(reads)])
@@ -69,7 +68,7 @@ func (e *exhaustive) pairCrowded(read int, mates []seqio.Read) {
 		}
 		switch e.countPairs(read); {
 		case e.complete(&outcomes[anchor]) && e.census.Total() > 0:
-			other.Proved = outcomes[anchor].Proved
+			other.Proved = other.Limit + 1
 			return
 		case e.complete(&outcomes[anchor]), e.options.MaxHits > 0 && !e.options.Strata && e.census.Total() > e.options.MaxHits:
 			return
@@ -117,7 +116,7 @@ func (e *exhaustive) eachPair() iter.Seq[judge.Choice] {
 			}
 			for j := from; j < len(seconds) && seconds[j].Contig == first.Contig && seconds[j].End <= first.End+e.rule.Max; j++ {
 				_, fit := e.rule.Weigh(first.Placement, seconds[j].Placement)
-				if fit == judge.Proper && !yield(judge.Choice{Hits: [2]int32{int32(i), int32(j)}, Errors: first.errors + seconds[j].errors, Genome: first.genome}) {
+				if fit == judge.Proper && !yield(judge.Choice{Hits: [2]int32{int32(i), int32(j)}, Errors: first.errors + seconds[j].errors, Cost: first.cost + seconds[j].cost, Genome: first.genome}) {
 					return
 				}
 			}
@@ -127,8 +126,8 @@ func (e *exhaustive) eachPair() iter.Seq[judge.Choice] {
 
 type placedHit struct {
 	judge.Placement
-	errors int
-	genome int32
+	errors, cost int
+	genome       int32
 }
 
 // place finds where each hit of a mate lies. Only spelling out a gapped hit tells where it starts.
@@ -138,7 +137,7 @@ func (e *exhaustive) place(read, mate int) {
 	for i, h := range hits {
 		segment := &text.Segments[h.Segment]
 		end := segment.InContig(h.End)
-		places[i] = placedHit{judge.Placement{Contig: int(segment.Contig), Start: end - e.queries.Forward(read).Len(), End: end, Strand: h.Strand}, int(h.Errors), e.genomeOf(h.Segment)}
+		places[i] = placedHit{judge.Placement{Contig: int(segment.Contig), Start: end - e.queries.Forward(read).Len(), End: end, Strand: h.Strand}, int(h.Errors), e.costOf(read, &hits[i]), e.genomeOf(h.Segment)}
 		if !h.Ungapped {
 			e.speller.queueGapped(waitingHit{place: &places[i].Placement, track: dna.TrackOf(read, h.Strand), hit: h})
 		}

@@ -91,7 +91,7 @@ func (f fixture) faultIn(a align.Alignment, read string, o align.Options) string
 			if testgenome.ReadMatches(read[at+i], contig[position+i]) {
 				matches, score = matches+1, score+s.Match
 			} else {
-				md, matches, edits, score = md+strconv.Itoa(matches)+contig[position+i:][:1], 0, edits+1, score+pairScore(read[at+i], contig[position+i], o)
+				md, matches, edits, score = md+strconv.Itoa(matches)+contig[position+i:][:1], 0, edits+1, score+convertedScore(read[at+i], contig[position+i], o, a.Conversion)
 			}
 		}
 		if kind == hts.CigarDeletion {
@@ -124,6 +124,13 @@ func pairScore(letter, base byte, o align.Options) int {
 		return -o.Scoring.Mismatch
 	}
 	return -1
+}
+
+func convertedScore(letter, base byte, o align.Options, conversion align.Conversion) int {
+	if conversion == align.CToT && letter == 'T' && base == 'C' || conversion == align.GToA && letter == 'A' && base == 'G' {
+		return o.Scoring.Match
+	}
+	return pairScore(letter, base, o)
 }
 
 func placeOf(a align.Alignment) testgenome.Place {

@@ -39,7 +39,7 @@ func TestAltContigsLeaveThePrimaryAssemblyAsItWas(t *testing.T) {
 				t.Fatalf("read %d has %d edits, and the hits %s", i, a.Edits, summary(got[i]))
 			}
 		}
-		if 20*differing > len(reads) {
+		if 50*differing > len(reads) {
 			t.Errorf("%d of %d reads have another MAPQ", differing, len(reads))
 		}
 	}

@@ -32,6 +32,8 @@ type Alignment struct {
 	Start, End int
 	// Flags holds those of Reverse, Secondary, Supplementary and ProperPair that apply.
 	Flags hts.Flags
+	// Conversion is Unconverted except on a bisulfite index. Score then takes a converted base for a match; Edits and MD do not.
+	Conversion Conversion
 	// MapQ is the mapping quality, from 0 to 60.
 	MapQ int
 	// Score is the alignment's score, with no penalty for clips.

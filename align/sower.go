@@ -14,8 +14,10 @@ import (
 type sower struct {
 	*seed.Seeder
 	scoring hit.Scoring
-	tracks  []dna.Track
-	pieces  []seed.Piece
+	// alts says that a read is not settled by a hit on an ALT contig.
+	alts   bool
+	tracks []dna.Track
+	pieces []seed.Piece
 }
 
 // sowQuickly cuts pieces until they are unique. It cuts the few that settle a
@@ -37,7 +39,9 @@ func (s *sower) sowQuickly(reads []judge.Read, listed []int32) {
 		mismatches := int32(math.MaxInt32)
 		for _, strand := range [2]dna.Track{track, track.Opposite()} {
 			for i := range s.Ledgers[strand].Diagonals {
-				mismatches = min(mismatches, s.Ledgers[strand].Diagonals[i].Mismatches)
+				if d := &s.Ledgers[strand].Diagonals[i]; !s.alts || !s.Text.OnAlt(d.Segment) {
+					mismatches = min(mismatches, d.Mismatches)
+				}
 			}
 		}
 		t := &s.Ledgers[track]

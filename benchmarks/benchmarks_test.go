@@ -46,7 +46,7 @@ func TestScoreJudgesPlacement(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	want := score{reads: 9, mapped: 8, hits: 11, foreign: 1, withBound: 3, proved: 1, byMapQ: [noMapQ + 1]tally{
+	want := score{reads: 9, mapped: 8, hits: 11, foreign: 1, withBound: 3, proved: 1, kept: [2]int{2}, byMapQ: [noMapQ + 1]tally{
 		0: {1, 1}, 19: {1, 1}, 20: {1, 0}, 30: {1, 1}, 60: {2, 1}, noMapQ: {1, 0},
 	}}
 	if s != want {

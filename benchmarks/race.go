@@ -126,7 +126,7 @@ func (r *racer) environment(t tool, sam string) []string {
 
 // judge adds the accuracy of a tool's alignments, if the workload has any, to its result.
 func (r *racer) judge(w workload, t tool, outcome *result) (err error) {
-	if len(w.reads) == 0 {
+	if len(w.reads) == 0 || w.unjudged {
 		return nil
 	}
 	sam := r.samPath(w, t)
@@ -146,7 +146,15 @@ func (r *racer) index(w workload, t tool) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	anyVersion := filepath.Join("indexes", filepath.Dir(w.reference), string(t))
+	program := t
+	if t == base {
+		program = fmalign
+	}
+	script, kind := indexScripts[program], filepath.Dir(w.reference)
+	if own := w.ownIndexes[program]; own != "" {
+		script, kind = own, kind+"-"+w.name
+	}
+	anyVersion := filepath.Join("indexes", kind, string(t))
 	folder := filepath.Join(anyVersion, fmt.Sprintf("%.6x", digest.Sum(nil)))
 	if _, err := os.Stat(r.data.path(folder)); err != nil {
 		if err := os.RemoveAll(r.data.path(anyVersion)); err != nil {
@@ -156,10 +164,6 @@ func (r *racer) index(w workload, t tool) (string, error) {
 	return r.data.path(folder), r.data.ensure(folder, func(_ store, dir string) error {
 		if err := r.linkReference(w, dir); err != nil {
 			return err
-		}
-		script := indexScripts[t]
-		if t == base {
-			script = indexScripts[fmalign]
 		}
 		_, err := execute(dir, r.environment(t, ""), bash(script))
 		return err

@@ -21,7 +21,13 @@ var recipes = map[string]recipe{
 		excerpt{file: packagedFile{"gasic-examples", "share/doc/gasic/examples/genomes/dwv.fasta.gz"}, rename: "dwv"},
 		excerpt{file: packagedFile{"gasic-examples", "share/doc/gasic/examples/genomes/vdv1.fasta.gz"}, rename: "vdv1"}),
 
+	"dh1":     reference(excerpt{file: packagedFile{"ragout-examples", "share/doc/ragout/examples/E.Coli/references/DH1.fasta.gz"}}),
+	"strains": strains,
+
 	"SRR059298": beeReads,
+	"hifi":      hifiReads,
+	"ancient":   ancientReads,
+	"meth":      convertedReads,
 	"pe150":     simulation{reference: "hs133", options: illumina + "-z 101 -N 250000 -1 150 -2 150 -d 400 -s 60 -y 0.01"}.fill,
 	"pe75":      simulation{reference: "hs133", options: illumina + "-z 102 -N 100000 -1 75 -2 75 -d 250 -s 40 -y 0.01"}.fill,
 	"pe250":     simulation{reference: "hs133", options: illumina + "-z 103 -N 50000 -1 250 -2 250 -d 600 -s 90 -y 0.01"}.fill,

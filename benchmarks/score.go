@@ -14,14 +14,15 @@ const (
 	// tolerance is how far from its origin a read may start, clips counted, and still be right.
 	tolerance     = 20
 	confidentMapQ = 20
+	ancientMapQ   = 25
 	clipPenalty   = 5
 	// noMapQ is SAM's value for a mapping quality that is not known.
 	noMapQ = 255
 )
 
 var (
-	// dwgsim's names give the contig, then each mate's start, strand and whether it is random sequence.
-	originPattern = regexp.MustCompile(`^(.+)_(\d+)_(\d+)_[01]_[01]_([01])_([01])_\d+:`)
+	// dwgsim's names give the contig, then each mate's start, strand and whether it is foreign, then the first mate's errors and SNPs.
+	originPattern = regexp.MustCompile(`^(.+)_(\d+)_(\d+)_[01]_[01]_([01])_([01])_\d+:(\d+)`)
 	leadingClip   = regexp.MustCompile(`^(?:(\d+)H)?(?:(\d+)S)?`)
 )
 
@@ -34,6 +35,8 @@ type score struct {
 	withBound, proved int
 	// byMapQ counts the mapped reads whose origin is known.
 	byMapQ [noMapQ + 1]tally
+	// kept counts the right reads that pass ancientMapQ, by whether they have the other allele of a SNP.
+	kept [2]int
 }
 
 type tally struct{ reads, wrong int }
@@ -153,5 +156,7 @@ func (s *score) addPlacement(r record, origin []string) {
 	}
 	if foreign || r.contig != origin[1] || max(distance, -distance) > tolerance {
 		s.byMapQ[r.mapQ].wrong++
+	} else if r.mapQ >= ancientMapQ {
+		s.kept[min(number(origin[6]), 1)]++
 	}
 }

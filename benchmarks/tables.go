@@ -53,6 +53,9 @@ func (r race) columns() []column {
 		{"Ratio", func(res result) string { return fmt.Sprintf("%.1fx", r.ratio(res)) }},
 		{"Peak MB", func(res result) string { return fmt.Sprintf("%.0f", res.megabytes) }},
 	}
+	if r.unjudged {
+		return columns
+	}
 	if len(r.reads) > 0 {
 		columns = append(columns,
 			counting("Reads", func(res result) int { return res.reads }),
@@ -67,6 +70,12 @@ func (r race) columns() []column {
 			counting("MAPQ 20+", func(res result) int { return res.between(confidentMapQ, noMapQ-1).reads }),
 			counting("Wrong at 20+", func(res result) int { return res.between(confidentMapQ, noMapQ-1).wrong }),
 			counting("Foreign mapped", func(res result) int { return res.foreign }))
+	}
+	if r.damaged {
+		columns = append(columns,
+			counting("Right at 25+: same allele", func(res result) int { return res.kept[0] }),
+			counting("Other allele", func(res result) int { return res.kept[1] }),
+			counting("Wrong or foreign at 25+", func(res result) int { return res.between(ancientMapQ, noMapQ-1).wrong }))
 	}
 	if r.results[0].withBound > 0 {
 		columns = append(columns, column{"Proved", provedShare})

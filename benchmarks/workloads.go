@@ -11,6 +11,8 @@ const (
 	columba     tool = "columba"
 	minibwa     tool = "minibwa"
 	minimap2    tool = "minimap2"
+	mummer      tool = "mummer"
+	ropebwt3    tool = "ropebwt3"
 	strobealign tool = "strobealign"
 
 	// base is fmalign at another revision. It runs fmalign's scripts.
@@ -27,6 +29,8 @@ var indexScripts = map[tool]string{
 	columba:     `columba_build -f ref.fa -r ref`,
 	minibwa:     `minibwa index -t 1 ref.fa ref`,
 	minimap2:    `minimap2 -t 1 -x sr -d ref.mmi ref.fa`,
+	mummer:      `true`,
+	ropebwt3:    `ropebwt3 build -t 1 -do ref.fmd ref.fa`,
 	strobealign: `strobealign -t 1 -r 150 --create-index ref.fa`,
 }
 
@@ -80,6 +84,12 @@ type workload struct {
 	entrants []entrant
 	// variants names the true variants, if calls on each tool's alignments are to be judged.
 	variants string
+	// ownIndexes replace some of indexScripts.
+	ownIndexes map[tool]string
+	// unjudged says that the output is no SAM, and is not judged.
+	unjudged bool
+	// damaged has the reads judged as ancient DNA is filtered.
+	damaged bool
 }
 
 func (w workload) answersTo(name string) bool {
@@ -111,6 +121,25 @@ var workloads = []workload{
 	{name: "old35", set: "default", about: "50,000 noisy human reads of 35, 30% foreign, best hit within 3 edits",
 		reference: "hs133/ref.fa", reads: single("old35"),
 		entrants: []entrant{fmalignWith("-e 3"), columbaWith("-m edit -I 91"), bwaAlnWith("-n 0.01 -o 2 -l 1024")}},
+
+	{name: "hifi", set: "special", about: "3,000 accurate human reads of 10 to 25 kb",
+		reference: "hs133/ref.fa", reads: single("hifi"), ownIndexes: map[tool]string{minimap2: `minimap2 -t 1 -x map-hifi -d ref.mmi ref.fa`},
+		entrants: []entrant{fmalignWith(""), minibwaMap, {minimap2, "minimap2", `minimap2 -t 1 -ax map-hifi ref.mmi "$@" > "$OUT"`}}},
+	{name: "meth", set: "special", about: "100,000 pairs of pe150, converted by bisulfite",
+		reference: "hs133/ref.fa", reads: paired("meth"),
+		ownIndexes: map[tool]string{fmalign: indexScripts[fmalign] + " --bisulfite", minibwa: `minibwa index -t 1 --meth ref.fa ref`},
+		entrants:   []entrant{fmalignWith(""), {minibwa, "minibwa", `minibwa map -t 1 --meth ref "$@" > "$OUT"`}}},
+	{name: "ancient", set: "special", about: "20,000 damaged reads of 30 to 80, 30% of them from E. coli",
+		reference: "hs133/ref.fa", reads: single("ancient"), damaged: true,
+		entrants: []entrant{fmalignWith("--ancient"), bwaAlnWith("-l 16500 -n 0.01 -o 2")}},
+	{name: "matches", set: "special", about: "the maximal exact matches of two strains of E. coli, indexing included",
+		reference: "ecoli/ref.fa", reads: []string{"dh1/ref.fa"}, unjudged: true,
+		entrants: []entrant{
+			{fmalign, "fmalign", `"$FMALIGN" matches -q -t 1 -x ref.fa "$@" > "$OUT"`}, {mummer, "mummer", `mummer -maxmatch -n -b ref.fa "$@" > "$OUT"`},
+		}},
+	{name: "strains", set: "special", about: "indexing 100 strains of E. coli as a collection",
+		reference: "strains/ref.fa",
+		entrants:  append([]entrant{{fmalign, "fmalign", indexScripts[fmalign] + " --collection --genome-per-record"}}, indexers(ropebwt3)...)},
 
 	{name: "pe75", set: "accuracy", about: "100,000 human pairs of 2x75",
 		reference: "hs133/ref.fa", reads: paired("pe75"), entrants: againstBwaMem},

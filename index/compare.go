@@ -65,8 +65,10 @@ func (x *Index) Matches(ctx context.Context, query seqio.Source, options MatchOp
 				return
 			}
 			sequence := &compare.Sequence{Name: name}
-			for n := 0; err == nil; sequence.Append(letters[:n]) {
+			for err == nil {
+				var n int
 				n, err = records.Read(letters)
+				sequence.Append(letters[:n])
 			}
 			if !errors.Is(err, io.EOF) {
 				yield(nil, err)
@@ -95,6 +97,9 @@ func (x *Index) Repeats(ctx context.Context, options MatchOptions, found func(Ex
 }
 
 func (x *Index) match(ctx context.Context, o MatchOptions, self bool, found func(ExactMatch) error, queries iter.Seq2[*compare.Sequence, error]) error {
+	if err := x.refuseConverted(); err != nil {
+		return err
+	}
 	g := x.genome()
 	pass := func(m *compare.Match) error {
 		segment := &g.Segments[m.Segment]
@@ -139,6 +144,9 @@ type MappabilityOptions struct {
 // place with an N is left out. It calls found in order, for each run of starts with the same count, and stops at found's first error.
 func (x *Index) Mappability(ctx context.Context, o MappabilityOptions, found func(contig, start, end int, places int64) error) error {
 	const mostMismatches = 4
+	if err := x.refuseConverted(); err != nil {
+		return err
+	}
 	if o.Mismatches < 0 || o.Mismatches > mostMismatches || o.K <= o.Mismatches || o.K > maxPatternBases {
 		return fmt.Errorf("the mismatches must be from 0 to %d, and K above them and at most %d", mostMismatches, maxPatternBases)
 	}

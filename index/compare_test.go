@@ -98,7 +98,7 @@ func TestMatchesAreThoseOfBruteForce(t *testing.T) {
 	for seed, least := range []int{9, 14, 20, 33, 70} {
 		rng := rand.New(rand.NewPCG(uint64(seed), 50))
 		genomes := testgenome.Strains(rng, strings.Join(testgenome.Awkward(rng, 1200), ""), 4)
-		queries := append(genomes[3], testgenome.Random(rng, 3))
+		queries := append(slices.Clone(genomes[3]), testgenome.Random(rng, 3))
 		genomes = append(genomes[:2], []string{testgenome.Random(rng, 300)})
 		queries = append(queries, testgenome.Mutate(rng, genomes[2][0], 2, 0))
 		contigs, _ := testgenome.Flatten(genomes)

@@ -8,6 +8,7 @@
 package index
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -144,4 +145,12 @@ func (x *Index) Info() Info {
 		info.Bases += int64(contig.Length)
 	}
 	return info
+}
+
+// refuseConverted returns an error if the index cannot be searched for plain sequence.
+func (x *Index) refuseConverted() error {
+	if x.genome().Converted {
+		return errors.New("a bisulfite index serves only to align converted reads: use a plain one")
+	}
+	return nil
 }

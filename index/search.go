@@ -1,14 +1,13 @@
 package index
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/internal/genome"
-	"github.com/fmalign/fmalign/internal/mem"
 	"github.com/fmalign/fmalign/internal/search"
 )
 
@@ -17,10 +16,13 @@ type SearchOptions struct {
 	// Mismatches is the most that a match may have, up to 15. A letter of the
 	// reference other than A, C, G and T is always one.
 	Mismatches int
-	// PAM, in IUPAC letters, must follow the pattern with no mismatch.
+	// PAM, in IUPAC letters, must follow the pattern with no mismatch. Of several, with commas between, any will do.
 	PAM string
 	// PAMBefore puts the PAM on the pattern's 5' side instead.
 	PAMBefore bool
+	// Bulge, up to 4, allows one bulge of up to so many bases between two bases of the pattern. Alignments with the same PAM or, without
+	// one, with an end in common are then one match: that with the fewest mismatches plus bases of bulge, and among those the smallest bulge.
+	Bulge int
 }
 
 // A Match is a place where a pattern lies, on either strand.
@@ -31,7 +33,9 @@ type Match struct {
 	Start, End int
 	Reverse    bool
 	Mismatches int
-	// Matched is the reference in the pattern's direction, with mismatches in lower case.
+	// Bulge is how many more bases the reference has than the pattern: positive for a DNA bulge, negative for an RNA bulge.
+	Bulge int
+	// Matched is the reference in the pattern's direction, with mismatches and a DNA bulge in lower case, and "-" for each base of an RNA bulge.
 	Matched []byte
 }
 
@@ -59,32 +63,27 @@ func checkLetters(letters []byte) error {
 	return nil
 }
 
-// A patternSearch is the state of a call of Locate or Count.
-type patternSearch struct {
-	*search.Searcher
-	options SearchOptions
-	pacer   search.Pacer
-	spec    search.Spec
-	pam     []byte
-	queries dna.Queries
-	letters []byte
-	matches []Match
-	spelled mem.Pool[byte]
-}
-
 // startSearch checks a call's arguments and returns its state. Give that back with endSearch.
 func (x *Index) startSearch(patterns [][]byte, options SearchOptions) (*patternSearch, error) {
-	if options.Mismatches < 0 || options.Mismatches > search.MaxErrors {
+	switch {
+	case options.Mismatches < 0 || options.Mismatches > search.MaxErrors:
 		return nil, fmt.Errorf("the mismatches must be from 0 to %d, not %d", search.MaxErrors, options.Mismatches)
+	case options.Bulge < 0 || options.Bulge > search.MaxBulge || options.Bulge > 0 && options.Mismatches == search.MaxErrors:
+		return nil, fmt.Errorf("a bulge must have from 0 to %d bases, and allows %d mismatches at most", search.MaxBulge, search.MaxErrors-1)
 	}
-	if err := checkLetters([]byte(options.PAM)); err != nil {
-		return nil, fmt.Errorf("the PAM: %w", err)
+	pams := strings.Split(options.PAM, ",")
+	for _, pam := range pams {
+		if err := checkLetters([]byte(pam)); err != nil {
+			return nil, fmt.Errorf("the PAM: %w", err)
+		} else if pam == "" && len(pams) > 1 {
+			return nil, errors.New("one of the PAMs is empty")
+		}
 	}
 	for i, pattern := range patterns {
 		err := checkLetters(pattern)
 		if len(pattern) == 0 {
 			err = errors.New("it is empty")
-		} else if len(pattern) <= options.Mismatches {
+		} else if len(pattern) <= options.Mismatches+options.Bulge {
 			err = fmt.Errorf("with %d mismatches, %d bases match everywhere", options.Mismatches, len(pattern))
 		}
 		if err != nil {
@@ -94,29 +93,10 @@ func (x *Index) startSearch(patterns [][]byte, options SearchOptions) (*patternS
 	if s, ok := (*genome.Handle)(x).Spare().Get().(*patternSearch); ok && s.options == options {
 		return s, nil
 	}
-	s := &patternSearch{options: options, spec: search.Spec{Errors: options.Mismatches}, pam: []byte(options.PAM)}
-	if s.spec.ExactTail = len(s.pam); options.PAMBefore {
-		s.spec.ExactHead, s.spec.ExactTail = len(s.pam), 0
-	}
-	s.Searcher = search.New(x.genome(), s.spec)
-	return s, nil
+	return newPatternSearch(x.genome(), options, pams), x.refuseConverted()
 }
 
 func (x *Index) endSearch(s *patternSearch) { (*genome.Handle)(x).Spare().Put(s) }
-
-// load makes queries of the patterns, each joined to the PAM.
-func (s *patternSearch) load(patterns [][]byte) *dna.Queries {
-	bases := 0
-	for _, pattern := range patterns {
-		bases += len(pattern) + len(s.pam)
-	}
-	s.queries.Reset(len(patterns), bases)
-	for _, pattern := range patterns {
-		s.letters = append(append(append(s.letters[:0], s.pam[:s.spec.ExactHead]...), pattern...), s.pam[:s.spec.ExactTail]...)
-		s.queries.AddPattern(s.letters)
-	}
-	return &s.queries
-}
 
 // Locate finds every match of each pattern, whose IUPAC letters stand for their
 // bases. It calls found once for each pattern, in order, with the matches in the
@@ -128,62 +108,39 @@ func (x *Index) Locate(patterns [][]byte, options SearchOptions, found func(patt
 		return err
 	}
 	for first := 0; first < len(patterns); {
-		outcomes := s.Find(s.load(patterns[first:min(first+s.pacer.Size(), len(patterns))]), nil)
-		for _, outcome := range outcomes {
-			if err := found(first, s.describe(patterns[first], outcome.Hits)); err != nil {
+		batch := patterns[first:min(first+s.pacer.Size(), len(patterns))]
+		s.find(batch)
+		for i, pattern := range batch {
+			if err := found(first+i, s.describe(i, pattern)); err != nil {
 				return err
 			}
-			first++
 		}
-		s.pacer.Saw(outcomes)
+		first += len(batch)
 	}
 	x.endSearch(s)
 	return nil
 }
 
-func (s *patternSearch) describe(pattern []byte, hits []search.Hit) []Match {
-	text := s.Text()
-	s.matches = s.matches[:0]
-	s.spelled.Reset()
-	text.Each(len(hits), func(i int) { text.Want(hits[i].End-len(pattern)-len(s.pam), hits[i].End) }, func(i int) {
-		hit := hits[i]
-		segment, end := &text.Segments[hit.Segment], hit.End-s.spec.ExactTail
-		if hit.Strand == dna.Reverse {
-			end = hit.End - s.spec.ExactHead
-		}
-		matched := text.AppendLetters(s.spelled.Take(len(pattern))[:0], end-len(pattern), end)
-		if hit.Strand == dna.Reverse {
-			slices.Reverse(matched)
-		}
-		for j := range matched {
-			if hit.Strand == dna.Reverse {
-				matched[j] = dna.Complement(matched[j])
-			}
-			if dna.IUPAC(pattern[j])>>dna.Code(matched[j])&1 == 0 {
-				matched[j] |= 'a' - 'A'
-			}
-		}
-		s.matches = append(s.matches, Match{
-			Contig: int(segment.Contig), Start: segment.InContig(end - len(pattern)), End: segment.InContig(end),
-			Reverse: hit.Strand == dna.Reverse, Mismatches: int(hit.Errors), Matched: matched,
-		})
-	})
-	if len(s.pam) > 0 { // it shifts the two strands against each other
-		slices.SortStableFunc(s.matches, func(a, b Match) int { return cmp.Or(a.Contig-b.Contig, a.Start-b.Start) })
-	}
-	return s.matches
-}
-
-// Count returns, for each pattern, how many matches [Index.Locate] would find
-// with no mismatch, with one, and so on. It does not locate frequent patterns.
+// Count returns, for each pattern, how many matches [Index.Locate] would find with no mismatch, with
+// one, and so on. With one PAM at most and no bulge, it does not locate frequent patterns.
 func (x *Index) Count(patterns [][]byte, options SearchOptions) ([][]int64, error) {
+	counts := make([][]int64, 0, len(patterns))
+	if options.Bulge > 0 || strings.Contains(options.PAM, ",") {
+		err := x.Locate(patterns, options, func(pattern int, matches []Match) error {
+			counts = append(counts, make([]int64, options.Mismatches+1))
+			for i := range matches {
+				counts[pattern][matches[i].Mismatches]++
+			}
+			return nil
+		})
+		return counts, err
+	}
 	s, err := x.startSearch(patterns, options)
 	if err != nil {
 		return nil, err
 	}
-	counts := make([][]int64, 0, len(patterns))
 	for batch := range slices.Chunk(patterns, 256) {
-		counts = append(counts, s.Count(s.load(batch))...)
+		counts = append(counts, s.pams[0].Count(s.pams[0].load(batch))...)
 	}
 	x.endSearch(s)
 	return counts, nil
@@ -203,6 +160,9 @@ type Step struct {
 // In a collection they are rows of its core, which is sure to hold strings of up to 32 bases.
 func (x *Index) Explain(pattern []byte) ([]Step, error) {
 	const maxSteps = 100_000
+	if err := x.refuseConverted(); err != nil {
+		return nil, err
+	}
 	if err := checkLetters(pattern); err != nil {
 		return nil, &PatternError{0, err}
 	}

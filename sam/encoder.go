@@ -90,6 +90,7 @@ func (e *Encoder) encodeRead(dst *Chunk, reads []seqio.Read, results []align.Res
 	r.carried, r.modified = nil, false
 	if len(read.Tags) > 0 || e.options.CopyComment {
 		e.carrier.dropAlternatives = slices.ContainsFunc(read.Alignments, func(a align.Alignment) bool { return len(a.Alternatives) > 0 })
+		e.carrier.dropConversion = len(read.Alignments) > 0 && read.Alignments[0].Conversion != align.Unconverted
 		if r.carried, err = e.carrier.gather(read.Read); err != nil {
 			return err
 		}

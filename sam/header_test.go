@@ -69,7 +69,7 @@ func TestValidateRefuses(t *testing.T) {
 		"PI must be":            {ReadGroup: `@RG\tID:x\tPI:350.5`},
 		"PL must be":            {ReadGroup: `@RG\tID:x\tPL:HiSeq`},
 		"control character":     {ReadGroup: "@RG\tID:x\tSM:a\x1b"},
-		"malformed header":          {HeaderLines: []string{"@HD\tVN:1.6", "@HD\tVN:1.5"}},
+		"malformed header":      {HeaderLines: []string{"@HD\tVN:1.6", "@HD\tVN:1.5"}},
 		"only while sorting":    {MarkDuplicates: true},
 		"without a header":      {Format: BAM, NoHeader: true},
 		"unknown output format": {Format: PAF + 1},

@@ -55,6 +55,9 @@ func (e *Encoder) appendTags(b []byte, r *record) []byte {
 		if hit.HasRival || e.options.Dialect == BWA && r.rank < r.parts {
 			b = f.appendInt(b, tagXS, hit.RivalScore)
 		}
+		if hit.Conversion != align.Unconverted {
+			b = f.endString(append(f.beginString(b, tagXG), [...]string{align.CToT: "CT", align.GToA: "GA"}[hit.Conversion]...))
+		}
 		if e.options.HitTags {
 			b = f.appendInt(b, tagNH, len(r.read.Alignments)-r.parts+1)
 			b = f.appendInt(b, tagHI, max(1, r.rank-r.parts+2))

@@ -49,6 +49,9 @@ func fastq(reads ...string) (text string) {
 }
 
 func TestRecipes(t *testing.T) {
+	if _, err := exec.LookPath("samtools"); err != nil {
+		t.Skip("samtools is not installed")
+	}
 	rng, folder := rand.New(rand.NewPCG(1, 1)), t.TempDir()
 	const guide, offTarget, family = "GACGCATAAAGATGAGACGC", "GTCGCTTAAAGTTGAGTCGC", "TGAGGTAGTAGGTTGTATAGTT"
 	host, common := testgenome.Random(rng, 5000), testgenome.Random(rng, 22)
@@ -70,6 +73,7 @@ func TestRecipes(t *testing.T) {
 		"tail -n +2 counts.tsv":                                             "first\t2\t1\t0\t0\t0\t1\n",
 		"grep -v ^@ small.sam | cut -f 1,3":                                 "r0\tc2\nr0\tc2\nr1\t*\n",
 		"fmalign align -e 3 genome.fa ancient.bam | tail -n 1 | cut -f 1,4": "r0\t1001\n",
+		"samtools view -c -T genome.fa sample.cram":                         "6\n",
 		"cat clean_[12].fq.gz | gzip -d | grep ^@":                          "@r2\n@r2\n",
 	} {
 		if got := runIn(t, folder, check); got != want {

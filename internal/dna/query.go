@@ -26,7 +26,8 @@ type Query struct {
 	// Offset is where Codes starts in the Codes of its Queries.
 	Offset int
 	// Plain says that no code is Other.
-	Plain bool
+	Plain      bool
+	Conversion Conversion
 }
 
 // Len returns the number of bases.
@@ -105,6 +106,7 @@ func (b *Queries) add(length int) *Query {
 	b.Strands = b.Strands[:len(b.Strands)+1]
 	q := &b.Strands[len(b.Strands)-1]
 	q.Codes, q.Accepts, q.Offset, q.Plain = b.Codes[offset:offset+length], b.accepts[len(b.accepts)-words:], offset, true
+	q.Conversion = Unconverted
 	return q
 }
 

@@ -32,7 +32,7 @@ func TestEveryReleasedFormatOpensWhole(t *testing.T) {
 		t.Fatal(err)
 	}
 	paths, _ := filepath.Glob(filepath.Join(formats, "v*.fm[iz]"))
-	if len(paths) < 6 {
+	if len(paths) < 8 {
 		t.Fatalf("found only %q", paths)
 	}
 	for _, path := range paths {
@@ -47,6 +47,12 @@ func TestEveryReleasedFormatOpensWhole(t *testing.T) {
 		for i, contig := range x.Contigs() {
 			letters, _ := x.Extract(nil, i, 0, contig.Length)
 			fmt.Fprintf(&restored, ">%s\n%s\n", contig.Name, letters)
+			if x.Info().Bisulfite {
+				if contig.Alt != (contig.Name == "repeats") {
+					t.Errorf("%s: %+v", path, contig)
+				}
+				continue
+			}
 			pattern, found := letters[len(letters)-30:], false
 			err := x.Locate([][]byte{pattern}, index.SearchOptions{Mismatches: 1}, func(_ int, matches []index.Match) error {
 				for _, m := range matches {

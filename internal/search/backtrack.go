@@ -21,13 +21,15 @@ type node struct {
 	// piece holds the next position, left-1.
 	search, piece, errors uint8
 	// after is 0 after a pair of bases, deleted after a deletion, and after
-	// insertions the bases that they would have matched, with inserted.
+	// insertions the bases that they would have matched, with inserted. Only bulged lasts.
 	after uint8
 }
 
 const (
 	inserted = 1 << 4
 	deleted  = 1 << 5
+	// bulged says that the string has had its bulge.
+	bulged = 1 << 6
 )
 
 // A leaf is a string whose rows are candidates.
@@ -72,6 +74,9 @@ func (s *Searcher) backtrack(first, end int) {
 		for search, start := range t.ends {
 			if !t.redundant(search) {
 				s.short = append(s.short, node{task: int32(i), left: start, search: uint8(search), piece: uint8(t.pieceOf(start-1, search))})
+				if s.spec.Bulge > 1 {
+					s.startInBulge(t)
+				}
 				s.growKmers(t)
 			}
 		}
@@ -111,6 +116,10 @@ func sprout(nodes *[]node, parent *node) *node {
 // the ways that only spell another's string with its gap further right.
 func (s *Searcher) branch(to *[]node, n *node, firsts, ends *[4]int, occurring dna.Set) {
 	t := &s.tasks[n.task]
+	if s.spec.Bulge > 0 {
+		s.branchBulged(to, n, firsts, ends, occurring)
+		return
+	}
 	matching, mayErr := s.queries.Strands[t.track].SetAt(int(n.left-1)), t.mayErr(n)
 	gaps := mayErr && s.spec.Gapped && n.length > 0
 	left, piece := n.left-1, uint8(t.pieceOf(n.left-2, int(n.piece)))
@@ -141,11 +150,11 @@ func (s *Searcher) growKmers(t *task) {
 		s.short = s.short[:len(s.short)-1]
 		for ; n.left > 0 && int(n.length) < k; t.advance(&n) {
 			code := codes[n.left-1]
-			if code == dna.Other || n.after>>code&1 != 0 || t.mayErr(&n) {
+			if code == dna.Other || n.after>>code&1 != 0 || t.mayErr(&n) || n.after&deleted != 0 && s.spec.Bulge > 1 {
 				break
 			}
 			n.rows.First |= int(code) << (2 * n.length & 63)
-			n.length, n.after = n.length+1, 0
+			n.length, n.after = n.length+1, n.after&bulged
 		}
 		if n.left > 0 && int(n.length) < k {
 			shorter, one := n.rows.First, 1<<(2*n.length&63)
@@ -221,10 +230,10 @@ func (s *Searcher) step(index *fm.Index, n *node) {
 	if t.allowance--; t.allowance < 0 {
 		return
 	}
-	if code := s.queries.Strands[t.track].Codes[n.left-1]; code != dna.Other && !t.mayErr(n) {
+	if code := s.queries.Strands[t.track].Codes[n.left-1]; code != dna.Other && !t.mayErr(n) && (n.after&deleted == 0 || s.spec.Bulge < 2) {
 		if rows := (fm.Interval{First: index.LF(code, n.rows.First), End: index.LF(code, n.rows.End)}); rows.Len() > 0 && n.after>>code&1 == 0 {
 			next := sprout(&s.stack, n)
-			next.rows, next.length, next.after = rows, n.length+1, 0
+			next.rows, next.length, next.after = rows, n.length+1, n.after&bulged
 			t.advance(next)
 		}
 		return

@@ -5,8 +5,8 @@ import "github.com/fmalign/fmalign/internal/mem"
 // mergeNeighbours applies the rule for gapped hits: alignments are taken fewest
 // edits first, and one that ends within K bases of a hit already taken on its
 // strand is the same hit. Among equals the ungapped go first, then the leftmost.
-func (s *Searcher) mergeNeighbours(hits []Hit) []Hit {
-	s.taken = mem.Resize(s.taken, len(hits))
+func (s *Searcher) mergeNeighbours(hits []Hit, limit int) []Hit {
+	s.taken, s.nearness = mem.Resize(s.taken, len(hits)), limit
 	clear(s.taken)
 	for first, end := 0, 1; first < len(hits); first, end = end, end+1 {
 		least, most := hits[first].Errors, hits[first].Errors
@@ -48,5 +48,5 @@ func (s *Searcher) takenNear(hits []Hit, taken []bool, i, direction int) bool {
 func (s *Searcher) near(a, b *Hit) bool {
 	end := s.seeder.Text.Segments[a.Segment].End
 	distance := min(a.End, end) - min(b.End, end)
-	return a.Segment == b.Segment && max(distance, -distance) <= s.spec.Errors
+	return a.Segment == b.Segment && max(distance, -distance) <= s.nearness
 }

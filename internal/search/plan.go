@@ -61,12 +61,14 @@ type planner struct {
 	plans    map[planKey]*plan
 }
 
-func newPlanner(g *genome.Genome, gapped bool) planner {
+func newPlanner(g *genome.Genome, spec Spec) planner {
 	index := &g.FM
 	p := planner{rows: float64(index.Rows), kmerLength: index.KmerLength, variants: 3, plans: map[planKey]*plan{}}
 	p.scanCost = float64(g.TextBases()) / scanBases
-	if gapped {
+	if spec.Gapped {
 		p.variants, p.scanCost = 7, float64(g.TextBases())/gappedScanBases
+	} else if spec.Bulge > 0 {
+		p.variants, p.scanCost = 4, float64(g.TextBases())
 	}
 	return p
 }

@@ -29,13 +29,19 @@ func (s *Searcher) FindWithin(read int, ranges []Range) []Hit {
 		within := &s.seeder.Text.Segments[r.Segment]
 		s.scanRange(dna.TrackOf(read, r.Strand), int(r.Segment), max(r.Start, within.Start), min(r.End, within.End))
 	}
-	o.Hits = s.distinct(o.Hits)
+	o.Hits = s.distinct(o.Hits, o.Limit)
 	return o.Hits
 }
 
 // scanRange verifies the diagonals on which a query lies in the text from first up to end.
 func (s *Searcher) scanRange(track dna.Track, segment, first, end int) {
-	length, k := s.queries.Strands[track].Len(), s.spec.Errors
+	length, k := s.queries.Strands[track].Len(), s.limitOf(track)
+	if bulge := s.spec.Bulge; bulge > 0 {
+		for start := first - bulge; start <= end-length+bulge; start += scanStretch {
+			s.verifyBulged(track, segment, start, min(scanStretch, end-length+bulge+1-start))
+		}
+		return
+	}
 	if !s.spec.Gapped {
 		for start := range s.matchingStarts(track, first, end-length+1) {
 			s.verify(track, segment, start, false)
@@ -68,7 +74,7 @@ func (s *Searcher) matchingStarts(track dna.Track, first, end int) iter.Seq[int]
 			s.window = text.Raw(s.window, first, count+query.Len()-1)
 			s.finder.Load(s.window)
 			for offset := 0; offset < count; offset += dna.Diagonals {
-				for alive := s.survivors(query, offset, min(dna.Diagonals, count-offset)); alive != 0; alive &= alive - 1 {
+				for alive := s.survivors(query, s.limitOf(track), offset, min(dna.Diagonals, count-offset)); alive != 0; alive &= alive - 1 {
 					if !yield(first + offset + bits.TrailingZeros64(alive)) {
 						return
 					}
@@ -79,10 +85,10 @@ func (s *Searcher) matchingStarts(track dna.Track, first, end int) iter.Seq[int]
 }
 
 // survivors marks which of count diagonals of the finder's text have at most K mismatches.
-func (s *Searcher) survivors(query *dna.Query, offset, count int) uint64 {
+func (s *Searcher) survivors(query *dna.Query, limit, offset, count int) uint64 {
 	// within[e] marks the diagonals with at most e mismatches so far.
 	var levels [MaxErrors + 1]uint64
-	within := levels[:s.spec.Errors+1]
+	within := levels[:limit+1]
 	for errors := range within {
 		within[errors] = dna.Span(0, count)
 	}

@@ -27,10 +27,12 @@ const ManyRivals = 8
 
 // A Spec says what to find.
 type Spec struct {
-	// Errors is K.
+	// Errors is K, or Auto.
 	Errors int
 	// Gapped counts edits instead of mismatches.
 	Gapped bool
+	// Bulge lets an ungapped hit have one gap of up to so many bases, beside its K mismatches (bulge.go).
+	Bulge int
 	// NoN leaves out the ungapped hits that take in an N of the reference.
 	NoN bool
 	// ExactHead and ExactTail are how many bases at the ends of the forward query allow no mismatch.
@@ -73,11 +75,15 @@ type Outcome struct {
 	// errors, and may hold others.
 	Hits   []Hit
 	Proved int
+	// Limit is the sequence's K. The search is complete if Proved is above it.
+	Limit int
 	// Rated is the part of Proved that does not depend on how many hits a rated request wants: the hits with fewer errors
 	// are all known, unless two tie for the best or ManyRivals are one error behind it.
 	Rated int
 	// Crowding is that of proof.Account after the first pieces, on the strand that has more.
 	Crowding int
+	// Owed is how far the sequence is proved whatever its hits are. Raise it before Resume.
+	Owed int
 }
 
 // Fewest returns the errors of the best hit, or more than any can have.
@@ -103,6 +109,7 @@ type Searcher struct {
 	hits     mem.Pool[Hit]
 	verifier
 	backtracker
+	bulger
 }
 
 type trackState struct {
@@ -114,7 +121,7 @@ type trackState struct {
 
 // New returns a Searcher of a genome.
 func New(g *genome.Genome, spec Spec) *Searcher {
-	s := &Searcher{spec: spec, seeder: seed.New(g), planner: newPlanner(g, spec.Gapped)}
+	s := &Searcher{spec: spec, seeder: seed.New(g), planner: newPlanner(g, spec)}
 	visit := func(m *seed.Match, segment, start int) bool { return s.verify(m.Track, segment, start, true) }
 	if s.locator = s.seeder.NewLocator(visit); g.Tiling != nil { // every copy is a hit of its own
 		s.seeder.Divert(visit)
@@ -141,14 +148,19 @@ func (s *Searcher) Find(queries *dna.Queries, requests []Request) []Outcome {
 		}
 	}
 	s.tryPieces(12, 24)
+	return s.Resume()
+}
+
+// Resume goes on with the last batch, until each outcome is proved as far as is owed.
+func (s *Searcher) Resume() []Outcome {
 	for s.listTasks(); len(s.tasks) > 0; s.listTasks() {
 		s.planTasks()
 		s.runTasks()
 	}
 	for read := range s.outcomes {
 		o := &s.outcomes[read]
-		o.Proved, o.Hits = s.proved(read), s.distinct(o.Hits)
-		o.Rated = max(o.Rated, s.ratedFor(o, o.Fewest()))
+		o.Proved, o.Hits = s.proved(read), s.distinct(o.Hits, o.Limit)
+		o.Rated = max(o.Rated, s.ratedFor(o, o.Fewest()), min(o.Owed, o.Proved))
 	}
 	return s.outcomes
 }
@@ -158,17 +170,21 @@ func (s *Searcher) reset(queries *dna.Queries, requests []Request) {
 	s.seeder.Reset(queries)
 	s.hits.Reset()
 	s.outcomes, s.states = mem.Resize(s.outcomes, queries.Len()), mem.Resize(s.states, len(queries.Strands))
-	clear(s.outcomes)
+	for read := range s.outcomes {
+		s.outcomes[read] = Outcome{Limit: s.spec.ErrorsFor(queries.Forward(read).Len()) + min(s.spec.Bulge, 1)}
+	}
 	for track := range dna.Track(len(s.states)) {
 		s.states[track] = trackState{}
-		if requests != nil && requests[track.Read()].Skip[track.Strand()] || queries.Strands[track].Len() <= s.spec.Errors {
-			s.states[track].proved = s.spec.Errors + 1
+		if requests != nil && requests[track.Read()].Skip[track.Strand()] || queries.Strands[track].Len() <= s.limitOf(track)-min(s.spec.Bulge, 1) {
+			s.states[track].proved = s.limitOf(track) + 1
 		}
 	}
 }
 
+func (s *Searcher) limitOf(track dna.Track) int { return s.outcomes[track.Read()].Limit }
+
 func (s *Searcher) proved(read int) int {
-	return min(s.states[dna.TrackOf(read, dna.Forward)].proved, s.states[dna.TrackOf(read, dna.Reverse)].proved, s.spec.Errors+1)
+	return min(s.states[dna.TrackOf(read, dna.Forward)].proved, s.states[dna.TrackOf(read, dna.Reverse)].proved, s.outcomes[read].Limit+1)
 }
 
 func (s *Searcher) mayStopEarly(read int) bool {
@@ -181,24 +197,28 @@ func (s *Searcher) ratedFor(o *Outcome, errors int) int {
 	if s.spec.Gapped && o.Crowding > 0 && s.seeder.Text.Tiling == nil {
 		errors++
 	}
-	return min(errors+1, s.spec.Errors+1)
+	return min(errors+1, o.Limit+1)
 }
 
 // needed returns how far a read must be proved for the hits known so far to be the answer.
 func (s *Searcher) needed(read int) int {
 	o := &s.outcomes[read]
 	if len(o.Hits) == 0 || !s.mayStopEarly(read) {
-		return s.spec.Errors + 1
+		return o.Limit + 1
 	}
+	return max(s.neededForHits(read, o), o.Owed)
+}
+
+func (s *Searcher) neededForHits(read int, o *Outcome) int {
 	if r := &s.requests[read]; r.AtOnce {
 		if len(o.Hits) >= r.Enough {
 			return 0
 		}
-		return s.spec.Errors + 1
+		return o.Limit + 1
 	}
 	var counts [MaxErrors + 2]int
 	s.copied = append(s.copied[:0], o.Hits...)
-	for _, hit := range s.distinct(s.copied) {
+	for _, hit := range s.distinct(s.copied, o.Limit) {
 		counts[hit.Errors]++
 	}
 	r, best, least := &s.requests[read], slices.IndexFunc(counts[:], func(count int) bool { return count > 0 }), 0
@@ -210,7 +230,7 @@ func (s *Searcher) needed(read int) int {
 		least = s.ratedFor(o, best)
 	}
 	total := 0
-	for errors := best; errors <= s.spec.Errors; errors++ {
+	for errors := best; errors <= o.Limit; errors++ {
 		if total += counts[errors]; r.Enough > 0 && total >= r.Enough {
 			return max(errors, least)
 		}
@@ -218,16 +238,16 @@ func (s *Searcher) needed(read int) int {
 			return max(errors+1, least)
 		}
 	}
-	return s.spec.Errors + 1
+	return o.Limit + 1
 }
 
 // tryPieces cuts the unfinished tracks into pieces of at most few rows, and
 // locates those of at most limit.
 func (s *Searcher) tryPieces(few int32, limit int) {
 	s.tracks = s.tracks[:0]
-	pieces := s.spec.Errors + 1
 	for read := range s.outcomes {
-		if s.proved(read) == pieces {
+		pieces := s.outcomes[read].Limit + 1
+		if s.proved(read) == pieces || s.spec.Bulge > 0 { // one bulge can break several pieces
 			continue
 		}
 		needed := s.needed(read)
@@ -242,11 +262,11 @@ func (s *Searcher) tryPieces(few int32, limit int) {
 		}
 	}
 	s.seeder.Cut(s.tracks)
-	s.seeder.Resolve(s.tracks, seed.Allowance{PieceRows: limit, ShortRows: limit, TrackRows: pieces * limit})
+	s.seeder.Resolve(s.tracks, seed.Allowance{PieceRows: limit, ShortRows: limit, TrackRows: math.MaxInt})
 	for _, track := range s.tracks {
 		t, state := &s.seeder.Ledgers[track], &s.states[track]
 		for ; state.verified < len(t.Diagonals); state.verified++ {
-			if d := &t.Diagonals[state.verified]; s.spec.Gapped || int(d.Mismatches) <= s.spec.Errors {
+			if d := &t.Diagonals[state.verified]; s.spec.Gapped || int(d.Mismatches) <= s.limitOf(track) {
 				s.verify(track, int(d.Segment), d.Start, false)
 			}
 		}
@@ -259,13 +279,12 @@ func (s *Searcher) tryPieces(few int32, limit int) {
 func (s *Searcher) listTasks() {
 	s.tasks = s.tasks[:0]
 	for read := range s.outcomes {
-		proved := s.proved(read)
-		if proved > s.spec.Errors || proved >= s.needed(read) {
+		proved, radius := s.proved(read), s.outcomes[read].Limit
+		if proved > radius || proved >= s.needed(read) {
 			continue
 		}
-		radius := s.spec.Errors
 		if s.mayStopEarly(read) && !s.requests[read].AtOnce {
-			radius = proved
+			radius = max(proved, s.outcomes[read].Owed-1)
 		}
 		for _, track := range dna.TracksOf(read) {
 			if s.states[track].proved <= radius {

@@ -39,7 +39,7 @@ func (s *Searcher) verifyLeaves(first, end int) {
 		for leaves = leaves[count:]; first < end && s.tasks[first].track.Read() == read; first++ {
 			if t := &s.tasks[first]; t.allowance < 0 {
 				s.scan(t.track)
-				s.states[t.track].proved = s.spec.Errors + 1
+				s.states[t.track].proved = s.limitOf(t.track) + 1
 			} else if complete {
 				s.states[t.track].proved = t.radius + 1
 			}

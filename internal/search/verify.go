@@ -10,11 +10,13 @@ import (
 )
 
 type verifier struct {
-	window    []dna.Word
-	mask      dna.Mask
-	finder    dna.Finder
-	copied    []Hit
-	taken     []bool
+	window []dna.Word
+	mask   dna.Mask
+	finder dna.Finder
+	copied []Hit
+	taken  []bool
+	// nearness is the K of the hits that are being merged.
+	nearness  int
 	hitSorter radix.KeyedSorter[Hit]
 }
 
@@ -24,7 +26,9 @@ type verifier struct {
 func (s *Searcher) verify(track dna.Track, segment, start int, mayRepeat bool) bool {
 	hits := &s.outcomes[track.Read()].Hits
 	before := len(*hits)
-	if k := s.spec.Errors; !s.spec.Gapped {
+	if k := s.limitOf(track); s.spec.Bulge > 0 {
+		s.verifyBulged(track, segment, start-s.spec.Bulge, 2*s.spec.Bulge+1)
+	} else if !s.spec.Gapped {
 		if errors, ok := s.mismatchesAt(track, segment, start); ok {
 			s.addHit(track, Hit{End: start + s.queries.Strands[track].Len(), Segment: int32(segment), Errors: uint8(errors), Ungapped: true})
 		}
@@ -56,7 +60,7 @@ func (s *Searcher) mismatchesAt(track dna.Track, segment, start int) (errors int
 func (s *Searcher) mismatchesInWindow(track dna.Track) (errors int, ok bool) {
 	query := &s.queries.Strands[track]
 	s.mask = mem.Resize(s.mask, len(s.window))
-	if errors = query.Compare(s.window, s.mask); errors > s.spec.Errors {
+	if errors = query.Compare(s.window, s.mask); errors > s.limitOf(track) {
 		return errors, false
 	}
 	start, end := s.errorBounds(track)
@@ -69,7 +73,7 @@ func (s *Searcher) loadBand(track dna.Track, segment, start, width int) bool {
 	text, codes := s.seeder.Text, s.queries.Strands[track].Codes
 	s.window = text.Window(s.window, &text.Segments[segment], start, len(codes)+width-1)
 	s.finder.Load(s.window)
-	band, spare := dna.Span(0, width), s.spec.Errors
+	band, spare := dna.Span(0, width), s.limitOf(track)
 	for blocks := len(codes) / dna.BlockBases; blocks > spare; blocks-- {
 		at := (blocks - 1) * dna.BlockBases
 		if s.finder.Block(codes[at:], at)&band == 0 {
@@ -89,7 +93,7 @@ func (s *Searcher) loadBand(track dna.Track, segment, start, width int) bool {
 // Bases beyond the segment match nothing, which costs what inserting them would.
 func (s *Searcher) verifyEdits(track dna.Track, segment, start, width int) {
 	codes := s.queries.Strands[track].Codes
-	band, last := dna.Span(0, width), len(codes)-1
+	band, last, limit := dna.Span(0, width), len(codes)-1, s.limitOf(track)
 	// up and down mark the diagonals whose right neighbour has one edit more, or one fewer.
 	var up, down uint64
 	edits := 0 // on the first diagonal
@@ -99,13 +103,13 @@ func (s *Searcher) verifyEdits(track dna.Track, segment, start, width int) {
 		more, fewer := down|^(same|up), up&same
 		edits += int(^same & 1)
 		up, down = fewer|^(same>>1|more), same>>1&more
-		if i&7 == 7 && edits-bits.OnesCount64(down&band) > s.spec.Errors {
+		if i&7 == 7 && edits-bits.OnesCount64(down&band) > limit {
 			return
 		}
 	}
 	unequal := ^s.finder.Base(codes[last], last)
 	for diagonal := range width {
-		if total := edits + int(unequal>>diagonal&1); total <= s.spec.Errors {
+		if total := edits + int(unequal>>diagonal&1); total <= limit {
 			mismatches, ungapped := s.mismatchesAt(track, segment, start+diagonal)
 			s.addHit(track, Hit{
 				End: start + diagonal + len(codes), Segment: int32(segment), Errors: uint8(total), Ungapped: ungapped && mismatches == total,
@@ -116,7 +120,7 @@ func (s *Searcher) verifyEdits(track dna.Track, segment, start, width int) {
 }
 
 // distinct sorts hits into text order and keeps one of each.
-func (s *Searcher) distinct(hits []Hit) []Hit {
+func (s *Searcher) distinct(hits []Hit, limit int) []Hit {
 	if len(hits) > 1 {
 		// A hit that hangs over its segment still comes before those of the next.
 		s.hitSorter.Sort(hits, func(h *Hit) uint64 { return uint64(h.End + (MaxErrors+1)*int(h.Segment)) }, func(a, b Hit) int {
@@ -128,7 +132,7 @@ func (s *Searcher) distinct(hits []Hit) []Hit {
 		hits = slices.CompactFunc(hits, func(a, b Hit) bool { return a.End == b.End && a.Strand == b.Strand && a.Segment == b.Segment })
 	}
 	if s.spec.Gapped && len(hits) > 1 {
-		return s.mergeNeighbours(hits)
+		return s.mergeNeighbours(hits, limit)
 	}
 	return hits
 }

@@ -75,10 +75,11 @@ func (l *Locator) visitCopies(positions []int) {
 
 func (l *Locator) visitText(positions []int) {
 	text, ledgers := l.seeder.Text, l.seeder.Ledgers
+	circle := text.Circle()
 	text.Each(len(positions), func(i int) {
 		m := &l.matches[l.owners[i]]
-		if positions[i]+int(m.Length) > text.FM.Rows { // it starts in the padding and wraps
-			positions[i] -= text.FM.Rows
+		for positions[i]+int(m.Length) > circle { // it starts in the padding and wraps, or lies in the second converted text
+			positions[i] -= circle
 		}
 		start := positions[i] + int(m.Length-m.End)
 		text.Want(start, start+ledgers[m.Track].Len())

@@ -92,6 +92,9 @@ type Seeder struct {
 func New(g *genome.Genome) *Seeder {
 	s := &Seeder{Text: genome.NewReader(g, g.FM.Rows), cursor: &fm.Cursor{Index: &g.FM}, Specific: SpecificFor(g.FM.Rows)}
 	s.locator = s.NewLocator(func(m *Match, segment, start int) bool { return s.Add(m.Track, segment, start, m.span()) })
+	if g.Converted {
+		s.Specific = s.Specific * tuning.ConvertedPercent / 100
+	}
 	if s.redundancy = 1; g.Tiling != nil {
 		s.redundancy, s.locator.lifts = g.Tiling.Redundancy, true
 	}

@@ -11,6 +11,8 @@ type Tuning struct {
 	SpecificMargin int
 	// ShortestSpecific keeps the pieces of a tiny reference from being a few bases.
 	ShortestSpecific int
+	// ConvertedPercent lengthens it for a text of three letters, in which a base tells less.
+	ConvertedPercent int
 	// UsualExcess is how many bases past that length a piece outside repeats may need
 	// to become rare. Less sends more reads to the stages for repeats.
 	UsualExcess int
@@ -21,7 +23,7 @@ type Tuning struct {
 	LongestTile int32
 }
 
-var tuning = Tuning{SpecificMargin: 6, ShortestSpecific: 12, UsualExcess: 5, TileStride: 3, MostTiles: 200, LongestTile: 32}
+var tuning = Tuning{SpecificMargin: 6, ShortestSpecific: 12, ConvertedPercent: 135, UsualExcess: 5, TileStride: 3, MostTiles: 200, LongestTile: 32}
 
 // SpecificFor returns the length at which a match in a text of so many bases is unlikely to be chance.
 func SpecificFor(bases int) int {

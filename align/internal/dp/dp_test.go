@@ -29,12 +29,15 @@ func newJob(query, text string, bonus int) Job {
 
 func TestVectorsGiveTheScalarPaths(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
-	for range 40 {
+	for trial := range 60 {
 		solver := Solver{Scoring: Scoring{1 + rng.IntN(3), 1 + rng.IntN(6), 1, rng.IntN(8), 1 + rng.IntN(3)}}
 		contigs, jobs := testgenome.Awkward(rng, 2000), make([]Job, 1+rng.IntN(50))
 		for i := range jobs {
 			text, margin := testgenome.Sample(rng, contigs, 70+rng.IntN(200)), 4+rng.IntN(30)
 			jobs[i] = newJob(testgenome.Mutate(rng, text[margin:len(text)-margin], rng.IntN(20), rng.IntN(6)), text, rng.IntN(3)*rng.IntN(50))
+			if conversion := dna.Conversion(rng.IntN(3)); trial%2 == 0 && conversion != dna.Unconverted {
+				jobs[i].Query.Convert(conversion)
+			}
 		}
 		solver.Solve(jobs)
 		for _, job := range jobs {

@@ -60,6 +60,7 @@ func (v *surveyor) survey(c *candidate, query *dna.Query, reach, limit int) (sur
 	} else {
 		v.window = text.Window(v.window, &text.Segments[c.Segment], c.FirstDiagonal()-reach, length+2*reach)
 	}
+	query.Conversion.Apply(v.window)
 	v.finder.Load(v.window)
 	if len(text.RunsIn(c.FirstDiagonal()-reach, c.FirstDiagonal()+length+reach)) > 0 {
 		v.finder.Forgive(v.window)

@@ -23,6 +23,7 @@ func (v *voter) vote(query *dna.Query, w *hit.Window) []int {
 	const step = dna.VoteStep
 	steps := (w.Last-w.First)/step + 1
 	v.window = v.text.Window(v.window, &v.text.Segments[w.Segment], w.First, w.Last-w.First+query.Len())
+	query.Conversion.Apply(v.window)
 	v.finder.Load(v.window)
 	v.votes = mem.Resize(v.votes, steps)
 	v.finder.Vote(query.Codes, v.votes)

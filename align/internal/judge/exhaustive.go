@@ -10,20 +10,24 @@ import (
 
 // A Choice is a hit of an exhaustive search, or one of each mate, by their places in their lists.
 type Choice struct {
-	Hits   [2]int32
-	Errors int
+	Hits [2]int32
+	// Cost ranks it. It is Errors, unless the Census has a finer Unit.
+	Errors, Cost int
 	// Genome is 0 unless the index is a collection, or has ALT contigs. Choices come in its order.
 	Genome int32
 	// Early is that of search.Hit.
 	Early bool
 }
 
-// A Census counts the choices of one read or pair by their errors. It holds none, since a pair may have millions.
+// A Census counts the choices of one read or pair by their costs. It holds none, since a pair may have millions.
 type Census struct {
 	// Holders gets a bit for each genome that has a best choice. It is nil unless the index is a collection.
 	Holders []uint64
 
-	counts [2*search.MaxErrors + 2]int
+	// Unit is the cost of a mismatch, from 1 to DamageUnit.
+	Unit int
+
+	counts []int
 	// atHome counts the best in the first genome that has one. Only that genome's choices compete.
 	total, fewest, atHome int
 	// first is one of the best. varied says, for each mate, that they do not all have its hit.
@@ -33,7 +37,7 @@ type Census struct {
 	// The rest is the state of Pick and Tally. Their visitors are made once, or each read would allocate them.
 	count, pick, tally func(Choice) bool
 	picked             []Choice
-	next               [2*search.MaxErrors + 2]int
+	next               []int
 	sum                Tally
 	mate, known        int
 }
@@ -42,19 +46,20 @@ type Census struct {
 func (c *Census) Count(choices iter.Seq[Choice]) {
 	if c.count == nil {
 		c.count, c.pick, c.tally = c.countOne, c.pickOne, c.tallyOne
+		c.counts, c.next = make([]int, (2*search.MaxErrors+2)*c.Unit), make([]int, (2*search.MaxErrors+2)*c.Unit)
 	}
-	clear(c.counts[:])
+	clear(c.counts)
 	c.total, c.fewest = 0, len(c.counts)-1
 	choices(c.count)
 }
 
 func (c *Census) countOne(choice Choice) bool {
-	c.counts[choice.Errors]++
+	c.counts[choice.Cost]++
 	switch c.total++; {
-	case choice.Errors < c.fewest:
-		c.fewest, c.first, c.varied, c.atHome = choice.Errors, choice, [2]bool{}, 1
+	case choice.Cost < c.fewest:
+		c.fewest, c.first, c.varied, c.atHome = choice.Cost, choice, [2]bool{}, 1
 		clear(c.Holders)
-	case choice.Errors > c.fewest:
+	case choice.Cost > c.fewest:
 		return true
 	case choice.Genome == c.first.Genome:
 		c.atHome++
@@ -69,12 +74,12 @@ func (c *Census) countOne(choice Choice) bool {
 // Total returns the number of choices.
 func (c *Census) Total() int { return c.total }
 
-// Best returns the number of choices with the fewest errors.
+// Best returns the number of choices with the lowest cost.
 func (c *Census) Best() int { return c.counts[c.fewest] }
 
 // Ties returns Best if those pairs have so many errors and leave the place of both mates open, and otherwise 0.
 func (c *Census) Ties(errors int) int {
-	if c.fewest != errors || !c.varied[0] || !c.varied[1] {
+	if c.total == 0 || c.first.Errors != errors || !c.varied[0] || !c.varied[1] {
 		return 0
 	}
 	return c.Best()
@@ -85,8 +90,8 @@ func (c *Census) Pick(to []Choice, choices iter.Seq[Choice], count int, hash uin
 	if c.total == 1 || count == 0 {
 		return append(to, c.first)[:len(to)+count]
 	}
-	for errors, before := c.fewest, 0; errors < len(c.counts); errors++ {
-		c.next[errors], before = before, before+c.counts[errors]
+	for cost, before := c.fewest, 0; cost < len(c.counts); cost++ {
+		c.next[cost], before = before, before+c.counts[cost]
 	}
 	c.next[c.fewest] = c.Best() - int(hash>>32%uint64(c.atHome))
 	to = slices.Grow(to, count)[:len(to)+count]
@@ -96,11 +101,11 @@ func (c *Census) Pick(to []Choice, choices iter.Seq[Choice], count int, hash uin
 }
 
 func (c *Census) pickOne(choice Choice) bool {
-	place := c.next[choice.Errors]
-	if choice.Errors == c.fewest && place >= c.Best() { // the equals of the best go round
+	place := c.next[choice.Cost]
+	if choice.Cost == c.fewest && place >= c.Best() { // the equals of the best go round
 		place -= c.Best()
 	}
-	if c.next[choice.Errors]++; place < len(c.picked) {
+	if c.next[choice.Cost]++; place < len(c.picked) {
 		c.picked[place] = choice
 	}
 	return true
@@ -114,6 +119,8 @@ type Tally struct {
 
 	doubt          Doubt
 	unseen, chance int
+	// justBehind counts the choices with one error more than the best.
+	justBehind int
 }
 
 // Tally weighs the counted choices that are early, or have fewer than known errors, against the best, for one of its mates. With
@@ -123,7 +130,7 @@ func (c *Census) Tally(choices iter.Seq[Choice], best Choice, mate, known int, c
 		return Tally{doubt: Doubt{Own: 1}}
 	}
 	c.sum, c.first, c.mate, c.known = Tally{}, best, mate, known
-	if choices(c.tally); capped && c.fewest+1 < known && c.counts[c.fewest+1] >= search.ManyRivals {
+	if choices(c.tally); capped && best.Errors+1 < known && c.sum.justBehind >= search.ManyRivals {
 		c.sum.doubt.Seen = oddsOf(model.Mismatch - model.RivalsAreUncounted)
 	}
 	return c.sum
@@ -133,18 +140,21 @@ func (c *Census) tallyOne(choice Choice) bool {
 	if choice.Genome != c.first.Genome {
 		return true
 	}
-	t, weight := &c.sum, oddsOf(model.Mismatch*(choice.Errors-c.fewest))
+	t, weight := &c.sum, oddsOf(model.Mismatch*(choice.Cost-c.fewest)/c.Unit)
+	if choice.Errors == c.first.Errors+1 {
+		t.justBehind++
+	}
 	if choice.Hits[c.mate] == c.first.Hits[c.mate] {
 		t.doubt.Own += weight
 		return true
 	}
-	if !t.HasRival || choice.Errors < t.Rival.Errors {
+	if !t.HasRival || choice.Cost < t.Rival.Cost {
 		t.Rival, t.HasRival = choice, true
 	}
 	if choice.Errors < c.known || choice.Early {
 		t.doubt.Seen += weight
 	}
-	t.doubt.Tie = t.doubt.Tie || choice.Errors == c.fewest
+	t.doubt.Tie = t.doubt.Tie || choice.Cost == c.fewest
 	return true
 }
 

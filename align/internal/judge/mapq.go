@@ -100,3 +100,9 @@ func addPairings(primaries [2]*Ruling, r *[2]rivals, pairer *pairer) {
 		}
 	}
 }
+
+// MapQOfLead returns the MAPQ of a place whose only rival is behind it by some net score.
+func (j *Judge) MapQOfLead(lead int) int {
+	d := Doubt{Own: 1, Seen: oddsOf(lead * model.Mismatch / j.Scoring.Swing())}
+	return d.MapQ()
+}

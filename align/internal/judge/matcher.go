@@ -103,12 +103,13 @@ func (m *matcher) tryByGenome(p *hit.Places) {
 	for rest := p.Copies; len(rest) > 0; {
 		b := rest[0].Plus(p.Shift)
 		a, holders := m.lone[m.genomeOf[b.Segment()]], m.first.Holders
-		if a.hit == 0 || !m.try(&place{start: a.Base(), segment: a.Segment(), hit: a.hit - 1}, &place{start: b.Base(), segment: b.Segment(), hit: p.Hit}) {
+		switch {
+		case a.hit == 0 || !m.try(&place{start: a.Base(), segment: a.Segment(), hit: a.hit - 1}, &place{start: b.Base(), segment: b.Segment(), hit: p.Hit}):
 			rest = rest[1:]
-		} else if a.Segment() != b.Segment() {
+		case a.Segment() != b.Segment():
 			addHolder(holders, m.genomeOf[b.Segment()])
 			rest = rest[1:]
-		} else {
+		default:
 			rest = addAlike(holders, m.lone, m.genomeOf, rest, lonePlace{rest[0] - a.Copy, a.hit})
 		}
 	}

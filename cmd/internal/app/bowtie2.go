@@ -41,8 +41,21 @@ program that is named bowtie2 acts as this command. FILES may have commas betwee
 		options:   slices.Concat(a.readOptions(), a.ruleOptions(), a.pairingOptions(), a.writingOptions(), a.effortOptions()),
 		exclusive: [][]string{{"-a", "-k"}, {"--fr", "--rf", "--ff"}, {"--nofw", "--norc"}},
 		habits:    habits,
+		prepare:   splitJoinedOptions,
 		run:       a.run,
 	}
+}
+
+// splitJoinedOptions divides an argument that holds several options, as kneaddata passes them and bowtie2's wrapper takes them.
+func splitJoinedOptions(args []string) (split []string) {
+	for _, arg := range args {
+		if name, _, found := strings.Cut(arg, " "); found && strings.HasPrefix(name, "-") && !strings.Contains(name, "=") {
+			split = append(split, strings.Fields(arg)...)
+		} else {
+			split = append(split, arg)
+		}
+	}
+	return split
 }
 
 func (a *bowtie2Args) readOptions() option.List {

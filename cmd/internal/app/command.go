@@ -25,7 +25,9 @@ type command struct {
 	options       option.List
 	exclusive     [][]string        // groups of options of which at most one may be given
 	habits        map[string]string // advice on other programs' options
-	run           func(p *process, operands []string) error
+	// prepare, if set, rewrites the arguments before they are parsed.
+	prepare func(args []string) []string
+	run     func(p *process, operands []string) error
 }
 
 func commands() []*command {
@@ -61,7 +63,10 @@ func (p *process) dispatch() error {
 		return unknownCommand(all, args[0])
 	}
 	c := all[at]
-	normal, err := c.options.Normalize(args[1:], c.habits)
+	if args = args[1:]; c.prepare != nil {
+		args = c.prepare(args)
+	}
+	normal, err := c.options.Normalize(args, c.habits)
 	if err == nil {
 		err = app.RunContext(p.ctx, append([]string{app.Name, c.name}, normal...))
 	}

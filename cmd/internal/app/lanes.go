@@ -143,6 +143,9 @@ func (a *alignerArgs) start(p *process, ref reference) (*index.Index, error) {
 	if err != nil {
 		return nil, err
 	}
+	if _, err := align.New(x, a.aligner); err != nil {
+		return nil, option.Errorf("%s: %w", ref, err)
+	}
 	return x, ready.Wait()
 }
 

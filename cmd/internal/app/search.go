@@ -39,27 +39,30 @@ their bases. In TSV and JSON, positions count from 1 and the end is included.`,
 		options: append(option.List{
 			option.Text("-f, --file FILE", &a.file, "read patterns from FILE: FASTA, or lines of PATTERN [NAME]"),
 			option.Int("-v, --mismatches K", &o.Mismatches, 0, maxErrors, "allow K mismatches (default: 0)"),
-			option.Parsed("--pam LETTERS", &o.PAM, parsePAM, "require this PAM beside the match, with no mismatch"),
+			option.Int("--bulge N", &o.Bulge, 0, 4, "allow one DNA or RNA bulge of up to N bases"),
+			option.Func("--pam LETTERS", "require this PAM beside the match, with no mismatch; may be repeated", a.addPAMs).Repeatable(),
 			option.Choice("--pam-side SIDE", &o.PAMBefore, map[string]bool{"3": false, "5": true}, "the PAM is on side 3 (the default) or 5"),
 			option.Const("--count", &a.plan.Question, lookup.Count, "print counts by mismatches instead of matches"),
 			option.Const("--explain", &a.plan.Question, lookup.Explain, "print the rows left after each step of the exact backward search"),
 			option.Choice("--format FORMAT", &a.plan.Format, searchFormats, "tsv, bed or json (default: by the suffix of -o, or tsv)"),
 			outputOption(&a.output),
 		}, a.index.options()...),
-		exclusive: [][]string{{"--count", "--explain"}, {"--pam", "--explain"}},
+		exclusive: [][]string{{"--count", "--explain"}, {"--pam", "--explain"}, {"--bulge", "--explain"}},
 		run:       a.run,
 	}
 	a.options = c.options
 	return c
 }
 
-func parsePAM(value string) (string, error) {
-	pam := strings.ReplaceAll(strings.ToUpper(value), "U", "T")
-	valid, _ := alphabet.DNAredundant.AllValid(alphabet.BytesToLetters([]byte(pam)))
-	if !valid || pam == "" || strings.Contains(pam, "-") {
-		return "", errors.New("want IUPAC letters, as in NGG")
+func (a *searchArgs) addPAMs(value string) error {
+	for pam := range strings.SplitSeq(strings.ReplaceAll(strings.ToUpper(value), "U", "T"), ",") {
+		valid, _ := alphabet.DNAredundant.AllValid(alphabet.BytesToLetters([]byte(pam)))
+		if !valid || pam == "" || strings.Contains(pam, "-") {
+			return errors.New("want IUPAC letters, as in NGG")
+		}
+		a.plan.Options.PAM = strings.TrimPrefix(a.plan.Options.PAM+","+pam, ",")
 	}
-	return pam, nil
+	return nil
 }
 
 func (a *searchArgs) check() error {

@@ -61,8 +61,8 @@ func (r *Rules) NewReviser() func(reads []seqio.Read, results []align.Result) {
 	return func(reads []seqio.Read, results []align.Result) {
 		var sum counts
 		tags = tags[:0]
-		for first, end := 0, 0; first < len(reads); first = end {
-			end = first + 1 + int(reads[first].Mate)
+		for first := 0; first < len(reads); first += 1 + int(reads[first].Mate) {
+			end := first + 1 + int(reads[first].Mate)
 			kind := r.revise(reads[first:end], results[first:end])
 			sum.count(kind, results[first:end])
 			for i := first; i < end; i++ {

@@ -3,6 +3,7 @@ package bowtie2
 import (
 	"errors"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -25,7 +26,7 @@ func ParseFunction(text string) (f Function, err error) {
 	if len(parts) == 3 || len(parts) == 4 {
 		var other error
 		f.constant, err = strconv.ParseFloat(parts[1], 64)
-		if f.coefficient, other = strconv.ParseFloat(parts[2], 64); err == nil && other == nil && len(parts[0]) == 1 && strings.Contains("CLSG", parts[0]) {
+		if f.coefficient, other = strconv.ParseFloat(parts[2], 64); err == nil && other == nil && slices.Contains([]string{"C", "L", "S", "G"}, parts[0]) {
 			f.kind = parts[0][0]
 			return f, nil
 		}

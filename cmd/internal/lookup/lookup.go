@@ -3,6 +3,7 @@
 package lookup
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -65,7 +66,7 @@ func Run(w io.Writer, plan Plan, next Patterns) error {
 }
 
 // jobSize is smaller for slow searches, so that a thousand guides busy many threads.
-func (p Plan) jobSize() int { return max(512>>p.Options.Mismatches, 32) }
+func (p Plan) jobSize() int { return max(512>>p.Options.Mismatches, 32) >> p.Options.Bulge }
 
 // fill reads up to size patterns. At their end it sets *next to nil.
 func (j *job) fill(next *Patterns, size int) error {
@@ -99,7 +100,11 @@ func (p Plan) columns() []string {
 	case p.Format == BED:
 		return []string{"contig", "start", "end", "pattern", "mismatches", "strand"}
 	}
-	return []string{"pattern", "contig", "start", "end", "strand", "mismatches", "matched"}
+	columns := []string{"pattern", "contig", "start", "end", "strand", "mismatches", "matched"}
+	if p.Options.Bulge > 0 {
+		columns = append(columns, "bulge", "bulge_size")
+	}
+	return columns
 }
 
 func (p Plan) answer(j *job) error {
@@ -136,7 +141,10 @@ func (r *rows) match(pattern, contig string, m *index.Match) {
 	r.number(int64(m.End))
 	r.word(strand(m))
 	r.number(int64(m.Mismatches))
-	r.word(string(m.Matched))
+	if r.word(string(m.Matched)); r.column != 0 { // the row has the columns for a bulge
+		r.word([...]string{"RNA", ".", "DNA"}[cmp.Compare(m.Bulge, 0)+1])
+		r.number(int64(max(m.Bulge, -m.Bulge)))
+	}
 }
 
 func (r *rows) feature(pattern, contig string, m *index.Match) {

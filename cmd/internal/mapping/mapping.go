@@ -4,6 +4,7 @@ package mapping
 
 import (
 	"bytes"
+	"fmt"
 	"io"
 	"sync"
 	"sync/atomic"
@@ -76,7 +77,7 @@ type Run struct {
 
 // New starts a run.
 func New(plan Plan) *Run {
-	r := &Run{plan: plan, watch: watch{options: plan.Options, warn: plan.Warn}}
+	r := &Run{plan: plan, watch: watch{options: plan.Options, bisulfite: plan.Index.Info().Bisulfite, warn: plan.Warn}}
 	if plan.Options.Report > manyHits {
 		r.portionReads.Store(smallPortion)
 	}
@@ -167,6 +168,9 @@ func (r *Run) newWorker() (*worker, error) {
 	if plan.GenomeHits != nil {
 		w.genomes = names
 	}
+	if r.watch.bisulfite {
+		w.collector.CountMethylation(plan.Index)
+	}
 	if plan.NewReviser != nil {
 		w.revise = plan.NewReviser()
 	}
@@ -184,6 +188,11 @@ func (w *worker) process(j *job) error {
 	reads, err := j.reads()
 	if err != nil {
 		return err
+	}
+	for i := 0; i < len(reads) && w.watch.bisulfite; i++ {
+		if len(reads[i].Seq) > align.LongestConverted {
+			return fmt.Errorf("read %q has %d bases, and a bisulfite index serves up to %d", reads[i].Name, len(reads[i].Seq), align.LongestConverted)
+		}
 	}
 	j.count, j.traces = len(reads), w.trace(reads, j.models)
 	results, err := w.align(reads, j.models)

@@ -1,6 +1,7 @@
 package mapping
 
 import (
+	"bytes"
 	"fmt"
 
 	hts "github.com/biogo/hts/sam"
@@ -18,6 +19,8 @@ const (
 	misfitPercent, shortPercent = 20, 10
 	// A long read is noisy if its primary has a gap or mismatch in every noisyBases. noisyPercent of them, or of unmapped ones, make a warning.
 	noisyBases, noisyPercent = 25, 30
+	// Of the first sampledReads of each job, convertedPercent make a warning if they have lackingRatio times more G than C, or C than G.
+	sampledReads, convertedPercent, lackingRatio = 64, 25, 3
 )
 
 // signs counts what a watch looks for.
@@ -25,12 +28,15 @@ type signs struct {
 	reads, short    int
 	telling, misfit int
 	long, noisy     int
+	// sampled counts some first mates and single reads. Those that align poorly may lack one letter.
+	sampled, lackC, lackG int
 }
 
 // A watch warns of trouble that shows only across many reads. It takes the jobs in the order of the input.
 type watch struct {
-	options align.Options
-	warn    func(message string)
+	options   align.Options
+	bisulfite bool
+	warn      func(message string)
 	// sum counts all reads, but the pairs of the present stretch only.
 	sum          signs
 	warnedMisfit bool
@@ -40,7 +46,7 @@ type watch struct {
 func (w *watch) shortest() int {
 	switch o := &w.options; {
 	case o.Mode == align.Mismatches || o.Mode == align.Edits:
-		return o.MaxErrors + 1
+		return max(o.MaxErrors, 1) + 1
 	case o.MinScore >= 0:
 		return (o.MinScore + o.Scoring.Match - 1) / o.Scoring.Match
 	}
@@ -55,6 +61,9 @@ func (w *watch) read(reads []seqio.Read, results []align.Result) signs {
 			if s.long++; isNoisy(results[i].Alignments) {
 				s.noisy++
 			}
+		}
+		if i < sampledReads && reads[i].Mate != 2 {
+			s.weighLetters(reads[i].Seq, results[i].Alignments)
 		}
 		if len(results[i].Alignments) == 0 {
 			if len(reads[i].Seq) < shortest {
@@ -75,6 +84,18 @@ func (w *watch) read(reads []seqio.Read, results []align.Result) signs {
 	return s
 }
 
+func (s *signs) weighLetters(seq []byte, alignments []align.Alignment) {
+	if s.sampled++; len(alignments) > 0 && 10*alignments[0].Score >= 9*len(seq) {
+		return
+	}
+	c, g := bytes.Count(seq, []byte{'C'}), bytes.Count(seq, []byte{'G'})
+	if lackingRatio*(c+1) <= g {
+		s.lackC++
+	} else if lackingRatio*(g+1) <= c {
+		s.lackG++
+	}
+}
+
 func isNoisy(alignments []align.Alignment) bool {
 	if len(alignments) == 0 {
 		return true
@@ -93,7 +114,8 @@ func isNoisy(alignments []align.Alignment) bool {
 }
 
 func (w *watch) add(s signs) {
-	w.sum = signs{w.sum.reads + s.reads, w.sum.short + s.short, w.sum.telling + s.telling, w.sum.misfit + s.misfit, w.sum.long + s.long, w.sum.noisy + s.noisy}
+	w.sum = signs{w.sum.reads + s.reads, w.sum.short + s.short, w.sum.telling + s.telling, w.sum.misfit + s.misfit, w.sum.long + s.long, w.sum.noisy + s.noisy,
+		w.sum.sampled + s.sampled, w.sum.lackC + s.lackC, w.sum.lackG + s.lackG}
 	if w.sum.telling >= stretchPairs {
 		w.judgeStretch()
 	}
@@ -117,6 +139,13 @@ func (w *watch) endLane() {
 }
 
 func (w *watch) finish() {
+	const leastSampled = 10
+	switch many := max(w.sum.sampled*convertedPercent/100, leastSampled); {
+	case !w.bisulfite && w.sum.lackC+w.sum.lackG >= many:
+		w.warn(`the reads look converted by bisulfite, and align poorly: use an index from "fmalign index --bisulfite"`)
+	case w.bisulfite && !w.options.NonDirectional && w.sum.lackG >= many:
+		w.warn("many first reads lack G rather than C, and align poorly: give --non-directional")
+	}
 	if w.sum.noisy > 0 && 100*w.sum.noisy >= noisyPercent*w.sum.long {
 		w.warn(fmt.Sprintf("%d of %d long reads are unmapped or differ by over %d%%; the method is for reads with about 2%% errors or fewer, and may clip or lose noisy ones",
 			w.sum.noisy, w.sum.long, 100/noisyBases))

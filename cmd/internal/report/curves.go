@@ -32,6 +32,10 @@ var curves = []curve{
 		"Cycle", "% of mapped reads", clippingPoints(0)},
 	{"clipping_2", "Clipping by cycle, read 2", "Second mates.",
 		"Cycle", "% of mapped reads", clippingPoints(1)},
+	{"damage_5", "Damage: C to T", "Single reads and first mates. In ancient DNA the curve is high at the first base, and falls.",
+		"Bases from the read's start", "% of reference Cs", damagePoints(0)},
+	{"damage_3", "Damage: G to A", "The same from the other end, in a double-stranded library.",
+		"Bases from the read's end", "% of reference Gs", damagePoints(1)},
 }
 
 // insertPoints leaves out the longest few pairs, which would squeeze the rest.
@@ -61,6 +65,13 @@ func mismatchPoints(mate int) func(*stats.Stats) []point {
 		return pooledPoints(1, len(c.Aligned), func(cycle int) (part, whole uint64) {
 			return c.Mismatches.At(cycle), c.Aligned[cycle]
 		})
+	}
+}
+
+func damagePoints(end int) func(*stats.Stats) []point {
+	return func(s *stats.Stats) []point {
+		d := s.Damage[end]
+		return pooledPoints(1, len(d.Bases), func(distance int) (part, whole uint64) { return d.Changed.At(distance), d.Bases[distance] })
 	}
 }
 

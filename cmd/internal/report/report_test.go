@@ -24,6 +24,7 @@ func healthy(name string) *stats.Stats {
 	s.InsertSize = slices.Concat(flat(300, 0), flat(47, 100))
 	for mate := range s.Cycles {
 		s.Cycles[mate] = stats.Cycles{Bases: flat(100, 4800), Aligned: flat(100, 4752), Mismatches: flat(100, 24)}
+		s.Damage[mate] = stats.Damage{Bases: flat(25, 1200), Changed: flat(25, 2)}
 	}
 	s.Coverage.Segments = []stats.Segment{
 		{Name: "chr1", Contigs: 1, Length: 60_000, Bases: flat(600, 1000)},

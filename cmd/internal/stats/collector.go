@@ -30,6 +30,9 @@ type Collector struct {
 	firstContigs []int // of each segment of details.Coverage
 	details      Details
 	cycles       [2]cycleCounter
+	// text is nil unless methylation is counted.
+	text    *index.Index
+	letters []byte
 }
 
 // NewCollector returns an empty Collector. Unless detailed, it keeps only what
@@ -48,6 +51,11 @@ func (c *Collector) Add(reads []seqio.Read, results []align.Result) {
 	c.counts.add(countOutcomes(reads, results))
 	if c.details.Genomes != nil {
 		c.addGenomes(reads, results)
+	}
+	for i := 0; i < len(reads) && c.text != nil; i++ {
+		if len(results[i].Alignments) > 0 {
+			c.addMethylation(reads[i].Seq, &results[i].Alignments[0])
+		}
 	}
 	if !c.detailed {
 		return
@@ -98,8 +106,10 @@ func (c *Collector) addDetails(read *seqio.Read, result *align.Result) {
 		return
 	}
 	primary := &result.Alignments[0]
-	c.details.MapQ.count(primary.MapQ)
-	if clippedAtEnd := c.cycles[read.Mate/2].add(len(read.Seq), primary); clippedAtEnd {
+	if c.details.MapQ.count(primary.MapQ); read.Mate != 2 && c.text == nil {
+		c.addDamage(read.Seq, primary)
+	}
+	if clippedAtEnd := c.cycles[read.Mate/2].add(read.Seq, primary); clippedAtEnd {
 		c.findAdapter(read.Seq)
 	}
 	for i := range result.Alignments {

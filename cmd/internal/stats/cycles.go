@@ -5,6 +5,7 @@ import (
 
 	"github.com/fmalign/fmalign/align"
 	"github.com/fmalign/fmalign/cmd/internal/mismatch"
+	"github.com/fmalign/fmalign/internal/dna"
 )
 
 // A cycleCounter gathers [Cycles]. It counts only where reads and their aligned
@@ -15,7 +16,8 @@ type cycleCounter struct {
 }
 
 // add counts the primary alignment of a read, and says whether it clips the last cycle.
-func (c *cycleCounter) add(length int, a *align.Alignment) (clippedAtEnd bool) {
+func (c *cycleCounter) add(seq []byte, a *align.Alignment) (clippedAtEnd bool) {
+	length := len(seq)
 	head, tail := clipLength(a.Cigar[0]), clipLength(a.Cigar[len(a.Cigar)-1])
 	if a.Flags&hts.Reverse != 0 {
 		head, tail = tail, head
@@ -23,8 +25,13 @@ func (c *cycleCounter) add(length int, a *align.Alignment) (clippedAtEnd bool) {
 	c.lengths.count(length)
 	c.alignedStarts.count(head)
 	c.alignedEnds.count(length - tail)
-	for cycle := range mismatch.Of(a, length) {
-		if cycle < maxHistogramValue {
+	for cycle, letter := range mismatch.Of(a, length) {
+		base := seq[cycle]
+		if a.Flags&hts.Reverse != 0 {
+			base = dna.Complement(base)
+		}
+		converted := a.Conversion == align.CToT && letter == 'C' && base == 'T' || a.Conversion == align.GToA && letter == 'G' && base == 'A'
+		if cycle < maxHistogramValue && !converted {
 			c.mismatches.count(cycle)
 		}
 	}

@@ -42,6 +42,8 @@ type Counts struct {
 	Proved uint64 `json:"proved"`
 	// Duplicates are those that --mark-duplicates flagged.
 	Duplicates uint64 `json:"duplicates"`
+	// Methylation counts bases, and only on a bisulfite index.
+	Methylation Methylation `json:"methylation,omitzero"`
 }
 
 // Details are the figures that only a detailed [Collector] keeps.
@@ -55,7 +57,9 @@ type Details struct {
 	// InsertSize counts proper pairs.
 	InsertSize Histogram `json:"insert_size"`
 	// Cycles describes single reads and first mates, then second mates.
-	Cycles   [2]Cycles `json:"cycles"`
+	Cycles [2]Cycles `json:"cycles"`
+	// Damage describes the starts of single reads and first mates, then their ends.
+	Damage   [2]Damage `json:"damage"`
 	Coverage Coverage  `json:"coverage"`
 	// Genomes is empty unless the index is a collection.
 	Genomes []Genome `json:"genomes,omitempty"`
@@ -83,6 +87,7 @@ func (c *Counts) add(other Counts) {
 	c.Proper += other.Proper
 	c.Proved += other.Proved
 	c.Duplicates += other.Duplicates
+	c.Methylation.add(other.Methylation)
 }
 
 // add takes the layout of other's coverage if d has none; otherwise the two must be alike.
@@ -100,6 +105,10 @@ func (d *Details) add(other Details) {
 		d.Cycles[mate].Bases.add(cycles.Bases)
 		d.Cycles[mate].Aligned.add(cycles.Aligned)
 		d.Cycles[mate].Mismatches.add(cycles.Mismatches)
+	}
+	for end, damage := range other.Damage {
+		d.Damage[end].Bases.add(damage.Bases)
+		d.Damage[end].Changed.add(damage.Changed)
 	}
 	d.Coverage.add(other.Coverage)
 	d.addGenomes(other.Genomes)

@@ -28,6 +28,12 @@ func (s *Stats) Summary() string {
 	if c.Proved > 0 {
 		line("proved", c.Proved, c.Mapped(), " of mapped reads")
 	}
+	for i, name := range contextNames {
+		if m := &c.Methylation; m.Methylated[i]+m.Converted[i] > 0 {
+			all := m.Methylated[i] + m.Converted[i]
+			fmt.Fprintf(&text, "%-13s %*s  %6.2f%% methylated, of %s cytosines\n", name, len(reads), "", Percent(m.Methylated[i], all), Grouped(all))
+		}
+	}
 	if c.Duplicates > 0 {
 		line("duplicates", c.Duplicates, c.Mapped(), " of mapped reads")
 	}

@@ -80,8 +80,11 @@ func parse(t *testing.T, file []byte, suffix string) parsedIndex {
 	}
 	for range count() {
 		c := parsedContig{chunks: map[uint32][]chunk{}, binFirsts: map[uint32]uint64{}}
-		for range count() {
+		for i := range count() {
 			bin := uint32(count())
+			if pseudo := int(bin) > (1<<(3*x.depth+3)-1)/7; csi && pseudo != (i == 0) {
+				t.Fatalf("bin %d comes as number %d, and htsjdk needs the pseudo-bin first", bin, i)
+			}
 			if csi {
 				c.binFirsts[bin] = offset()
 			}

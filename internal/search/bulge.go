@@ -1,0 +1,161 @@
+package search
+
+import (
+	"math/bits"
+
+	"github.com/fmalign/fmalign/internal/dna"
+	"github.com/fmalign/fmalign/internal/fm"
+	"github.com/fmalign/fmalign/internal/mem"
+)
+
+// A bulge is one gap between paired bases of the part of a query that allows mismatches. In the staircase it counts
+// as one more error, whatever its size. A hit is a diagonal of the query's anchor: the end with the exact bases, or else
+// the end of the sequence as it was given. Each such diagonal is one hit, with its best alignment.
+
+// MaxBulge is the largest Spec.Bulge.
+const MaxBulge = 4
+
+// A Bulged is the best alignment through a diagonal of the anchor.
+type Bulged struct {
+	Mismatches int
+	// Size is how many more bases the text has than the query: positive for a DNA bulge, negative for an RNA bulge.
+	Size int
+	// At is how many bases of the query lie to the left of the bulge.
+	At int
+}
+
+// Rank orders alignments, best first: by mismatches plus size, then the smaller bulge, then DNA before RNA.
+func (b Bulged) Rank() int {
+	size := max(b.Size, -b.Size)
+	return ((b.Mismatches+size)*(MaxBulge+1)+size)*2 + min(max(-b.Size, 0), 1)
+}
+
+type bulger struct {
+	// anchored and shifted count the mismatches before each position, on the anchor's diagonal and on another.
+	anchored, shifted []int
+}
+
+// startInBulge adds starts for the newest one's search that lie within an RNA bulge, which began in the piece before.
+func (s *Searcher) startInBulge(t *task) {
+	start := s.short[len(s.short)-1]
+	for skipped := 1; skipped < s.spec.Bulge && start.left > 1; skipped++ {
+		t.advance(&start)
+		start.after = bulged
+		s.short = append(s.short, start)
+	}
+}
+
+// branchBulged is branch for a search with a bulge.
+func (s *Searcher) branchBulged(to *[]node, n *node, firsts, ends *[4]int, occurring dna.Set) {
+	t := &s.tasks[n.task]
+	matching, mayErr := s.queries.Strands[t.track].SetAt(int(n.left-1)), t.mayErr(n)
+	opens := mayErr && n.after&bulged == 0 && n.length > 0 && n.left < t.exactFrom
+	skip := *n
+	for size := 0; opens && size < s.spec.Bulge && skip.left-1 > t.exactBefore; size++ {
+		t.advance(&skip)
+		skip.errors, skip.after = n.errors+1, bulged
+		*to = append(*to, skip)
+	}
+	mayMismatch := mayErr && (n.after&bulged != 0 || int(n.errors) < s.spec.Errors)
+	for ; occurring != 0; occurring &= occurring - 1 {
+		code := bits.TrailingZeros8(uint8(occurring)) & 3
+		rows, wrong := fm.Interval{First: firsts[code], End: ends[code]}, uint8(^matching>>code&1)
+		if wrong == 0 || mayMismatch {
+			pair := sprout(to, n)
+			pair.rows, pair.length, pair.errors, pair.after = rows, n.length+1, n.errors+wrong, n.after&bulged
+			t.advance(pair)
+		}
+		// Without an RNA bulge, the string's length less the query's bases is the size of its DNA bulge.
+		if size := int(n.length - (t.ends[n.search] - n.left)); opens || n.after&deleted != 0 && size < s.spec.Bulge {
+			extra := sprout(to, n)
+			if extra.rows, extra.length, extra.after = rows, n.length+1, bulged|deleted; opens {
+				extra.errors++
+			}
+		}
+	}
+}
+
+// verifyBulged adds the hits of so many diagonals of the anchor, from start on.
+func (s *Searcher) verifyBulged(track dna.Track, segment, start, count int) {
+	s.loadBulged(track, segment, start, count)
+	for i := range count {
+		if b, ok := s.bestBulged(track, segment, start+i, i); ok {
+			s.addHit(track, Hit{End: start + i + s.queries.Strands[track].Len(), Segment: int32(segment), Errors: uint8(b.Mismatches)})
+		}
+	}
+}
+
+func (s *Searcher) loadBulged(track dna.Track, segment, start, count int) {
+	text, bulge := s.seeder.Text, s.spec.Bulge
+	s.window = text.Window(s.window, &text.Segments[segment], start-bulge, s.queries.Strands[track].Len()+count+2*bulge)
+}
+
+// Bulged returns the alignment of a hit of the last batch.
+func (s *Searcher) Bulged(read int, h Hit) Bulged {
+	track := dna.TrackOf(read, h.Strand)
+	start := h.End - s.queries.Strands[track].Len()
+	s.loadBulged(track, int(h.Segment), start, 1)
+	b, _ := s.bestBulged(track, int(h.Segment), start, 0)
+	return b
+}
+
+// AnchoredLeft says whether the anchor of a strand is its left end.
+func (s *Spec) AnchoredLeft(strand dna.Strand) bool {
+	return s.ExactHead > 0 == (strand == dna.Forward)
+}
+
+// bestBulged aligns a query with its anchor on the diagonal start, which has some number among those loaded.
+func (s *Searcher) bestBulged(track dna.Track, segment, start, number int) (best Bulged, found bool) {
+	query, within, left := &s.queries.Strands[track], &s.seeder.Text.Segments[segment], s.spec.AnchoredLeft(track.Strand())
+	from, to := s.errorBounds(track)
+	first, end, length, offset := int(from), int(to), query.Len(), number+s.spec.Bulge
+	for i := range length - (end - first) {
+		if at := []int{i, end + i}[min(length-end, 1)]; query.SetAt(at)>>dna.CodeAt(s.window, offset+at)&1 == 0 {
+			return best, false
+		}
+	}
+	s.anchored = s.countMismatches(s.anchored, query, offset)
+	for size := -s.spec.Bulge; size <= s.spec.Bulge; size++ {
+		shift, before, after := size, s.anchored, s.anchored
+		if !left {
+			shift = -size
+		}
+		if size != 0 {
+			if s.shifted = s.countMismatches(s.shifted, query, offset+shift); left {
+				after = s.shifted
+			} else {
+				before = s.shifted
+			}
+		}
+		if textStart := start + (shift-size)/2; textStart < within.Start || textStart+length+size > within.End {
+			continue
+		}
+		try := func(b Bulged) {
+			if b.Mismatches <= s.spec.Errors && (!found || b.Rank() < best.Rank()) {
+				best, found = b, true
+			}
+		}
+		if size == 0 {
+			try(Bulged{Mismatches: before[length]})
+			continue
+		}
+		for at, unpaired := first+1, max(-size, 0); at+unpaired < end; at++ {
+			try(Bulged{before[at] + after[length] - after[at+unpaired], size, at})
+		}
+	}
+	return best, found
+}
+
+// countMismatches returns those before each position of a query, laid on the window from an offset on.
+func (s *Searcher) countMismatches(counts []int, query *dna.Query, offset int) []int {
+	counts = mem.Resize(counts, query.Len()+1)
+	counts[0] = 0
+	var mismatches uint64
+	for i := range query.Len() {
+		if mismatches >>= 1; i&63 == 0 {
+			mismatches = query.Accepts[i>>6].Mismatches(dna.WordAt(s.window, offset+i))
+		}
+		counts[i+1] = counts[i] + int(mismatches&1)
+	}
+	return counts
+}
