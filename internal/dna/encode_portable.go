@@ -3,3 +3,9 @@
 package dna
 
 func encode(forward, reverse *Query) { encodePortable(forward, reverse) }
+
+func spread(shifted, plain []uint64, stride int) { spreadPortable(shifted, plain, stride) }
+
+func tally(votes []Votes, shifted []uint64, codes []byte, stride int) {
+	tallyPortable(votes, shifted, codes, stride)
+}

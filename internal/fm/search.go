@@ -25,7 +25,7 @@ func (s *Search) Ended() bool {
 
 // inFlight is how many searches or walks take turns. It is enough to hide the
 // latency of memory, and few enough that their lines stay in the first cache.
-const inFlight = 64
+const inFlight = 128
 
 // A Cursor holds the scratch space for one goroutine's use of an index.
 type Cursor struct {

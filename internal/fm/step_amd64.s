@@ -48,14 +48,14 @@
 	SHRQ       $6, temp              \
 	LEAQ       (temp)(temp*4), temp  \
 	SHRQ       $1, temp              \
-	PREFETCHT0 (R8)(temp*8)          \
-	PREFETCHT0 16(R8)(temp*8)
+	PREFETCHT1 (R8)(temp*8)          \
+	PREFETCHT1 16(R8)(temp*8)
 
 // PREFETCH_SUPER asks for a row's superblock, and clobbers row.
 #define PREFETCH_SUPER(row) \
 	SHRQ       $16, row \
 	SHLQ       $5, row  \
-	PREFETCHT0 (R9)(row*1)
+	PREFETCHT1 (R9)(row*1)
 
 // STEP turns the row in AX into the one before it in the text, and leaves the
 // code between them in DX. It clobbers BX, CX and R10 to R12.

@@ -51,17 +51,22 @@ func (a *Account) Disjoint(shortest int32) (pieces int) {
 	return pieces
 }
 
-// Support is Proved for the pieces that avoid the marked bases. With mirrored,
-// the marks are those of the other strand.
-func (a *Account) Support(flaws dna.Mask, mirrored bool) (pieces int) {
+// Support is Proved for the pieces that avoid the marked bases, counted up to enough.
+// With mirrored, the marks are those of the other strand.
+func (a *Account) Support(flaws dna.Mask, mirrored bool, enough int) (pieces int) {
 	limit := a.Bases
 	for _, span := range a.Resolved {
+		if span.End > limit {
+			continue
+		}
 		start, end := span.Start, span.End
 		if mirrored {
 			start, end = a.Bases-end, a.Bases-start
 		}
-		if span.End <= limit && flaws.Clean(int(start), int(end)) {
-			pieces, limit = pieces+1, span.Start
+		if flaws.Clean(int(start), int(end)) {
+			if pieces, limit = pieces+1, span.Start; pieces == enough {
+				break
+			}
 		}
 	}
 	return pieces

@@ -25,7 +25,7 @@ func textKey(hash uint64) uint64 { return hash | 1 }
 
 func (c *classTable) reset() {
 	// The next batch is likely to be like this one.
-	size := leastKeys
+	size := 1 << 8
 	for size < 2*c.count {
 		size *= 2
 	}

@@ -48,6 +48,7 @@ type Ledger struct {
 	Surroundings [][]dna.Word
 	lifted       []lifting
 	deferred     []deferral
+	known        diagonalSet
 	// Died is the longest piece of the last cutting that ended because it occurs nowhere.
 	Died proof.Span
 	// Cutting says how the next pieces are cut.
@@ -72,7 +73,6 @@ type Seeder struct {
 	searches []fm.Search
 	owners   []owner
 	cutting  []dna.Track
-	known    diagonalSet
 	window   []dna.Word
 	masks    []uint64
 
@@ -83,6 +83,7 @@ type Seeder struct {
 	deferrals    mem.Pool[deferral]
 	surroundings mem.Pool[[]dna.Word]
 	liftings     mem.Pool[lifting]
+	keys         mem.Pool[uint64]
 	pieces       mem.Pool[Piece]
 	spans        mem.Pool[proof.Span]
 	diagonals    mem.Pool[Diagonal]
@@ -124,7 +125,7 @@ func (s *Seeder) Reset(queries *dna.Queries) {
 	s.pieces.Reset()
 	s.spans.Reset()
 	s.diagonals.Reset()
-	s.known.reset()
+	s.keys.Reset()
 	s.codes, s.masks = queries.Codes, s.masks[:0]
 	s.Ledgers = mem.Resize(s.Ledgers, len(queries.Strands))
 	for i := range s.Ledgers {
@@ -138,7 +139,9 @@ func (s *Seeder) Reset(queries *dna.Queries) {
 // Scoped runs do, and then frees what the tracks gained meanwhile. Those that gained anything must not be used again.
 func (s *Seeder) Scoped(do func()) {
 	pieces, spans, diagonals, masks := s.pieces.Mark(), s.spans.Mark(), s.diagonals.Mark(), len(s.masks)
+	keys := s.keys.Mark()
 	do()
+	s.keys.Release(keys)
 	s.pieces.Release(pieces)
 	s.spans.Release(spans)
 	s.diagonals.Release(diagonals)
@@ -180,7 +183,7 @@ func (s *Seeder) Add(track dna.Track, segment, start int, seed proof.Span) bool 
 
 // Novel says whether this is the batch's first call for a diagonal.
 func (s *Seeder) Novel(track dna.Track, segment, start int) bool {
-	return s.known.add(track, start, s.Text.Segments[segment].Start)
+	return s.Ledgers[track].known.add(&s.keys, start, s.Text.Segments[segment].Start)
 }
 
 // Compare compares a track's query with the text from start on.

@@ -28,6 +28,9 @@ type chainer struct {
 	scoring hit.Scoring
 	links   []link
 	chains  []chain
+	grid    hit.Grid
+	near    []int32
+	kept    []link
 }
 
 // find groups the candidates and known hits of at most so many bases by their diagonals,
@@ -44,7 +47,7 @@ func (ch *chainer) find(candidates []candidate, known []hit.Hit, longest int32) 
 			ch.links = append(ch.links, link{Hit: h})
 		}
 	}
-	if len(ch.links) < 2 {
+	if ch.dropLoneLinks(); len(ch.links) < 2 {
 		return nil
 	}
 	slices.SortFunc(ch.links, func(a, b link) int {
@@ -65,6 +68,33 @@ func (ch *chainer) find(candidates []candidate, known []hit.Hit, longest int32) 
 		}
 	}
 	return ch.chains
+}
+
+// dropLoneLinks removes those that have no other near them, as most in a repeat have not, before they cost a sort.
+func (ch *chainer) dropLoneLinks() {
+	const few = 8
+	if len(ch.links) <= few {
+		return
+	}
+	reach := limits.LongestGap
+	for _, l := range ch.links {
+		reach = max(reach, limits.LongestGap+l.LastDiagonal()-l.FirstDiagonal())
+	}
+	ch.grid.Reset(len(ch.links), reach)
+	for i, l := range ch.links {
+		ch.grid.Add(i, l.FirstDiagonal())
+	}
+	ch.kept = ch.kept[:0]
+	for i, l := range ch.links {
+		ch.near = ch.grid.AppendNear(ch.near[:0], l.FirstDiagonal())
+		for _, other := range ch.near {
+			if apart := ch.links[other].FirstDiagonal() - l.FirstDiagonal(); int(other) != i && max(apart, -apart) <= reach {
+				ch.kept = append(ch.kept, l)
+				break
+			}
+		}
+	}
+	ch.links, ch.kept = ch.kept, ch.links
 }
 
 func (ch *chainer) chainGroup(first, end int) {

@@ -18,7 +18,7 @@ func (e *Extender) Complete(reads []int32, radiusOf func(read int) int) {
 		worst := s.Match*int(set.Length) - radius*max(s.Swing(), s.Gap(1)+s.Match)
 		if h.Score >= set.MinScore && int(h.Net) >= worst && !endsNear(set, h.Strand, h.Segment, b.Center, radius) && set.Improves(h) {
 			set.Extra++
-			*e.hits.Extend(&set.Hits) = *h
+			e.keep(b.Track.Read(), h)
 		}
 	})
 }

@@ -55,6 +55,7 @@ type Extender struct {
 	leaders  leaders
 	surveyor surveyor
 	voter    voter
+	taken    takenPlaces
 }
 
 // progress is how far a read's extension has come.
@@ -87,6 +88,7 @@ func New(seeder *seed.Seeder, options Options) *Extender {
 func (e *Extender) Reset(reads int) {
 	e.gapped.Reset()
 	e.hits.Reset()
+	clear(e.taken[:])
 	e.Found, e.progress = mem.Resize(e.Found, reads), mem.Resize(e.progress, reads)
 }
 
@@ -162,7 +164,7 @@ func (e *Extender) SearchWindows(windows []hit.Window) {
 		e.candidates = e.candidates[:0]
 		for _, start := range e.voter.vote(e.seeder.Ledgers[w.Track].Query, w) {
 			c := e.newCandidate()
-			if e.ungapped.extendUnseeded(c, w.Track, int(w.Segment), start); set.Place(&c.Hit) != nil {
+			if e.ungapped.extendUnseeded(c, w.Track, int(w.Segment), start); e.placeOf(w.Track.Read(), &c.Hit) != nil {
 				e.candidates = e.candidates[:len(e.candidates)-1]
 			}
 		}

@@ -35,6 +35,8 @@ type Band struct {
 	Segment             int32
 	First, Center, Last int
 	demand              hit.Demand
+	// toBeat is the net score of a hit that is kept already for the band's center, or 0.
+	toBeat int32
 	// freeClips seeks the highest score rather than the highest net score.
 	freeClips bool
 	// inside forbids hanging over the contig's end, where clips are forbidden.

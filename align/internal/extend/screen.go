@@ -26,13 +26,14 @@ func (e *Extender) sift(read int, least hit.Demand) {
 	}
 	e.leaders.pick(set.Length, specific, chains, e.candidates, known)
 	for i := range chains {
-		e.screenChain(read, &chains[i], e.demandOn(&chains[i].Hit, least))
+		e.screenChain(read, &chains[i], e.demandOf(e.leaderNet(&chains[i].Hit), least))
 	}
 	for i := range e.candidates {
 		c := &e.candidates[i]
-		d := e.demandOn(&c.Hit, least)
+		c.leaderNet = e.leaderNet(&c.Hit)
+		d := e.demandOf(c.leaderNet, least)
 		if e.progress[read].mayRepeat && !least.Paired {
-			known := set.Place(&c.Hit)
+			known := e.placeOf(read, &c.Hit)
 			if c.rival = known != nil; c.rival && known.Score >= set.MinScore { // only a better alignment of that place is news
 				d.Net = max(d.Net, known.Net+1)
 			}
@@ -41,13 +42,19 @@ func (e *Extender) sift(read int, least hit.Demand) {
 	}
 }
 
-// demandOn raises a demand to within a few mismatches of a hit's leader, unless
+// leaderNet returns the net score that a hit is measured against. It is hit.NoNet if
 // every hit is wanted. Where clips are forbidden, a clipped leader is no measure.
-func (e *Extender) demandOn(h *hit.Hit, least hit.Demand) hit.Demand {
+func (e *Extender) leaderNet(h *hit.Hit) int32 {
 	leader := e.leaders.over(h)
-	if leader != nil && !e.options.KeepAll && (!e.options.WholeRead || leader.Bases() == e.leaders.length) {
-		least.Net = max(least.Net, leader.Net-int32(limits.RivalMismatches*e.options.Scoring.Swing()))
+	if leader == nil || e.options.KeepAll || e.options.WholeRead && leader.Bases() < e.leaders.length {
+		return hit.NoNet
 	}
+	return leader.Net
+}
+
+// demandOf raises a demand to within a few mismatches of a leader.
+func (e *Extender) demandOf(leaderNet int32, least hit.Demand) hit.Demand {
+	least.Net = max(least.Net, leaderNet-int32(limits.RivalMismatches*e.options.Scoring.Swing()))
 	return least
 }
 
@@ -76,11 +83,12 @@ func (e *Extender) screen(read int, c *candidate, d hit.Demand) {
 		ungapped = hit.NoNet
 	}
 	loss := int(set.Perfect - max(d.Net, ungapped+1, d.Score-int32(2*s.Clip)))
+	poor := ungapped < max(d.Net, hit.NoNet+1) || c.Score < min(d.Score, set.Vouched) || c.rival && !set.Improves(&c.Hit)
 	// A chain's band holds its members' alignments. An unclipped hit is the best on its own diagonal.
 	if !c.chained && (loss >= e.leastLoss || ungapped == hit.NoNet && loss >= 0) {
-		e.screenGaps(read, c, d, loss)
+		e.screenGaps(read, c, d, loss, !poor && c.Score >= set.MinScore)
 	}
-	if ungapped < max(d.Net, hit.NoNet+1) || c.Score < min(d.Score, set.Vouched) || c.rival && !set.Improves(&c.Hit) {
+	if poor {
 		e.tell(read, &c.Hit, "without gaps, too poor")
 		return
 	}
@@ -94,7 +102,7 @@ func (e *Extender) screen(read int, c *candidate, d hit.Demand) {
 	if c.rival {
 		set.Drop(&c.Hit)
 	}
-	*e.hits.Extend(&set.Hits) = c.Hit
+	e.keep(read, &c.Hit)
 }
 
 func (e *Extender) tell(read int, h *hit.Hit, fate string) {
@@ -122,7 +130,7 @@ func (e *Extender) reachFor(loss int) int {
 
 // screenGaps queues a candidate's gapped alignment, unless its blocks show
 // that none loses as little as loss, or suggest that none meets the demand.
-func (e *Extender) screenGaps(read int, c *candidate, d hit.Demand, loss int) {
+func (e *Extender) screenGaps(read int, c *candidate, d hit.Demand, loss int, kept bool) {
 	track := dna.TrackOf(read, c.Strand)
 	reach, limit := e.reachFor(loss), loss/e.blockLoss
 	survey := e.surveyor.survey(c, e.seeder.Ledgers[track].Query, reach, limit)
@@ -132,7 +140,9 @@ func (e *Extender) screenGaps(read int, c *candidate, d hit.Demand, loss int) {
 	set, spent := &e.Found[read], &e.progress[read].gappedBases
 	// A long read in a repeat can afford only its most promising candidates.
 	tooDear := *spent > limits.GappedBases/2 && c.Net < d.Net || *spent > limits.GappedBases
-	if tooDear || int32(survey.hope) < max(d.Net, d.Score) {
+	// Without a sign of a gap, a hit that cannot reach its leader is known well enough for the MAPQ.
+	outrun := survey.shifts == 0 && set.Perfect-int32(survey.broken*e.blockLoss) < c.leaderNet
+	if tooDear || outrun || int32(survey.hope) < max(d.Net, d.Score) {
 		set.Radius, set.Ceiling = min(set.Radius, int32(survey.broken-1)), max(set.Ceiling, set.Perfect-int32(survey.broken*e.blockLoss))
 		e.tell(read, &c.Hit, "gaps not tried, on a guess")
 		return
@@ -150,7 +160,11 @@ func (e *Extender) screenGaps(read int, c *candidate, d hit.Demand, loss int) {
 	}
 	shifts, center := survey.shifts|1<<reach, c.FirstDiagonal()
 	first, last := max(bits.TrailingZeros64(shifts)-margin, 0), min(bits.Len64(shifts)-1+margin, 2*reach)
-	e.queueGapped(Band{Track: track, Segment: c.Segment, First: center - reach + first, Center: center, Last: center - reach + last, demand: d})
+	band := Band{Track: track, Segment: c.Segment, First: center - reach + first, Center: center, Last: center - reach + last, demand: d}
+	if kept {
+		band.toBeat = max(c.Net, 0)
+	}
+	e.queueGapped(band)
 }
 
 func (e *Extender) queueGapped(b Band) {
@@ -168,6 +182,9 @@ func (e *Extender) queueGapped(b Band) {
 		job.Bonus = e.options.Scoring.Match*query.Len() + 1 // more than a clip can save a hit that scores
 	case !b.freeClips:
 		job.Bonus = e.options.Scoring.Clip
+		if job.EarlyStarts+job.LateEnds == 0 { // an overhang is not priced exactly
+			job.Least = max(int(b.demand.Score), int(b.demand.Net)+2*job.Bonus, int(b.toBeat)+1+2*job.Bonus*int(min(b.toBeat, 1)))
+		}
 	}
 }
 
@@ -192,12 +209,15 @@ func (e *Extender) keepGapped(_ int, b *Band, h *hit.Hit) {
 		b.inside = true // the overhang was priced as Ns
 		e.retries = append(e.retries, *b)
 	}
-	if h.Net < b.demand.Net || h.Score < b.demand.Score || !set.Improves(h) {
+	contested := e.taken.mayOverlap(read, h)
+	if h.Net < b.demand.Net || h.Score < b.demand.Score || contested && !set.Improves(h) {
 		e.tell(read, h, "with gaps, no gain")
 		return
 	}
-	set.Drop(h)
+	if contested {
+		set.Drop(h)
+	}
 	e.progress[read].mayRepeat = true
 	e.tell(read, h, "with gaps, kept")
-	*e.hits.Extend(&set.Hits) = *h
+	e.keep(read, h)
 }

@@ -17,6 +17,8 @@ type candidate struct {
 	unknown dna.Mask
 	// surroundings is that of seed.Ledger, or nil.
 	surroundings []dna.Word
+	// leaderNet is what it is measured against.
+	leaderNet int32
 	// chained says that a chain's alignment stands for it.
 	chained bool
 	// rival says that the read has a hit of the same place already.
@@ -44,7 +46,7 @@ func (u *ungapped) extend(c *candidate, track dna.Track, d *seed.Diagonal) {
 		to, right = extendRight(mask, unknown, middle, end, length, s)
 		score = left + right
 	}
-	*c = candidate{mismatches: mask, unknown: unknown, Hit: hit.Hit{
+	*c = candidate{leaderNet: hit.NoNet, mismatches: mask, unknown: unknown, Hit: hit.Hit{
 		Start: d.Start + from, End: d.Start + to, From: int32(from), To: int32(to), Segment: d.Segment, Strand: track.Strand(),
 	}}
 	s.Rate(&c.Hit, score, length)

@@ -13,36 +13,37 @@ import (
 type voter struct {
 	text   *genome.Reader
 	window []dna.Word
-	finder dna.Finder
+	ballot dna.Ballot
 	votes  []dna.Votes
 	voted  []int
 }
 
 // vote returns the diagonals of a window on which blocks of the query match. They are valid until the next call.
 func (v *voter) vote(query *dna.Query, w *hit.Window) []int {
-	const step = dna.VoteStep
-	steps := (w.Last-w.First)/step + 1
-	v.window = v.text.Window(v.window, &v.text.Segments[w.Segment], w.First, w.Last-w.First+query.Len())
+	const step = 64 * dna.BallotWords
+	diagonals := w.Last - w.First + 1
+	v.window = v.text.Window(v.window, &v.text.Segments[w.Segment], w.First, diagonals-1+query.Len())
 	query.Conversion.Apply(v.window)
-	v.finder.Load(v.window)
-	v.votes = mem.Resize(v.votes, steps)
-	v.finder.Vote(query.Codes, v.votes)
-	var counts [len(dna.Votes{})]int
-	for i := range v.votes {
-		for level := range counts {
-			v.votes[i][level] &= dna.Span(0, min(step, w.Last-w.First+1-i*step))
-			counts[level] += bits.OnesCount64(v.votes[i][level])
+	v.votes = mem.Resize(v.votes, (diagonals+step-1)/step)
+	v.ballot.Vote(query.Codes, v.window, v.votes)
+	wordAt := func(level, first int) uint64 {
+		return v.votes[first/step][level][first/64%dna.BallotWords] & dna.Span(0, diagonals-first)
+	}
+	count := func(level int) (sum int) {
+		for first := 0; first < diagonals; first += 64 {
+			sum += bits.OnesCount64(wordAt(level, first))
 		}
+		return sum
 	}
 	// In simple sequence every diagonal has a vote; take only those with more.
 	level := 0
-	for level+1 < len(counts) && counts[level] > limits.MostVoted/4 && counts[level+1] > 0 {
+	for level+1 < len(dna.Votes{}) && count(level) > limits.MostVoted/4 && count(level+1) > 0 {
 		level++
 	}
 	v.voted = v.voted[:0]
-	for i := range v.votes {
-		for voted := v.votes[i][level]; voted != 0 && len(v.voted) < limits.MostVoted; voted &= voted - 1 {
-			v.voted = append(v.voted, w.First+i*step+bits.TrailingZeros64(voted))
+	for first := 0; first < diagonals; first += 64 {
+		for voted := wordAt(level, first); voted != 0 && len(v.voted) < limits.MostVoted; voted &= voted - 1 {
+			v.voted = append(v.voted, w.First+first+bits.TrailingZeros64(voted))
 		}
 	}
 	return v.voted

@@ -1,7 +1,6 @@
 package judge
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/fmalign/fmalign/align/internal/hit"
@@ -31,11 +30,6 @@ func cheapest(pairings []pairing) *pairing {
 	return best
 }
 
-type placedHit struct {
-	Placement
-	hit int32
-}
-
 // A pairer lists the pairings among two mates' hits.
 type pairer struct {
 	rule Rule
@@ -43,7 +37,8 @@ type pairer struct {
 	junkNet  int32
 	segments []genome.Segment
 	pairings []pairing
-	placed   []placedHit
+	grid     hit.Grid
+	near     []int32
 }
 
 func (p *pairer) placementOf(h *hit.Hit) Placement { return p.placementAt(h, h.Segment, h.Start) }
@@ -64,39 +59,40 @@ func credible(first, second *hit.Set, a, b *hit.Hit) bool {
 	return a.Score >= first.MinScore || b.Score >= second.MinScore || a.Score >= first.Vouched && b.Score >= second.Vouched
 }
 
-// list returns the credible pairings. They are valid until the next call.
+// list returns the credible pairings, in the order of the hits. They are valid until the next call.
 func (p *pairer) list(first, second *Read) []pairing {
-	p.pairings, p.placed = p.pairings[:0], p.placed[:0]
-	for j := range second.Contenders() {
-		p.placed = append(p.placed, placedHit{p.placementOf(&second.Hits[j]), int32(j)})
-	}
-	byStart := func(a, b placedHit) int {
-		if a.Contig != b.Contig {
-			return a.Contig - b.Contig
-		}
-		return a.Start - b.Start
-	}
-	sorted := len(p.placed) > 6 // fewer are quicker to try one by one
-	if sorted {
-		slices.SortFunc(p.placed, func(a, b placedHit) int { return cmp.Or(byStart(a, b), int(a.hit-b.hit)) })
-	}
-	farthest := p.rule.farthest()
-	for i := range first.Contenders() {
-		a, from := &first.Hits[i], 0
-		place := p.placementOf(a)
-		if sorted {
-			from, _ = slices.BinarySearchFunc(p.placed, placedHit{Placement: Placement{Contig: place.Contig, Start: place.End - farthest}}, byStart)
-		}
-		for _, other := range p.placed[from:] {
-			if sorted && (other.Contig > place.Contig || other.Contig == place.Contig && other.Start > place.Start+farthest) {
-				break
+	const few = 4 // are quicker to try one by one
+	firsts, seconds := first.Contenders(), second.Contenders()
+	p.pairings = p.pairings[:0]
+	if min(len(firsts), len(seconds)) <= few {
+		for i := range firsts {
+			for j := range seconds {
+				p.try(first, second, int32(i), int32(j))
 			}
-			b := &second.Hits[other.hit]
-			if penalty, fit := p.rule.Weigh(place, other.Placement); fit != Apart && credible(first.Set, second.Set, a, b) {
-				cost := int32(penalty*p.swing) - int32(model.Mismatch)*(a.Net+b.Net)
-				p.pairings = append(p.pairings, pairing{[2]int32{int32(i), other.hit}, a.Net + b.Net, int32(penalty), cost, fit})
-			}
+		}
+		return p.pairings
+	}
+	p.grid.Reset(len(seconds), p.rule.farthest())
+	for j := range seconds {
+		p.grid.Add(j, seconds[j].Start)
+	}
+	for i := range firsts {
+		p.near = p.grid.AppendNear(p.near[:0], firsts[i].Start)
+		slices.Sort(p.near)
+		for _, j := range p.near {
+			p.try(first, second, int32(i), j)
 		}
 	}
 	return p.pairings
+}
+
+func (p *pairer) try(first, second *Read, i, j int32) {
+	a, b := &first.Hits[i], &second.Hits[j]
+	if max(a.Start-b.Start, b.Start-a.Start) > p.rule.farthest() { // no two places are further apart in the text than in their contig
+		return
+	}
+	if penalty, fit := p.rule.Weigh(p.placementOf(a), p.placementOf(b)); fit != Apart && credible(first.Set, second.Set, a, b) {
+		cost := int32(penalty*p.swing) - int32(model.Mismatch)*(a.Net+b.Net)
+		p.pairings = append(p.pairings, pairing{[2]int32{i, j}, a.Net + b.Net, int32(penalty), cost, fit})
+	}
 }

@@ -80,6 +80,9 @@ func (r *Read) SettledOn(strand dna.Strand) bool {
 	return r.Chosen >= 0 && r.unseenOn(strand, &r.Hits[r.Chosen]) >= MaxMapQ
 }
 
+// ampleSupport pieces put all unseen hits too far behind to bear on anything.
+const ampleSupport = 5
+
 // unseenBehind returns how much less likely than a hit the unseen ones are. Each of
 // them is flawed in every resolved piece in which the hit is flawless.
 func (r *Read) unseenBehind(h *hit.Hit) int32 {
@@ -97,7 +100,7 @@ func (r *Read) unseenOn(strand dna.Strand, h *hit.Hit) int {
 	if len(account.Resolved) == 0 {
 		return 0
 	}
-	return model.unseen(account.Support(h.Flaws, strand != h.Strand), account.Crowding())
+	return model.unseen(account.Support(h.Flaws, strand != h.Strand, ampleSupport), account.Crowding())
 }
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
