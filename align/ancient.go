@@ -15,6 +15,10 @@ type appraiser struct {
 	ancient bool
 	text    *genome.Reader
 	window  []dna.Word
+	// These are for searchPastDamage.
+	patterns dna.Queries
+	letters  []byte
+	radii    []int
 }
 
 func (a *appraiser) unit() int {
@@ -37,7 +41,7 @@ func (a *appraiser) costOf(read []byte, query *dna.Query, h *search.Hit) int {
 	// The hit tells where it ends. Its start is taken to lie on the diagonal where the first bases match best.
 	head, fewest := reach, math.MaxInt
 	for diagonal := range 2*reach + 1 {
-		if count := bits.OnesCount64(query.Accepts[0].Mismatches(dna.WordAt(a.window, diagonal)) & dna.Span(0, min(length, judge.DamageReach))); count < fewest {
+		if count := bits.OnesCount64(query.Accepts[0].Mismatches(dna.WordAt(a.window, diagonal)) & dna.Span(0, min(length, 2*judge.DamageReach))); count < fewest {
 			head, fewest = diagonal, count
 		}
 	}
@@ -59,32 +63,57 @@ func (a *appraiser) costOf(read []byte, query *dna.Query, h *search.Hit) int {
 	return cost
 }
 
-// searchPastDamage goes on with the single reads that may have a cheaper hit than those with the fewest errors.
+// fewestAndCheapest returns the fewest errors of a read's hits, how many hits have so few, and the lowest cost among those.
+func (e *exhaustive) fewestAndCheapest(read int) (fewest, equals, cheapest int) {
+	o := &e.outcomes[read]
+	fewest, cheapest = o.Fewest(), math.MaxInt
+	for i := range o.Hits {
+		if int(o.Hits[i].Errors) == fewest {
+			equals, cheapest = equals+1, min(cheapest, e.costOf(read, &o.Hits[i]))
+		}
+	}
+	return fewest, equals, cheapest
+}
+
+// searchPastDamage finds, for the single reads, every hit that is as cheap as those with the fewest errors.
+// Such a hit has few errors beside its damage, so a pattern that takes damage for a match needs a small radius.
 func (e *exhaustive) searchPastDamage() {
+	a := &e.appraiser
+	a.patterns.Reset(len(e.reads), len(e.queries.Codes))
+	a.radii = a.radii[:0]
 	for read := range e.outcomes {
-		o := &e.outcomes[read]
-		if len(o.Hits) == 0 || !e.requests[read].Rated {
-			continue
-		}
-		fewest, cheapest, equals, ties := o.Fewest(), math.MaxInt, 0, 0
-		for i := range o.Hits {
-			if int(o.Hits[i].Errors) != fewest {
-				continue
-			}
-			cost := e.costOf(read, &o.Hits[i])
-			if equals++; cost < cheapest {
-				cheapest, ties = cost, 0
-			}
-			if cost == cheapest {
-				ties++
+		radius, o := -1, &e.outcomes[read]
+		if a.letters = a.letters[:0]; len(o.Hits) > 0 && e.requests[read].Rated {
+			_, _, cheapest := e.fewestAndCheapest(read)
+			var errors int
+			if a.letters, errors = judge.AppendUndamaged(a.letters, e.reads[read].Seq, cheapest); errors >= o.Proved && cheapest > 0 {
+				radius = (cheapest - 1) / judge.DamageUnit
 			}
 		}
-		// The search has taken equal errors for a tie, and left the rest unseen.
-		if o.Owed = min(judge.MostErrorsWithin(e.reads[read].Seq, cheapest), o.Limit) + 1; equals > 1 && (ties == 1 || o.Owed > fewest) {
-			o.Owed = max(o.Owed, o.Rated)
+		if a.radii = append(a.radii, radius); radius < 0 {
+			a.letters = a.letters[:0]
+		}
+		a.patterns.AddPattern(a.letters)
+	}
+	e.searcher.FindAlso(&a.patterns, a.radii)
+	e.searcher.Resume()
+	// The search takes equal errors for a tie, and then leaves the rest unseen.
+	for read := range e.outcomes {
+		if _, equals, _ := e.fewestAndCheapest(read); equals > 1 && e.requests[read].Rated && !e.tiesInCost(read) {
+			e.outcomes[read].Owed = e.outcomes[read].Rated
 		}
 	}
 	e.searcher.Resume()
+}
+
+func (e *exhaustive) tiesInCost(read int) (tie bool) {
+	lowest, hits := math.MaxInt, e.outcomes[read].Hits
+	for i := range hits {
+		if cost := e.costOf(read, &hits[i]); cost <= lowest {
+			lowest, tie = cost, cost == lowest
+		}
+	}
+	return tie
 }
 
 func (e *exhaustive) costOf(read int, h *search.Hit) int {

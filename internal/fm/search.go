@@ -24,8 +24,11 @@ func (s *Search) Ended() bool {
 }
 
 // inFlight is how many searches or walks take turns. It is enough to hide the
-// latency of memory, and few enough that their lines stay in the first cache.
+// latency of memory, and few enough that their lines stay in the cache.
 const inFlight = 128
+
+// MostSpare is the most searches that Run may leave unfinished.
+const MostSpare = inFlight / 2
 
 // A Cursor holds the scratch space for one goroutine's use of an index.
 type Cursor struct {

@@ -40,7 +40,7 @@ type leaf struct {
 }
 
 // turnNodes is enough nodes that few of them wait for the first prefetches.
-const turnNodes = 256
+const turnNodes = 512
 
 type backtracker struct {
 	tasks   []task
@@ -50,7 +50,13 @@ type backtracker struct {
 	// wait for the table, and stack those that wait for the BWT.
 	short, kmers, stack []node
 	// turn holds the nodes that step together, so that their cache misses overlap.
-	turn       []node
+	turn []node
+	// runs holds the searches of the nodes in runners, which must match their next bases. They read codes.
+	runs    []fm.Search
+	runners []node
+	codes   []byte
+	// longest is the genome's LongestPiece.
+	longest    int32
 	burst      mem.Prefetcher
 	leaves     []leaf
 	leafSorter radix.KeyedSorter[leaf]
@@ -120,7 +126,7 @@ func (s *Searcher) branch(to *[]node, n *node, firsts, ends *[4]int, occurring d
 		s.branchBulged(to, n, firsts, ends, occurring)
 		return
 	}
-	matching, mayErr := s.queries.Strands[t.track].SetAt(int(n.left-1)), t.mayErr(n)
+	matching, mayErr := t.query.SetAt(int(n.left-1)), t.mayErr(n)
 	gaps := mayErr && s.spec.Gapped && n.length > 0
 	left, piece := n.left-1, uint8(t.pieceOf(n.left-2, int(n.piece)))
 	if gaps && n.after != deleted {
@@ -144,13 +150,13 @@ func (s *Searcher) branch(to *[]node, n *node, firsts, ends *[4]int, occurring d
 
 // growKmers lengthens a task's short strings without touching the index, until the table knows them.
 func (s *Searcher) growKmers(t *task) {
-	k, codes := s.seeder.Cursor().KmerLength, s.queries.Strands[t.track].Codes
+	k, codes := s.seeder.Cursor().KmerLength, t.query.Codes
 	for len(s.short) > 0 && t.allowance >= 0 {
 		n := s.short[len(s.short)-1]
 		s.short = s.short[:len(s.short)-1]
 		for ; n.left > 0 && int(n.length) < k; t.advance(&n) {
 			code := codes[n.left-1]
-			if code == dna.Other || n.after>>code&1 != 0 || t.mayErr(&n) || n.after&deleted != 0 && s.spec.Bulge > 1 {
+			if !s.mustMatch(t, &n) || n.after>>code&1 != 0 {
 				break
 			}
 			n.rows.First |= int(code) << (2 * n.length & 63)
@@ -171,79 +177,4 @@ func (s *Searcher) growKmers(t *task) {
 		}
 	}
 	s.short = s.short[:0]
-}
-
-// drain looks up the waiting k-mers and follows them to their leaves.
-func (s *Searcher) drain() {
-	index := s.seeder.Cursor().Index
-	s.burst.Each(len(s.kmers), func(first, end int) {
-		for i := first; i < end; i++ {
-			index.Kmers.Prefetch(&s.burst, s.kmers[i].rows.First)
-		}
-	}, func(first, end int) {
-		for i := first; i < end; i++ {
-			n := &s.kmers[i]
-			if rows := (fm.Interval{First: index.Kmers.At(n.rows.First), End: index.Kmers.At(n.rows.End)}); rows.Len() > 0 {
-				sprout(&s.stack, n).rows = rows
-			}
-		}
-	})
-	s.kmers = s.kmers[:0]
-	for len(s.stack) > 0 {
-		s.takeTurn()
-		s.burst.Each(len(s.turn), func(first, end int) {
-			for i := first; i < end; i++ {
-				index.Prefetch(&s.burst, s.turn[i].rows)
-			}
-		}, func(first, end int) {
-			for i := first; i < end; i++ {
-				s.step(index, &s.turn[i])
-			}
-		})
-	}
-}
-
-// takeTurn moves the newest nodes of the stack to the turn or to the leaves.
-func (s *Searcher) takeTurn() {
-	rest := max(0, len(s.stack)-turnNodes)
-	s.turn = s.turn[:0]
-	for i := rest; i < len(s.stack); i++ {
-		if n := &s.stack[i]; !s.isLeaf(n) {
-			s.turn = append(s.turn, *n)
-		} else if t := &s.tasks[n.task]; n.left > 0 || !t.foundSooner(int(n.search), int(n.errors)) {
-			s.leaves = append(s.leaves, leaf{seed.Match{Rows: n.rows, Track: t.track, Length: n.length, End: t.ends[n.search]}, n.task, n.errors})
-		}
-	}
-	s.stack = s.stack[:rest]
-}
-
-// isLeaf ends a string at the query's end; or sooner, if it has an error for each
-// base left, or is unlikely to die and is cheaper to locate than to follow,
-// or is as long as the index has them.
-func (s *Searcher) isLeaf(n *node) bool {
-	return n.left == 0 || n.length == s.seeder.Text.LongestPiece() || !s.counting && (s.spec.Gapped && n.left <= int32(n.search-n.errors) ||
-		n.rows.Len()*2*locateCost <= int(n.left) && int(n.length) >= s.seeder.Specific+8+4*int(n.errors))
-}
-
-func (s *Searcher) step(index *fm.Index, n *node) {
-	t := &s.tasks[n.task]
-	if t.allowance--; t.allowance < 0 {
-		return
-	}
-	if code := s.queries.Strands[t.track].Codes[n.left-1]; code != dna.Other && !t.mayErr(n) && (n.after&deleted == 0 || s.spec.Bulge < 2) {
-		if rows := (fm.Interval{First: index.LF(code, n.rows.First), End: index.LF(code, n.rows.End)}); rows.Len() > 0 && n.after>>code&1 == 0 {
-			next := sprout(&s.stack, n)
-			next.rows, next.length, next.after = rows, n.length+1, n.after&bulged
-			t.advance(next)
-		}
-		return
-	}
-	var firsts, ends [4]int
-	var occurring dna.Set
-	index.LFs(n.rows.First, &firsts)
-	index.LFs(n.rows.End, &ends)
-	for code := range firsts {
-		occurring |= dna.Set(min(ends[code]-firsts[code], 1)) << code
-	}
-	s.branch(&s.stack, n, &firsts, &ends, occurring)
 }

@@ -48,7 +48,7 @@ func (s *Searcher) startInBulge(t *task) {
 // branchBulged is branch for a search with a bulge.
 func (s *Searcher) branchBulged(to *[]node, n *node, firsts, ends *[4]int, occurring dna.Set) {
 	t := &s.tasks[n.task]
-	matching, mayErr := s.queries.Strands[t.track].SetAt(int(n.left-1)), t.mayErr(n)
+	matching, mayErr := t.query.SetAt(int(n.left-1)), t.mayErr(n)
 	opens := mayErr && n.after&bulged == 0 && n.length > 0 && n.left < t.exactFrom
 	skip := *n
 	for size := 0; opens && size < s.spec.Bulge && skip.left-1 > t.exactBefore; size++ {

@@ -13,7 +13,9 @@ func (s *Searcher) Count(queries *dna.Queries) [][]int64 {
 	for i := range counts {
 		counts[i] = make([]int64, s.spec.Errors+1)
 		if whole := s.countingPlan(queries.Forward(i).Len()); whole != nil {
-			s.tasks = append(s.tasks, task{track: dna.TrackOf(i, dna.Forward), plan: whole}, task{track: dna.TrackOf(i, dna.Reverse), plan: whole})
+			for _, track := range dna.TracksOf(i) {
+				s.tasks = append(s.tasks, task{track: track, query: &queries.Strands[track], plan: whole})
+			}
 		}
 	}
 	for first := 0; first < len(s.tasks); {

@@ -13,6 +13,8 @@ import (
 // the plan decides which of equal hits a search that stops early finds.
 const (
 	locateCost = 12
+	// followCost is how many bases must be left for each row of a string, for it to be located at once.
+	followCost = 24
 	// scanBases and gappedScanBases are how many bases a scan covers in the time of a step.
 	scanBases, gappedScanBases = 32, 8
 )
@@ -143,7 +145,10 @@ func (p *planner) price(candidate *plan) {
 
 // A task is the backtracking for one track.
 type task struct {
-	track  dna.Track
+	track dna.Track
+	// query is the track's or, with loose, a pattern that stands in for it.
+	query  *dna.Query
+	loose  bool
 	radius int
 	*plan
 	// allowance is the steps that the task has left; below 0, a scan does its work.

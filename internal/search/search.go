@@ -165,8 +165,22 @@ func (s *Searcher) Resume() []Outcome {
 	return s.outcomes
 }
 
+// FindAlso adds to the last batch's outcomes the hits at which looser patterns, one for each sequence, have at most so many
+// errors. A negative number leaves the sequence out. It proves nothing, and needs a call of Resume after it.
+func (s *Searcher) FindAlso(patterns *dna.Queries, errors []int) {
+	s.tasks, s.codes = s.tasks[:0], patterns.Codes
+	for track := range dna.Track(len(patterns.Strands)) {
+		if radius := errors[track.Read()]; radius >= 0 && s.states[track].proved <= s.limitOf(track) {
+			s.tasks = append(s.tasks, task{track: track, query: &patterns.Strands[track], loose: true, radius: radius})
+		}
+	}
+	s.planTasks()
+	s.runTasks()
+	s.codes = s.queries.Codes
+}
+
 func (s *Searcher) reset(queries *dna.Queries, requests []Request) {
-	s.queries, s.requests = queries, requests
+	s.queries, s.requests, s.codes, s.longest = queries, requests, queries.Codes, s.seeder.Text.LongestPiece()
 	s.seeder.Reset(queries)
 	s.hits.Reset()
 	s.outcomes, s.states = mem.Resize(s.outcomes, queries.Len()), mem.Resize(s.states, len(queries.Strands))
@@ -288,7 +302,7 @@ func (s *Searcher) listTasks() {
 		}
 		for _, track := range dna.TracksOf(read) {
 			if s.states[track].proved <= radius {
-				s.tasks = append(s.tasks, task{track: track, radius: radius})
+				s.tasks = append(s.tasks, task{track: track, query: &s.queries.Strands[track], radius: radius})
 			}
 		}
 	}

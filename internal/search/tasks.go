@@ -35,12 +35,12 @@ func (s *Searcher) verifyLeaves(first, end int) {
 		for ; count < len(leaves) && leaves[count].Track.Read() == read; count++ {
 			rows += leaves[count].Rows.Len()
 		}
-		complete := s.verifyRead(read, leaves[:count], rows)
+		complete := s.verifyRead(read, leaves[:count], rows, s.tasks[first].loose)
 		for leaves = leaves[count:]; first < end && s.tasks[first].track.Read() == read; first++ {
 			if t := &s.tasks[first]; t.allowance < 0 {
 				s.scan(t.track)
 				s.states[t.track].proved = s.limitOf(t.track) + 1
-			} else if complete {
+			} else if complete && !t.loose {
 				s.states[t.track].proved = t.radius + 1
 			}
 		}
@@ -66,8 +66,8 @@ func (s *Searcher) sortLeaves(firstTask int) {
 
 // verifyRead verifies a read's leaves, which have so many rows, and says whether
 // it did all. If a few hits may be enough it tries a growing sample first.
-func (s *Searcher) verifyRead(read int, leaves []leaf, rows int) (complete bool) {
-	for sample := s.firstSample(read); 4*sample < rows; sample *= 4 {
+func (s *Searcher) verifyRead(read int, leaves []leaf, rows int, loose bool) (complete bool) {
+	for sample := s.firstSample(read); 4*sample < rows && !loose; sample *= 4 {
 		s.sampleLeaves(leaves, rows, sample, s.requests[read].Hash)
 		if s.needed(read) <= s.proved(read) {
 			return false

@@ -31,7 +31,7 @@ func (s *Seeder) Cut(tracks []dna.Track) {
 	}
 	for started := 0; len(s.searches) > 0; {
 		s.cursor.Start(s.codes, s.searches[started:])
-		s.cursor.Run(s.codes, s.searches, min(len(s.searches)/2, 48))
+		s.cursor.Run(s.codes, s.searches, min(len(s.searches)/2, fm.MostSpare))
 		s.cutting, started = s.cutting[:0], 0
 		for i, o := range s.owners {
 			if search := &s.searches[i]; search.Ended() {

@@ -1,0 +1,139 @@
+package search
+
+import (
+	"github.com/fmalign/fmalign/internal/dna"
+	"github.com/fmalign/fmalign/internal/fm"
+	"github.com/fmalign/fmalign/internal/seed"
+)
+
+// drain looks up the waiting k-mers and follows them to their leaves.
+func (s *Searcher) drain() {
+	index := s.seeder.Cursor().Index
+	s.burst.Each(len(s.kmers), func(first, end int) {
+		for i := first; i < end; i++ {
+			index.Kmers.Prefetch(&s.burst, s.kmers[i].rows.First)
+		}
+	}, func(first, end int) {
+		for i := first; i < end; i++ {
+			n := &s.kmers[i]
+			if rows := (fm.Interval{First: index.Kmers.At(n.rows.First), End: index.Kmers.At(n.rows.End)}); rows.Len() > 0 {
+				sprout(&s.stack, n).rows = rows
+			}
+		}
+	})
+	s.kmers = s.kmers[:0]
+	for len(s.stack)+len(s.runs) > 0 {
+		s.takeTurn()
+		s.burst.Each(len(s.turn), func(first, end int) {
+			for i := first; i < end; i++ {
+				index.Prefetch(&s.burst, s.turn[i].rows)
+			}
+		}, func(first, end int) {
+			for i := first; i < end; i++ {
+				s.step(index, &s.turn[i])
+			}
+		})
+		s.runExactly()
+	}
+}
+
+// takeTurn moves the newest nodes of the stack to the leaves, to the runs or to the turn.
+func (s *Searcher) takeTurn() {
+	rest := max(0, len(s.stack)-turnNodes)
+	s.turn = s.turn[:0]
+	for i := rest; i < len(s.stack); i++ {
+		switch n, t := &s.stack[i], &s.tasks[s.stack[i].task]; {
+		case t.allowance < 0:
+		case s.isLeaf(n):
+			if n.left > 0 || !t.foundSooner(int(n.search), int(n.errors)) {
+				s.leaves = append(s.leaves, leaf{seed.Match{Rows: n.rows, Track: t.track, Length: n.length, End: t.ends[n.search]}, n.task, n.errors})
+			}
+		case !s.mustMatch(t, n):
+			s.turn = append(s.turn, *n)
+		case n.after>>t.query.Codes[n.left-1]&1 == 0:
+			s.startRun(t, n)
+		}
+	}
+	s.stack = s.stack[:rest]
+}
+
+// mustMatch says that a node has only one way to go on.
+func (s *Searcher) mustMatch(t *task, n *node) bool {
+	return t.query.Codes[n.left-1] != dna.Other && !t.mayErr(n) && (n.after&deleted == 0 || s.spec.Bulge < 2)
+}
+
+// isLeaf ends a string at the query's end; or sooner, if it has an error for each
+// base left, or is unlikely to die and is cheaper to locate than to follow,
+// or is as long as the index has them.
+func (s *Searcher) isLeaf(n *node) bool {
+	return n.left <= s.freeBases(n) || n.length == s.longest || !s.counting && n.rows.Len()*followCost <= int(n.left) && n.length >= s.livelyLength(n)
+}
+
+// freeBases returns how many of the query's first bases need not be followed.
+func (s *Searcher) freeBases(n *node) int32 {
+	if s.spec.Gapped {
+		return int32(n.search - n.errors)
+	}
+	return 0
+}
+
+// livelyLength is that from which a string is unlikely to be chance.
+func (s *Searcher) livelyLength(n *node) int32 {
+	return int32(s.seeder.Specific) + 8 + 4*int32(n.errors)
+}
+
+// startRun hands a node to the index's own search, as far as it must match.
+func (s *Searcher) startRun(t *task, n *node) {
+	stop := max(s.freeBases(n), n.left-(s.longest-n.length))
+	if n.errors < n.search-n.piece { // it lies among the bases that allow no error
+		stop = n.left - 1
+	} else if n.piece > 0 {
+		stop = max(stop, t.ends[n.piece-1])
+	}
+	offset := int32(t.query.Offset)
+	run := fm.Search{Interval: n.rows, At: offset + n.left, Stop: offset + max(stop, int32(t.query.PlainFrom(int(n.left))))}
+	if !s.counting {
+		run.Enough, run.Few = run.At-max(s.livelyLength(n)-n.length, 1), stop/followCost
+	}
+	s.runs, s.runners = append(s.runs, run), append(s.runners, *n)
+}
+
+// runExactly takes the runs on, and puts those that end alive back on the stack.
+func (s *Searcher) runExactly() {
+	s.seeder.Cursor().Run(s.codes, s.runs, min(len(s.runs)/2, fm.MostSpare))
+	going := 0
+	for i := range s.runs {
+		run, n := &s.runs[i], &s.runners[i]
+		if !run.Ended() {
+			s.runs[going], s.runners[going] = *run, *n
+			going++
+			continue
+		}
+		t := &s.tasks[n.task]
+		steps := n.left + int32(t.query.Offset) - run.At
+		if t.allowance -= int(steps); run.First < run.End {
+			next := sprout(&s.stack, n)
+			next.rows, next.length, next.left, next.after = run.Interval, n.length+steps, n.left-steps, n.after&bulged
+			next.piece = uint8(t.pieceOf(next.left-1, int(n.piece)))
+		}
+	}
+	s.runs, s.runners = s.runs[:going], s.runners[:going]
+}
+
+func (s *Searcher) step(index *fm.Index, n *node) {
+	s.tasks[n.task].allowance--
+	var firsts, ends [4]int
+	var occurring dna.Set
+	if n.rows.Len() == 1 {
+		code := index.At(n.rows.First) & 3
+		firsts[code] = index.LF(code, n.rows.First)
+		ends[code], occurring = firsts[code]+1, 1<<code
+	} else {
+		index.LFs(n.rows.First, &firsts)
+		index.LFs(n.rows.End, &ends)
+		for code := range firsts {
+			occurring |= dna.Set(min(ends[code]-firsts[code], 1)) << code
+		}
+	}
+	s.branch(&s.stack, n, &firsts, &ends, occurring)
+}
