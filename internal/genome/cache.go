@@ -19,8 +19,8 @@ type chunkCache struct {
 	sets   []cacheSet
 	chunks [][2 * chunkWords]uint64 // by slot: set times ways, plus way
 	clock  uint32
-	// pending holds the slots that wait.
-	pending  []int
+	// pending holds the slots that wait, and decoding those that still do in a round.
+	pending, decoding []int
 	decoders []fm.Decoder
 	cursor   fm.Cursor
 }
@@ -28,8 +28,11 @@ type chunkCache struct {
 type cacheSet [ways]struct {
 	chunk int
 	// wanted is the clock when the chunk was last wanted; 0 for an empty way.
-	wanted  uint32
-	waiting bool
+	wanted uint32
+	// A chunk is decoded from its end, and only as far as is needed: down to
+	// the word have, whose row is row. It waits while need is below that.
+	have, need uint8
+	row        int
 }
 
 func newChunkCache(g *Genome, bases int) *chunkCache {
@@ -41,38 +44,43 @@ func newChunkCache(g *Genome, bases int) *chunkCache {
 }
 
 func (c *chunkCache) want(start, end int) {
-	for chunk := start / ChunkBases; chunk*ChunkBases < end; chunk++ {
-		if c.claim(chunk); len(c.pending) >= maxPending {
+	for word := start / 64; word*64 < end; word = (word/chunkWords + 1) * chunkWords {
+		if c.claim(word); len(c.pending) >= maxPending {
 			c.decodePending()
 		}
 	}
 }
 
-// claim returns a chunk's slot. If it has none, it takes that of the chunk wanted longest ago, and waits.
-func (c *chunkCache) claim(chunk int) (slot int) {
+// claim returns the slot of a word's chunk, which waits if it lacks the word. A chunk
+// that has no slot takes that of the one wanted longest ago.
+func (c *chunkCache) claim(word int) (slot int) {
+	chunk := word / chunkWords
 	number := chunk & (len(c.sets) - 1)
-	set, oldest := &c.sets[number], 0
+	set, found := &c.sets[number], 0
 	c.clock = max(c.clock+1, 1)
 	for way := range set {
 		if set[way].chunk == chunk && set[way].wanted != 0 {
-			set[way].wanted = c.clock
-			return number*ways + way
+			found = way
+			break
 		}
-		if c.clock-set[way].wanted > c.clock-set[oldest].wanted {
-			oldest = way
+		if c.clock-set[way].wanted > c.clock-set[found].wanted {
+			found = way
 		}
 	}
-	slot = number*ways + oldest
-	if !set[oldest].waiting {
+	slot, way := number*ways+found, &set[found]
+	waited := way.need < way.have
+	if way.chunk != chunk || way.wanted == 0 {
+		way.chunk, way.have, way.need = chunk, chunkWords, chunkWords
+	}
+	if way.wanted, way.need = c.clock, min(way.need, uint8(word%chunkWords)); way.need < way.have && !waited {
 		c.pending = append(c.pending, slot)
 	}
-	set[oldest].chunk, set[oldest].wanted, set[oldest].waiting = chunk, c.clock, true
 	return slot
 }
 
 func (c *chunkCache) planes(word int) (low, high uint64) {
-	slot := c.claim(word / chunkWords)
-	if c.sets[slot/ways][slot%ways].waiting {
+	slot := c.claim(word)
+	if int(c.sets[slot/ways][slot%ways].have) > word%chunkWords {
 		c.decodePending()
 	}
 	return c.chunks[slot][word%chunkWords*2], c.chunks[slot][word%chunkWords*2+1]
@@ -80,17 +88,24 @@ func (c *chunkCache) planes(word int) (low, high uint64) {
 
 func (c *chunkCache) decodePending() {
 	g := c.genome
-	c.decoders = c.decoders[:0]
 	for _, slot := range c.pending {
-		way := &c.sets[slot/ways][slot%ways]
-		way.waiting = false
-		c.decoders = append(c.decoders, fm.Decoder{Sighting: fm.Sighting{Row: g.Inverse.At((way.chunk + 1) % (g.FM.Rows / ChunkBases))}})
-	}
-	for word := chunkWords - 1; word >= 0; word-- {
-		c.cursor.DecodeWord(c.decoders)
-		for i, slot := range c.pending {
-			c.chunks[slot][2*word], c.chunks[slot][2*word+1] = c.decoders[i].Low, c.decoders[i].High
+		if way := &c.sets[slot/ways][slot%ways]; way.have == chunkWords {
+			way.row = g.Inverse.At((way.chunk + 1) % (g.FM.Rows / ChunkBases))
 		}
 	}
-	c.pending = c.pending[:0]
+	for len(c.pending) > 0 {
+		c.decoders, c.decoding = c.decoders[:0], c.decoding[:0]
+		for _, slot := range c.pending {
+			c.decoders = append(c.decoders, fm.Decoder{Sighting: fm.Sighting{Row: c.sets[slot/ways][slot%ways].row}})
+		}
+		c.cursor.DecodeWord(c.decoders)
+		for i, slot := range c.pending {
+			way, d := &c.sets[slot/ways][slot%ways], &c.decoders[i]
+			way.have, way.row = way.have-1, d.Row
+			if c.chunks[slot][2*way.have], c.chunks[slot][2*way.have+1] = d.Low, d.High; way.need < way.have {
+				c.decoding = append(c.decoding, slot)
+			}
+		}
+		c.pending, c.decoding = c.decoding, c.pending
+	}
 }

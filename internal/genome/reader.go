@@ -59,17 +59,22 @@ func (r *Reader) Want(start, end int) {
 	case r.cache != nil:
 		r.cache.want(start, end)
 	default:
-		for word := start >> 6; word<<6 < end; word += 4 {
-			r.burst.Add(unsafe.Pointer(&r.Text[2*word]), 0)
+		const lineBases = 256
+		text := unsafe.Pointer(unsafe.SliceData(r.Text))
+		for line := uint(start) / lineBases; line <= uint(end+63)/lineBases; line++ {
+			r.burst.Add(text, uintptr(line*lineBases/4))
 		}
-		r.burst.Add(unsafe.Pointer(&r.Text[(end-1)>>6*2]), 16)
 	}
 }
 
 // Window returns length bases of the text from start on, in the storage of
 // words. Bases outside the segment are void. Bits past length mean nothing.
 func (r *Reader) Window(words []dna.Word, segment *Segment, start, length int) []dna.Word {
-	words = r.Raw(words, start, length)
+	if r.Tiling == nil {
+		words = r.Core(words, start, length)
+	} else {
+		words = r.Raw(words, start, length)
+	}
 	end := start + length
 	if start < segment.Start || end > segment.End {
 		void(words, 0, segment.Start-start)
@@ -103,9 +108,11 @@ func (r *Reader) Core(words []dna.Word, start, length int) []dna.Word {
 	first, shift := start>>6, uint(start&63)
 	if first >= 0 && 2*(first+len(words)+1) <= len(r.Text) {
 		text := r.Text[2*first : 2*(first+len(words)+1)]
+		low, high := text[0], text[1]
 		for i := range words {
-			t := (*[4]uint64)(text[2*i:])
-			words[i] = dna.Word{Low: dna.Join(t[0], t[2], shift), High: dna.Join(t[1], t[3], shift)}
+			nextLow, nextHigh := text[2*i+2], text[2*i+3]
+			words[i] = dna.Word{Low: dna.Join(low, nextLow, shift), High: dna.Join(high, nextHigh, shift)}
+			low, high = nextLow, nextHigh
 		}
 		return words
 	}
