@@ -63,6 +63,32 @@ func (a *appraiser) costOf(read []byte, query *dna.Query, h *search.Hit) int {
 	return cost
 }
 
+// transitions counts the transitions of an ungapped hit, other than the damage that costOf makes cheap.
+func (a *appraiser) transitions(read []byte, query *dna.Query, h *search.Hit) (count int) {
+	if h.Errors == 0 || !h.Ungapped {
+		return 0
+	}
+	a.window = a.text.Window(a.window, &a.text.Segments[h.Segment], h.End-len(read), len(read))
+	for at, own := range query.Codes {
+		cycle, code := at, dna.CodeAt(a.window, at)
+		if code^own != 2 { // A and G, like C and T, differ in the upper bit alone
+			continue
+		}
+		if h.Strand == dna.Reverse {
+			cycle, code = len(read)-1-at, 3-code
+		}
+		if judge.DamageCost(read, cycle, dna.Letters[code]) == judge.DamageUnit {
+			count++
+		}
+	}
+	return count
+}
+
+func (e *exhaustive) transitionsOf(read int, choice judge.Choice) int {
+	h := &e.outcomes[read].Hits[choice.Hits[0]]
+	return e.appraiser.transitions(e.reads[read].Seq, &e.queries.Strands[dna.TrackOf(read, h.Strand)], h)
+}
+
 // fewestAndCheapest returns the fewest errors of a read's hits, how many hits have so few, and the lowest cost among those.
 func (e *exhaustive) fewestAndCheapest(read int) (fewest, equals, cheapest int) {
 	o := &e.outcomes[read]

@@ -116,3 +116,17 @@ func TestAnAncientReadTakesItsCheapestHit(t *testing.T) {
 		t.Errorf("only %d reads went to their origin", moved)
 	}
 }
+
+func TestAnAncientReadIsLessSureWhenItsRivalDiffersByATransition(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 83))
+	options := with(func(o *align.Options) { o.Mode, o.MaxErrors, o.Ancient = align.Edits, align.Auto, true })
+	left, right, spacer := testgenome.Random(rng, 25), testgenome.Random(rng, 25), testgenome.Random(rng, 3000)
+	for _, read := range []string{left + "T" + right, reverse(left + "T" + right)} {
+		for base, want := range map[string]int{"C": 22, "A": 25, "G": 25} {
+			f := newFixture(t, index.BuildOptions{}, spacer+left+"T"+right, left+base+right)
+			if got := f.align(options, singles(read))[0].Alignments[0]; got.Contig != 0 || got.MapQ != want {
+				t.Errorf("beside a rival with %s for T, got %+v, want MAPQ %d", base, got, want)
+			}
+		}
+	}
+}
