@@ -89,16 +89,16 @@ func (e *exhaustive) transitionsOf(read int, choice judge.Choice) int {
 	return e.appraiser.transitions(e.reads[read].Seq, &e.queries.Strands[dna.TrackOf(read, h.Strand)], h)
 }
 
-// fewestAndCheapest returns the fewest errors of a read's hits, how many hits have so few, and the lowest cost among those.
-func (e *exhaustive) fewestAndCheapest(read int) (fewest, equals, cheapest int) {
+// cheapestOfFewest returns how many hits of a read have the fewest errors, and the lowest cost among those.
+func (e *exhaustive) cheapestOfFewest(read int) (equals, cheapest int) {
 	o := &e.outcomes[read]
-	fewest, cheapest = o.Fewest(), math.MaxInt
+	fewest, cheapest := o.Fewest(), math.MaxInt
 	for i := range o.Hits {
 		if int(o.Hits[i].Errors) == fewest {
 			equals, cheapest = equals+1, min(cheapest, e.costOf(read, &o.Hits[i]))
 		}
 	}
-	return fewest, equals, cheapest
+	return equals, cheapest
 }
 
 // searchPastDamage finds, for the single reads, every hit that is as cheap as those with the fewest errors.
@@ -110,7 +110,7 @@ func (e *exhaustive) searchPastDamage() {
 	for read := range e.outcomes {
 		radius, o := -1, &e.outcomes[read]
 		if a.letters = a.letters[:0]; len(o.Hits) > 0 && e.requests[read].Rated {
-			_, _, cheapest := e.fewestAndCheapest(read)
+			_, cheapest := e.cheapestOfFewest(read)
 			var errors int
 			if a.letters, errors = judge.AppendUndamaged(a.letters, e.reads[read].Seq, cheapest); errors >= o.Proved && cheapest > 0 {
 				radius = (cheapest - 1) / judge.DamageUnit
@@ -125,7 +125,7 @@ func (e *exhaustive) searchPastDamage() {
 	e.searcher.Resume()
 	// The search takes equal errors for a tie, and then leaves the rest unseen.
 	for read := range e.outcomes {
-		if _, equals, _ := e.fewestAndCheapest(read); equals > 1 && e.requests[read].Rated && !e.tiesInCost(read) {
+		if equals, _ := e.cheapestOfFewest(read); equals > 1 && e.requests[read].Rated && !e.tiesInCost(read) {
 			e.outcomes[read].Owed = e.outcomes[read].Rated
 		}
 	}

@@ -21,8 +21,8 @@ type chunkCache struct {
 	clock  uint32
 	// pending holds the slots that wait, and decoding those that still do in a round.
 	pending, decoding []int
-	decoders []fm.Decoder
-	cursor   fm.Cursor
+	decoders          []fm.Decoder
+	cursor            fm.Cursor
 }
 
 type cacheSet [ways]struct {
