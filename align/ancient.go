@@ -51,16 +51,19 @@ func (a *appraiser) costOf(read []byte, query *dna.Query, h *search.Hit) int {
 		if i%2 == 1 {
 			at, diagonal = length-1-i/2, reach
 		}
-		cycle, code := at, dna.CodeAt(a.window, diagonal+at)
-		if code == dna.Other || code == query.Codes[at] {
-			continue
+		if code := dna.CodeAt(a.window, diagonal+at); code != dna.Other && code != query.Codes[at] {
+			cost, ordinary = cost-judge.DamageUnit+mismatchCost(read, h.Strand, at, code), ordinary-1
 		}
-		if h.Strand == dna.Reverse {
-			cycle, code = length-1-at, 3-code
-		}
-		cost, ordinary = cost-judge.DamageUnit+judge.DamageCost(read, cycle, dna.Letters[code]), ordinary-1
 	}
 	return cost
+}
+
+// mismatchCost returns the cost of the text's code under a base of a read's query on some strand.
+func mismatchCost(read []byte, strand dna.Strand, at int, code byte) int {
+	if strand == dna.Reverse {
+		at, code = len(read)-1-at, 3-code
+	}
+	return judge.DamageCost(read, at, dna.Letters[code])
 }
 
 // transitions counts the transitions of an ungapped hit, other than the damage that costOf makes cheap.
@@ -70,14 +73,8 @@ func (a *appraiser) transitions(read []byte, query *dna.Query, h *search.Hit) (c
 	}
 	a.window = a.text.Window(a.window, &a.text.Segments[h.Segment], h.End-len(read), len(read))
 	for at, own := range query.Codes {
-		cycle, code := at, dna.CodeAt(a.window, at)
-		if code^own != 2 { // A and G, like C and T, differ in the upper bit alone
-			continue
-		}
-		if h.Strand == dna.Reverse {
-			cycle, code = len(read)-1-at, 3-code
-		}
-		if judge.DamageCost(read, cycle, dna.Letters[code]) == judge.DamageUnit {
+		// A and G, like C and T, differ in the upper bit alone.
+		if code := dna.CodeAt(a.window, at); code^own == 2 && mismatchCost(read, h.Strand, at, code) == judge.DamageUnit {
 			count++
 		}
 	}
@@ -125,7 +122,10 @@ func (e *exhaustive) searchPastDamage() {
 	e.searcher.Resume()
 	// The search takes equal errors for a tie, and then leaves the rest unseen.
 	for read := range e.outcomes {
-		if equals, _ := e.cheapestOfFewest(read); equals > 1 && e.requests[read].Rated && !e.tiesInCost(read) {
+		if !e.requests[read].Rated {
+			continue
+		}
+		if equals, _ := e.cheapestOfFewest(read); equals > 1 && !e.tiesInCost(read) {
 			e.outcomes[read].Owed = e.outcomes[read].Rated
 		}
 	}

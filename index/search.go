@@ -93,7 +93,10 @@ func (x *Index) startSearch(patterns [][]byte, options SearchOptions) (*patternS
 	if s, ok := (*genome.Handle)(x).Spare().Get().(*patternSearch); ok && s.options == options {
 		return s, nil
 	}
-	return newPatternSearch(x.genome(), options, pams), x.refuseConverted()
+	if err := x.refuseConverted(); err != nil {
+		return nil, err
+	}
+	return newPatternSearch(x.genome(), options, pams), nil
 }
 
 func (x *Index) endSearch(s *patternSearch) { (*genome.Handle)(x).Spare().Put(s) }

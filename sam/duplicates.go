@@ -25,14 +25,9 @@ func appendTrailer(b []byte, r *record, read int) []byte {
 // unclipped returns the places at which a hit would start and end without its clips. Their lowest bit is left for a strand.
 func unclipped(hit *align.Alignment) (start, end uint64) {
 	const longestClip = 1 << 28
-	clip := func(op hts.CigarOp) int {
-		if op.Type() != hts.CigarSoftClipped {
-			return 0
-		}
-		return op.Len()
-	}
+	head, _, tail := splitClips(hit.Cigar)
 	place := func(position int) uint64 { return uint64(hit.Contig)<<33 | uint64(position+longestClip)<<1 }
-	return place(hit.Start - clip(hit.Cigar[0])), place(hit.End - 1 + clip(hit.Cigar[len(hit.Cigar)-1]))
+	return place(hit.Start - head), place(hit.End - 1 + tail)
 }
 
 // fivePrime returns the place of a read's first base, with its strand.

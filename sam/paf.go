@@ -5,13 +5,7 @@ import hts "github.com/biogo/hts/sam"
 // appendPAF appends a mapped record as a line of PAF.
 func (e *Encoder) appendPAF(b []byte, r *record) []byte {
 	hit, length := r.hit, len(r.read.Seq)
-	cigar, head, tail := hit.Cigar, 0, 0
-	if first := cigar[0]; first.Type() == hts.CigarSoftClipped {
-		cigar, head = cigar[1:], first.Len()
-	}
-	if last := cigar[len(cigar)-1]; last.Type() == hts.CigarSoftClipped {
-		cigar, tail = cigar[:len(cigar)-1], last.Len()
-	}
+	head, cigar, tail := splitClips(hit.Cigar)
 	strand, kind, columns := byte('+'), byte('P'), 0
 	if r.reversed() {
 		strand, head, tail = '-', tail, head

@@ -108,6 +108,17 @@ func harden(op *hts.CigarOp) int {
 	return op.Len()
 }
 
+// splitClips returns the lengths of a CIGAR's soft clips, and what lies between them.
+func splitClips(cigar hts.Cigar) (head int, middle hts.Cigar, tail int) {
+	if first := cigar[0]; first.Type() == hts.CigarSoftClipped {
+		cigar, head = cigar[1:], first.Len()
+	}
+	if last := cigar[len(cigar)-1]; last.Type() == hts.CigarSoftClipped {
+		cigar, tail = cigar[:len(cigar)-1], last.Len()
+	}
+	return head, cigar, tail
+}
+
 func (r *record) describeMate(primaryOnly bool) {
 	r.flags |= hts.Paired | hts.Read1<<(r.read.Mate-1)
 	if len(r.mate.Alignments) == 0 {

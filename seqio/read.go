@@ -39,8 +39,11 @@ func (r *Read) ReadGroup(inComment bool) []byte {
 	if tag := bamtag.Find(r.Tags, "RG"); len(tag) > 0 && tag[2] == 'Z' {
 		return tag[3 : len(tag)-1]
 	}
+	if !inComment {
+		return nil
+	}
 	for field := range bytes.SplitSeq(r.Comment, []byte{'\t'}) {
-		if id, found := bytes.CutPrefix(field, []byte("RG:Z:")); found && inComment {
+		if id, found := bytes.CutPrefix(field, []byte("RG:Z:")); found {
 			return id
 		}
 	}

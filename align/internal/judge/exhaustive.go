@@ -66,7 +66,7 @@ func (c *Census) countOne(choice Choice) bool {
 		c.varied = [2]bool{c.varied[0] || choice.Hits[0] != c.first.Hits[0], c.varied[1] || choice.Hits[1] != c.first.Hits[1]}
 	}
 	if c.Holders != nil {
-		c.Holders[choice.Genome>>6] |= 1 << (choice.Genome & 63)
+		addHolder(c.Holders, choice.Genome)
 	}
 	return true
 }

@@ -60,7 +60,7 @@ func splitJoinedOptions(args []string) (split []string) {
 
 func (a *bowtie2Args) readOptions() option.List {
 	list := func(spelling, usage string, add func(name string)) *option.Option {
-		return fileOption(spelling, usage, func(names string) {
+		return option.Each(spelling, usage, func(names string) {
 			for name := range strings.FieldsFuncSeq(names, func(r rune) bool { return r == ',' }) {
 				add(name)
 			}
@@ -161,7 +161,7 @@ func (a *bowtie2Args) writingOptions() option.List {
 		{"--al-conc", "concordant pairs", func(own, mate *align.Result) bool { return mate != nil && bowtie2.Concordant(own) }},
 	} {
 		for _, suffix := range []string{"", "-gz"} {
-			options = append(options, fileOption(c.name+suffix+" FILE", "write "+c.what, func(name string) {
+			options = append(options, option.Each(c.name+suffix+" FILE", "write "+c.what, func(name string) {
 				wanted := mapping.CopyOptions{Name: name, Gzip: suffix != "", Takes: c.takes, Numbered: strings.HasSuffix(c.name, "-conc")}
 				if wanted.Numbered {
 					wanted.Name = numberedName(name, c.name[len("--"):])

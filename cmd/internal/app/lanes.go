@@ -36,17 +36,11 @@ func (a *laneArgs) addFirstMates(name string) {
 func (a *laneArgs) addSecondMates(name string) { a.mates = append(a.mates, name) }
 func (a *laneArgs) addReads(name string)       { a.lanes = append(a.lanes, &lane{name: name}) }
 
-// fileOption declares a repeatable option that hands each of its values on.
-func fileOption(spelling, usage string, add func(value string)) *option.Option {
-	var value string
-	return option.Text(spelling, &value, usage).Then(func() { add(value) }).Repeatable()
-}
-
 func (a *laneArgs) laneOptions() option.List {
 	return option.List{
-		fileOption("-1, --first FILE", "the first mates of a lane; may be repeated", a.addFirstMates),
-		fileOption("-2, --second FILE", "the second mates of a lane, in the same order", a.addSecondMates),
-		fileOption("-U, --reads FILE", "a lane in one file; may be repeated", a.addReads),
+		option.Each("-1, --first FILE", "the first mates of a lane; may be repeated", a.addFirstMates),
+		option.Each("-2, --second FILE", "the second mates of a lane, in the same order", a.addSecondMates),
+		option.Each("-U, --reads FILE", "a lane in one file; may be repeated", a.addReads),
 	}
 }
 

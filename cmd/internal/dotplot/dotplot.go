@@ -143,15 +143,13 @@ func (a *axis) marks() marks {
 //go:embed plot.svg
 var plotText string
 
-var plotTemplate = template.Must(template.New("plot").Parse(plotText))
-
 // WriteSVG writes the plot.
 func (p *Plot) WriteSVG(w io.Writer) error {
 	picture, err := p.picture()
 	if err != nil {
 		return err
 	}
-	return plotTemplate.Execute(w, struct {
+	return template.Must(template.New("plot").Parse(plotText)).Execute(w, struct {
 		Picture template.URL
 		X, Y    marks
 	}{picture, p.reference.marks(), p.query.marks()})

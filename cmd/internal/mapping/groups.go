@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/fmalign/fmalign/align"
+	"github.com/fmalign/fmalign/internal/mem"
 	"github.com/fmalign/fmalign/seqio"
 )
 
@@ -78,7 +79,7 @@ type mixer struct {
 }
 
 func (m *mixer) align(aligner *align.Aligner, reads []seqio.Read, models []*align.InsertModel) ([]align.Result, error) {
-	m.results, m.done = slices.Grow(m.results[:0], len(reads))[:len(reads)], m.done[:0]
+	m.results, m.done = mem.Resize(m.results, len(reads)), m.done[:0]
 	aligner.Align(nil) // frees the last batch's results
 	for first, model := range models {
 		if slices.Contains(m.done, model) {

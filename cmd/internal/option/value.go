@@ -42,10 +42,15 @@ func Text(spelling string, dst *string, usage string) *Option {
 	}, usage)
 }
 
-// Texts is Text for an option that may be repeated.
-func Texts(spelling string, dst *[]string, usage string) *Option {
+// Each is Text for an option that may be repeated, and hands each value on.
+func Each(spelling, usage string, add func(value string)) *Option {
 	var value string
-	return Text(spelling, &value, usage).Then(func() { *dst = append(*dst, value) }).Repeatable()
+	return Text(spelling, &value, usage).Then(func() { add(value) }).Repeatable()
+}
+
+// Texts is Each for a list of the values.
+func Texts(spelling string, dst *[]string, usage string) *Option {
+	return Each(spelling, usage, func(value string) { *dst = append(*dst, value) })
 }
 
 // Int declares an option whose value is a decimal number from low to high.
