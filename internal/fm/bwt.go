@@ -136,9 +136,12 @@ func (b *BWT) LFs(row int, to *[4]int) {
 	to[3] = int(base[3]+middle>>48) + sign*bits.OnesCount64(odd&high)
 }
 
-// prefetch queues the three words and the superblock that a rank at row reads.
+// wordsAt returns the first of the three words that a rank at row reads.
+func wordsAt(row int) int { return row >> 6 * blockWords >> 1 }
+
+// prefetch queues those words and the row's superblock.
 func (b *BWT) prefetch(f *mem.Prefetcher, row int) {
-	blocks, offset := unsafe.Pointer(unsafe.SliceData(b.Blocks)), uintptr(row>>6*blockWords/2*8)
+	blocks, offset := unsafe.Pointer(unsafe.SliceData(b.Blocks)), uintptr(wordsAt(row)*8)
 	f.Add(blocks, offset)
 	f.Add(blocks, offset+16)
 	f.Add(unsafe.Pointer(unsafe.SliceData(b.Supers)), uintptr(row>>superShift*32))

@@ -51,12 +51,13 @@ func TestKernelsEqualTheirPortableTwins(t *testing.T) {
 		count := 1 + rng.IntN(inFlight)
 		fresh := rng.IntN(count + 1)
 		x.SampleShift = round % (MaxSampleShift + 1)
-		searches, active, walks, decoders := make([]Search, count), make([]int32, count), make([]walk, count), make([]Decoder, count)
+		searches, active, l := make([]Search, count), make([]int32, count), lanes{}
 		for i := range count {
 			first := rng.IntN(x.Rows)
 			rows := Interval{first, min(x.Rows, first+1+rng.IntN(1<<rng.IntN(18)))}
 			searches[i], active[i] = Search{rows, 10, 5 + rng.Int32N(5), 5 + rng.Int32N(8), rng.Int32N(20)}, int32(i)
-			walks[i], decoders[i] = walk{first, rng.Uint32N(99), rng.Uint32()}, Decoder{Sighting{first, rng.IntN(x.Rows)}, rng.Uint64(), rng.Uint64()}
+			l.place(i, first)
+			l.low[i], l.high[i] = rng.Uint64(), rng.Uint64()
 		}
 		codes[9] = byte(rng.IntN(4))
 
@@ -65,15 +66,13 @@ func TestKernelsEqualTheirPortableTwins(t *testing.T) {
 		if !slices.Equal(searches, twinSearches) || !slices.Equal(active, twinActive) {
 			t.Fatal("searches differ")
 		}
-		twinWalks, finished, twinFinished := slices.Clone(walks), make([]walk, count+1), make([]walk, count+1)
-		left, twinLeft := x.stepWalks(walks, finished, fresh), x.stepWalksPortable(twinWalks, twinFinished)
-		if !slices.Equal(walks[:left], twinWalks[:twinLeft]) || !slices.Equal(finished[:count-left], twinFinished[:count-left]) {
-			t.Fatal("walks differ")
-		}
-		twinDecoders, seen, twinSeen := slices.Clone(decoders), make([]Sighting, count), make([]Sighting, count)
-		seen, twinSeen = seen[:x.stepDecoders(decoders, seen, fresh)], twinSeen[:x.stepDecodersPortable(twinDecoders, twinSeen)]
-		if !slices.Equal(decoders, twinDecoders) || !slices.Equal(seen, twinSeen) {
-			t.Fatal("decoders differ")
+		twin, keepCodes := l, rng.IntN(2) == 0
+		x.stepLanes(&l, count, keepCodes)
+		x.stepLanesPortable(&twin, count, keepCodes)
+		if !slices.Equal(l.rows[:count], twin.rows[:count]) || !slices.Equal(l.words[:count], twin.words[:count]) ||
+			!slices.Equal(l.low[:count], twin.low[:count]) || !slices.Equal(l.high[:count], twin.high[:count]) ||
+			!slices.Equal(l.appendSampled(nil, count), twin.appendSampled(nil, count)) {
+			t.Fatal("lanes differ")
 		}
 	}
 }
@@ -91,14 +90,11 @@ func TestKernelsKeepRowsBeyond32Bits(t *testing.T) {
 	x.Fill(row, 0, ^uint64(0))
 	x.Supers[row>>superShift*4+2] = 1<<32 + 5
 	const want = 1<<32 + 5 + row%64
-	searches, walks, decoders := []Search{{Interval: Interval{row, row + 3}, At: 1}}, []walk{{row: row}}, []Decoder{{Sighting: Sighting{Row: row}}}
+	searches, l := []Search{{Interval: Interval{row, row + 3}, At: 1}}, lanes{}
 	x.stepSearches([]byte{2}, searches, []int32{0}, 1)
-	finished := make([]walk, 2)
-	if x.stepWalks(walks, finished, 1) == 0 {
-		walks = finished
-	}
-	x.stepDecoders(decoders, make([]Sighting, 1), 1)
-	if searches[0].Interval != (Interval{want, want + 3}) || walks[0].row != want || decoders[0].Row != want {
-		t.Errorf("got %v, %v and %v; want row %d", searches[0], walks[0], decoders[0], want)
+	l.place(0, row)
+	x.stepLanes(&l, 1, false)
+	if searches[0].Interval != (Interval{want, want + 3}) || l.rows[0] != want || l.words[0] != wordsAt(want) {
+		t.Errorf("got %v and %v; want row %d", searches[0], l.rows[0], want)
 	}
 }

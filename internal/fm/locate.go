@@ -6,71 +6,76 @@ import (
 	"github.com/fmalign/fmalign/internal/mem"
 )
 
-// A walk follows LF from a row until it meets a sample. The assembly knows this layout.
+// A walk follows LF from one of the rows to be located, until it meets a sample.
 type walk struct {
-	row   int
-	steps uint32
-	slot  uint32
+	slot int32
+	// began is the number of passes before its first step.
+	began uint32
 }
 
 // Locate replaces each row by the text position of its rotation.
 func (c *Cursor) Locate(rows []int) {
 	const chunk = 1 << 14 // bounds the scratch space
 	for some := range slices.Chunk(rows, chunk) {
-		c.locate(some)
+		c.walkToSamples(some)
+		c.readSamples(some)
 	}
 }
 
-func (c *Cursor) locate(rows []int) {
-	c.finished = mem.Resize(c.finished, len(rows)+1)
-	active, next, done := 0, 0, 0
-	for done < len(rows) {
-		kept := active
-		for ; active < inFlight && next < len(rows); next++ {
-			if w := (walk{row: rows[next], slot: uint32(next)}); c.IsSampled(w.row) {
-				c.finished[done] = w
-				done++
-			} else {
-				c.walks[active] = w
-				active++
+// walkToSamples replaces each row by the first sampled one on its walk, and notes the steps in c.steps.
+func (c *Cursor) walkToSamples(rows []int) {
+	const lead = 32 // how many waiting rows are prefetched
+	c.steps = mem.Resize(c.steps, len(rows))
+	l, steps := &c.lanes, c.steps
+	var pass uint32
+	var scratch [inFlight]uint8
+	active, next, wanted := 0, 0, 0
+	// admit starts the next walk in a lane, if one is left.
+	admit := func(lane int) bool {
+		for ; next < len(rows); next++ {
+			if row := rows[next]; !c.IsSampled(row) {
+				l.place(lane, row)
+				c.walks[lane], next = walk{int32(next), pass}, next+1
+				return true
+			}
+			steps[next] = 0
+		}
+		return false
+	}
+	for active < inFlight && admit(active) {
+		active++
+	}
+	for active > 0 {
+		for ; wanted < min(next+lead, len(rows)); wanted++ {
+			c.prefetch(&c.burst, rows[wanted])
+		}
+		c.burst.Flush()
+		c.stepLanes(l, active, false)
+		pass++
+		// From the last down, so that a lane which is moved into a gap has not ended.
+		ended := l.appendSampled(scratch[:0], active)
+		for i := len(ended) - 1; i >= 0; i-- {
+			lane := int(ended[i]) % inFlight
+			w := c.walks[lane]
+			if rows[w.slot], steps[w.slot] = l.rows[lane], pass-w.began; !admit(lane) {
+				active--
+				l.rows[lane], l.words[lane], c.walks[lane] = l.rows[active], l.words[active], c.walks[active]
 			}
 		}
-		if active > 0 {
-			left := c.stepWalks(c.walks[:active], c.finished[done:], active-kept)
-			active, done = left, done+active-left
-		}
 	}
-	c.burst.Each(done, func(first, end int) {
-		for _, w := range c.finished[first:end] {
-			c.Samples.Prefetch(&c.burst, w.row>>c.SampleShift)
+}
+
+func (c *Cursor) readSamples(rows []int) {
+	samples, shift := c.Samples, c.SampleShift&63
+	c.burst.Each(len(rows), func(first, end int) {
+		for _, row := range rows[first:end] {
+			samples.Prefetch(&c.burst, row>>shift)
 		}
 	}, func(first, end int) {
-		for _, w := range c.finished[first:end] {
-			position := c.Samples.At(w.row>>c.SampleShift) + int(w.steps)
-			if position >= c.Rows {
-				position -= c.Rows
+		for i := first; i < end; i++ {
+			if rows[i] = samples.At(rows[i]>>shift) + int(c.steps[i]); rows[i] >= c.Rows {
+				rows[i] -= c.Rows
 			}
-			rows[w.slot] = position
 		}
 	})
-}
-
-// stepWalksPortable takes each walk one step. Those that meet a sample move to
-// finished, which has a spare element; the others stay at the front of walks.
-func (x *Index) stepWalksPortable(walks, finished []walk) (left int) {
-	var burst mem.Prefetcher
-	for _, w := range walks {
-		x.prefetch(&burst, w.row)
-	}
-	burst.Flush()
-	for i, w := range walks {
-		w.row, w.steps = x.LF(x.At(w.row), w.row), w.steps+1
-		if x.IsSampled(w.row) {
-			finished[i-left] = w
-			continue
-		}
-		walks[left] = w
-		left++
-	}
-	return left
 }

@@ -35,7 +35,8 @@ type Cursor struct {
 	*Index
 	active    [inFlight]int32
 	walks     [inFlight]walk
-	finished  []walk
+	lanes     lanes
+	steps     []uint32
 	sightings []Sighting
 	burst     mem.Prefetcher
 }

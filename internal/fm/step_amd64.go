@@ -7,39 +7,38 @@ import (
 	"github.com/fmalign/fmalign/internal/mem"
 )
 
-var useBMI2 = machine.HasAVX2()
+var useAssembly = machine.HasAVX2()
 
-// turnItems lets the assembly see mem.Burst.
-const turnItems = mem.Burst //nolint:unused // go_asm.h carries it
+// These are for the assembly, which gets them from go_asm.h.
+//
+//nolint:unused // see above
+const (
+	turnItems   = mem.Burst
+	swappedHash = sampleHash>>32 | sampleHash%(1<<32)<<32
+)
 
-// A kernel prefetches the next step of what it keeps. The last fresh items are those that none has seen yet.
+// A kernel prefetches the next step of what it keeps. The last fresh searches are those that it has not seen yet.
 
 func (x *Index) stepSearches(codes []byte, searches []Search, active []int32, fresh int) int {
-	if !useBMI2 {
+	if !useAssembly {
 		return x.stepSearchesPortable(codes, searches, active)
 	}
 	return stepSearchesBMI2(&x.Blocks[0], &x.Supers[0], &codes[0], &searches[0], &active[0], len(active), fresh)
 }
 
-func (x *Index) stepWalks(walks, finished []walk, fresh int) int {
-	if !useBMI2 {
-		return x.stepWalksPortable(walks, finished)
+func (x *Index) stepLanes(l *lanes, count int, keepCodes bool) {
+	if !useAssembly {
+		x.stepLanesPortable(l, count, keepCodes)
+		return
 	}
-	return stepWalksBMI2(&x.Blocks[0], &x.Supers[0], &walks[0], len(walks), fresh, &finished[0], x.SampleShift)
+	stepLanesAVX2(&x.Blocks[0], &x.Supers[0], l, count, x.SampleShift, keepCodes, x.farSupers())
 }
 
-func (x *Index) stepDecoders(decoders []Decoder, sightings []Sighting, fresh int) int {
-	if !useBMI2 {
-		return x.stepDecodersPortable(decoders, sightings)
-	}
-	return stepDecodersBMI2(&x.Blocks[0], &x.Supers[0], &decoders[0], len(decoders), fresh, &sightings[0], x.SampleShift)
-}
+// farSupers says that the superblocks are too many to stay in the second-level cache.
+func (x *Index) farSupers() bool { return len(x.Supers) > 1<<14 }
 
 //go:noescape
 func stepSearchesBMI2(blocks, supers *uint64, codes *byte, searches *Search, active *int32, count, fresh int) (left int)
 
 //go:noescape
-func stepWalksBMI2(blocks, supers *uint64, walks *walk, count, fresh int, finished *walk, sampleShift int) (left int)
-
-//go:noescape
-func stepDecodersBMI2(blocks, supers *uint64, decoders *Decoder, count, fresh int, sightings *Sighting, sampleShift int) (seen int)
+func stepLanesAVX2(blocks, supers *uint64, l *lanes, count, sampleShift int, keepCodes, farSupers bool)

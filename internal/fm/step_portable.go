@@ -6,10 +6,6 @@ func (x *Index) stepSearches(codes []byte, searches []Search, active []int32, _ 
 	return x.stepSearchesPortable(codes, searches, active)
 }
 
-func (x *Index) stepWalks(walks, finished []walk, _ int) int {
-	return x.stepWalksPortable(walks, finished)
-}
-
-func (x *Index) stepDecoders(decoders []Decoder, sightings []Sighting, _ int) int {
-	return x.stepDecodersPortable(decoders, sightings)
+func (x *Index) stepLanes(l *lanes, count int, keepCodes bool) {
+	x.stepLanesPortable(l, count, keepCodes)
 }

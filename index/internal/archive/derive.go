@@ -52,7 +52,7 @@ func (w *walker) read(first int, landmarks []int) {
 		w.decoders = append(w.decoders, fm.Decoder{Sighting: fm.Sighting{Row: row, Position: stretchEnd(first+i, g.FM.Rows)}})
 	}
 	for len(w.decoders) > 0 {
-		w.storeSamples(w.cursor.DecodeWord(w.decoders))
+		w.storeSamples(w.cursor.SurveyWord(w.decoders))
 		for i := range w.decoders {
 			if d := &w.decoders[i]; !g.Compact() {
 				g.Text[d.Position/32], g.Text[d.Position/32+1] = d.Low, d.High
