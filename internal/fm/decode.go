@@ -35,7 +35,7 @@ func (c *Cursor) decodeWord(decoders []Decoder, sight bool) {
 		c.burst.Flush()
 		for step := 1; step <= 64; step++ {
 			if c.stepLanes(l, len(group), true); sight {
-				for _, lane := range l.appendSampled(scratch[:0], len(group)) {
+				for _, lane := range l.sampled.appendLanes(scratch[:0], len(group)) {
 					c.sightings = append(c.sightings, Sighting{l.rows[lane], group[lane].Position - step})
 				}
 			}

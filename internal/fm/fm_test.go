@@ -43,36 +43,77 @@ func TestLFEqualsCounting(t *testing.T) {
 	}
 }
 
+func randomSearch(rng *rand.Rand, rows, codes int) Search {
+	first, at := rng.IntN(rows), 1+rng.Int32N(int32(codes))
+	return Search{Interval{first, min(rows, first+1+rng.IntN(1<<rng.IntN(18)))}, at, max(at-1-rng.Int32N(12), 0), at - rng.Int32N(8), rng.Int32N(20)}
+}
+
+func randomCodes(rng *rand.Rand, length int) []byte {
+	codes := make([]byte, length)
+	for i := range codes {
+		codes[i] = byte(rng.IntN(4))
+	}
+	return codes
+}
+
+func equalRows(a, b *rowLanes, count int) bool {
+	return slices.Equal(a.rows[:count], b.rows[:count]) && slices.Equal(a.words[:count], b.words[:count])
+}
+
 func TestKernelsEqualTheirPortableTwins(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 2))
 	x := randomIndex(t, rng, 3<<superShift)
-	codes := make([]byte, 64)
+	codes := randomCodes(rng, 64)
 	for round := range 400 {
 		count := 1 + rng.IntN(inFlight)
-		fresh := rng.IntN(count + 1)
 		x.SampleShift = round % (MaxSampleShift + 1)
-		searches, active, l := make([]Search, count), make([]int32, count), lanes{}
+		var searches searchLanes
+		var walks lanes
 		for i := range count {
-			first := rng.IntN(x.Rows)
-			rows := Interval{first, min(x.Rows, first+1+rng.IntN(1<<rng.IntN(18)))}
-			searches[i], active[i] = Search{rows, 10, 5 + rng.Int32N(5), 5 + rng.Int32N(8), rng.Int32N(20)}, int32(i)
-			l.place(i, first)
-			l.low[i], l.high[i] = rng.Uint64(), rng.Uint64()
+			search := randomSearch(rng, x.Rows, len(codes))
+			searches.place(i, i, &search)
+			walks.place(i, search.First)
+			walks.low[i], walks.high[i] = rng.Uint64(), rng.Uint64()
 		}
-		codes[9] = byte(rng.IntN(4))
 
-		twinSearches, twinActive := slices.Clone(searches), slices.Clone(active)
-		active, twinActive = active[:x.stepSearches(codes, searches, active, fresh)], twinActive[:x.stepSearchesPortable(codes, twinSearches, twinActive)]
-		if !slices.Equal(searches, twinSearches) || !slices.Equal(active, twinActive) {
+		twinSearches := searches
+		x.stepSearches(codes, &searches, count)
+		x.stepSearchesPortable(codes, &twinSearches, count)
+		if !equalRows(&searches.first, &twinSearches.first, count) || !equalRows(&searches.end, &twinSearches.end, count) || searches.at != twinSearches.at ||
+			!slices.Equal(searches.ended.appendLanes(nil, count), twinSearches.ended.appendLanes(nil, count)) {
 			t.Fatal("searches differ")
 		}
-		twin, keepCodes := l, rng.IntN(2) == 0
-		x.stepLanes(&l, count, keepCodes)
+		twin, keepCodes := walks, rng.IntN(2) == 0
+		x.stepLanes(&walks, count, keepCodes)
 		x.stepLanesPortable(&twin, count, keepCodes)
-		if !slices.Equal(l.rows[:count], twin.rows[:count]) || !slices.Equal(l.words[:count], twin.words[:count]) ||
-			!slices.Equal(l.low[:count], twin.low[:count]) || !slices.Equal(l.high[:count], twin.high[:count]) ||
-			!slices.Equal(l.appendSampled(nil, count), twin.appendSampled(nil, count)) {
-			t.Fatal("lanes differ")
+		if !equalRows(&walks.rowLanes, &twin.rowLanes, count) || !slices.Equal(walks.low[:count], twin.low[:count]) || !slices.Equal(walks.high[:count], twin.high[:count]) ||
+			!slices.Equal(walks.sampled.appendLanes(nil, count), twin.sampled.appendLanes(nil, count)) {
+			t.Fatal("walks differ")
+		}
+	}
+}
+
+func TestRunEqualsOneSearchAtATime(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 3))
+	cursor := Cursor{Index: randomIndex(t, rng, 3<<superShift)}
+	for range 200 {
+		codes, searches := randomCodes(rng, 1+rng.IntN(1000)), make([]Search, rng.IntN(4*inFlight))
+		for i := range searches {
+			searches[i] = randomSearch(rng, cursor.Rows, len(codes))
+		}
+		want := slices.Clone(searches)
+		for i := range want {
+			for s := &want[i]; !s.Ended(); s.At-- {
+				s.Interval = Interval{cursor.LF(codes[s.At-1], s.First), cursor.LF(codes[s.At-1], s.End)}
+			}
+		}
+		spare := rng.IntN(MostSpare + 1)
+		cursor.Run(codes, searches, spare)
+		if left := len(slices.DeleteFunc(slices.Clone(searches), func(s Search) bool { return s.Ended() })); left > spare {
+			t.Fatalf("%d searches are left, with %d to spare", left, spare)
+		}
+		if cursor.Run(codes, searches, 0); !slices.Equal(searches, want) {
+			t.Fatal("searches differ")
 		}
 	}
 }
@@ -90,8 +131,8 @@ func TestKernelsKeepRowsBeyond32Bits(t *testing.T) {
 	x.Fill(row, 0, ^uint64(0))
 	x.Supers[row>>superShift*4+2] = 1<<32 + 5
 	const want = 1<<32 + 5 + row%64
-	searches, l := []Search{{Interval: Interval{row, row + 3}, At: 1}}, lanes{}
-	x.stepSearches([]byte{2}, searches, []int32{0}, 1)
+	searches, l, cursor := []Search{{Interval: Interval{row, row + 3}, At: 1}}, lanes{}, Cursor{Index: x}
+	cursor.Run([]byte{2}, searches, 0)
 	l.place(0, row)
 	x.stepLanes(&l, 1, false)
 	if searches[0].Interval != (Interval{want, want + 3}) || l.rows[0] != want || l.words[0] != wordsAt(want) {

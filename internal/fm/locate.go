@@ -53,13 +53,14 @@ func (c *Cursor) walkToSamples(rows []int) {
 		c.stepLanes(l, active, false)
 		pass++
 		// From the last down, so that a lane which is moved into a gap has not ended.
-		ended := l.appendSampled(scratch[:0], active)
+		ended := l.sampled.appendLanes(scratch[:0], active)
 		for i := len(ended) - 1; i >= 0; i-- {
 			lane := int(ended[i]) % inFlight
 			w := c.walks[lane]
 			if rows[w.slot], steps[w.slot] = l.rows[lane], pass-w.began; !admit(lane) {
 				active--
-				l.rows[lane], l.words[lane], c.walks[lane] = l.rows[active], l.words[active], c.walks[active]
+				l.move(lane, active)
+				c.walks[lane] = c.walks[active]
 			}
 		}
 	}

@@ -4,11 +4,12 @@ import (
 	"encoding/binary"
 
 	"github.com/fmalign/fmalign/internal/mem"
+	"github.com/fmalign/fmalign/internal/packed"
 )
 
 // A Search matches codes exactly, from right to left. It ends when no row is
 // left, when At reaches Stop, or when At is at most Enough and there are at most
-// Few rows. The assembly knows this layout.
+// Few rows.
 type Search struct {
 	Interval
 	// At is the offset of the leftmost code matched so far.
@@ -27,94 +28,109 @@ func (s *Search) Ended() bool {
 // latency of memory, and few enough that their lines stay in the cache.
 const inFlight = 128
 
+// waitingLead is how many of those that wait for a turn are prefetched.
+const waitingLead = inFlight / 2
+
 // MostSpare is the most searches that Run may leave unfinished.
 const MostSpare = inFlight / 2
 
 // A Cursor holds the scratch space for one goroutine's use of an index.
 type Cursor struct {
 	*Index
-	active    [inFlight]int32
-	walks     [inFlight]walk
-	lanes     lanes
-	steps     []uint32
-	sightings []Sighting
-	burst     mem.Prefetcher
+	searchLanes searchLanes
+	walks       [inFlight]walk
+	lanes       lanes
+	steps       []uint32
+	sightings   []Sighting
+	burst       mem.Prefetcher
 }
 
 // Start takes new searches as far as the table does. At is one past the first
 // code to match, Stop is below At, and no code between them is above 3.
 func (c *Cursor) Start(codes []byte, searches []Search) {
-	k := int32(c.KmerLength)
-	c.burst.Each(len(searches), func(first, end int) {
-		for i := first; i < end; i++ {
-			if s := &searches[i]; s.At-s.Stop >= k {
-				s.First = kmerBefore(codes, int(s.At), c.KmerLength)
-				c.Kmers.Prefetch(&c.burst, s.First)
-			}
-		}
-	}, func(first, end int) {
-		for i := first; i < end; i++ {
-			if s := &searches[i]; s.At-s.Stop >= k {
-				s.Interval, s.At = c.Kmer(s.First), s.At-k
-			} else {
-				s.Interval = Interval{0, c.Rows}
-			}
-		}
-	})
+	c.burst.Each(len(searches),
+		func(first, end int) { c.wantKmers(codes, searches[first:end]) },
+		func(first, end int) { c.readKmers(searches[first:end]) })
 }
 
-// kmerWindow is how many bytes before its end kmerBefore reads.
+// wantKmers leaves each search's k-mer in First, and asks for its entries in the table.
+func (x *Index) wantKmers(codes []byte, searches []Search) {
+	var lines [2 * mem.Burst]uintptr
+	kmers, mask, k := x.Kmers, 1<<(2*x.KmerLength&63)-1, int32(x.KmerLength)
+	for i := range searches {
+		s, kmer := &searches[i], 0
+		if s.At-s.Stop >= k {
+			kmer = packCodes((*[kmerWindow]byte)(codes[s.At-kmerWindow:])) & mask
+		}
+		s.First, lines[2*i] = kmer, uintptr(kmers.Address(kmer))
+		lines[2*i+1] = lines[2*i] + packed.PairReach
+	}
+	mem.Prefetch(lines[:2*len(searches)])
+}
+
+func (x *Index) readKmers(searches []Search) {
+	kmers, k := x.Kmers, int32(x.KmerLength)
+	for i := range searches {
+		if s := &searches[i]; s.At-s.Stop >= k {
+			s.First, s.End = kmers.Pair(s.First)
+			s.At -= k
+		} else {
+			s.End = x.Rows
+		}
+	}
+}
+
+// kmerWindow is how many bytes before its start a search reads.
 const kmerWindow = 16
 
-// kmerBefore packs the length codes before end, the first in the highest bits.
-func kmerBefore(codes []byte, end, length int) int {
-	window := codes[end-kmerWindow : end]
-	return int(packCodes(binary.BigEndian.Uint64(window))<<16|packCodes(binary.BigEndian.Uint64(window[8:]))) & (1<<(2*length&63) - 1)
-}
-
-// packCodes gathers the low two bits of each byte.
-func packCodes(x uint64) uint64 {
-	x &= 0x0303030303030303
-	x = (x | x>>6) & 0x000f000f000f000f
-	x = (x | x>>12) & 0x000000ff000000ff
-	return (x | x>>24) & 0xffff
+// packCodes gathers the low two bits of each byte, the first in the highest bits.
+func packCodes(window *[kmerWindow]byte) int {
+	// The first product joins neighbours into nibbles, and the second lines those up at the top.
+	const codes, joinCodes, nibbles, joinNibbles = 0x0303030303030303, 1<<10 | 1, 0x000f000f000f000f, 1<<60 | 1<<40 | 1<<20 | 1
+	first := binary.LittleEndian.Uint64(window[:8]) & codes * joinCodes >> 8 & nibbles * joinNibbles
+	second := binary.LittleEndian.Uint64(window[8:]) & codes * joinCodes >> 8 & nibbles * joinNibbles
+	return int(first>>48<<16 | second>>48)
 }
 
 // Run takes started searches on until all but at most spare have ended. A few
 // searches cannot hide the latency of memory, so it pays to let them wait for more.
 func (c *Cursor) Run(codes []byte, searches []Search, spare int) {
-	active, next := 0, 0
-	for {
-		kept := active
-		for ; active < inFlight && next < len(searches); next++ {
-			if s := &searches[next]; !s.Ended() {
-				c.active[active] = int32(next)
-				active++
+	l := &c.searchLanes
+	var scratch [inFlight]uint8
+	wanted := min(inFlight, len(searches))
+	c.wantRanks(searches[:wanted])
+	active, next := 0, nextUnended(searches, 0)
+	for ; active < inFlight && next < len(searches); active, next = active+1, nextUnended(searches, next+1) {
+		l.place(active, next, &searches[next])
+	}
+	l.idleFrom(active)
+	for active > spare {
+		if ahead := min(next+waitingLead, len(searches)); wanted < ahead {
+			c.wantRanks(searches[max(wanted, next):ahead])
+			wanted = ahead
+		}
+		c.stepSearches(codes, l, active)
+		// From the last down, so that a lane which is moved into a gap has not ended.
+		ended := l.ended.appendLanes(scratch[:0], active)
+		for i := len(ended) - 1; i >= 0; i-- {
+			lane := int(ended[i]) % inFlight
+			if l.save(lane, searches); next < len(searches) {
+				l.place(lane, next, &searches[next])
+				next = nextUnended(searches, next+1)
+			} else {
+				active--
+				l.move(lane, active)
 			}
 		}
-		if active <= spare {
-			return
-		}
-		active = c.stepSearches(codes, searches, c.active[:active], active-kept)
+	}
+	for lane := range active {
+		l.save(lane, searches)
 	}
 }
 
-// stepSearchesPortable takes each active search one code further, and keeps
-// those that have not ended at the front of active.
-func (x *Index) stepSearchesPortable(codes []byte, searches []Search, active []int32) (left int) {
-	var burst mem.Prefetcher
-	for _, i := range active {
-		x.Prefetch(&burst, searches[i].Interval)
+func nextUnended(searches []Search, next int) int {
+	for next < len(searches) && searches[next].Ended() {
+		next++
 	}
-	burst.Flush()
-	for _, i := range active {
-		s := &searches[i]
-		s.At--
-		s.Interval = Interval{x.LF(codes[s.At], s.First), x.LF(codes[s.At], s.End)}
-		if !s.Ended() {
-			active[left] = i
-			left++
-		}
-	}
-	return left
+	return next
 }

@@ -17,13 +17,20 @@ const (
 	swappedHash = sampleHash>>32 | sampleHash%(1<<32)<<32
 )
 
-// A kernel prefetches the next step of what it keeps. The last fresh searches are those that it has not seen yet.
-
-func (x *Index) stepSearches(codes []byte, searches []Search, active []int32, fresh int) int {
-	if !useAssembly {
-		return x.stepSearchesPortable(codes, searches, active)
+func (x *Index) wantRanks(searches []Search) {
+	if !useAssembly || len(searches) == 0 {
+		x.wantRanksPortable(searches)
+		return
 	}
-	return stepSearchesBMI2(&x.Blocks[0], &x.Supers[0], &codes[0], &searches[0], &active[0], len(active), fresh)
+	wantRanksAMD64(&x.Blocks[0], &x.Supers[0], &searches[0], len(searches))
+}
+
+func (x *Index) stepSearches(codes []byte, l *searchLanes, count int) {
+	if !useAssembly {
+		x.stepSearchesPortable(codes, l, count)
+		return
+	}
+	stepSearchesAVX2(&x.Blocks[0], &x.Supers[0], l, count, &codes[0], x.farSupers())
 }
 
 func (x *Index) stepLanes(l *lanes, count int, keepCodes bool) {
@@ -38,7 +45,10 @@ func (x *Index) stepLanes(l *lanes, count int, keepCodes bool) {
 func (x *Index) farSupers() bool { return len(x.Supers) > 1<<14 }
 
 //go:noescape
-func stepSearchesBMI2(blocks, supers *uint64, codes *byte, searches *Search, active *int32, count, fresh int) (left int)
+func wantRanksAMD64(blocks, supers *uint64, searches *Search, count int)
+
+//go:noescape
+func stepSearchesAVX2(blocks, supers *uint64, l *searchLanes, count int, codes *byte, farSupers bool)
 
 //go:noescape
 func stepLanesAVX2(blocks, supers *uint64, l *lanes, count, sampleShift int, keepCodes, farSupers bool)

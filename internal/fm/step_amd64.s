@@ -3,159 +3,335 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// Throughout, R8 points at the blocks and R9 at the superblocks. No branch
-// depends on the data, so the processor overlaps the steps of many searches.
-//
-// The kernel steps the searches from SI on, and keeps those that go on at DI. It
-// works in turns: a burst of prefetches for those from AX up to CX, then a
-// few steps. The first burst is for the fresh searches, and each later one is for
-// the next pass of those just stepped. So memory works while the processor does.
+#define BROADCAST(value, x, y) \
+	MOVQ         value, AX \
+	VMOVQ        AX, x     \
+	VPBROADCASTQ x, y
 
-// BLOCK sets block to the address of a row's block, planes to 0 or 3, the word
-// at which its half of the block starts, and back to all ones in the first half.
-#define BLOCK(row, block, planes, back) \
-	MOVQ row, block               \
-	SHRQ $7, block                \
-	LEAQ (block)(block*4), block  \
-	LEAQ (R8)(block*8), block     \
-	MOVL row, back                \
-	SHRL $6, back                 \
-	ANDL $1, back                 \
-	LEAQ (back)(back*2), planes   \
-	DECQ back
+DATA nibbleCounts<>+0(SB)/8, $0x0302020102010100
+DATA nibbleCounts<>+8(SB)/8, $0x0403030203020201
+GLOBL nibbleCounts<>(SB), RODATA|NOPTR, $16
 
-// RANK turns row into LF(code, row), given which of its 64 rows match. It
-// clobbers block, match and temp.
-#define RANK(row, code, block, match, back, temp) \
-	MOVQ    $-1, temp                 \
-	SHLXQ   row, temp, temp           \
-	XORQ    back, temp                \
-	ANDNQ   match, temp, match        \
-	POPCNTQ match, match              \
-	XORQ    back, match               \
-	SUBQ    back, match               \
-	MOVWLZX 16(block)(code*2), block  \
-	SHRQ    $16, row                  \
-	LEAQ    (code)(row*4), row        \
-	MOVQ    (R9)(row*8), row          \
-	ADDQ    block, match              \
-	ADDQ    match, row
+#define VECTOR(name, value) \
+	DATA name+0(SB)/8, value  \
+	DATA name+8(SB)/8, value  \
+	DATA name+16(SB)/8, value \
+	DATA name+24(SB)/8, value \
+	GLOBL name(SB), RODATA|NOPTR, $32
 
-// PREFETCH asks for the three words that a rank at row reads: they start 20
-// bytes for each 64 rows in, or 4 before that in a block's second half.
-#define PREFETCH(row, temp) \
-	MOVQ       row, temp             \
-	SHRQ       $6, temp              \
-	LEAQ       (temp)(temp*4), temp  \
-	SHRQ       $1, temp              \
-	PREFETCHT1 (R8)(temp*8)          \
-	PREFETCHT1 16(R8)(temp*8)
+VECTOR(hash<>, $const_sampleHash)
+VECTOR(hashSwapped<>, $const_swappedHash)
 
-// PREFETCH_SUPER asks for a row's superblock, and clobbers row.
+// PAIRS loads two words of each of two lanes' blocks.
+#define PAIRS(offset, first, second, x, y) \
+	VMOVDQU     offset(R8)(first*8), x \
+	VINSERTI128 $1, offset(R8)(second*8), y, y
+
+#define FOUR(field) \
+	MOVQ field+0(SI), AX  \
+	MOVQ field+8(SI), BX  \
+	MOVQ field+16(SI), CX \
+	MOVQ field+24(SI), DX
+
+// Throughout, R8 points at the blocks, R9 at the superblocks and SI at a vector of lanes. Y15 is 0, and Y14 to Y10
+// hold the CONSTANTS. A kernel works in turns of a few vectors, from R10 up to R11, with a loop for each part of a
+// step: one long chain of work would fill the processor's window, and keep it from overlapping the vectors.
+#define CONSTANTS \
+	VPXOR Y15, Y15, Y15                      \
+	BROADCAST($1, X14, Y14)                  \
+	BROADCAST($63, X13, Y13)                 \
+	BROADCAST($3, X12, Y12)                  \
+	BROADCAST($0x0f0f0f0f0f0f0f0f, X11, Y11) \
+	VBROADCASTI128 nibbleCounts<>(SB), Y10
+
+// TURN starts a turn, which ends at the latest at R12.
+#define TURN \
+	LEAQ    (8*const_turnItems)(R10), R11 \
+	CMPQ    R11, R12                      \
+	CMOVQHI R12, R11                      \
+	MOVQ    R10, SI
+
+// EACH repeats a loop for the rest of the turn.
+#define EACH(loop) \
+	ADDQ $32, SI \
+	CMPQ SI, R11 \
+	JB   loop
+
+// BLOCKS loads the rows of some rowLanes into Y0, and of their blocks the low bits into Y1, the high bits into
+// Y2 and the counts into Y3. Y6 gets each row's bit, and Y7 all ones in a block's second half.
+#define BLOCKS(lanes) \
+	FOUR(lanes+rowLanes_words)              \
+	PAIRS(0, AX, CX, X1, Y1)                \
+	PAIRS(0, BX, DX, X2, Y2)                \
+	PAIRS(8, AX, CX, X3, Y3)                \
+	PAIRS(8, BX, DX, X6, Y6)                \
+	VPUNPCKHQDQ Y6, Y3, Y3                  \
+	VPUNPCKLQDQ Y2, Y1, Y6                  \
+	VPUNPCKHQDQ Y2, Y1, Y2                  \
+	VMOVDQU     lanes+rowLanes_rows(SI), Y0 \
+	VPSLLQ      $57, Y0, Y7                 \
+	VPCMPGTQ    Y7, Y15, Y7                 \
+	VBLENDVPD   Y7, Y2, Y6, Y1              \
+	VBLENDVPD   Y7, Y3, Y2, Y2              \
+	VBLENDVPD   Y7, Y6, Y3, Y3              \
+	VPAND       Y13, Y0, Y6                 \
+	VPSLLVQ     Y6, Y14, Y6
+
+// RANK follows BLOCKS, given all ones in Y4 where the code's low bit is clear, and in Y5 for its high bit, and 3 less the
+// code in complement. It counts the code between each row and its block's middle, forwards or backwards. It leaves
+// the rank within the superblock in place of the row, and the superblock's word in place of the block's.
+#define RANK(lanes, complement) \
+	VPXOR   Y4, Y1, Y1                    \
+	VPXOR   Y5, Y2, Y2                    \
+	VPSUBQ  Y6, Y15, Y6                   \
+	VPXOR   Y7, Y6, Y6                    \
+	VPAND   Y2, Y1, Y1                    \
+	VPAND   Y6, Y1, Y1                    \
+	VPSRLQ  $4, Y1, Y2                    \
+	VPAND   Y11, Y1, Y1                   \
+	VPAND   Y11, Y2, Y2                   \
+	VPSHUFB Y1, Y10, Y1                   \
+	VPSHUFB Y2, Y10, Y2                   \
+	VPADDB  Y2, Y1, Y1                    \
+	VPSADBW Y15, Y1, Y1                   \
+	VPXOR   Y7, Y1, Y1                    \
+	VPSUBQ  Y1, Y7, Y1                    \
+	VPSLLQ  $4, complement, Y2            \
+	VPSLLVQ Y2, Y3, Y3                    \
+	VPSRLQ  $48, Y3, Y3                   \
+	VPADDQ  Y3, Y1, Y1                    \
+	VMOVDQU Y1, lanes+rowLanes_rows(SI)   \
+	VPSRLQ  $(const_superShift-2), Y0, Y0 \
+	VPOR    Y12, Y0, Y0                   \
+	VPXOR   complement, Y0, Y0            \
+	VMOVDQU Y0, lanes+rowLanes_words(SI)
+
+// COMPLETE adds the superblocks to what RANK left, and leaves the new rows in rows too. It clobbers Y1 to Y3.
+#define COMPLETE(lanes, rows) \
+	FOUR(lanes+rowLanes_words)                       \
+	VPBROADCASTQ (R9)(AX*8), rows                    \
+	VPBROADCASTQ (R9)(BX*8), Y1                      \
+	VPBROADCASTQ (R9)(CX*8), Y2                      \
+	VPBROADCASTQ (R9)(DX*8), Y3                      \
+	VPBLENDD     $0x0c, Y1, rows, rows               \
+	VPBLENDD     $0xc0, Y3, Y2, Y2                   \
+	VPBLENDD     $0xf0, Y2, rows, rows               \
+	VPADDQ       lanes+rowLanes_rows(SI), rows, rows \
+	VMOVDQU      rows, lanes+rowLanes_rows(SI)       \
+	VPSRLQ       $6, rows, Y1                        \
+	VPSLLQ       $2, Y1, Y2                          \
+	VPADDQ       Y2, Y1, Y1                          \
+	VPSRLQ       $1, Y1, Y1                          \
+	VMOVDQU      Y1, lanes+rowLanes_words(SI)
+
+// MARK writes the signs of a vector to the laneMarks at DI.
+#define MARK(y) \
+	VMOVMSKPD y, AX    \
+	MOVB      AX, (DI) \
+	INCQ      DI
+
+#define PREFETCH(word) \
+	PREFETCHT1 (R8)(word*8) \
+	PREFETCHT1 16(R8)(word*8)
+
+#define PREFETCH_BLOCKS(words) \
+	FOUR(words)  \
+	PREFETCH(AX) \
+	PREFETCH(BX) \
+	PREFETCH(CX) \
+	PREFETCH(DX)
+
 #define PREFETCH_SUPER(row) \
-	SHRQ       $16, row \
-	SHLQ       $5, row  \
+	SHRQ       $const_superShift, row \
+	SHLQ       $5, row                \
 	PREFETCHT1 (R9)(row*1)
 
-// What to XOR each plane with to find a code.
-DATA flips<>+0(SB)/8, $-1
-DATA flips<>+8(SB)/8, $0
-DATA flips<>+16(SB)/8, $-1
-DATA flips<>+24(SB)/8, $0
-DATA flips<>+32(SB)/8, $-1
-DATA flips<>+40(SB)/8, $-1
-DATA flips<>+48(SB)/8, $0
-DATA flips<>+56(SB)/8, $0
-GLOBL flips<>(SB), RODATA|NOPTR, $64
+#define PREFETCH_SUPERS(lanes) \
+	FOUR(lanes+rowLanes_rows) \
+	PREFETCH_SUPER(AX)        \
+	PREFETCH_SUPER(BX)        \
+	PREFETCH_SUPER(CX)        \
+	PREFETCH_SUPER(DX)
 
-// EXTEND turns row into LF(DX, row). It clobbers BX, CX, R10 and R11.
-#define EXTEND(row) \
-	BLOCK(row, BX, CX, R10)  \
-	MOVQ (BX)(CX*8), R11     \
-	MOVQ 8(BX)(CX*8), CX     \
-	XORQ (R15)(DX*8), R11    \
-	XORQ 32(R15)(DX*8), CX   \
-	ANDQ CX, R11             \
-	RANK(row, DX, BX, R11, R10, CX)
-
-// func stepSearchesBMI2(blocks, supers *uint64, codes *byte, searches *Search, active *int32, count, fresh int) (left int)
-TEXT ·stepSearchesBMI2(SB), NOSPLIT, $24-64
+// func stepLanesAVX2(blocks, supers *uint64, l *lanes, count, sampleShift int, keepCodes, farSupers bool)
+TEXT ·stepLanesAVX2(SB), NOSPLIT, $0-42
 	MOVQ blocks+0(FP), R8
 	MOVQ supers+8(FP), R9
-	MOVQ active+32(FP), SI
-	MOVQ count+40(FP), CX
-	MOVQ fresh+48(FP), AX
-	LEAQ flips<>(SB), R15
-	MOVQ SI, DI
-	LEAQ (SI)(CX*4), CX
-	MOVQ CX, end-8(SP)
-	NEGQ AX
-	LEAQ (CX)(AX*4), AX
-	JMP  turn
-
-burst:
-	MOVL (AX), R13
-	SHLQ $5, R13
-	ADDQ searches+24(FP), R13
-	MOVQ (R13), DX
-	MOVQ 8(R13), R12
-	PREFETCH(DX, BX)
-	PREFETCH(R12, BX)
-	PREFETCH_SUPER(DX)
-	ADDQ $4, AX
+	MOVQ l+16(FP), R10
+	MOVQ count+24(FP), R12
+	LEAQ (R10)(R12*8), R12
+	LEAQ lanes_sampled(R10), DI
+	CONSTANTS
+	BROADCAST(sampleShift+32(FP), X9, Y9)
 
 turn:
-	CMPQ AX, CX
-	JB   burst
+	TURN
 
-	MOVQ    end-8(SP), CX
-	CMPQ    SI, CX
-	JAE     done
-	LEAQ    (const_turnItems*4)(SI), AX
-	CMPQ    AX, CX
-	CMOVQHI CX, AX
-	MOVQ    AX, stop-16(SP)
-	MOVQ    DI, kept-24(SP)
+rank:
+	BLOCKS(lanes_rowLanes)
+	VPAND    Y6, Y1, Y4
+	VPAND    Y6, Y2, Y5
+	VPCMPEQQ Y15, Y4, Y4
+	VPCMPEQQ Y15, Y5, Y5
+	VPSUBQ   Y4, Y15, Y8
+	VPSUBQ   Y5, Y8, Y8
+	VPSUBQ   Y5, Y8, Y8
+	RANK(lanes_rowLanes, Y8)
+
+	CMPB    keepCodes+40(FP), $0
+	JEQ     ranked
+	VMOVDQU lanes_low(SI), Y1
+	VMOVDQU lanes_high(SI), Y2
+	VPADDQ  Y1, Y1, Y1
+	VPADDQ  Y2, Y2, Y2
+	VPANDN  Y14, Y4, Y4
+	VPANDN  Y14, Y5, Y5
+	VPOR    Y4, Y1, Y1
+	VPOR    Y5, Y2, Y2
+	VMOVDQU Y1, lanes_low(SI)
+	VMOVDQU Y2, lanes_high(SI)
+
+ranked:
+	EACH(rank)
+	MOVQ   R10, SI
+	VPADDQ Y14, Y13, Y8
+	VPSUBQ Y9, Y8, Y8
+
+complete:
+	COMPLETE(lanes_rowLanes, Y0)
+
+	// The upper half of the group's 64-bit hash is put together from three products of halves.
+	VPSRLVQ  Y9, Y0, Y1
+	VPMULUDQ hash<>(SB), Y1, Y2
+	VPMULLD  hashSwapped<>(SB), Y1, Y1
+	VPSLLQ   $32, Y1, Y3
+	VPADDD   Y2, Y1, Y1
+	VPADDD   Y3, Y1, Y1
+	VPSRLQ   $(64-const_MaxSampleShift), Y1, Y1
+	VPXOR    Y0, Y1, Y1
+	VPSLLVQ  Y8, Y1, Y1
+	VPCMPEQQ Y15, Y1, Y1
+	MARK(Y1)
+	EACH(complete)
+	MOVQ     R10, SI
+
+prefetch:
+	PREFETCH_BLOCKS(lanes_rowLanes+rowLanes_words)
+	CMPB farSupers+41(FP), $0
+	JEQ  prefetched
+	PREFETCH_SUPERS(lanes_rowLanes)
+
+prefetched:
+	EACH(prefetch)
+	MOVQ SI, R10
+	CMPQ R10, R12
+	JB   turn
+	VZEROUPPER
+	RET
+
+// func stepSearchesAVX2(blocks, supers *uint64, l *searchLanes, count int, codes *byte, farSupers bool)
+TEXT ·stepSearchesAVX2(SB), NOSPLIT, $0-41
+	MOVQ blocks+0(FP), R8
+	MOVQ supers+8(FP), R9
+	MOVQ l+16(FP), R10
+	MOVQ count+24(FP), R12
+	MOVQ codes+32(FP), R13
+	LEAQ (R10)(R12*8), R12
+	LEAQ searchLanes_ended(R10), DI
+	CONSTANTS
+
+turn:
+	TURN
+
+advance: // a lane that is not in use stays at its stop
+	VMOVDQU  searchLanes_at(SI), Y0
+	VPCMPGTQ searchLanes_stop(SI), Y0, Y1
+	VPADDQ   Y1, Y0, Y0
+	VMOVDQU  Y0, searchLanes_at(SI)
+	EACH(advance)
+	MOVQ     R10, SI
+
+rank:
+	FOUR(searchLanes_at)
+	VPBROADCASTB (R13)(AX*1), X0
+	VPBROADCASTB (R13)(BX*1), X1
+	VPBROADCASTB (R13)(CX*1), Y2
+	VPBROADCASTB (R13)(DX*1), Y3
+	VPBLENDD     $0x0c, Y1, Y0, Y0
+	VPBLENDD     $0xc0, Y3, Y2, Y2
+	VPBLENDD     $0xf0, Y2, Y0, Y0
+	VPANDN       Y12, Y0, Y8
+	VPANDN       Y14, Y0, Y4
+	VPSUBQ       Y4, Y15, Y4
+	VPCMPGTQ     Y14, Y8, Y5
+	BLOCKS(searchLanes_first)
+	RANK(searchLanes_first, Y8)
+	BLOCKS(searchLanes_end)
+	RANK(searchLanes_end, Y8)
+	EACH(rank)
+	MOVQ         R10, SI
+
+complete:
+	COMPLETE(searchLanes_first, Y4)
+	COMPLETE(searchLanes_end, Y5)
+
+	// A search goes on while it has more rows than the limit in Y1, and is above its stop.
+	VMOVDQU  searchLanes_at(SI), Y0
+	VPCMPGTQ searchLanes_enough(SI), Y0, Y1
+	VPANDN   searchLanes_few(SI), Y1, Y1
+	VPSUBQ   Y4, Y5, Y5
+	VPCMPGTQ Y1, Y5, Y5
+	VPCMPGTQ searchLanes_stop(SI), Y0, Y0
+	VPAND    Y5, Y0, Y0
+	VPCMPEQQ Y15, Y0, Y1
+	MARK(Y1)
+
+	// One that has ended asks for the first block, which costs no cache miss.
+	VPAND   searchLanes_first+rowLanes_words(SI), Y0, Y1
+	VPAND   searchLanes_end+rowLanes_words(SI), Y0, Y2
+	VMOVDQU Y1, searchLanes_firstWanted(SI)
+	VMOVDQU Y2, searchLanes_endWanted(SI)
+	EACH(complete)
+	MOVQ    R10, SI
+
+prefetch:
+	PREFETCH_BLOCKS(searchLanes_firstWanted)
+	PREFETCH_BLOCKS(searchLanes_endWanted)
+	CMPB farSupers+40(FP), $0
+	JEQ  prefetched
+	PREFETCH_SUPERS(searchLanes_first)
+
+prefetched:
+	EACH(prefetch)
+	MOVQ SI, R10
+	CMPQ R10, R12
+	JB   turn
+	VZEROUPPER
+	RET
+
+// WORDS turns a row into its wordsAt.
+#define WORDS(row) \
+	SHRQ $6, row           \
+	LEAQ (row)(row*4), row \
+	SHRQ $1, row
+
+// func wantRanksAMD64(blocks, supers *uint64, searches *Search, count int)
+TEXT ·wantRanksAMD64(SB), NOSPLIT, $0-32
+	MOVQ blocks+0(FP), R8
+	MOVQ supers+8(FP), R9
+	MOVQ searches+16(FP), SI
+	MOVQ count+24(FP), DI
 
 next:
-	MOVL    (SI), R13
-	MOVL    R13, (DI)
-	SHLQ    $5, R13
-	ADDQ    searches+24(FP), R13
-	MOVL    Search_At(R13), R14
-	DECL    R14
-	MOVL    R14, Search_At(R13)
-	MOVQ    codes+16(FP), DX
-	MOVBLZX (DX)(R14*1), DX
-	MOVQ    (R13), AX
-	MOVQ    8(R13), R12
-	EXTEND(AX)
-	EXTEND(R12)
-	MOVQ    AX, (R13)
-	MOVQ    R12, 8(R13)
-
-	// The search goes on while it has more rows than the limit in BX.
-	XORL    CX, CX
-	MOVL    Search_Few(R13), BX
-	CMPL    R14, Search_Enough(R13)
-	CMOVQGT CX, BX
-	MOVQ    R12, DX
-	SUBQ    AX, DX
-	CMPL    R14, Search_Stop(R13)
-	CMOVQEQ CX, DX
-	LEAQ    4(DI), R10
-	CMPQ    DX, BX
-	CMOVQGT R10, DI
-
-	ADDQ $4, SI
-	CMPQ SI, stop-16(SP)
-	JB   next
-	MOVQ kept-24(SP), AX
-	MOVQ DI, CX
-	JMP  turn
-
-done:
-	SUBQ active+32(FP), DI
-	SHRQ $2, DI
-	MOVQ DI, left+56(FP)
+	MOVQ Interval_First(SI), AX
+	MOVQ Interval_End(SI), BX
+	MOVQ AX, CX
+	WORDS(AX)
+	WORDS(BX)
+	PREFETCH(AX)
+	PREFETCH(BX)
+	PREFETCH_SUPER(CX)
+	ADDQ $Search__size, SI
+	DECQ DI
+	JNZ  next
 	RET

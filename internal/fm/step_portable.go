@@ -2,8 +2,10 @@
 
 package fm
 
-func (x *Index) stepSearches(codes []byte, searches []Search, active []int32, _ int) int {
-	return x.stepSearchesPortable(codes, searches, active)
+func (x *Index) wantRanks(searches []Search) { x.wantRanksPortable(searches) }
+
+func (x *Index) stepSearches(codes []byte, l *searchLanes, count int) {
+	x.stepSearchesPortable(codes, l, count)
 }
 
 func (x *Index) stepLanes(l *lanes, count int, keepCodes bool) {

@@ -33,9 +33,24 @@ func Make(arena *mem.Arena, count, width int) (Ints, error) {
 func (p Ints) At(i int) int {
 	bit := uint(i * p.Width)
 	_ = p.Words[bit/64+1]
-	bytes := (*[8]byte)(unsafe.Add(unsafe.Pointer(unsafe.SliceData(p.Words)), bit/8))
-	return int(binary.LittleEndian.Uint64(bytes[:]) >> (bit % 8) & (1<<(p.Width&63) - 1))
+	return int(load(unsafe.Pointer(unsafe.SliceData(p.Words)), bit) & (1<<(p.Width&63) - 1))
 }
+
+// Pair returns integers i and i+1.
+func (p Ints) Pair(i int) (first, second int) {
+	bit, next, mask := uint(i*p.Width), uint((i+1)*p.Width), uint64(1)<<(p.Width&63)-1
+	_ = p.Words[next/64+1]
+	start := unsafe.Pointer(unsafe.SliceData(p.Words))
+	return int(load(start, bit) & mask), int(load(start, next) & mask)
+}
+
+// load returns at least 57 bits, from one on.
+func load(start unsafe.Pointer, bit uint) uint64 {
+	return binary.LittleEndian.Uint64((*[8]byte)(unsafe.Add(start, bit/8))[:]) >> (bit % 8)
+}
+
+// PairReach is how many bytes past its Address a Pair of up to 32 bits each may read.
+const PairReach = 11
 
 // Address returns where integer i starts.
 func (p Ints) Address(i int) unsafe.Pointer {
@@ -46,7 +61,7 @@ func (p Ints) Address(i int) unsafe.Pointer {
 func (p Ints) Prefetch(f *mem.Prefetcher, i int) {
 	start, offset := unsafe.Pointer(unsafe.SliceData(p.Words)), uintptr(i*p.Width)/8
 	f.Add(start, offset)
-	f.Add(start, offset+11)
+	f.Add(start, offset+PairReach)
 }
 
 // Fill sets integer i, which must be zero. Several goroutines may fill at once.

@@ -3,6 +3,7 @@ package seed
 import (
 	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/internal/fm"
+	"github.com/fmalign/fmalign/internal/mem"
 	"github.com/fmalign/fmalign/internal/proof"
 )
 
@@ -19,102 +20,117 @@ type Cutting struct {
 	Length, Few int32
 }
 
+// An owner is the ledger that a search is for, and where in the seeder's codes its query starts.
 type owner struct {
-	track dna.Track
-	end   int32
+	track  dna.Track
+	offset int32
 }
 
 // Cut cuts pieces from the given tracks until each has no more Left, or is used up.
 func (s *Seeder) Cut(tracks []dna.Track) {
+	s.searches, s.owners = mem.Resize(s.searches, len(tracks)), mem.Resize(s.owners, len(tracks))
+	searches, owners, fresh := s.searches, s.owners, 0
 	for _, track := range tracks {
-		s.queueNextPiece(track)
+		if t := &s.Ledgers[track]; s.findNextPiece(t) {
+			owners[fresh] = owner{track, int32(t.Offset)}
+			s.aim(&searches[fresh], t, int32(t.Offset), t.First, t.Next)
+			fresh++
+		}
 	}
-	for started := 0; len(s.searches) > 0; {
-		s.cursor.Start(s.codes, s.searches[started:])
-		s.cursor.Run(s.codes, s.searches, min(len(s.searches)/2, fm.MostSpare))
-		s.cutting, started = s.cutting[:0], 0
-		for i, o := range s.owners {
-			if search := &s.searches[i]; search.Ended() {
-				t := &s.Ledgers[o.track]
-				t.Next, t.Left = s.takePiece(t, search, o.end), t.Left-1
-				s.cutting = append(s.cutting, o.track)
-			} else {
-				s.searches[started], s.owners[started] = *search, o
-				started++
+	var unended [fm.MostSpare]fm.Search
+	var unendedOwners [fm.MostSpare]owner
+	for count := fresh; count > 0; {
+		s.cursor.Start(s.codes, searches[:fresh])
+		s.cursor.Run(s.codes, searches[:count], min(count/2, fm.MostSpare))
+		waiting := 0
+		fresh = 0
+		for i, o := range owners[:count] {
+			search := &searches[i]
+			if !search.Ended() {
+				unended[waiting], unendedOwners[waiting] = *search, o
+				waiting++
+				continue
+			}
+			t := &s.Ledgers[o.track]
+			span := proof.Span{Start: search.At - o.offset, End: t.Next}
+			s.takePiece(t, span, search.Interval)
+			if t.Next, t.Left = span.Start, t.Left-1; s.findNextPiece(t) {
+				owners[fresh] = o
+				s.aim(&searches[fresh], t, o.offset, t.First, t.Next)
+				fresh++
 			}
 		}
-		s.searches, s.owners = s.searches[:started], s.owners[:started]
-		for _, track := range s.cutting {
-			s.queueNextPiece(track)
-		}
+		copy(owners[fresh:], unendedOwners[:waiting])
+		count = fresh + copy(searches[fresh:], unended[:waiting])
 	}
 }
 
-func (s *Seeder) queueNextPiece(track dna.Track) {
-	for t := &s.Ledgers[track]; t.Left > 0 && t.Next > t.First; t.Left, t.Next = t.Left-1, t.Next-1 {
-		if t.Plain || t.Codes[t.Next-1] != dna.Other {
-			s.queueSearch(track, t.First, t.Next)
-			return
-		}
-		s.skipOther(t, t.Next)
-	}
+// findNextPiece says whether there is another piece to search for, which then ends at Next.
+func (s *Seeder) findNextPiece(t *Ledger) bool {
+	return t.Left > 0 && t.Next > t.First && (t.Plain || s.skipOthers(t))
 }
 
-// skipOther accounts for a base that is not a plain one. In a read it matches
-// nothing, and so is a resolved piece by itself.
-func (s *Seeder) skipOther(t *Ledger, end int32) {
-	if t.SetAt(int(end-1)) == 0 {
-		s.markResolved(t, proof.Span{Start: end - 1, End: end})
+// skipOthers is findNextPiece where some bases are not plain ones. In a read such
+// a base matches nothing, and so is a resolved piece by itself.
+func (s *Seeder) skipOthers(t *Ledger) bool {
+	for ; t.Left > 0 && t.Next > t.First; t.Left, t.Next = t.Left-1, t.Next-1 {
+		if t.Codes[t.Next-1] != dna.Other {
+			return true
+		}
+		if t.SetAt(int(t.Next-1)) == 0 {
+			s.markResolved(t, proof.Span{Start: t.Next - 1, End: t.Next})
+		}
 	}
+	return false
 }
 
 // Tile cuts short overlapping pieces from the given tracks, one ending every few
 // bases from Next down. They find what a single division misses.
 func (s *Seeder) Tile(tracks []dna.Track) {
+	s.searches, s.owners = s.searches[:0], s.owners[:0]
 	for _, track := range tracks {
 		t := &s.Ledgers[track]
-		stride := int32(max(tuning.TileStride, t.Len()/tuning.MostTiles))
+		stride, o := int32(max(tuning.TileStride, t.Len()/tuning.MostTiles)), owner{track, int32(t.Offset)}
 		for end := t.Next - stride/2; end >= t.First+t.Length; end -= stride {
 			if end-int32(t.PlainFrom(int(end))) >= t.Length {
-				s.queueSearch(track, max(t.First, end-tuning.LongestTile), end)
+				s.searches, s.owners = append(s.searches, fm.Search{}), append(s.owners, o)
+				s.aim(&s.searches[len(s.searches)-1], t, o.offset, max(t.First, end-tuning.LongestTile), end)
 			}
 		}
 	}
 	s.cursor.Start(s.codes, s.searches)
 	s.cursor.Run(s.codes, s.searches, 0)
 	for i, o := range s.owners {
-		s.takePiece(&s.Ledgers[o.track], &s.searches[i], o.end)
+		t, search := &s.Ledgers[o.track], &s.searches[i]
+		s.takePiece(t, proof.Span{Start: search.At - o.offset, End: search.Enough + t.Length - o.offset}, search.Interval)
 	}
-	s.searches, s.owners = s.searches[:0], s.owners[:0]
 }
 
-func (s *Seeder) queueSearch(track dna.Track, stop, end int32) {
-	t := &s.Ledgers[track]
-	offset := int32(t.Offset)
-	stop = max(stop, end-s.Text.LongestPiece(), int32(t.PlainFrom(int(end))))
-	s.searches = append(s.searches, fm.Search{At: offset + end, Stop: offset + stop, Enough: offset + end - t.Length, Few: t.Few * int32(s.redundancy)})
-	s.owners = append(s.owners, owner{track, end})
+// aim sets up the search for a piece from end down to at most stop, in a query at some offset.
+func (s *Seeder) aim(search *fm.Search, t *Ledger, offset, stop, end int32) {
+	search.At, search.Stop = offset+end, offset+max(stop, end-s.longestPiece, int32(t.PlainFrom(int(end))))
+	search.Enough, search.Few = offset+end-t.Length, t.Few*int32(s.redundancy)
 }
 
-// takePiece files the outcome of a search, and returns where its piece starts.
-func (s *Seeder) takePiece(t *Ledger, search *fm.Search, end int32) int32 {
-	span := proof.Span{Start: search.At - int32(t.Offset), End: end}
-	if span.Len() > int(t.Length)+tuning.UsualExcess || span.Len() >= int(t.Length) && search.Len() > int(t.Few)*s.redundancy {
+// takePiece files the outcome of a search.
+func (s *Seeder) takePiece(t *Ledger, span proof.Span, rows fm.Interval) {
+	excess := span.Len() - int(t.Length)
+	if excess > tuning.UsualExcess || rows.Len() > int(t.Few)*s.redundancy && excess >= 0 {
 		t.Repetitive = true
 	}
-	if search.First == search.End {
-		if span.Len() > max(t.Died.Len(), int(t.Length)+tuning.UsualExcess) {
-			t.Died = span
-		}
-		s.markResolved(t, span)
-	} else {
-		*s.pieces.Extend(&t.Open) = Piece{span, search.Interval}
+	if rows.Len() > 0 {
+		*s.pieces.Extend(&t.Open) = Piece{span, rows}
+		return
 	}
-	return span.Start
+	if excess > tuning.UsualExcess && span.Len() > t.Died.Len() {
+		t.Died = span
+	}
+	s.markResolved(t, span)
 }
 
 // Find returns the rows of a span of each of some tracks. No span is empty or holds an N.
 func (s *Seeder) Find(tracks []dna.Track, pieces []Piece) {
+	s.searches = s.searches[:0]
 	for i, track := range tracks {
 		offset := int32(s.Ledgers[track].Offset)
 		s.searches = append(s.searches, fm.Search{At: offset + pieces[i].End, Stop: offset + pieces[i].Start})
@@ -124,5 +140,4 @@ func (s *Seeder) Find(tracks []dna.Track, pieces []Piece) {
 	for i := range pieces {
 		pieces[i].Rows = s.searches[i].Interval
 	}
-	s.searches = s.searches[:0]
 }

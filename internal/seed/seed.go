@@ -72,13 +72,13 @@ type Seeder struct {
 	codes    []byte
 	searches []fm.Search
 	owners   []owner
-	cutting  []dna.Track
 	window   []dna.Word
 	masks    []uint64
 
 	lifter lifter
 	// redundancy multiplies every limit on rows.
-	redundancy int
+	redundancy   int
+	longestPiece int32
 
 	deferrals    mem.Pool[deferral]
 	surroundings mem.Pool[[]dna.Word]
@@ -91,7 +91,7 @@ type Seeder struct {
 
 // New returns a Seeder for a genome.
 func New(g *genome.Genome) *Seeder {
-	s := &Seeder{Text: genome.NewReader(g, g.FM.Rows), cursor: &fm.Cursor{Index: &g.FM}, Specific: SpecificFor(g.FM.Rows)}
+	s := &Seeder{Text: genome.NewReader(g, g.FM.Rows), cursor: &fm.Cursor{Index: &g.FM}, Specific: SpecificFor(g.FM.Rows), longestPiece: g.LongestPiece()}
 	s.locator = s.NewLocator(func(m *Match, segment, start int) bool { return s.Add(m.Track, segment, start, m.span()) })
 	if g.Converted {
 		s.Specific = s.Specific * tuning.ConvertedPercent / 100
