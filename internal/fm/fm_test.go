@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/fmalign/fmalign/internal/mem"
+	"github.com/fmalign/fmalign/internal/packed"
 )
 
 // randomIndex has random rows: rank does not need them to be a real transform.
@@ -89,6 +90,23 @@ func TestKernelsEqualTheirPortableTwins(t *testing.T) {
 		if !equalRows(&walks.rowLanes, &twin.rowLanes, count) || !slices.Equal(walks.low[:count], twin.low[:count]) || !slices.Equal(walks.high[:count], twin.high[:count]) ||
 			!slices.Equal(walks.sampled.appendLanes(nil, count), twin.sampled.appendLanes(nil, count)) {
 			t.Fatal("walks differ")
+		}
+	}
+}
+
+func TestKmersArePackedFirstCodeHighest(t *testing.T) {
+	codes := randomCodes(rand.New(rand.NewPCG(4, 4)), 200)
+	for length := 1; length <= kmerWindow; length++ {
+		x := &Index{KmerLength: length, Kmers: packed.Ints{Words: make([]uint64, 1)}}
+		for at := kmerWindow; at <= len(codes); at++ {
+			want, searches := 0, []Search{{At: int32(at)}, {At: int32(at)}}
+			for _, code := range codes[at-length : at] {
+				want = 4*want + int(code)
+			}
+			x.wantKmers(codes, searches[:1])
+			if x.wantKmersPortable(codes, searches[1:]); searches[0].First != want || searches[1].First != want {
+				t.Fatalf("%d codes before %d: got %v, want %d", length, at, searches, want)
+			}
 		}
 	}
 }

@@ -4,12 +4,11 @@ import (
 	"encoding/binary"
 
 	"github.com/fmalign/fmalign/internal/mem"
-	"github.com/fmalign/fmalign/internal/packed"
 )
 
 // A Search matches codes exactly, from right to left. It ends when no row is
 // left, when At reaches Stop, or when At is at most Enough and there are at most
-// Few rows.
+// Few rows. The assembly knows this layout.
 type Search struct {
 	Interval
 	// At is the offset of the leftmost code matched so far.
@@ -46,26 +45,22 @@ type Cursor struct {
 }
 
 // Start takes new searches as far as the table does. At is one past the first
-// code to match, Stop is below At, and no code between them is above 3.
+// code to match, and at least 16. Stop is below At, and no code between them is above 3.
 func (c *Cursor) Start(codes []byte, searches []Search) {
 	c.burst.Each(len(searches),
 		func(first, end int) { c.wantKmers(codes, searches[first:end]) },
 		func(first, end int) { c.readKmers(searches[first:end]) })
 }
 
-// wantKmers leaves each search's k-mer in First, and asks for its entries in the table.
-func (x *Index) wantKmers(codes []byte, searches []Search) {
-	var lines [2 * mem.Burst]uintptr
-	kmers, mask, k := x.Kmers, 1<<(2*x.KmerLength&63)-1, int32(x.KmerLength)
+// wantKmersPortable leaves in First the k-mer before each search's At, and asks for its entries in the table.
+func (x *Index) wantKmersPortable(codes []byte, searches []Search) {
+	var burst mem.Prefetcher
 	for i := range searches {
-		s, kmer := &searches[i], 0
-		if s.At-s.Stop >= k {
-			kmer = packCodes((*[kmerWindow]byte)(codes[s.At-kmerWindow:])) & mask
-		}
-		s.First, lines[2*i] = kmer, uintptr(kmers.Address(kmer))
-		lines[2*i+1] = lines[2*i] + packed.PairReach
+		s := &searches[i]
+		s.First = packCodes((*[kmerWindow]byte)(codes[s.At-kmerWindow:])) & (1<<(2*x.KmerLength&63) - 1)
+		x.Kmers.Prefetch(&burst, s.First)
 	}
-	mem.Prefetch(lines[:2*len(searches)])
+	burst.Flush()
 }
 
 func (x *Index) readKmers(searches []Search) {
@@ -75,7 +70,7 @@ func (x *Index) readKmers(searches []Search) {
 			s.First, s.End = kmers.Pair(s.First)
 			s.At -= k
 		} else {
-			s.End = x.Rows
+			s.Interval = Interval{0, x.Rows}
 		}
 	}
 }

@@ -335,3 +335,34 @@ next:
 	DECQ DI
 	JNZ  next
 	RET
+
+// func wantKmersAVX2(table *uint64, width, mask int, codes *byte, searches *Search, count int)
+TEXT ·wantKmersAVX2(SB), NOSPLIT, $0-48
+	MOVQ table+0(FP), R8
+	MOVQ width+8(FP), R9
+	MOVQ mask+16(FP), R10
+	MOVQ codes+24(FP), R11
+	MOVQ searches+32(FP), SI
+	MOVQ count+40(FP), DI
+	BROADCAST($0x0303030303030303, X1, X1)
+	BROADCAST($0x0104010401040104, X2, X2) // joins two codes
+	BROADCAST($0x0001001000010010, X3, X3) // joins two of those
+	BROADCAST($0x0004080c, X4, X4)         // puts the four bytes in order
+
+next:
+	MOVL       Search_At(SI), AX
+	VPAND      -const_kmerWindow(R11)(AX*1), X1, X0
+	VPMADDUBSW X2, X0, X0
+	VPMADDWD   X3, X0, X0
+	VPSHUFB    X4, X0, X0
+	VMOVD      X0, AX
+	ANDQ       R10, AX
+	MOVQ       AX, Interval_First(SI)
+	IMULQ      R9, AX
+	SHRQ       $3, AX
+	PREFETCHT1 (R8)(AX*1)
+	PREFETCHT1 const_pairReach(R8)(AX*1)
+	ADDQ       $Search__size, SI
+	DECQ       DI
+	JNZ        next
+	RET

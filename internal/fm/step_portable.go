@@ -2,6 +2,8 @@
 
 package fm
 
+func (x *Index) wantKmers(codes []byte, searches []Search) { x.wantKmersPortable(codes, searches) }
+
 func (x *Index) wantRanks(searches []Search) { x.wantRanksPortable(searches) }
 
 func (x *Index) stepSearches(codes []byte, l *searchLanes, count int) {

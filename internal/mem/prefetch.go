@@ -24,14 +24,9 @@ func (f *Prefetcher) Add(p unsafe.Pointer, offset uintptr) {
 //
 //go:noinline
 func (f *Prefetcher) Flush() {
-	Prefetch(f.addresses[:f.count])
-	f.count = 0
-}
-
-// Prefetch asks for the lines that hold some addresses.
-func Prefetch(addresses []uintptr) {
-	if len(addresses) > 0 {
-		prefetch(&addresses[0], len(addresses))
+	if f.count > 0 {
+		prefetch(&f.addresses[0], f.count)
+		f.count = 0
 	}
 }
 
