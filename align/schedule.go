@@ -15,7 +15,8 @@ type stage struct {
 	// sampled locates some rows of a piece that never gets rare.
 	sampled bool
 	// below is the MAPQ that unseen hits must hold a read under, for the stage to be worth its cost.
-	below int32
+	// pairBelow is the same for unseen pairings.
+	below, pairBelow int32
 	// anchors is the most hits of a read to search beside for its mate.
 	anchors int
 }
@@ -42,10 +43,10 @@ var schedule = struct {
 }{
 	Quick: stage{name: "quick", few: 1, pieceRows: 6, anchors: 4},
 	Later: []stage{
-		{name: "frequent", few: 8, pieceRows: 16, rows: 32, below: judge.MaxMapQ, anchors: 16},
-		{name: "tiled", few: 4, pieceRows: 16, rows: 64, tiled: true, below: judge.MaxMapQ, anchors: 16},
-		{name: "more frequent", few: 64, pieceRows: 128, rows: 200, below: 30, anchors: 32},
-		{name: "sampled", rows: 64, sampled: true, below: 1, anchors: 48},
+		{name: "frequent", few: 8, pieceRows: 16, rows: 32, below: judge.MaxMapQ, pairBelow: judge.MaxMapQ, anchors: 16},
+		{name: "tiled", few: 4, pieceRows: 16, rows: 64, tiled: true, below: judge.MaxMapQ, pairBelow: judge.MaxMapQ, anchors: 16},
+		{name: "more frequent", few: 64, pieceRows: 128, rows: 200, below: 30, pairBelow: 30, anchors: 32},
+		{name: "sampled", rows: 64, sampled: true, below: 1, pairBelow: 30, anchors: 48},
 	},
 	SettlingPieces: 2, CollectionPieces: 4, ShortPiece: 3, NoisyMismatches: 3, PartOverlap: 8, MostSampled: 1024,
 }

@@ -85,7 +85,7 @@ func (s *sower) suitsWhole(st *stage, r *judge.Read) bool {
 	if r.OnlyAlts {
 		return st.tiled || r.Repetitive() && !st.sampled
 	}
-	if !r.Wanting || r.Unseen >= st.below {
+	if !r.Wanting || r.Unseen >= st.below || r.PairUnseen >= st.pairBelow && !r.Contested {
 		return false
 	}
 	if st.tiled {

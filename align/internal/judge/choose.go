@@ -21,7 +21,6 @@ import (
 
 	"github.com/fmalign/fmalign/align/internal/hit"
 	"github.com/fmalign/fmalign/internal/genome"
-	"github.com/fmalign/fmalign/internal/proof"
 )
 
 // Options say how hits are scored and paired, and which are reported.
@@ -84,40 +83,9 @@ func (j *Judge) Choose(template []Read) {
 		r := &template[i]
 		if r.Unseen, r.PartUnseen, r.Blank = 0, MaxMapQ, false; r.Chosen >= 0 {
 			r.Unseen = r.unseenBehind(&r.Hits[r.Chosen])
-			j.weighParts(r)
+			j.weighParts(r, &template[len(template)-1-i])
 		}
 	}
-}
-
-// weighParts finds how sure a read's other parts are, and where more may lie.
-func (j *Judge) weighParts(r *Read) {
-	// A part may share some bases with its neighbour.
-	least := 2 * r.MinScore / int32(3*j.Scoring.Match)
-	if r.Length-r.Hits[r.Chosen].Bases() < least || j.WholeRead {
-		return
-	}
-	count := j.orderHits(r)
-	parts := j.order[:count]
-	for _, part := range parts[1:] {
-		if unseen := r.unseenBehind(&r.Hits[part]); unseen < r.PartUnseen {
-			r.Part.Start, r.Part.End = r.Hits[part].Span(r.Length)
-			r.PartUnseen = unseen
-		}
-	}
-	startOf := func(part int32) int32 { from, _ := r.Hits[part].Span(r.Length); return from }
-	slices.SortFunc(parts, func(a, b int32) int { return int(startOf(a) - startOf(b)) })
-	covered := int32(0)
-	leave := func(end int32) {
-		if end-covered >= least {
-			r.Part, r.PartUnseen, r.Blank, least = proof.Span{Start: covered, End: end}, 0, true, end-covered+1
-		}
-	}
-	for _, part := range parts {
-		from, to := r.Hits[part].Span(r.Length)
-		leave(from)
-		covered = max(covered, to)
-	}
-	leave(r.informative())
 }
 
 // chooseSingly takes the hit of the highest net score. Among equals the
@@ -155,7 +123,10 @@ func (j *Judge) choosePair(first, second *Read) {
 	if best.cost > j.pairer.unpairedCost(first, second) {
 		return
 	}
+	contested := false
 	if len(pairings) > 1 {
+		near := best.cost + int32(model.NearRival*j.pairer.swing)
+		contested = slices.ContainsFunc(pairings, func(p pairing) bool { return p.cost <= near && p.hits != best.hits })
 		net, draw := best.net, newDraw(Hash(first.Source)+3*Hash(second.Source))
 		a := weigher{scale: j.pairer.scale, read: first, chosen: &first.Hits[best.hits[0]]}
 		b := weigher{scale: j.pairer.scale, read: second, chosen: &second.Hits[best.hits[1]]}
@@ -167,6 +138,7 @@ func (j *Judge) choosePair(first, second *Read) {
 		}
 	}
 	first.Chosen, second.Chosen, first.Fit, second.Fit = best.hits[0], best.hits[1], best.fit, best.fit
+	first.Contested, second.Contested = contested, contested
 }
 
 // A draw picks the cheapest of a series, and among equals each with the same chance.

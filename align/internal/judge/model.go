@@ -23,6 +23,8 @@ type Model struct {
 	RivalsAdjoin float64
 	// RivalMismatches is how many mismatches behind the choice a pair can be and still be sought.
 	RivalMismatches int
+	// NearRival is how much less likely a second pairing can be and still show that unseen ones may be close too.
+	NearRival int
 	// RescueBases is the score, in matches, that a mate needs beside its partner. Less lets chance hits in.
 	RescueBases int
 	// WidestWindow bounds the search beside a hit.
@@ -49,7 +51,7 @@ type Model struct {
 
 var model = Model{
 	Mismatch: 25, Unpaired: 85, RivalsAreRare: 12, RivalsAreFew: 6, RivalsAreMany: 20, RivalsAreUncounted: 14, RivalsAdjoin: 0.4,
-	RivalMismatches: 3, RescueBases: 19, WidestWindow: 1 << 15, OverlapReach: 8, OddestInsert: 40, NearInsert: 45, NearShare: 1, JunkBases: 12,
+	RivalMismatches: 3, NearRival: 35, RescueBases: 19, WidestWindow: 1 << 15, OverlapReach: 8, OddestInsert: 40, NearInsert: 45, NearShare: 1, JunkBases: 12,
 	TailBases: 12, Divergence: 27, WorstQuality: 6, Native: 10,
 }
 

@@ -1,7 +1,6 @@
 package judge
 
 import (
-	"bytes"
 	"hash/crc32"
 	"math"
 
@@ -22,13 +21,17 @@ type Read struct {
 	Chosen int32
 	// Unseen is how much less likely than the chosen hit the unseen ones are, in phred units.
 	Unseen int32
+	// PairUnseen is the same for the chosen pairing, or 0 if the read cannot lean on its mate.
+	PairUnseen int32
 	// Part is the stretch of the read, as sequenced, of the least certain other part of a split read, and
 	// PartUnseen is its Unseen. With Blank, no such part is known yet, but one may lie there.
 	Part       proof.Span
 	PartUnseen int32
 	Blank      bool
-	// Fit says how the chosen hits of a pair go together.
-	Fit Fit
+	// Fit says how the chosen hits of a pair go together. Unless they are apart,
+	// Contested says that another pairing is nearly as likely.
+	Fit       Fit
+	Contested bool
 	// OnlyAlts says that all its hits lie on ALT contigs, so that a worse one on the primary assembly is still sought.
 	OnlyAlts bool
 	// Wanting says that more search could change the read's primary.
@@ -61,18 +64,6 @@ func (r *Read) Noisy(s *hit.Scoring) bool { return r.Loss()/s.Swing() > r.Proved
 func (r *Read) Repetitive() bool {
 	forward, reverse := r.Accounts[dna.Forward], r.Accounts[dna.Reverse]
 	return forward != nil && forward.Repetitive || reverse != nil && reverse.Repetitive
-}
-
-// informative returns how many bases come before a tail of one letter, which a sequencer writes when it has run out of signal.
-func (r *Read) informative() int32 {
-	seq := r.Source.Seq
-	if len(seq) == 0 {
-		return r.Length
-	}
-	if end := len(bytes.TrimRight(seq, string(seq[len(seq)-1:]))); len(seq)-end >= model.TailBases {
-		return int32(end)
-	}
-	return r.Length
 }
 
 // SettledOn says whether the unseen hits of one strand are too unlikely to lower the MAPQ.

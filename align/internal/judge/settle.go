@@ -14,11 +14,13 @@ func (j *Judge) Settled(template []Read) bool {
 	}
 	second := &template[1]
 	// A better pair would have to be unseen in both mates, since each hit was searched beside.
-	pairSettled := first.Fit != Apart && first.Unseen+second.Unseen >= MaxMapQ
 	for _, r := range [2]*Read{first, second} {
 		// Even so, a mate that barely aligns beside its partner may belong elsewhere.
 		poor := int(r.Unseen) <= model.RivalsAreRare && 2*r.Loss() > int(r.Perfect)
-		r.Wanting = r.Unseen < MaxMapQ && (!pairSettled || poor) || r.OnlyAlts
+		if r.PairUnseen = 0; r.Fit != Apart && !poor {
+			r.PairUnseen = first.Unseen + second.Unseen
+		}
+		r.Wanting = max(r.Unseen, r.PairUnseen) < MaxMapQ || r.OnlyAlts
 	}
 	return !first.Wanting && !second.Wanting && min(first.PartUnseen, second.PartUnseen) >= MaxMapQ &&
 		j.nextAnchor(first, second) < 0 && j.nextAnchor(second, first) < 0
