@@ -18,7 +18,6 @@ type speller struct {
 	queries *dna.Queries
 	// waiting holds the hits that are not spelled out yet; the gapped ones wait in solving.
 	waiting, solving []waitingHit
-	window           []dna.Word
 	mask             dna.Mask
 }
 
@@ -58,8 +57,8 @@ func (s *speller) spellOut() {
 func (s *speller) spellUngapped(w *waitingHit) {
 	query, text := &s.queries.Strands[w.track], s.writer.text
 	h := hit.Hit{Start: w.hit.End - query.Len(), End: w.hit.End, To: int32(query.Len()), Segment: w.hit.Segment, Strand: w.hit.Strand}
-	s.window, s.mask = text.Window(s.window, &text.Segments[h.Segment], h.Start, query.Len()), mem.Resize(s.mask, len(query.Accepts))
-	h.Flaws, h.Score = s.mask, int32(s.scoring.Match*query.Len()-s.scoring.Swing()*query.Compare(s.window, s.mask))
+	s.mask = mem.Resize(s.mask, len(query.Accepts))
+	h.Flaws, h.Score = s.mask, int32(s.scoring.Match*query.Len()-s.scoring.Swing()*text.Compare(query, &text.Segments[h.Segment], h.Start, s.mask))
 	s.writer.describe(w.alignment, query, &h)
 }
 

@@ -62,6 +62,25 @@ func (q *Query) Compare(text []Word, mask Mask) (count int) {
 	return count + bits.OnesCount64(mask[last])
 }
 
+// ComparePacked is Compare for packed text.
+func (q *Query) ComparePacked(text Packed, mask Mask) (count int) {
+	// A rotation brings both parts of each word into place at once.
+	turn, own := -int(text.Shift), ^uint64(0)>>(text.Shift&63)
+	low, high := bits.RotateLeft64(text.Planes[0], turn), bits.RotateLeft64(text.Planes[1], turn)
+	mask = mask[:len(q.Accepts)]
+	for i := range q.Accepts {
+		nextHigh := bits.RotateLeft64(text.Planes[2*i+3], turn)
+		nextLow := bits.RotateLeft64(text.Planes[2*i+2], turn)
+		mask[i] = q.Accepts[i].Mismatches(Word{Low: (low^nextLow)&own ^ nextLow, High: (high^nextHigh)&own ^ nextHigh})
+		low, high = nextLow, nextHigh
+	}
+	mask[len(mask)-1] &= ^uint64(0) >> (-len(q.Codes) & 63)
+	for _, word := range mask {
+		count += bits.OnesCount64(word)
+	}
+	return count
+}
+
 // PlainFrom returns the start of the run of codes other than Other that ends at end.
 func (q *Query) PlainFrom(end int) int {
 	if q.Plain {

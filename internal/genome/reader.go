@@ -86,6 +86,25 @@ func (r *Reader) Window(words []dna.Word, segment *Segment, start, length int) [
 	return words
 }
 
+// Packed returns the text's own words from start on, if they hold length known bases of a segment.
+// It is a short cut: where it returns no words, Window is needed.
+func (r *Reader) Packed(segment *Segment, start, length int) dna.Packed {
+	first, end := 2*(start>>6), 2*(start>>6+dna.WordsFor(length)+1)
+	if start < segment.Start || start+length > segment.End || end > len(r.Text) || r.Tiling != nil || r.anyRunIn(start, start+length) {
+		return dna.Packed{}
+	}
+	return dna.Packed{Planes: r.Text[first:end], Shift: uint(start & 63)}
+}
+
+// Compare marks in mask where a query does not match the text from start on, and counts the marks.
+func (r *Reader) Compare(query *dna.Query, segment *Segment, start int, mask dna.Mask) int {
+	if text := r.Packed(segment, start, query.Len()); text.Planes != nil {
+		return query.ComparePacked(text, mask)
+	}
+	r.words = r.Window(r.words, segment, start, query.Len())
+	return query.Compare(r.words, mask)
+}
+
 func void(words []dna.Word, start, end int) {
 	for start = max(start, 0); start < min(end, 64*len(words)); start = (start | 63) + 1 {
 		words[start>>6].Void |= dna.Span(start&63, end-start&^63)

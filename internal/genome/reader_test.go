@@ -2,6 +2,7 @@ package genome_test
 
 import (
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -73,6 +74,29 @@ func TestWindowsHoldTheReferenceAndAreVoidElsewhere(t *testing.T) {
 		})
 		if read != len(windows) {
 			t.Errorf("%d of %d windows were read", read, len(windows))
+		}
+	})
+}
+
+func TestCompareMarksWhereTheLettersDiffer(t *testing.T) {
+	eachReader(t, func(t *testing.T, r *genome.Reader, contigs []string) {
+		rng := rand.New(rand.NewPCG(6, 6))
+		for trial := range 2000 {
+			s, read := &r.Segments[trial%len(r.Segments)], testgenome.Random(rng, 1+rng.IntN(200))
+			start, mask, want := s.Start-50+rng.IntN(s.End-s.Start+60), make(dna.Mask, dna.WordsFor(len(read))), make(dna.Mask, dna.WordsFor(len(read)))
+			var queries dna.Queries
+			queries.Reset(1, len(read))
+			queries.AddRead([]byte(read))
+			left := r.Compare(queries.Forward(0), s, start, mask)
+			for i := range len(read) {
+				if at := start + i; at < s.Start || at >= s.End || lettersOf(s, contigs)[at-s.Start] != read[i] {
+					want.Mark(i, i+1)
+					left--
+				}
+			}
+			if left != 0 || !slices.Equal(mask, want) {
+				t.Fatalf("%d bases from %d give %x, want %x; the count is off by %d", len(read), start, mask, want, left)
+			}
 		}
 	})
 }

@@ -1,6 +1,9 @@
 package search
 
-import "github.com/fmalign/fmalign/internal/dna"
+import (
+	"github.com/fmalign/fmalign/internal/dna"
+	"github.com/fmalign/fmalign/internal/mem"
+)
 
 // Count returns, for each sequence of a batch, its ungapped hits by number of mismatches.
 //
@@ -83,8 +86,8 @@ func (s *Searcher) correct(track dna.Track, counts []int64) {
 	next := 0
 	recount := func(segment, from, to int) {
 		for start := range s.matchingStarts(track, max(next, from-length+1), to) {
-			s.window = text.Raw(s.window, start, length)
-			if errors, ok := s.mismatchesInWindow(track); ok {
+			s.window, s.mask = text.Raw(s.window, start, length), mem.Resize(s.mask, dna.WordsFor(length))
+			if errors := s.queries.Strands[track].Compare(s.window, s.mask); errors <= s.limitOf(track) && s.keepsExactEnds(track) {
 				counts[errors]--
 			}
 			if errors, ok := s.mismatchesAt(track, segment, start); ok {

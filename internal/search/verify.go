@@ -48,23 +48,20 @@ func (s *Searcher) addHit(track dna.Track, hit Hit) {
 
 // mismatchesAt compares a query with a diagonal, and says whether that is an ungapped hit.
 func (s *Searcher) mismatchesAt(track dna.Track, segment, start int) (errors int, ok bool) {
-	text, length := s.seeder.Text, s.queries.Strands[track].Len()
-	within := &text.Segments[segment]
+	text, query := s.seeder.Text, &s.queries.Strands[track]
+	within, length := &text.Segments[segment], query.Len()
 	if start < within.Start || start+length > within.End || s.spec.NoN && len(text.RunsIn(start, start+length)) > 0 {
 		return 0, false
 	}
-	s.window = text.Window(s.window, within, start, length)
-	return s.mismatchesInWindow(track)
+	s.mask = mem.Resize(s.mask, len(query.Accepts))
+	errors = text.Compare(query, within, start, s.mask)
+	return errors, errors <= s.limitOf(track) && s.keepsExactEnds(track)
 }
 
-func (s *Searcher) mismatchesInWindow(track dna.Track) (errors int, ok bool) {
-	query := &s.queries.Strands[track]
-	s.mask = mem.Resize(s.mask, len(s.window))
-	if errors = query.Compare(s.window, s.mask); errors > s.limitOf(track) {
-		return errors, false
-	}
+// keepsExactEnds says that the last comparison marked no base at which errors are forbidden.
+func (s *Searcher) keepsExactEnds(track dna.Track) bool {
 	start, end := s.errorBounds(track)
-	return errors, s.mask.Clean(0, int(start)) && s.mask.Clean(int(end), query.Len())
+	return s.mask.Clean(0, int(start)) && s.mask.Clean(int(end), s.queries.Strands[track].Len())
 }
 
 // loadBand gives the finder width diagonals from start on, and says whether they may

@@ -188,6 +188,11 @@ func (s *Seeder) Novel(track dna.Track, segment, start int) bool {
 
 // Compare compares a track's query with the text from start on.
 func (s *Seeder) Compare(t *Ledger, segment, start int, seed proof.Span) Diagonal {
+	if text := s.Text.Packed(&s.Text.Segments[segment], start, t.Len()); text.Planes != nil && t.Plain {
+		mask := len(s.masks)
+		s.masks = mem.Resize(s.masks, mask+len(t.Accepts))
+		return Diagonal{Start: start, Segment: int32(segment), Seed: seed, mask: int32(mask), Mismatches: int32(t.ComparePacked(text, s.masks[mask:]))}
+	}
 	s.window = s.Text.Window(s.window, &s.Text.Segments[segment], start, t.Len())
 	return s.compareWindow(t, segment, start, seed)
 }

@@ -1,6 +1,7 @@
 package dp
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"reflect"
 	"testing"
@@ -31,7 +32,7 @@ func TestVectorsGiveTheScalarPaths(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for trial := range 60 {
 		solver := Solver{Scoring: Scoring{1 + rng.IntN(3), 1 + rng.IntN(6), 1, rng.IntN(8), 1 + rng.IntN(3)}}
-		contigs, jobs := testgenome.Awkward(rng, 2000), make([]Job, 1+rng.IntN(50))
+		contigs, jobs := testgenome.Awkward(rng, 2000), make([]Job, 1+rng.IntN(100))
 		for i := range jobs {
 			text, margin := testgenome.Sample(rng, contigs, 70+rng.IntN(200)), 4+rng.IntN(30)
 			jobs[i] = newJob(testgenome.Mutate(rng, text[margin:len(text)-margin], rng.IntN(20), rng.IntN(6)), text, rng.IntN(3)*rng.IntN(50))
@@ -45,6 +46,17 @@ func TestVectorsGiveTheScalarPaths(t *testing.T) {
 			if solver.solveScalar(&twin); !reflect.DeepEqual(job.Path, twin.Path) {
 				t.Fatalf("%+v: got %v, and from the scalar code %v", solver.Scoring, job.Path, twin.Path)
 			}
+		}
+	}
+}
+
+func TestScoresAtTheLimitOfAByteDoNotWrap(t *testing.T) {
+	rng, solver := rand.New(rand.NewPCG(3, 3)), Solver{Scoring: Scoring{1, 4, 1, 6, 1}}
+	for length := 235; length < 265; length++ {
+		text := testgenome.Random(rng, length+10)
+		jobs := []Job{newJob(text[5:5+length], text, 5)}
+		if solver.Solve(jobs); jobs[0].Cigar.String() != fmt.Sprint(length, "M") || jobs[0].Start != 5 {
+			t.Errorf("a match of %d bases gives %v", length, jobs[0].Path)
 		}
 	}
 }

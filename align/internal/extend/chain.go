@@ -86,6 +86,9 @@ func (ch *chainer) dropLoneLinks() {
 	}
 	ch.kept = ch.kept[:0]
 	for i, l := range ch.links {
+		if ch.grid.Alone(l.FirstDiagonal()) {
+			continue
+		}
 		ch.near = ch.grid.AppendNear(ch.near[:0], l.FirstDiagonal())
 		for _, other := range ch.near {
 			if apart := ch.links[other].FirstDiagonal() - l.FirstDiagonal(); int(other) != i && max(apart, -apart) <= reach {

@@ -1,6 +1,8 @@
 package extend
 
 import (
+	"math/bits"
+
 	"github.com/fmalign/fmalign/align/internal/hit"
 	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/internal/mem"
@@ -90,17 +92,27 @@ func costAt(unknown dna.Mask, at int, s *hit.Scoring) (cost, excused int) {
 // extendRight returns where an extension from middle ends, at the latest at end, and its score.
 func extendRight(mask, unknown dna.Mask, middle, end, length int, s *hit.Scoring) (to, best int) {
 	to = middle
-	for at, score, drop := middle, 0, limits.DropMismatches*s.Swing(); score >= best-drop; at++ {
-		next := mask.Next(at, end)
-		score, at = score+s.Match*(next-at), next
-		if score > best || at == length && score+s.Clip >= best {
-			to, best = at, score
+	// Up to base i the score is match*i less spent.
+	match, spent, drop := s.Match, s.Match*middle, limits.DropMismatches*s.Swing()
+words:
+	for word := middle >> 6; word<<6 < end; word++ {
+		for flaws := mask.From(word, middle); flaws != 0; flaws &= flaws - 1 {
+			at := word<<6 + bits.TrailingZeros64(flaws)
+			if at >= end {
+				break words
+			}
+			score := match*at - spent
+			if score > best {
+				to, best = at, score
+			}
+			cost, excused := costAt(unknown, at, s)
+			if spent, drop = spent+match+cost, drop+excused; score-cost < best-drop {
+				return to, best
+			}
 		}
-		if at == end {
-			break
-		}
-		cost, excused := costAt(unknown, at, s)
-		score, drop = score-cost, drop+excused
+	}
+	if score := match*end - spent; score > best || end == length && score+s.Clip >= best {
+		return end, score
 	}
 	return to, best
 }
@@ -108,17 +120,27 @@ func extendRight(mask, unknown dna.Mask, middle, end, length int, s *hit.Scoring
 // extendLeft mirrors extendRight.
 func extendLeft(mask, unknown dna.Mask, middle, first int, s *hit.Scoring) (from, best int) {
 	from = middle
-	for at, score, drop := middle, 0, limits.DropMismatches*s.Swing(); score >= best-drop; at-- {
-		previous := mask.CleanFrom(first, at)
-		score, at = score+s.Match*(at-previous), previous
-		if score > best || at == 0 && score+s.Clip >= best {
-			from, best = at, score
+	// From base i on the score is left less match*i.
+	match, left, drop := s.Match, s.Match*middle, limits.DropMismatches*s.Swing()
+words:
+	for end := middle; end > first; end = (end - 1) &^ 63 {
+		for flaws := bits.Reverse64(mask[(end-1)>>6] << (-end & 63)); flaws != 0; flaws &= flaws - 1 {
+			at := end - bits.TrailingZeros64(flaws)
+			if at <= first {
+				break words
+			}
+			score := left - match*at
+			if score > best {
+				from, best = at, score
+			}
+			cost, excused := costAt(unknown, at-1, s)
+			if left, drop = left-match-cost, drop+excused; score-cost < best-drop {
+				return from, best
+			}
 		}
-		if at == first {
-			break
-		}
-		cost, excused := costAt(unknown, at-1, s)
-		score, drop = score-cost, drop+excused
+	}
+	if score := left - match*first; score > best || first == 0 && score+s.Clip >= best {
+		return first, score
 	}
 	return from, best
 }

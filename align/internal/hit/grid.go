@@ -8,32 +8,47 @@ import (
 
 // A Grid finds the items that lie near a position, without sorting them.
 type Grid struct {
-	// heads has the first item of each hashed cell, and next the one after each item, plus one.
+	// heads has the first item of each cell, and next the one after each item, plus one. The cells wrap around.
 	heads, next []int32
-	shift, drop uint
+	shift       uint
 }
 
 // Reset makes room for so many items, numbered from 0, in cells that are at least reach wide.
 func (g *Grid) Reset(items, reach int) {
-	log := bits.Len(uint(items)) + 2
-	g.heads, g.next, g.shift, g.drop = mem.Resize(g.heads, 1<<log), mem.Resize(g.next, items), uint(bits.Len(uint(reach))), uint(64-log)
+	const sparseness = 16 // most cells that are asked about should be empty
+	g.heads, g.next, g.shift = mem.Resize(g.heads, sparseness<<bits.Len(uint(items))), mem.Resize(g.next, items), uint(bits.Len(uint(reach)))
 	clear(g.heads)
 }
 
-func (g *Grid) slot(cell int) int { return int(uint64(cell) * 0x9e3779b97f4a7c15 >> (g.drop & 63)) }
+// headsAround returns the heads of a position's cell and of those beside it.
+func (g *Grid) headsAround(position int) (before, own, after int32) {
+	cell, last := position>>(g.shift&63), len(g.heads)-1
+	return g.heads[(cell-1)&last], g.heads[cell&last], g.heads[(cell+1)&last]
+}
 
 // Add files an item.
 func (g *Grid) Add(item, position int) {
-	head := &g.heads[g.slot(position>>(g.shift&63))]
+	head := &g.heads[position>>(g.shift&63)&(len(g.heads)-1)]
 	g.next[item], *head = *head, int32(item+1)
+}
+
+// Empty says that AppendNear would append nothing.
+func (g *Grid) Empty(position int) bool {
+	before, own, after := g.headsAround(position)
+	return before|own|after == 0
+}
+
+// Alone says that AppendNear would append only the item that was filed at a position.
+func (g *Grid) Alone(position int) bool {
+	before, own, after := g.headsAround(position)
+	return before|after|g.next[own-1] == 0
 }
 
 // AppendNear appends, once each, the items within reach of a position, and perhaps some others.
 func (g *Grid) AppendNear(items []int32, position int) []int32 {
-	cell := position >> (g.shift & 63)
-	before, own, after := g.slot(cell-1), g.slot(cell), g.slot(cell+1)
-	for i, slot := range [...]int{own, before, after} {
-		for item := g.heads[slot]; item != 0 && (i == 0 || slot != own) && (i < 2 || slot != before); item = g.next[item-1] {
+	before, own, after := g.headsAround(position)
+	for _, item := range [...]int32{own, before, after} {
+		for ; item != 0; item = g.next[item-1] {
 			items = append(items, item-1)
 		}
 	}

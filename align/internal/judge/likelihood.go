@@ -2,9 +2,9 @@ package judge
 
 import (
 	"math"
+	"math/bits"
 
 	"github.com/fmalign/fmalign/align/internal/hit"
-	"github.com/fmalign/fmalign/internal/dna"
 )
 
 // mismatchCosts holds, by the letter of a base's quality, how much less likely a mismatch
@@ -40,22 +40,19 @@ func (r *Read) qualityCost(h *hit.Hit, s scale, dearest int) (cost int) {
 	if len(qualities) != int(r.Length) {
 		return 0
 	}
-	end := -1
-	for run := range h.Runs() {
-		from := run.From
-		if from == end { // the base after a deletion is marked whether it matches or not
-			from++
-		}
-		for i := h.Flaws.Next(from, run.To); i < run.To; i = h.Flaws.Next(i+1, run.To) {
-			cycle := i
-			if h.Strand == dna.Reverse {
-				cycle = len(qualities) - 1 - i
+	if h.Cigar == nil {
+		cost = r.mismatchesCost(h, int(h.From), int(h.To), dearest)
+	} else {
+		end := -1
+		for run := range h.Runs() {
+			if run.From == end { // the base after a deletion is marked whether it matches or not
+				run.From++
 			}
-			if r.Source.Seq[cycle] != 'N' {
-				cost += min(int(mismatchCosts[qualities[cycle]]), dearest) - model.Mismatch
-			}
+			cost, end = cost+r.mismatchesCost(h, run.From, run.To, dearest), run.To
 		}
-		end = run.To
+	}
+	if h.Bases() == r.Length {
+		return cost
 	}
 	// A clip stands for the mismatches that would cost as much.
 	from, to := h.Span(r.Length)
@@ -66,6 +63,26 @@ func (r *Read) qualityCost(h *hit.Hit, s scale, dearest int) (cost int) {
 		}
 		if len(clipped) > 0 {
 			cost += sum * (len(clipped)*s.match + s.clip) / (len(clipped) * s.swing)
+		}
+	}
+	return cost
+}
+
+// mismatchesCost is the part of qualityCost that comes from the mismatches among some bases.
+func (r *Read) mismatchesCost(h *hit.Hit, from, to, dearest int) (cost int) {
+	qualities, letters := r.Source.Qual, r.Source.Seq
+	// On the reverse strand, base i was sequenced in cycle length-1-i, which is length+^i.
+	flip := -int(h.Strand)
+	offset := len(qualities) & flip
+	for word := from >> 6; word<<6 < to; word++ {
+		for flaws := h.Flaws.From(word, from); flaws != 0; flaws &= flaws - 1 {
+			i := word<<6 + bits.TrailingZeros64(flaws)
+			if i >= to {
+				break
+			}
+			if cycle := offset + (i ^ flip); letters[cycle] != 'N' {
+				cost += min(int(mismatchCosts[qualities[cycle]]), dearest) - model.Mismatch
+			}
 		}
 	}
 	return cost

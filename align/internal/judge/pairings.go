@@ -77,6 +77,9 @@ func (p *pairer) list(first, second *Read) []pairing {
 		p.grid.Add(j, seconds[j].Start)
 	}
 	for i := range firsts {
+		if p.grid.Empty(firsts[i].Start) {
+			continue
+		}
 		p.near = p.grid.AppendNear(p.near[:0], firsts[i].Start)
 		slices.Sort(p.near)
 		for _, j := range p.near {

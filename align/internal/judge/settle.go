@@ -23,7 +23,7 @@ func (j *Judge) Settled(template []Read) bool {
 		r.Wanting = max(r.Unseen, r.PairUnseen) < MaxMapQ || r.OnlyAlts
 	}
 	return !first.Wanting && !second.Wanting && min(first.PartUnseen, second.PartUnseen) >= MaxMapQ &&
-		j.nextAnchor(first, second) < 0 && j.nextAnchor(second, first) < 0
+		j.anchorNet(first, second) == hit.NoNet && j.anchorNet(second, first) == hit.NoNet
 }
 
 // pairNet returns the summed net score that a proper pair needs to equal the present choice.
@@ -34,10 +34,15 @@ func (j *Judge) pairNet(one, other *Read) int32 {
 	return -j.pairer.unpairedCost(one, other) / int32(model.Mismatch)
 }
 
-// nextAnchor returns the best hit of a read that is still worth searching beside for its mate, or -1.
-func (j *Judge) nextAnchor(r, mate *Read) int {
+// mayAnchor says that the mate was not yet sought beside a hit, and that the hit is good enough to hold one.
+func (r *Read) mayAnchor(h *hit.Hit) bool {
+	return !h.MateSought && (h.Score >= r.MinScore || r.Best < 0 && h.Score >= r.Vouched)
+}
+
+// anchorNet returns the best net score among the hits of a read that are still worth searching beside for its mate, or hit.NoNet.
+func (j *Judge) anchorNet(r, mate *Read) int32 {
 	if mate.Swamped || j.NoRescue {
-		return -1
+		return hit.NoNet
 	}
 	swing, mismatch := int32(j.Scoring.Swing()), int32(model.Mismatch)
 	// The best net score that a hit of the mate can have and yet be unknown, allowing for how unlikely one is.
@@ -45,13 +50,13 @@ func (j *Judge) nextAnchor(r, mate *Read) int {
 	if mate.Chosen >= 0 && !mate.OnlyAlts {
 		unknown = max(mate.Hits[mate.Chosen].Net-swing*mate.Unseen/mismatch, mate.BestNet()-swing*int32(model.RivalMismatches))
 	}
-	anchor, least := -1, j.pairNet(r, mate)-swing*MaxMapQ/mismatch-unknown
+	best, least := int32(hit.NoNet), j.pairNet(r, mate)-swing*MaxMapQ/mismatch-unknown
 	for i := range r.Contenders() {
-		if h := &r.Hits[i]; h.Net > least && !h.MateSought && (h.Score >= r.MinScore || r.Best < 0 && h.Score >= r.Vouched) {
-			anchor, least = i, h.Net
+		if h := &r.Hits[i]; h.Net > least && r.mayAnchor(h) {
+			best, least = h.Net, h.Net
 		}
 	}
-	return anchor
+	return best
 }
 
 // AppendWindows appends where to seek each mate of a pair, beside up to so many of its partner's
@@ -59,21 +64,26 @@ func (j *Judge) nextAnchor(r, mate *Read) int {
 func (j *Judge) AppendWindows(windows []hit.Window, pair []Read, first, anchors int) []hit.Window {
 	for number := range pair {
 		r, mate := &pair[number], &pair[1-number]
-		for range anchors {
-			anchor := j.nextAnchor(r, mate)
-			if anchor < 0 {
+		for left := anchors; left > 0; {
+			net := j.anchorNet(r, mate)
+			if net == hit.NoNet {
 				break
 			}
-			h := &r.Hits[anchor]
-			h.MateSought = true
-			w := j.windowBeside(h, number == 1, int(mate.Length))
-			w.Track = dna.TrackOf(first+1-number, j.Rule.MateStrand(h.Strand))
-			w.Demand = hit.Demand{
-				Net:   j.pairNet(r, mate) - int32(model.RivalMismatches*j.Scoring.Swing()) - h.Net,
-				Score: min(mate.MinScore, int32(model.RescueBases*j.Scoring.Match)), Paired: true,
-			}
-			if w.First <= w.Last && mate.Length >= shortestSought {
-				windows = append(windows, w)
+			for i := 0; i < len(r.Contenders()) && left > 0; i++ {
+				h := &r.Hits[i]
+				if h.Net != net || !r.mayAnchor(h) {
+					continue
+				}
+				h.MateSought, left = true, left-1
+				w := j.windowBeside(h, number == 1, int(mate.Length))
+				w.Track = dna.TrackOf(first+1-number, j.Rule.MateStrand(h.Strand))
+				w.Demand = hit.Demand{
+					Net:   j.pairNet(r, mate) - int32(model.RivalMismatches*j.Scoring.Swing()) - h.Net,
+					Score: min(mate.MinScore, int32(model.RescueBases*j.Scoring.Match)), Paired: true,
+				}
+				if w.First <= w.Last && mate.Length >= shortestSought {
+					windows = append(windows, w)
+				}
 			}
 		}
 	}
