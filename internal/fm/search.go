@@ -20,7 +20,15 @@ type Search struct {
 
 // Ended says whether the search is over.
 func (s *Search) Ended() bool {
-	return s.First == s.End || s.At == s.Stop || s.At <= s.Enough && s.Len() <= int(s.Few)
+	// Why a search ended cannot be predicted, so this takes no branch.
+	rows, few := s.Len(), int(s.Few)
+	if s.At > s.Enough {
+		few = 0
+	}
+	if s.At == s.Stop {
+		rows = 0
+	}
+	return rows <= few
 }
 
 // inFlight is how many searches or walks take turns. It is enough to hide the

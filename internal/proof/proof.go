@@ -44,7 +44,7 @@ func (a *Account) Proved() int { return a.Disjoint(1) }
 func (a *Account) Disjoint(shortest int32) (pieces int) {
 	limit := a.Bases
 	for _, span := range a.Resolved {
-		if span.End <= limit && span.End-span.Start >= shortest {
+		if (limit-span.End)|(span.End-span.Start-shortest) >= 0 { // one test needs no branch
 			pieces, limit = pieces+1, span.Start
 		}
 	}
