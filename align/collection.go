@@ -1,9 +1,7 @@
 package align
 
 import (
-	"iter"
 	"math"
-	"math/bits"
 
 	"github.com/fmalign/fmalign/align/internal/extend"
 	"github.com/fmalign/fmalign/align/internal/hit"
@@ -11,30 +9,6 @@ import (
 	"github.com/fmalign/fmalign/internal/mem"
 	"github.com/fmalign/fmalign/internal/seed"
 )
-
-// A GenomeSet is some genomes of a collection, by their places in the index's list: genome g is bit g%64 of word g/64.
-type GenomeSet []uint64
-
-// Len returns how many genomes the set has.
-func (s GenomeSet) Len() (count int) {
-	for _, word := range s {
-		count += bits.OnesCount64(word)
-	}
-	return count
-}
-
-// All yields the genomes in order.
-func (s GenomeSet) All() iter.Seq[int] {
-	return func(yield func(int) bool) {
-		for i, word := range s {
-			for ; word != 0; word &= word - 1 {
-				if !yield(64*i + bits.TrailingZeros64(word)) {
-					return
-				}
-			}
-		}
-	}
-}
 
 // A projector stands between the extender and the judge when the index is a collection. The extender's
 // hits each stand for their copies in many genomes; the judge sees a view with those of one genome.

@@ -1,6 +1,11 @@
 package align
 
-import hts "github.com/biogo/hts/sam"
+import (
+	"iter"
+	"math/bits"
+
+	hts "github.com/biogo/hts/sam"
+)
 
 // A Result is what was found for one read.
 type Result struct {
@@ -54,4 +59,28 @@ type Alignment struct {
 	// Alternatives are the other places that were seen for the same part of the read, best
 	// first, with over 80% of its score. [Options.Alternatives] asks for them.
 	Alternatives []Alignment
+}
+
+// A GenomeSet is some genomes of a collection, by their places in the index's list: genome g is bit g%64 of word g/64.
+type GenomeSet []uint64
+
+// Len returns how many genomes the set has.
+func (s GenomeSet) Len() (count int) {
+	for _, word := range s {
+		count += bits.OnesCount64(word)
+	}
+	return count
+}
+
+// All yields the genomes in order.
+func (s GenomeSet) All() iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for i, word := range s {
+			for ; word != 0; word &= word - 1 {
+				if !yield(64*i + bits.TrailingZeros64(word)) {
+					return
+				}
+			}
+		}
+	}
 }

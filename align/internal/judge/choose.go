@@ -5,7 +5,8 @@
 //   - Choose takes the best hit of each read, or the likeliest pairing of two (pairings.go).
 //   - AppendWindows says where a mate is still worth seeking, and Settled whether more
 //     search could change anything (settle.go). Both go by the read's proof.Account, which
-//     tells how far behind the chosen hit every unseen one must be (read.go).
+//     tells how far behind the chosen hit every unseen one must be (read.go), and by
+//     the stretches in which another part of a split read may lie (parts.go).
 //
 // Once a template is settled, Decide lists its primary, the other parts of a split read and the
 // secondary hits (verdict.go), and those for the tag XA (alternatives.go). MAPQ is the share of the likelihood that lies in other places,

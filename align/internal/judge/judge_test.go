@@ -161,6 +161,48 @@ func TestAReadIsSettledByThePiecesThatItsHitMatches(t *testing.T) {
 	}
 }
 
+func TestNoPartIsSoughtInAdapter(t *testing.T) {
+	for _, c := range []struct {
+		name        string
+		first, mate hit.Hit
+		want        proof.Span
+	}{
+		{"the fragment ends with the hit", part(1000, dna.Forward, 0, 50), part(1000, dna.Reverse, 50, 100), proof.Span{}},
+		{"the same on the reverse strand", part(1000, dna.Reverse, 50, 100), part(1000, dna.Forward, 0, 50), proof.Span{}},
+		{"it goes on for 25 bases", part(1000, dna.Forward, 0, 50), part(1000, dna.Reverse, 25, 100), proof.Span{Start: 50, End: 75}},
+		{"it goes on past the read", part(1000, dna.Forward, 0, 50), backward(1300), proof.Span{Start: 50, End: 100}},
+		{"the mate starts in another part", part(1000, dna.Forward, 0, 50), part(1000, dna.Reverse, 0, 50), proof.Span{Start: 50, End: 100}},
+		{"the hit passes the mate's start", part(1000, dna.Forward, 0, 70), part(1000, dna.Reverse, 60, 100), proof.Span{Start: 70, End: 100}},
+		{"the mate lies elsewhere", part(1000, dna.Forward, 0, 50), part(9000, dna.Reverse, 50, 100), proof.Span{Start: 50, End: 100}},
+	} {
+		pair := []Read{searched(10, c.first), searched(10, c.mate)}
+		if newJudge(nil).Choose(pair); pair[0].Part != c.want || pair[0].Blank != (c.want.Len() > 0) {
+			t.Errorf("%s: a part is sought in %v, want %v", c.name, pair[0].Part, c.want)
+		}
+	}
+}
+
+func TestMatesRuleOutUnseenPairingsTogether(t *testing.T) {
+	for _, c := range []struct {
+		name             string
+		first, second    Read
+		leans, contested bool
+	}{
+		{"one pairing", searched(1, forward(1000)), searched(1, backward(1300)), true, false},
+		{"a close second", searched(1, forward(1000), forward(5000, 50)), searched(1, backward(1300), backward(5300)), true, true},
+		{"a distant second", searched(1, forward(1000), forward(5000, 50, 60)), searched(1, backward(1300), backward(5300)), true, false},
+		{"mates apart", searched(1, forward(1000)), searched(1, backward(9000)), false, false},
+	} {
+		j, pair, want := newJudge(nil), []Read{c.first, c.second}, int32(0)
+		if j.Choose(pair); c.leans {
+			want = pair[0].Unseen + pair[1].Unseen
+		}
+		if j.Settled(pair); pair[0].PairUnseen != want || pair[1].Contested != c.contested {
+			t.Errorf("%s: got %d and %v, want %d and %v", c.name, pair[0].PairUnseen, pair[1].Contested, want, c.contested)
+		}
+	}
+}
+
 func TestTheBoundAllowsForTheReferencesNs(t *testing.T) {
 	for _, c := range []struct {
 		runs []genome.Run

@@ -21,7 +21,7 @@ type Read struct {
 	Chosen int32
 	// Unseen is how much less likely than the chosen hit the unseen ones are, in phred units.
 	Unseen int32
-	// PairUnseen is the same for the chosen pairing, or 0 if the read cannot lean on its mate.
+	// PairUnseen is the same for the chosen pairing, as of the last call of Settled. It is 0 if the read cannot lean on its mate.
 	PairUnseen int32
 	// Part is the stretch of the read, as sequenced, of the least certain other part of a split read, and
 	// PartUnseen is its Unseen. With Blank, no such part is known yet, but one may lie there.
