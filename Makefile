@@ -5,7 +5,7 @@ PLATFORMS = linux-amd64 linux-arm64 darwin-amd64 darwin-arm64
 # Packages with assembly, and those whose results rest on it.
 TWINNED = ./align/... ./index/... ./internal/... ./sam/... ./seqio/...
 
-.PHONY: build example test test-arm64 test-workflow lint fuzz bench compare dist clean
+.PHONY: build example test test-arm64 test-workflow lint fuzz bench compare pgo dist clean
 
 build:
 	$(BUILD) -o bin/fmalign ./cmd/fmalign
@@ -48,6 +48,13 @@ bench:
 compare:
 	$(if $(BASE),,$(error name the commit to compare with, as in BASE=HEAD))
 	go run ./benchmarks -peers none -base '$(BASE)' $(BENCH)
+
+# Renews the profile that guides the compiler.
+pgo: build
+	for workload in pe150 rough pe75 malaria bee best50 guides edit100; do \
+		FMALIGN_CPU_PROFILE=$(CURDIR)/bin/$$workload.pprof go run ./benchmarks -peers none -fmalign bin/fmalign $$workload || exit; \
+	done
+	cd bin && go tool pprof -proto -output ../cmd/fmalign/default.pgo fmalign *.pprof
 
 dist: build
 	rm -rf dist

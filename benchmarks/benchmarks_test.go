@@ -133,8 +133,25 @@ func TestEveryWorkloadHasItsRecipes(t *testing.T) {
 			t.Errorf("%s: fmalign is not first", w.name)
 		}
 	}
-	if _, err := chooseWorkloads([]string{"bee", "wasp"}); err == nil {
+	if _, err := chooseWorkloads([]string{"bee", "wasp"}, ""); err == nil {
 		t.Error("an unknown workload was accepted")
+	}
+}
+
+func TestOwnReadsReplaceTheDefaultSet(t *testing.T) {
+	const reads = "../testdata/example/bee_1.fq.gz"
+	chosen, err := chooseWorkloads(nil, reads+","+reads)
+	if err != nil || len(chosen) != 1 {
+		t.Fatalf("got %v, %v", chosen, err)
+	}
+	want, _ := filepath.Abs(reads)
+	if path, err := (store{root: t.TempDir()}).file(chosen[0].reads[1]); err != nil || path != want {
+		t.Errorf("the second file is at %q, %v", path, err)
+	}
+	for _, list := range []string{reads, reads + ",missing.fq"} {
+		if _, err := chooseWorkloads(nil, list); err == nil {
+			t.Errorf("-reads %s was accepted", list)
+		}
 	}
 }
 

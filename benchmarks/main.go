@@ -18,8 +18,8 @@ import (
 )
 
 type options struct {
-	fmalign, base, peers, plot string
-	runs                       int
+	fmalign, base, peers, plot, reads string
+	runs                              int
 }
 
 func main() {
@@ -30,6 +30,7 @@ func main() {
 	flag.StringVar(&o.base, "base", "", "also race this git `revision` of fmalign, and compare the records of the two")
 	flag.StringVar(&o.peers, "peers", "", "comma-separated `names` of peers, or none (default: those on PATH, but for bowtie2, which is slow)")
 	flag.StringVar(&o.plot, "plot", "", "SVG `file` for the plot of ratios (default: ratios.svg in the data folder)")
+	flag.StringVar(&o.reads, "reads", "", "race on your own human pairs, in two comma-separated FASTQ `files`, as the workload \"own\"")
 	flag.IntVar(&o.runs, "runs", 1, "take the best time of `N` runs")
 	flag.Usage = usage
 	flag.Parse()
@@ -44,12 +45,12 @@ func usage() {
 	fmt.Fprint(os.Stderr, "\nData is kept in $FMALIGN_BENCH_DATA, or in benchmarks/data.\n",
 		"Each workload is in the set named beside it, and in the set \"all\".\n\n")
 	for _, w := range workloads {
-		fmt.Fprintf(os.Stderr, "  %-9s %-9s %s\n", w.name, w.set, w.about)
+		fmt.Fprintf(os.Stderr, "  %-10s %-9s %s\n", w.name, w.set, w.about)
 	}
 }
 
 func run(o options, names []string) error {
-	chosen, err := chooseWorkloads(names)
+	chosen, err := chooseWorkloads(names, o.reads)
 	if err != nil {
 		return err
 	}
@@ -76,8 +77,8 @@ func run(o options, names []string) error {
 	return os.WriteFile(path, []byte(plot), 0o644)
 }
 
-func chooseWorkloads(names []string) ([]workload, error) {
-	if len(names) == 0 {
+func chooseWorkloads(names []string, ownReads string) ([]workload, error) {
+	if len(names) == 0 && ownReads == "" {
 		names = []string{"default"}
 	}
 	for _, name := range names {
@@ -85,9 +86,29 @@ func chooseWorkloads(names []string) ([]workload, error) {
 			return nil, fmt.Errorf("no workload or set is called %q; -h lists them", name)
 		}
 	}
-	return slices.DeleteFunc(slices.Clone(workloads), func(w workload) bool {
-		return !slices.ContainsFunc(names, w.answersTo)
-	}), nil
+	chosen := slices.DeleteFunc(slices.Clone(workloads), func(w workload) bool { return !slices.ContainsFunc(names, w.answersTo) })
+	if ownReads == "" {
+		return chosen, nil
+	}
+	own, err := ownWorkload(ownReads)
+	return append(chosen, own), err
+}
+
+// ownWorkload races on reads that no package holds, such as real human ones.
+func ownWorkload(list string) (w workload, err error) {
+	w = workload{name: "own", about: list, reference: "hs133/ref.fa", reads: strings.Split(list, ","), entrants: allOnPairs}
+	if len(w.reads) != 2 {
+		return w, fmt.Errorf("-reads needs two files, with a comma between them, not %q", list)
+	}
+	for i, name := range w.reads {
+		if w.reads[i], err = filepath.Abs(name); err == nil {
+			_, err = os.Stat(name)
+		}
+		if err != nil {
+			return w, err
+		}
+	}
+	return w, nil
 }
 
 func newRacer(o options) (*racer, error) {

@@ -31,8 +31,11 @@ func openStore(root string) (store, error) {
 
 func (s store) path(name string) string { return filepath.Join(s.root, name) }
 
-// file is the path of FOLDER/FILE, made by the folder's recipe if need be.
+// file is the path of FOLDER/FILE, made by the folder's recipe if need be. An absolute path is the user's own file.
 func (s store) file(name string) (string, error) {
+	if filepath.IsAbs(name) {
+		return name, nil
+	}
 	folder, _, _ := strings.Cut(name, "/")
 	return s.path(name), s.ensure(folder, s.recipes[folder])
 }

@@ -34,6 +34,8 @@ var indexScripts = map[tool]string{
 	strobealign: `strobealign -t 1 -r 150 --create-index ref.fa`,
 }
 
+var collectionScript = indexScripts[fmalign] + " --collection --genome-per-record"
+
 // An entrant is one way to run a tool. fmalign's comes first in a workload.
 type entrant struct {
 	tool          tool
@@ -86,7 +88,7 @@ type workload struct {
 	variants string
 	// ownIndexes replace some of indexScripts.
 	ownIndexes map[tool]string
-	// unjudged says that the output is no SAM, and is not judged.
+	// unjudged says that the output is no SAM, or that the reads' origin is not in the reference.
 	unjudged bool
 	// damaged has the reads judged as ancient DNA is filtered.
 	damaged bool
@@ -139,7 +141,10 @@ var workloads = []workload{
 		}},
 	{name: "strains", set: "special", about: "indexing 100 strains of E. coli as a collection",
 		reference: "strains/ref.fa",
-		entrants:  append([]entrant{{fmalign, "fmalign", indexScripts[fmalign] + " --collection --genome-per-record"}}, indexers(ropebwt3)...)},
+		entrants:  append([]entrant{{fmalign, "fmalign", collectionScript}}, indexers(ropebwt3)...)},
+	{name: "isolate", set: "special", about: "the ecoli reads on those 100 strains",
+		reference: "strains/ref.fa", reads: paired("ecoli150"), unjudged: true,
+		ownIndexes: map[tool]string{fmalign: collectionScript}, entrants: []entrant{fmalignWith(""), minimap2Short}},
 
 	{name: "pe75", set: "accuracy", about: "100,000 human pairs of 2x75",
 		reference: "hs133/ref.fa", reads: paired("pe75"), entrants: againstBwaMem},
@@ -156,4 +161,7 @@ var workloads = []workload{
 		reference: "hs133/ref.fa", entrants: indexers(fmalign, minibwa, columba, bowtie, bwa)},
 	{name: "pe150-3g", set: "large", about: "the pe150 reads on a synthetic 3.1 Gbp reference; the peers need over 20 GB",
 		reference: "hs3g/ref.fa", reads: paired("pe150"), entrants: []entrant{fmalignWith(""), strobealign150, minimap2Short}},
+	{name: "compact-3g", set: "large", about: "the same, with a compact index",
+		reference: "hs3g/ref.fa", reads: paired("pe150"), ownIndexes: map[tool]string{fmalign: indexScripts[fmalign] + " --compact"},
+		entrants: []entrant{fmalignWith(""), strobealign150, minimap2Short}},
 }
