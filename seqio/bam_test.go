@@ -48,7 +48,7 @@ var unalignedSAM = unalignedHeader +
 	unaligned("b", 141, "CC II") + unaligned("b", 77, "GG II")
 
 const alignedSAM = "@SQ\tSN:c\tLN:1000\n" +
-	"a\t83\tc\t1\t60\t5M\t=\t9\t0\tAACGN\t12345\tNM:i:0\tRX:Z:AC\tMD:Z:5\n" +
+	"a\t83\tc\t1\t60\t5M\t=\t9\t0\tAACGN\t12345\tNM:i:0\tRX:Z:AC\tMD:Z:5\tXG:Z:GA\n" +
 	"a\t2129\tc\t99\t60\t3H2M\t=\t9\t0\tGN\t45\n" +
 	"a\t163\tc\t9\t60\t2M\t=\t1\t0\tTT\tII\n" +
 	"a\t385\tc\t50\t0\t2M\t=\t1\t0\t*\t*\n"

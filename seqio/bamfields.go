@@ -91,7 +91,7 @@ func checkTags(tags []byte, dropAlignment bool) ([]byte, error) {
 func describesAlignment(tag []byte) bool {
 	switch string(tag) {
 	case "AM", "AS", "CC", "CG", "CP", "H0", "H1", "H2", "HI", "IH", "MC", "MD", "MQ", "NH", "NM", "SA", "SM",
-		"UQ", "XA", "XS", "ZR", "ms":
+		"UQ", "XA", "XG", "XS", "ZR", "ms":
 		return true
 	}
 	return false

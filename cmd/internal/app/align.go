@@ -49,7 +49,7 @@ func alignCommand() *command {
 	a := newAlignArgs(true)
 	return &command{
 		name:     "align",
-		summary:  "align reads and write SAM or BAM",
+		summary:  "align reads and write SAM, BAM or PAF",
 		operands: "[REF] READS [MATES]",
 		description: `By default each read gets its best local alignment, with gaps and soft clips.
 With -v or -e the search is exhaustive, over the whole read. Reads are FASTQ,
@@ -90,7 +90,7 @@ func (a *alignArgs) recordOptions() option.List {
 		option.Switch("--no-header", &a.sam.NoHeader, "leave the header out"),
 		option.Switch("--sort", &a.sam.Sort, "sort by coordinate; a BAM file also gets its .bai or .csi"),
 		option.Switch("--mark-duplicates", &a.sam.MarkDuplicates, "with --sort, flag duplicates in each library, as samtools markdup does"),
-		option.Size("--sort-memory SIZE", &a.sam.SortMemory, "memory for sorting, as in 2G; the rest spills to disk"),
+		option.Size("--sort-memory SIZE", &a.sam.SortMemory, "memory for sorting, as in 2G; the rest spills to disk (default: 768M)"),
 		option.Text("--temp-dir DIR", &a.sam.TempDir, "spill to DIR (default: beside the output, or $TMPDIR)"),
 		option.Switch("--no-unal", &a.sam.NoUnmapped, "drop unmapped records"),
 		option.Switch("-C, --copy-comment", &a.sam.CopyComment, "copy each read's comment into its record"),
@@ -108,7 +108,7 @@ func (a *alignArgs) checkPasted(p *process) error {
 	mode, others := a.options.Given("-v", "-e", "--ancient"), a.options.Given("-Y", "-M", "-T", "-L", "-K")
 	switch o, own := &a.aligner, len(a.options.Given("-x", "-m", "-X", "--strata", "--best", "--un", "--sort")) > 0; {
 	case len(mode) > 0 && len(others) > 0:
-		return option.Errorf("%[1]s and %[2]s cannot be used together: %[1]s K asks for an exhaustive search with at most K errors. %[3]s", mode[0], others[0], advice)
+		return option.Errorf("%[1]s and %[2]s cannot be used together: %[1]s asks for an exhaustive search. %[3]s", mode[0], others[0], advice)
 	case own || a.sam.Dialect != sam.Native:
 	case len(mode) == 0 && o.Report >= shortestSeed && o.Report <= longestSeed:
 		p.console.Notef("-k %[1]d reports up to %[1]d hits for each read, and is no seed length. %s", o.Report, advice)

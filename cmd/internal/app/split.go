@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/biogo/hts/bgzf"
 
@@ -49,6 +50,9 @@ func (p *process) split(operands []string, threads int) error {
 	var compressors []*bgzf.Writer
 	var shards []*bufio.Writer
 	for _, name := range operands[1:] {
+		if !strings.HasSuffix(strings.ToLower(name), "gz") {
+			p.console.Warn(name + " will be compressed, though its name does not end in .gz")
+		}
 		file, err := p.outputs.Create(name)
 		if err != nil {
 			return err
