@@ -55,7 +55,10 @@ func KmerEntries(length int) int { return 1<<(2*length) + 1 }
 
 // Kmer returns the rows that start with a string of KmerLength codes, given
 // with the first in the highest bits.
-func (x *Index) Kmer(kmer int) Interval { return Interval{x.Kmers.At(kmer), x.Kmers.At(kmer + 1)} }
+func (x *Index) Kmer(kmer int) Interval {
+	first, end := x.Kmers.Pair(kmer)
+	return Interval{first, end}
+}
 
 // DeriveKmers computes the table for strings of a length from the sealed BWT.
 //

@@ -72,11 +72,10 @@ func (x *Index) wantKmersPortable(codes []byte, searches []Search) {
 }
 
 func (x *Index) readKmers(searches []Search) {
-	kmers, k := x.Kmers, int32(x.KmerLength)
+	k := int32(x.KmerLength)
 	for i := range searches {
 		if s := &searches[i]; s.At-s.Stop >= k {
-			s.First, s.End = kmers.Pair(s.First)
-			s.At -= k
+			s.Interval, s.At = x.Kmer(s.First), s.At-k
 		} else {
 			s.Interval = Interval{0, x.Rows}
 		}

@@ -51,6 +51,12 @@ VECTOR(hashSwapped<>, $const_swappedHash)
 	CMOVQHI R12, R11                      \
 	MOVQ    R10, SI
 
+// NEXT_TURN goes back for the lanes that are left, if any are.
+#define NEXT_TURN(turn) \
+	MOVQ SI, R10  \
+	CMPQ R10, R12 \
+	JB   turn
+
 // EACH repeats a loop for the rest of the turn.
 #define EACH(loop) \
 	ADDQ $32, SI \
@@ -223,9 +229,7 @@ prefetch:
 
 prefetched:
 	EACH(prefetch)
-	MOVQ SI, R10
-	CMPQ R10, R12
-	JB   turn
+	NEXT_TURN(turn)
 	VZEROUPPER
 	RET
 
@@ -303,9 +307,7 @@ prefetch:
 
 prefetched:
 	EACH(prefetch)
-	MOVQ SI, R10
-	CMPQ R10, R12
-	JB   turn
+	NEXT_TURN(turn)
 	VZEROUPPER
 	RET
 

@@ -106,11 +106,6 @@ func (l *Layout) SegmentAt(position int) int {
 	return first + sort.Search(last-first, func(i int) bool { return l.Segments[first+i].End > position })
 }
 
-func (l *Layout) anyRunIn(start, end int) bool {
-	first, _ := l.runs.bounds(start)
-	return first < len(l.Runs) && l.Runs[first].Start < end && len(l.RunsIn(start, end)) > 0
-}
-
 // RunsIn returns the runs that overlap the text from start up to end.
 func (l *Layout) RunsIn(start, end int) []Run {
 	first, last := l.runs.bounds(start)

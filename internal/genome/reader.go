@@ -90,7 +90,7 @@ func (r *Reader) Window(words []dna.Word, segment *Segment, start, length int) [
 // It is a short cut: where it returns no words, Window is needed.
 func (r *Reader) Packed(segment *Segment, start, length int) dna.Packed {
 	first, end := 2*(start>>6), 2*(start>>6+dna.WordsFor(length)+1)
-	if start < segment.Start || start+length > segment.End || end > len(r.Text) || r.Tiling != nil || r.anyRunIn(start, start+length) {
+	if start < segment.Start || start+length > segment.End || end > len(r.Text) || r.Tiling != nil || len(r.RunsIn(start, start+length)) > 0 {
 		return dna.Packed{}
 	}
 	return dna.Packed{Planes: r.Text[first:end], Shift: uint(start & 63)}

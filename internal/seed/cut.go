@@ -102,7 +102,8 @@ func (s *Seeder) Tile(tracks []dna.Track) {
 	s.cursor.Run(s.codes, s.searches, 0)
 	for i, o := range s.owners {
 		t, search := &s.Ledgers[o.track], &s.searches[i]
-		s.takePiece(t, proof.Span{Start: search.At - o.offset, End: search.Enough + t.Length - o.offset}, search.Interval)
+		end := search.Enough + t.Length // where aim started it
+		s.takePiece(t, proof.Span{Start: search.At - o.offset, End: end - o.offset}, search.Interval)
 	}
 }
 
