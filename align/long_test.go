@@ -1,6 +1,7 @@
 package align_test
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -31,8 +32,13 @@ func TestLongReadsLieWhereTheyCameFrom(t *testing.T) {
 		if a.Contig != 1 || max(a.Start-start, start-a.Start, a.End-start-length, start+length-a.End) > 50 || a.MapQ < 20 {
 			t.Errorf("trial %d: a read from %d to %d has MAPQ %d at %s", trial, start, start+length, a.MapQ, summary(result))
 		}
-		if clipped := strings.Contains(a.Cigar.String(), "S"); clipped && options.Mode == align.EndToEnd || result.Proved && a.Edits > 0 && a.Score < result.Bound {
-			t.Errorf("trial %d: proved %v, %v", trial, result.Proved, a.Cigar)
+		if options.Mode == align.EndToEnd && strings.Contains(a.Cigar.String(), "S") {
+			t.Errorf("trial %d: %v is clipped", trial, a.Cigar)
+		}
+		// Nothing is proved of a long read, unless it is perfect.
+		known := len(read) - strings.Count(read, "N")
+		if result.Bound < known || result.Proved != (netOf(a, options.Scoring) == known) {
+			t.Errorf("trial %d: proved %v with a bound of %d, at a score of %d of %d", trial, result.Proved, result.Bound, a.Score, known)
 		}
 	}
 }
@@ -69,5 +75,138 @@ func TestALongReadOnACollectionTakesItsOwnGenome(t *testing.T) {
 	result := c.align(align.DefaultOptions(), singles(testgenome.Mutate(rng, own[2000:14_000], 10, 5)))[0]
 	if a := result.Alignments[0]; a.Contig != 1 || a.MapQ != 60 || !slices.Equal(slices.Collect(result.Genomes.All()), []int{1, 3}) {
 		t.Errorf("MAPQ %d at %s, in %v", a.MapQ, summary(result), result.Genomes)
+	}
+}
+
+func TestOnlyAPerfectLongReadIsProved(t *testing.T) {
+	contig := testgenome.Random(rand.New(rand.NewPCG(4, 63)), 5000)
+	f := newFixture(t, index.BuildOptions{}, contig)
+	perfect := contig[1000:][:align.LongRead]
+	for name, read := range map[string]string{
+		"perfect":    perfect,
+		"a mismatch": withBasesChanged(perfect, 500),
+		"a deletion": contig[1000:1500] + contig[1501:2001],
+		"a clip":     withBasesChanged(perfect, 0, 1, 2),
+	} {
+		result := f.align(align.DefaultOptions(), singles(read))[0]
+		if result.Proved != (read == perfect) || result.Bound != len(read) || result.Radius != -1 {
+			t.Errorf("%s: proved %v, with a bound of %d and a radius of %d", name, result.Proved, result.Bound, result.Radius)
+		}
+	}
+	if short := f.align(align.DefaultOptions(), singles(perfect[1:]))[0]; short.Radius < 0 {
+		t.Errorf("a read of %d bases is taken for a long one", len(perfect)-1)
+	}
+}
+
+func TestALongReadsGapsAreLeftAligned(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 64))
+	// The flanks cannot go on with any of the repeats, so the leftmost place of a gap is where they start.
+	left, right := testgenome.Random(rng, 1499)+"T", "T"+testgenome.Random(rng, 1499)
+	for _, unit := range []string{"A", "CA", "GACCG"} {
+		f := newFixture(t, index.BuildOptions{}, left+strings.Repeat(unit, 10)+right)
+		n := len(unit)
+		for want, read := range map[string]string{
+			fmt.Sprintf("c0:0:1500M%dD%dM", n, 1500+9*n):  left + strings.Repeat(unit, 9) + right,
+			fmt.Sprintf("c0:0:1500M%dI%dM", n, 1500+10*n): left + strings.Repeat(unit, 11) + right,
+		} {
+			results := f.align(align.DefaultOptions(), singles(read, reverse(read)))
+			if summary(results[0]) != want || summary(results[1]) != "-"+want {
+				t.Errorf("got %s and %s, want %s", summary(results[0]), summary(results[1]), want)
+			}
+		}
+	}
+}
+
+func TestAShortPartOfALongReadIsFound(t *testing.T) {
+	rng := rand.New(rand.NewPCG(6, 65))
+	body, other := testgenome.Random(rng, 1200), testgenome.Random(rng, 60)
+	f := newFixture(t, index.BuildOptions{}, body, other)
+	// Wherever sparse seeds fall, most of these parts lie between two.
+	for length := 1100; length < 1200; length += 10 {
+		want := fmt.Sprintf("c0:%d:%dM60S c1:0:%dS60M", len(body)-length, length, length)
+		if got := summary(f.align(align.DefaultOptions(), singles(body[len(body)-length:]+other))[0]); got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
+
+func TestALongReadInAFrequentRepeatIsPlaced(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 66))
+	repeat := testgenome.Random(rng, 1200)
+	f := newFixture(t, index.BuildOptions{}, slices.Repeat([]string{repeat}, 40)...)
+	result := f.align(align.DefaultOptions(), singles(repeat))[0]
+	if len(result.Alignments) != 1 || result.Alignments[0].Score != len(repeat) || result.Alignments[0].MapQ != 0 {
+		t.Errorf("got %+v", result.Alignments)
+	}
+}
+
+func TestALongReadKeepsToTheStrandsThatAreSearched(t *testing.T) {
+	rng := rand.New(rand.NewPCG(8, 67))
+	read := testgenome.Random(rng, 1500)
+	f := newFixture(t, index.BuildOptions{}, read, reverse(withBasesChanged(read, 700)))
+	const forward, backward = "c0:0:1500M", "-c1:0:1500M"
+	for name, c := range map[string]struct {
+		options       align.Options
+		first, second string
+	}{
+		"both strands": {align.DefaultOptions(), forward, forward},
+		"no forward":   {with(func(o *align.Options) { o.NoForward = true }), backward, forward},
+		"no reverse":   {with(func(o *align.Options) { o.NoReverse = true }), forward, backward},
+	} {
+		// The strand that is left out is the first mate's, and the second faces it.
+		results := f.align(c.options, append(singles(read), pairs(read, read)...))
+		got := []string{summary(results[0]), summary(results[1]), summary(results[2])}
+		if want := []string{c.first, c.first, c.second}; !slices.Equal(got, want) {
+			t.Errorf("%s: got %q, want %q", name, got, want)
+		}
+	}
+}
+
+func TestALongReadIsSplitAtUnrelatedSequence(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 68))
+	left, right := testgenome.Random(rng, 2000), testgenome.Random(rng, 1500)
+	// No base of the one filler is in the other, so the parts end exactly.
+	f := newFixture(t, index.BuildOptions{}, left+strings.Repeat("A", 600)+right)
+	read := left + strings.Repeat("G", 600) + right
+	if got := summary(f.align(align.DefaultOptions(), singles(read))[0]); got != "c0:0:2000M2100S c0:2600:2600S1500M" {
+		t.Errorf("got %q", got)
+	}
+	whole := f.align(with(func(o *align.Options) { o.Mode = align.EndToEnd }), singles(read))[0]
+	if len(whole.Alignments) != 1 || whole.Alignments[0].Start != 0 || whole.Alignments[0].End != len(read) {
+		t.Errorf("end to end: got %q", summary(whole))
+	}
+}
+
+func TestALongReadsEndsAreClippedOnlyIfThatPays(t *testing.T) {
+	contig := testgenome.Random(rand.New(rand.NewPCG(10, 69)), 3000)
+	f := newFixture(t, index.BuildOptions{}, contig)
+	overhanging := contig[1500:] + strings.Repeat("N", 50)
+	endToEnd := with(func(o *align.Options) { o.Mode = align.EndToEnd })
+	for name, c := range map[string]struct {
+		options    align.Options
+		read, want string
+	}{
+		"a mismatch costs less than a clip": {align.DefaultOptions(), withBasesChanged(contig[500:2050], 1, 1548), "c0:500:1550M"},
+		"over the contig's end":             {align.DefaultOptions(), overhanging, "c0:1500:1500M50S"},
+		"over its end without clips":        {endToEnd, overhanging, "c0:1500:1500M50I"},
+	} {
+		if got := summary(f.align(c.options, singles(c.read))[0]); got != c.want {
+			t.Errorf("%s: got %q, want %q", name, got, c.want)
+		}
+	}
+}
+
+func TestAMateOfALongReadIsAlignedOnItsOwn(t *testing.T) {
+	contig := testgenome.Random(rand.New(rand.NewPCG(11, 70)), 3000)
+	f := newFixture(t, index.BuildOptions{}, contig)
+	options := with(func(o *align.Options) { o.MaxInsert = 2000 })
+	short, long := contig[100:250], reverse(contig[300:1500])
+	for _, mates := range [][]string{{short, long}, {long, short}} {
+		for i, result := range f.align(options, pairs(mates...)) {
+			want := map[string]string{short: "c0:100:150M", long: "-c0:300:1200M"}[mates[i]]
+			if summary(result) != want || result.Alignments[0].Flags&hts.ProperPair != 0 {
+				t.Errorf("got %+v, want %s and no proper pair", result.Alignments, want)
+			}
+		}
 	}
 }
