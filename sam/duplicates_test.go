@@ -3,6 +3,7 @@ package sam
 import (
 	"fmt"
 	"math/rand/v2"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -58,5 +59,68 @@ func TestDuplicatesStayWithinTheirLibrary(t *testing.T) {
 	got := string(f.output(t, Options{Sort: true, MarkDuplicates: true, HeaderLines: []string{"@RG\tID:a\tLB:1", "@RG\tID:b\tLB:2", "@RG\tID:c\tLB:1"}}))
 	if strings.Count(got, "\t1024\t") != 1 || !strings.Contains(got, "c\t1024\t") {
 		t.Errorf("got %s", got)
+	}
+}
+
+// marked returns the names of the records that are flagged as duplicates, in sorted order.
+func (f *fixture) marked(t *testing.T, o Options, batch int) string {
+	t.Helper()
+	o.Sort, o.MarkDuplicates, o.NoHeader = true, true, true
+	var out strings.Builder
+	_, err := f.writeTo(t, &out, o, batch)
+	must(t, err)
+	var names []string
+	for line := range strings.Lines(out.String()) {
+		fields := strings.Fields(line)
+		flags, err := strconv.Atoi(fields[1])
+		must(t, err)
+		if hts.Flags(flags)&hts.Duplicate != 0 {
+			names = append(names, fields[0])
+		}
+	}
+	return strings.Join(names, " ")
+}
+
+// addPair adds mates that face each other, always at the same places.
+func (f *fixture) addPair(name, first, second string) *fixture {
+	f.add(newRead(name, "ACGT", first, 1), newHit(0, 7, "4M", 0))
+	return f.add(newRead(name, "ACGT", second, 2), newHit(0, 70, "4M", hts.Reverse))
+}
+
+func TestWhichCopyStays(t *testing.T) {
+	failed := new(fixture).addPair("failed", "IIII", "IIII").addPair("a", "5555", "5555").addPair("b", "0000", "0000")
+	failed.add(newRead("failed", "ACGT", "IIII", 0), newHit(0, 7, "4M", 0))
+	for i := range failed.reads {
+		failed.reads[i].FailedQC = string(failed.reads[i].Name) == "failed"
+	}
+	others := hits(newHit(0, 7, "2M2S", 0), newHit(0, 20, "2S2M", hts.Supplementary), newHit(0, 40, "4M", hts.Secondary))
+	for name, c := range map[string]struct {
+		input *fixture
+		want  string
+	}{
+		"both mates' qualities count":  {new(fixture).addPair("a", "IIII", "0000").addPair("b", "????", "????"), "a a"},
+		"qualities below 15 do not":    {new(fixture).addPair("a", "////", "0///").addPair("b", "!!!!", "00!!"), "a a"},
+		"the first of equals":          {new(fixture).addPair("a", "IIII", "IIII").addPair("b", "IIII", "IIII"), "b b"},
+		"a read that failed QC is out": {failed, "b b"},
+		"a pair beats a better read":   {new(fixture).add(newRead("a", "ACGT", "IIII", 0), others...).addPair("b", "0000", "0000"), "a"},
+	} {
+		for _, batch := range []int{1, 100} {
+			if got := c.input.marked(t, Options{}, batch); got != c.want {
+				t.Errorf("%s: %q are marked, want %q", name, got, c.want)
+			}
+		}
+	}
+}
+
+func TestAPairOutranksOnlyReadsOfItsLibrary(t *testing.T) {
+	f := new(fixture).addPair("a", "IIII", "IIII")
+	for _, group := range []string{"b", "c"} {
+		f.add(newRead(group, "ACGT", "IIII", 0), newHit(0, 7, "4M", 0))
+	}
+	for i := range f.reads {
+		f.reads[i].Tags = fmt.Appendf(nil, "RGZ%s\x00", f.reads[i].Name)
+	}
+	if got := f.marked(t, Options{HeaderLines: []string{"@RG\tID:a\tLB:1", "@RG\tID:b\tLB:2", "@RG\tID:c\tLB:1"}}, 100); got != "c" {
+		t.Errorf("%q are marked", got)
 	}
 }
