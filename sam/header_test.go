@@ -52,6 +52,15 @@ func TestHeader(t *testing.T) {
 	}
 }
 
+func TestContigLinesKeepTheOrderOfTheIndex(t *testing.T) {
+	digest := headerOnly.contigs[0].MD5
+	f := &fixture{contigs: []index.Contig{{Name: "z", Length: 4, MD5: digest, Alt: true}, headerOnly.contigs[0]}}
+	want := unsortedLine + "@SQ\tSN:z\tLN:4\tAH:*" + digestField + "\n" + contigLine + programStart + "\n"
+	for _, lines := range [][]string{nil, {contigLine, "@SQ\tSN:z\tLN:4"}} {
+		sameLines(t, string(f.output(t, Options{HeaderLines: lines})), want)
+	}
+}
+
 func TestValidateRefuses(t *testing.T) {
 	for want, o := range map[string]Options{
 		"must start with @RG":   {ReadGroup: "@RG ID:x"},

@@ -32,6 +32,16 @@ func TestRecords(t *testing.T) {
 	repeat.results[0].TooManyHits = true
 	secondPair := newHit(2, 19, "4M", hts.Secondary)
 	secondPair.Mate, secondPair.HasRival, secondPair.RivalScore = 1, true, -3
+	splitMate := pair(hits(newHit(0, 9, "2M2S", 0), newHit(0, 49, "2S2M", hts.Supplementary), newHit(2, 9, "2S2M", hts.Supplementary)),
+		hits(newHit(0, 99, "4M", hts.Reverse)))
+	splitMate.results[1].Alignments[0].MapQ = 7
+	split.results[0].Bound = 3
+	properSecond := newHit(2, 19, "4M", hts.Secondary|hts.ProperPair)
+	properSecond.Mate = 1
+	converted := pair(hits(newHit(0, 9, "4M", 0)), nil)
+	listing := &converted.results[0].Alignments[0]
+	listing.Conversion, listing.Alternatives = align.GToA, hits(newHit(2, 19, "1S3M", hts.Reverse), newHit(0, 0, "4M", 0))
+	listing.Alternatives[1].Edits = 1
 
 	for name, c := range map[string]struct {
 		input   *fixture
@@ -57,14 +67,32 @@ func TestRecords(t *testing.T) {
 		"unmapped pair": {pair(nil, nil), Options{RadiusTag: true, HitTags: true, ReadGroup: `@RG\tID:g`}, `
 			p 77 * 0 0 * * 0 0 AACG /05I ms:i:160 ZR:i:-1 RG:Z:g
 			p 141 * 0 0 * * 0 0 TTGN IIII ms:i:75 ZR:i:-1 RG:Z:g`},
-		"split": {split, Options{HitTags: true, RadiusTag: true}, `
-			s 0 one 10 60 3M3S * 0 0 AACCGT ABCDEF NM:i:0 MD:Z:3 AS:i:3 NH:i:2 HI:i:1 SA:Z:two,100,-,1S2M3S,60,0; ZR:i:2
+		"split": {split, Options{HitTags: true, RadiusTag: true, BoundTag: true}, `
+			s 0 one 10 60 3M3S * 0 0 AACCGT ABCDEF NM:i:0 MD:Z:3 AS:i:3 NH:i:2 HI:i:1 SA:Z:two,100,-,1S2M3S,60,0; ZR:i:2 ZB:i:3
 			s 2064 two 100 60 1H2M3H * 0 0 CG ED NM:i:0 MD:Z:2 AS:i:2 NH:i:2 HI:i:1 SA:Z:one,10,+,3M3S,60,0;
 			s 256 one 50 60 3M3S * 0 0 AACCGT ABCDEF NM:i:0 MD:Z:3 AS:i:3 NH:i:2 HI:i:2`},
 		"split, soft and secondary": {split, Options{SoftClipSupplementary: true, SplitAsSecondary: true}, `
 			s 0 one 10 60 3M3S * 0 0 AACCGT ABCDEF NM:i:0 MD:Z:3 AS:i:3 SA:Z:two,100,-,1S2M3S,60,0;
 			s 272 two 100 60 1S2M3S * 0 0 ACGGTT FEDCBA NM:i:0 MD:Z:2 AS:i:2 SA:Z:one,10,+,3M3S,60,0;
 			s 256 one 50 60 3M3S * 0 0 AACCGT ABCDEF NM:i:0 MD:Z:3 AS:i:3`},
+		"split mate": {splitMate, Options{}, `
+			p 97 one 10 60 2M2S = 100 94 AACG /05I NM:i:0 MD:Z:2 AS:i:2 SA:Z:one,50,+,2S2M,60,0;two,10,+,2S2M,60,0; MC:Z:4M MQ:i:7 ms:i:160
+			p 2145 one 50 60 2H2M = 100 54 CG 5I NM:i:0 MD:Z:2 AS:i:2 SA:Z:one,10,+,2M2S,60,0;two,10,+,2S2M,60,0; MC:Z:4M MQ:i:7
+			p 2145 two 10 60 2H2M one 100 0 CG 5I NM:i:0 MD:Z:2 AS:i:2 SA:Z:one,10,+,2M2S,60,0;one,50,+,2S2M,60,0; MC:Z:4M MQ:i:7
+			p 145 one 100 7 4M = 10 -94 NCAA IIII NM:i:0 MD:Z:4 AS:i:4 MC:Z:2M2S MQ:i:60 ms:i:75`},
+		"one mate within the other": {pair(hits(newHit(0, 10, "1M3S", 0)), hits(newHit(0, 9, "4M", hts.Reverse))), Options{}, `
+			p 97 one 11 60 1M3S = 10 -4 AACG /05I NM:i:0 MD:Z:1 AS:i:1 MC:Z:4M MQ:i:60 ms:i:160
+			p 145 one 10 60 4M = 11 4 NCAA IIII NM:i:0 MD:Z:4 AS:i:4 MC:Z:1M3S MQ:i:60 ms:i:75`},
+		"conversion and other hits": {converted, Options{BoundTag: true}, `
+			p 73 one 10 60 4M = 10 0 AACG /05I NM:i:0 MD:Z:4 AS:i:4 XG:Z:GA XA:Z:two,-20,1S3M,0;one,+1,4M,1; ms:i:160 ZB:i:0
+			p 133 one 10 0 * = 10 0 TTGN IIII MC:Z:4M MQ:i:60 ms:i:75 ZB:i:0`},
+		"as bwa": {pair(hits(newHit(0, 9, "4M", 0), properSecond), hits(newHit(2, 9, "3M1S", 0), properSecond)), Options{Dialect: BWA}, `
+			p 65 one 10 60 4M two 10 0 AACG /05I NM:i:0 MD:Z:4 AS:i:4 XS:i:0 MC:Z:3M1S MQ:i:60 ms:i:160
+			p 321 two 20 60 4M = 10 -14 AACG /05I NM:i:0 MD:Z:4 AS:i:4 MC:Z:3M1S MQ:i:60
+			p 129 two 10 60 3M1S one 10 0 TTGN IIII NM:i:0 MD:Z:3 AS:i:3 XS:i:0 MC:Z:4M MQ:i:60 ms:i:75
+			p 385 two 20 60 4M one 10 0 TTGN IIII NM:i:0 MD:Z:4 AS:i:4 MC:Z:4M MQ:i:60`},
+		"mate dropped, as bowtie2": {halfMapped, Options{NoUnmapped: true, Dialect: Bowtie2}, `
+			p 153 two 10 60 4M = 10 0 NCAA IIII NM:i:0 MD:Z:4 AS:i:4 ms:i:75`},
 		"too many hits, failed QC, no qualities": {repeat, Options{}, `
 			r 516 * 0 0 * * 0 0 AC * YF:Z:too-many-hits`},
 		"empty": {new(fixture).add(seqio.Read{}), Options{}, `
@@ -184,6 +212,17 @@ func TestPAFCountsAlongTheReadAsGiven(t *testing.T) {
 	hit.Edits = 3
 	f := new(fixture).add(newRead("a", "ACGTACGTAC", "", 0), hit).add(newRead("unmapped", "A", "", 0))
 	sameLines(t, string(f.output(t, Options{Format: PAF})), "a\t10\t4\t9\t-\tbare\t500\t10\t17\t4\t7\t60\tNM:i:3\tAS:i:7\ttp:A:P\tcg:Z:3M2D2M\n")
+}
+
+func TestPAFNamesMatesAndSecondaryHits(t *testing.T) {
+	first := hits(newHit(1, 0, "2M2S", 0), newHit(1, 20, "2S2M", hts.Supplementary), newHit(1, 40, "4M", hts.Secondary))
+	const want = `p/1 4 0 2 + bare 500 0 2 2 2 60 NM:i:0 AS:i:2 tp:A:P cg:Z:2M
+p/1 4 2 4 + bare 500 20 22 2 2 60 NM:i:0 AS:i:2 tp:A:P cg:Z:2M
+p/1 4 0 4 + bare 500 40 44 4 4 60 NM:i:0 AS:i:4 tp:A:S cg:Z:4M
+p/2 4 0 4 + bare 500 60 64 4 4 60 NM:i:0 AS:i:4 tp:A:P cg:Z:4M
+`
+	got := pair(first, hits(newHit(1, 60, "4M", 0))).output(t, Options{Format: PAF})
+	sameLines(t, string(got), strings.ReplaceAll(want, " ", "\t"))
 }
 
 func TestAppendInt(t *testing.T) {

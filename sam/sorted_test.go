@@ -12,6 +12,8 @@ import (
 	"testing"
 
 	hts "github.com/biogo/hts/sam"
+
+	"github.com/fmalign/fmalign/internal/testgenome"
 )
 
 func gunzip(t *testing.T, compressed []byte) []byte {
@@ -44,6 +46,20 @@ func TestSortedBytesDependOnlyOnTheRecords(t *testing.T) {
 				t.Errorf("format %d differs with %+v", format, c)
 			}
 		}
+	}
+}
+
+func TestASmallSortedFileIsCompressedMoreTightly(t *testing.T) {
+	// The records are in order already, so only the compression differs.
+	f, rng := new(fixture), rand.New(rand.NewPCG(7, 8))
+	contig := testgenome.Random(rng, 10_100)
+	for start := 0; start < 10_000; start += 5 {
+		quality := strings.NewReplacer("A", "F", "C", "F", "G", ":", "T", ",").Replace(testgenome.Random(rng, 100))
+		f.add(newRead(fmt.Sprint("read", start), contig[start:start+100], quality, 0), newHit(0, start, "100M", 0))
+	}
+	fast, tight := len(f.output(t, Options{Format: BAM})), len(f.output(t, Options{Format: BAM, Sort: true}))
+	if tight > fast*99/100 {
+		t.Errorf("it has %d bytes sorted, and %d unsorted", tight, fast)
 	}
 }
 
