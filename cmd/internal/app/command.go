@@ -58,20 +58,12 @@ func (p *process) dispatch() error {
 		}
 		args = []string{args[1], "--help"}
 	}
-	at := slices.Index(namesOf(all), args[0])
-	if at < 0 {
+	if app.Command(args[0]) == nil {
 		return unknownCommand(all, args[0])
 	}
-	c := all[at]
-	if args = args[1:]; c.prepare != nil {
-		args = c.prepare(args)
-	}
-	normal, err := c.options.Normalize(args, c.habits)
-	if err == nil {
-		err = app.RunContext(p.ctx, append([]string{app.Name, c.name}, normal...))
-	}
+	err := app.RunContext(p.ctx, append([]string{app.Name}, args...))
 	if option.IsUsageError(err) {
-		return fmt.Errorf("%w\nRun \"fmalign help %s\" for its usage.", err, c.name) //nolint:revive,staticcheck // a last word to the user
+		return fmt.Errorf("%w\nRun \"fmalign help %s\" for its usage.", err, args[0]) //nolint:revive,staticcheck // a last word to the user
 	}
 	return err
 }
@@ -103,25 +95,32 @@ func (p *process) bind(c *command) *cli.Command {
 		option.Switch(spell("-q", "--quiet"), &quiet, "print only warnings and errors on stderr"),
 		option.Switch(spell("-h", "--help"), &help, "show this help"))
 	bound := &cli.Command{
-		Name:         c.name,
-		Usage:        c.summary,
-		ArgsUsage:    c.operands,
-		Description:  c.description,
-		UsageText:    strings.Join(c.examples, "\n"),
-		HideHelp:     true,
-		OnUsageError: func(_ *cli.Context, err error, _ bool) error { return c.options.Explain(err) },
+		Name:            c.name,
+		Usage:           c.summary,
+		ArgsUsage:       c.operands,
+		Description:     c.description,
+		UsageText:       strings.Join(c.examples, "\n"),
+		HideHelp:        true,
+		SkipFlagParsing: true,
 	}
 	for _, o := range c.options {
 		bound.Flags = append(bound.Flags, o)
 	}
-	bound.Action = func(parsed *cli.Context) error {
-		if help {
-			return p.printHelp(commandHelp, bound)
+	bound.Action = func(invoked *cli.Context) error {
+		args := invoked.Args().Slice()
+		if c.prepare != nil {
+			args = c.prepare(args)
 		}
-		if quiet {
+		operands, err := c.options.Parse(args, c.habits)
+		switch {
+		case err != nil:
+			return err
+		case help:
+			return p.printHelp(commandHelp, bound)
+		case quiet:
 			p.console.Silence()
 		}
-		return p.execute(c, parsed.Args().Slice())
+		return p.execute(c, operands)
 	}
 	return bound
 }

@@ -1,5 +1,5 @@
-// Package option declares command-line options for urfave/cli and rewrites a
-// command line, as users type it, into the one form that library reads safely.
+// Package option declares command-line options, parses them as users type them,
+// and describes them to urfave/cli for the help and the manual page.
 package option
 
 import (
@@ -38,7 +38,6 @@ type Option struct {
 	// values has each different one that the command line held.
 	values           []string
 	repeats, ignored bool
-	refusal          error
 }
 
 // Func declares an option that passes each of its values to set. The spelling
@@ -110,25 +109,14 @@ func (o *Option) String() string {
 	return strings.TrimSpace(strings.Join(o.Spellings(), ", ") + " " + o.Value)
 }
 
-// Names gives only the long name, since [List.Normalize] leaves no other.
+// Names gives the long name, without its dashes.
 func (o *Option) Names() []string { return []string{strings.TrimPrefix(o.Long, "--")} }
 
 // IsSet reports whether the command line held the option.
 func (o *Option) IsSet() bool { return len(o.values) > 0 }
 
-// Apply registers the option with the parser.
-func (o *Option) Apply(flags *flag.FlagSet) error {
-	flags.Func(o.Names()[0], o.Usage, func(value string) error {
-		if !slices.Contains(o.values, value) {
-			o.values = append(o.values, value)
-		}
-		if err := o.set(value); err != nil {
-			o.refusal = Errorf("%s %q: %w", o.Spellings()[0], value, err)
-		}
-		return o.refusal
-	})
-	return nil
-}
+// Apply has nothing to register, since [List.Parse] sets the option.
+func (*Option) Apply(*flag.FlagSet) error { return nil }
 
 // A List holds the options of one command.
 type List []*Option
@@ -170,15 +158,4 @@ func (l List) Exclusive(groups ...[]string) error {
 		}
 	}
 	return nil
-}
-
-// Explain turns the parser's error into a [UsageError] that spells the option
-// as users do.
-func (l List) Explain(parseError error) error {
-	for _, o := range l {
-		if o.refusal != nil {
-			return o.refusal
-		}
-	}
-	return UsageError{parseError}
 }

@@ -1,8 +1,6 @@
 package option
 
 import (
-	"flag"
-	"io"
 	"os"
 	"reflect"
 	"strings"
@@ -30,22 +28,9 @@ func parse(line string) (settings, List, error) {
 		Size("--memory SIZE", &s.memory, ""),
 		Choice("--side SIDE", &s.side, map[string]int{"left": 1, "right": 2}, ""),
 	}
-	args, err := options.Normalize(strings.Fields(line), map[string]string{"-S": "use -o"})
-	if err != nil {
-		return s, options, err
-	}
-	flags := flag.NewFlagSet("test", flag.ContinueOnError)
-	flags.SetOutput(io.Discard)
-	for _, o := range options {
-		if err := o.Apply(flags); err != nil {
-			return s, options, err
-		}
-	}
-	if err := flags.Parse(args); err != nil {
-		return s, options, options.Explain(err)
-	}
-	s.operands = append(s.operands, flags.Args()...)
-	return s, options, nil
+	operands, err := options.Parse(strings.Fields(line), map[string]string{"-S": "use -o"})
+	s.operands = operands
+	return s, options, err
 }
 
 func TestSpellingsAndPlaces(t *testing.T) {
@@ -84,6 +69,8 @@ func TestRefusals(t *testing.T) {
 		"-o --all":     "-o needs a value",
 		"-t x":         `-t "x": want a whole number from 1 to 64`,
 		"-t 0":         "from 1 to 64",
+		"-t x --zebra": "unknown option --zebra",
+		"-t x -5 y":    `-t "x"`,
 		"-t 0x10":      "from 1 to 64",
 		"--output=":    "empty",
 		"--all=false":  "--all takes no value",

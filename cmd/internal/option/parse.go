@@ -2,20 +2,19 @@ package option
 
 import (
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/xrash/smetrics"
 )
 
-// Normalize rewrites args as "--long=value ... -- operands ...". Left alone,
+// Parse sets the options that args hold, and returns the operands. Left to itself,
 // urfave/cli takes an option after a file for a file, and refuses "-t4".
 //
 // Habits maps the spelling of another program's option to advice.
-func (l List) Normalize(args []string, habits map[string]string) ([]string, error) {
+func (l List) Parse(args []string, habits map[string]string) (operands []string, err error) {
 	s := scanner{options: l, habits: habits, rest: args}
-	operands := []string{"--"}
 	for len(s.rest) > 0 {
-		var err error
 		switch arg := s.take(); {
 		case arg == "--":
 			operands, s.rest = append(operands, s.rest...), nil
@@ -30,14 +29,14 @@ func (l List) Normalize(args []string, habits map[string]string) ([]string, erro
 			return nil, err
 		}
 	}
-	return append(s.normal, operands...), nil
+	return operands, s.refusal
 }
 
 type scanner struct {
 	options List
 	habits  map[string]string
 	rest    []string // arguments not yet read
-	normal  []string // options rewritten so far
+	refusal error    // of the first bad value, which waits: a misspelled option may be its cause
 }
 
 func (s *scanner) take() string {
@@ -77,7 +76,7 @@ func (s *scanner) bundle(arg string) error {
 		if o.numberHint != "" && s.numberFollows(tail) {
 			return Errorf("%s takes no number: %s", name, o.numberHint)
 		}
-		s.normal = append(s.normal, o.Long+"=")
+		s.set(o, "")
 	}
 	return nil
 }
@@ -90,8 +89,17 @@ func (s *scanner) accept(o *Option, name, value string, attached bool) error {
 		}
 		value = s.take()
 	}
-	s.normal = append(s.normal, o.Long+"="+value)
+	s.set(o, value)
 	return nil
+}
+
+func (s *scanner) set(o *Option, value string) {
+	if !slices.Contains(o.values, value) {
+		o.values = append(o.values, value)
+	}
+	if err := o.set(value); err != nil && s.refusal == nil {
+		s.refusal = Errorf("%s %q: %w", o.Spellings()[0], value, err)
+	}
 }
 
 func (s *scanner) numberFollows(tail string) bool {
