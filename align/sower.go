@@ -28,7 +28,7 @@ func (s *sower) sowQuickly(reads []judge.Read, listed []int32) {
 	for _, track := range s.tracks {
 		t := &s.Ledgers[track]
 		t.Cutting = seed.Cutting{Next: int32(t.Len()), Left: schedule.SettlingPieces, Length: s.pieceLength(t), Few: schedule.Quick.few}
-		if s.Text.Tiling != nil { // there a shorter piece also has a row for each variant beside it
+		if s.Text.Phrases != nil { // there a shorter piece also has a row for each variant beside it
 			t.Length = max(t.Length, min(s.Text.LongestPiece(), t.Next/schedule.CollectionPieces))
 		}
 	}
@@ -79,7 +79,7 @@ func (s *sower) suits(st *stage, r *judge.Read) bool { return s.suitsWhole(st, r
 
 // suitsWhole says whether a stage can help the primary. Tiling helps a read with many errors, the other stages one in a repeat.
 func (s *sower) suitsWhole(st *stage, r *judge.Read) bool {
-	if st.tiled && s.Text.Tiling != nil && r.Noisy(&s.scoring) { // its place may be sure, but not its genome
+	if st.tiled && s.Text.Phrases != nil && r.Noisy(&s.scoring) { // its place may be sure, but not its genome
 		return true
 	}
 	if r.OnlyAlts {

@@ -105,8 +105,8 @@ type Genome struct {
 
 // Genomes returns a new list of a collection's genomes, in order. It is empty for any other index.
 func (x *Index) Genomes() (genomes []Genome) {
-	if tiling := x.genome().Tiling; tiling != nil {
-		for _, member := range tiling.Members {
+	if phrases := x.genome().Phrases; phrases != nil {
+		for _, member := range phrases.Members {
 			genomes = append(genomes, Genome(member))
 		}
 	}

@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	// BucketShift is the log of a bucket's length: the core is divided into buckets, and tiles are cut at their borders.
+	// BucketShift is the log of a bucket's length: the core is divided into buckets, and phrases are cut at their borders.
 	BucketShift = 10
 	bucketBases = 1 << BucketShift
 	// Surround is how far to each side the copies of one group are alike.
@@ -21,14 +21,14 @@ const (
 	directoryShift = 11
 )
 
-// Copies turns a tiling around: for each bucket of the core it lists the places of the text that copy
+// Copies turns a parse around: for each bucket of the core it lists the places of the text that copy
 // from it. They are in groups that are alike, so that a read need be compared with only one of each.
 type Copies struct {
 	// buckets has two words for each bucket, and one more: its first group and its first copy.
 	buckets []uint64
 	groups  []Group
 	copies  []Copy
-	// directory has the tile of every 2^directoryShift-th text position.
+	// directory has the phrase of every 2^directoryShift-th text position.
 	directory packed.Ints
 }
 
@@ -121,11 +121,11 @@ func (c *Copies) Bucket(position int) (groups []Group, copies []Copy) {
 // EachBucket calls visit for each of some positions of a collection's core, and asks for its bucket's groups before.
 func (r *Reader) EachBucket(positions []int, visit func(i int)) {
 	for _, position := range positions {
-		r.burst.Add(unsafe.Pointer(&r.Tiling.buckets[0]), uintptr(position>>BucketShift*16))
+		r.burst.Add(unsafe.Pointer(&r.Phrases.buckets[0]), uintptr(position>>BucketShift*16))
 	}
 	for i := range len(positions) + 2 {
 		if i < len(positions) {
-			groups, _ := r.Tiling.Bucket(positions[i])
+			groups, _ := r.Phrases.Bucket(positions[i])
 			r.burst.Add(unsafe.Pointer(&r.Text[0]), uintptr(positions[i]>>6*16))
 			for k := 0; k < min(len(groups), 128); k += 8 {
 				r.burst.Add(unsafe.Pointer(&groups[k]), 0)
@@ -143,85 +143,85 @@ func Shift(position, within int) int { return position - within&^(bucketBases-1)
 
 const copiesHeader = 2 // the numbers of groups and of copies
 
-func (t *Tiling) carveCopies(words []uint64, layout *Layout, groups, copies int) (used int) {
-	c := carver{words, copiesHeader}
-	t.directory = c.ints(layout.End()>>directoryShift+1, t.tiles)
-	t.buckets, t.groups = c.take(2*(t.coreBases>>BucketShift+2)), mem.Cast[Group](c.take(groups))
-	t.copies = mem.Cast[Copy](c.take(copies))
-	return c.used
+func (p *Phrases) sliceCopies(words []uint64, layout *Layout, groups, copies int) (used int) {
+	s := slicer{words, copiesHeader}
+	p.directory = s.ints(layout.End()>>directoryShift+1, p.count)
+	p.buckets, p.groups = s.take(2*(p.coreBases>>BucketShift+2)), mem.Cast[Group](s.take(groups))
+	p.copies = mem.Cast[Copy](s.take(copies))
+	return s.used
 }
 
-// AttachCopies completes a tiling with the words that DeriveCopies made.
-func (t *Tiling) AttachCopies(words []uint64, layout *Layout) error {
-	if len(words) < copiesHeader || max(words[0], words[1]) > uint64(layout.End()) || t.carveCopies(words, layout, int(words[0]), int(words[1])) != len(words) {
-		return errTiling
+// AttachCopies completes a parse with the words that DeriveCopies made.
+func (p *Phrases) AttachCopies(words []uint64, layout *Layout) error {
+	if len(words) < copiesHeader || max(words[0], words[1]) > uint64(layout.End()) || p.sliceCopies(words, layout, int(words[0]), int(words[1])) != len(words) {
+		return errPhrases
 	}
-	t.CopyWords = words
+	p.CopyWords = words
 	return nil
 }
 
-// A cutting is the part of a tile that lies in one bucket.
-type cutting struct {
+// A fragment is the part of a phrase that lies in one bucket.
+type fragment struct {
 	// likeness is a hash of its text with the Surround.
 	likeness uint64
 	shape    Group
 	start    int
 }
 
-// CuttingBytes returns about what DeriveCopies needs for so many tiles of a text of so many bases.
-func CuttingBytes(tiles, bases int) int { return (24 + 12) * (tiles + bases/bucketBases) }
+// FragmentBytes returns about what DeriveCopies needs for so many phrases of a text of so many bases.
+func FragmentBytes(phrases, bases int) int { return (24 + 12) * (phrases + bases/bucketBases) }
 
-// DeriveCopies computes a collection's Copies from its tiles, which it checks.
+// DeriveCopies computes a collection's Copies from its phrases, which it checks.
 func (g *Genome) DeriveCopies(ctx context.Context, threads int) (err error) {
-	t := g.Tiling
+	p := g.Phrases
 	var scratch mem.Arena
 	defer scratch.Free()
-	if t.directory, err = g.deriveDirectory(&scratch); err != nil {
+	if p.directory, err = g.deriveDirectory(&scratch); err != nil {
 		return err
 	}
-	firsts := make([]int, t.coreBases>>BucketShift+3)
-	t.eachCutting(func(source, _, _ int) { firsts[source>>BucketShift+2]++ })
+	firsts := make([]int, p.coreBases>>BucketShift+3)
+	p.eachFragment(func(source, _, _ int) { firsts[source>>BucketShift+2]++ })
 	for i := 1; i < len(firsts); i++ {
 		firsts[i] += firsts[i-1]
 	}
-	cuttings := make([]cutting, firsts[len(firsts)-1])
-	t.eachCutting(func(source, start, length int) {
+	fragments := make([]fragment, firsts[len(firsts)-1])
+	p.eachFragment(func(source, start, length int) {
 		next, offset := &firsts[source>>BucketShift+1], source&(bucketBases-1)
-		cuttings[*next] = cutting{shape: newGroup(offset, offset+length, 0, 0), start: start}
+		fragments[*next] = fragment{shape: newGroup(offset, offset+length, 0, 0), start: start}
 		*next++
 	})
-	describers := make([]describer, threads)
+	classifiers := make([]classifier, threads)
 	err = parallel.For(ctx, threads, len(firsts)-2, func(worker, bucket int) error {
-		describers[worker].sortBucket(g, bucket<<BucketShift, cuttings[firsts[bucket]:firsts[bucket+1]])
+		classifiers[worker].sortBucket(g, bucket<<BucketShift, fragments[firsts[bucket]:firsts[bucket+1]])
 		return nil
 	})
 	if err != nil {
 		return err
 	}
-	return g.storeCopies(cuttings, firsts[:len(firsts)-1])
+	return g.storeCopies(fragments, firsts[:len(firsts)-1])
 }
 
 func (g *Genome) deriveDirectory(arena *mem.Arena) (packed.Ints, error) {
-	t := g.Tiling
-	directory, err := packed.Make(arena, g.End()>>directoryShift+1, packed.WidthFor(t.tiles))
-	if err != nil || t.tiles == 0 || len(g.Segments) > MostSegments || t.start(0) != 0 || t.start(t.tiles) != g.End() {
-		return directory, cmp.Or(err, errTiling)
+	p := g.Phrases
+	directory, err := packed.Make(arena, g.End()>>directoryShift+1, packed.WidthFor(p.count))
+	if err != nil || p.count == 0 || len(g.Segments) > MostSegments || p.start(0) != 0 || p.start(p.count) != g.End() {
+		return directory, cmp.Or(err, errPhrases)
 	}
-	for tile, cell := 0, 0; tile < t.tiles; tile++ {
-		start, end := t.start(tile), t.start(tile+1)
-		if start >= end || end > g.End() || end > g.Segments[g.SegmentAt(start)].End || t.source(tile)+end-start > t.coreBases {
-			return directory, errTiling
+	for phrase, cell := 0, 0; phrase < p.count; phrase++ {
+		start, end := p.start(phrase), p.start(phrase+1)
+		if start >= end || end > g.End() || end > g.Segments[g.SegmentAt(start)].End || p.source(phrase)+end-start > p.coreBases {
+			return directory, errPhrases
 		}
 		for ; cell<<directoryShift < end; cell++ {
-			directory.Fill(cell, tile)
+			directory.Fill(cell, phrase)
 		}
 	}
 	return directory, nil
 }
 
-func (t *Tiling) eachCutting(visit func(source, start, length int)) {
-	for tile := range t.tiles {
-		for start, end, source := t.start(tile), t.start(tile+1), t.source(tile); start < end; {
+func (p *Phrases) eachFragment(visit func(source, start, length int)) {
+	for phrase := range p.count {
+		for start, end, source := p.start(phrase), p.start(phrase+1), p.source(phrase); start < end; {
 			length := min(end-start, bucketBases-source&(bucketBases-1))
 			visit(source, start, length)
 			start, source = start+length, source+length
@@ -229,31 +229,31 @@ func (t *Tiling) eachCutting(visit func(source, start, length int)) {
 	}
 }
 
-// A describer compares cuttings with the core.
-type describer struct {
+// A classifier compares fragments with the core.
+type classifier struct {
 	reader       *Reader
 	window, core []dna.Word
 	differences  dna.Mask
 	starts       []int
 }
 
-// sortBucket describes the cuttings of the bucket that starts at origin, and puts like ones together.
-func (d *describer) sortBucket(g *Genome, origin int, cuttings []cutting) {
-	if d.reader == nil {
-		d.reader = NewReader(g, 0)
+// sortBucket describes the fragments of the bucket that starts at origin, and puts like ones together.
+func (k *classifier) sortBucket(g *Genome, origin int, fragments []fragment) {
+	if k.reader == nil {
+		k.reader = NewReader(g, 0)
 	}
-	for some := range slices.Chunk(cuttings, 64) {
-		d.starts = d.starts[:0]
+	for some := range slices.Chunk(fragments, 64) {
+		k.starts = k.starts[:0]
 		for _, c := range some {
-			d.starts = append(d.starts, c.start-Surround)
+			k.starts = append(k.starts, c.start-Surround)
 		}
-		d.reader.WantAll(d.starts, bucketBases+2*Surround)
+		k.reader.WantAll(k.starts, bucketBases+2*Surround)
 		for i := range some {
-			d.describe(origin, &some[i])
+			k.describe(origin, &some[i])
 		}
 	}
 	// Those that start together come longest first, so that the groups which hold a read tend to be neighbours.
-	slices.SortFunc(cuttings, func(a, b cutting) int {
+	slices.SortFunc(fragments, func(a, b fragment) int {
 		if a.shape != b.shape {
 			return cmp.Or(a.shape.Start()-b.shape.Start(), b.shape.End()-a.shape.End(), cmp.Compare(a.shape, b.shape))
 		}
@@ -261,29 +261,29 @@ func (d *describer) sortBucket(g *Genome, origin int, cuttings []cutting) {
 	})
 }
 
-func (d *describer) describe(origin int, c *cutting) {
+func (k *classifier) describe(origin int, c *fragment) {
 	start, end := c.shape.Start(), c.shape.End()
 	length := end - start + 2*Surround
-	d.window = d.reader.Window(d.window, &d.reader.Segments[d.reader.SegmentAt(c.start)], c.start-Surround, length)
-	d.core, d.differences = d.reader.Core(d.core, origin+start-Surround, length), d.differences[:0]
-	for i, word := range d.window {
-		d.differences = append(d.differences, (word.Low^d.core[i].Low)|(word.High^d.core[i].High)|word.Void)
+	k.window = k.reader.Window(k.window, &k.reader.Segments[k.reader.SegmentAt(c.start)], c.start-Surround, length)
+	k.core, k.differences = k.reader.Core(k.core, origin+start-Surround, length), k.differences[:0]
+	for i, word := range k.window {
+		k.differences = append(k.differences, (word.Low^k.core[i].Low)|(word.High^k.core[i].High)|word.Void)
 	}
-	before := Surround - d.differences.CleanFrom(0, Surround)
-	after := d.differences.Next(Surround, length) - (length - Surround)
+	before := Surround - k.differences.CleanFrom(0, Surround)
+	after := k.differences.Next(Surround, length) - (length - Surround)
 	if after < 0 {
 		before, after = impure, 0
 	}
-	c.shape, c.likeness = newGroup(start, end, before, after), dna.Hash(d.window, length)
+	c.shape, c.likeness = newGroup(start, end, before, after), dna.Hash(k.window, length)
 }
 
-func (g *Genome) storeCopies(cuttings []cutting, firsts []int) error {
-	t := g.Tiling
+func (g *Genome) storeCopies(fragments []fragment, firsts []int) error {
+	p := g.Phrases
 	eachGroup := func(visit func(bucket, first, end int)) {
 		for bucket := range len(firsts) - 1 {
 			for first := firsts[bucket]; first < firsts[bucket+1]; {
-				c, end := &cuttings[first], first+1
-				for end < min(firsts[bucket+1], first+mostInGroup) && cuttings[end].shape == c.shape && cuttings[end].likeness == c.likeness {
+				c, end := &fragments[first], first+1
+				for end < min(firsts[bucket+1], first+mostInGroup) && fragments[end].shape == c.shape && fragments[end].likeness == c.likeness {
 					end++
 				}
 				visit(bucket, first, end)
@@ -291,42 +291,42 @@ func (g *Genome) storeCopies(cuttings []cutting, firsts []int) error {
 			}
 		}
 	}
-	groups, directory := 0, t.directory
+	groups, directory := 0, p.directory
 	eachGroup(func(int, int, int) { groups++ })
-	words, err := mem.Make[uint64](&g.Memory, t.carveCopies(nil, &g.Layout, groups, len(cuttings)))
+	words, err := mem.Make[uint64](&g.Memory, p.sliceCopies(nil, &g.Layout, groups, len(fragments)))
 	if err != nil {
 		return err
 	}
-	words[0], words[1] = uint64(groups), uint64(len(cuttings))
-	if err := t.AttachCopies(words, &g.Layout); err != nil {
+	words[0], words[1] = uint64(groups), uint64(len(fragments))
+	if err := p.AttachCopies(words, &g.Layout); err != nil {
 		return err
 	}
-	copy(t.directory.Words, directory.Words)
+	copy(p.directory.Words, directory.Words)
 	groups = 0
 	eachGroup(func(bucket, first, end int) {
-		t.groups[groups] = cuttings[first].shape | Group(end-first)<<38
+		p.groups[groups] = fragments[first].shape | Group(end-first)<<38
 		groups++
-		t.buckets[2*bucket+2] = uint64(groups)
+		p.buckets[2*bucket+2] = uint64(groups)
 	})
 	for bucket := 1; bucket < len(firsts); bucket++ {
-		t.buckets[2*bucket], t.buckets[2*bucket+1] = max(t.buckets[2*bucket], t.buckets[2*bucket-2]), uint64(firsts[bucket])
+		p.buckets[2*bucket], p.buckets[2*bucket+1] = max(p.buckets[2*bucket], p.buckets[2*bucket-2]), uint64(firsts[bucket])
 	}
-	for i, c := range cuttings {
-		t.copies[i] = NewCopy(c.start-c.shape.Start()+bucketBases, g.SegmentAt(c.start))
+	for i, c := range fragments {
+		p.copies[i] = NewCopy(c.start-c.shape.Start()+bucketBases, g.SegmentAt(c.start))
 	}
 	return nil
 }
 
-// CheckOverlaps checks that each tile's copy runs on as the text does, which searching rests on.
+// CheckOverlaps checks that each phrase's copy runs on as the text does, which searching rests on.
 func (g *Genome) CheckOverlaps() error {
-	t, reader := g.Tiling, NewReader(g, 0)
+	p, reader := g.Phrases, NewReader(g, 0)
 	var text, core []dna.Word
-	for tile := range t.tiles {
-		start, end := t.start(tile), t.start(tile+1)
-		if length := min(t.Context-1, g.Segments[g.SegmentAt(start)].End-end); length > 0 {
-			text, core = reader.Raw(text, end, length), reader.Core(core, t.source(tile)+end-start, length)
+	for phrase := range p.count {
+		start, end := p.start(phrase), p.start(phrase+1)
+		if length := min(p.Context-1, g.Segments[g.SegmentAt(start)].End-end); length > 0 {
+			text, core = reader.Raw(text, end, length), reader.Core(core, p.source(phrase)+end-start, length)
 			if dna.Hash(text, length) != dna.Hash(core, length) {
-				return errTiling
+				return errPhrases
 			}
 		}
 	}
@@ -336,7 +336,7 @@ func (g *Genome) CheckOverlaps() error {
 // EachCopy visits the copies of a position of the core. It gives the text position that lies there as start does in the core.
 // Where visit says that the length bases from that on, with margin to each side, are of no use, it leaves out the copies that are the same.
 func (g *Genome) EachCopy(position, start, length, margin int, visit func(segment, start int) (useful bool)) {
-	groups, copies := g.Tiling.Bucket(position)
+	groups, copies := g.Phrases.Bucket(position)
 	origin := position >> BucketShift << BucketShift
 	from, to, shift, pureIsUseless := start-origin-margin, start-origin+length+margin, Shift(start, position), false
 	for _, group := range groups {

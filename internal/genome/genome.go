@@ -25,8 +25,8 @@ type Genome struct {
 	// Inverse, in a compact genome, holds the row of every ChunkBases-th text
 	// position. The text before that position is decoded from there.
 	Inverse packed.Ints
-	// Tiling is nil, unless this is a collection.
-	Tiling *Tiling
+	// Phrases is nil, unless this is a collection.
+	Phrases *Phrases
 	// Converted says that the FM-index is of the text twice over, first with T for each C and then with A for each G.
 	Converted bool
 	// Memory owns the arrays.
@@ -40,7 +40,7 @@ func (g *Genome) Compact() bool { return len(g.Text) == 0 }
 
 // TextBases returns the length of the text that the layout describes, with any padding.
 func (g *Genome) TextBases() int {
-	if g.Tiling != nil {
+	if g.Phrases != nil {
 		return g.End()
 	}
 	return g.Circle()
@@ -66,8 +66,8 @@ func (g *Genome) Unconvert() {
 
 // LongestPiece returns the length of the longest string that the FM-index is sure to have, if the text has it.
 func (g *Genome) LongestPiece() int32 {
-	if g.Tiling != nil {
-		return int32(g.Tiling.Context)
+	if g.Phrases != nil {
+		return int32(g.Phrases.Context)
 	}
 	return math.MaxInt32
 }

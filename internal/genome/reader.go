@@ -8,17 +8,17 @@ import (
 )
 
 // A Reader gives one goroutine windows of the text. It hides whether they come
-// from the packed text, are decoded from the BWT, or are put together from a collection's tiles.
+// from the packed text, are decoded from the BWT, or are put together from a collection's phrases.
 //
 // Call Want for windows before reading them, as Each does: the answers are the same
 // without it, but they come one cache miss at a time.
 type Reader struct {
 	*Genome
-	circle int
-	cache  *chunkCache // for a compact genome
-	words  []dna.Word
-	tiles  []int
-	burst  mem.Prefetcher
+	circle  int
+	cache   *chunkCache // for a compact genome
+	words   []dna.Word
+	phrases []int
+	burst   mem.Prefetcher
 }
 
 // NewReader returns a Reader of g. For a compact genome it keeps about so many
@@ -55,7 +55,7 @@ func each(first, end int, do func(i int)) {
 func (r *Reader) Want(start, end int) {
 	start, end = max(start, 0), min(end, r.circle)
 	switch {
-	case start >= end, r.Tiling != nil: // see WantAll
+	case start >= end, r.Phrases != nil: // see WantAll
 	case r.cache != nil:
 		r.cache.want(start, end)
 	default:
@@ -70,7 +70,7 @@ func (r *Reader) Want(start, end int) {
 // Window returns length bases of the text from start on, in the storage of
 // words. Bases outside the segment are void. Bits past length mean nothing.
 func (r *Reader) Window(words []dna.Word, segment *Segment, start, length int) []dna.Word {
-	if r.Tiling == nil {
+	if r.Phrases == nil {
 		words = r.Core(words, start, length)
 	} else {
 		words = r.Raw(words, start, length)
@@ -90,7 +90,7 @@ func (r *Reader) Window(words []dna.Word, segment *Segment, start, length int) [
 // It is a short cut: where it returns no words, Window is needed.
 func (r *Reader) Packed(segment *Segment, start, length int) dna.Packed {
 	first, end := 2*(start>>6), 2*(start>>6+dna.WordsFor(length)+1)
-	if start < segment.Start || start+length > segment.End || end > len(r.Text) || r.Tiling != nil || len(r.RunsIn(start, start+length)) > 0 {
+	if start < segment.Start || start+length > segment.End || end > len(r.Text) || r.Phrases != nil || len(r.RunsIn(start, start+length)) > 0 {
 		return dna.Packed{}
 	}
 	return dna.Packed{Planes: r.Text[first:end], Shift: uint(start & 63)}
@@ -113,11 +113,11 @@ func void(words []dna.Word, start, end int) {
 
 // Raw is Window with filler and padding as bases like any other. Except in a collection, the text is circular.
 func (r *Reader) Raw(words []dna.Word, start, length int) []dna.Word {
-	if r.Tiling == nil {
+	if r.Phrases == nil {
 		return r.Core(words, start, length)
 	}
 	words = mem.Resize(words, dna.WordsFor(length))
-	r.Tiling.assemble(words, r.Text, start, length)
+	r.Phrases.assemble(words, r.Text, start, length)
 	return words
 }
 

@@ -53,7 +53,7 @@ func (s *Searcher) Count(queries *dna.Queries) [][]int64 {
 // or the rows are a collection's.
 func (s *Searcher) countingPlan(length int) *plan {
 	text, whole := s.seeder.Text, s.planner.plan(planKey{length, s.spec.Errors, length})
-	if text.Tiling != nil || whole.steps > 100+4*s.planner.plan(planKey{length: length, radius: s.spec.Errors}).cost || length >= text.FM.Rows-text.End() {
+	if text.Phrases != nil || whole.steps > 100+4*s.planner.plan(planKey{length: length, radius: s.spec.Errors}).cost || length >= text.FM.Rows-text.End() {
 		return nil
 	}
 	return whole

@@ -123,7 +123,7 @@ type trackState struct {
 func New(g *genome.Genome, spec Spec) *Searcher {
 	s := &Searcher{spec: spec, seeder: seed.New(g), planner: newPlanner(g, spec)}
 	visit := func(m *seed.Match, segment, start int) bool { return s.verify(m.Track, segment, start, true) }
-	if s.locator = s.seeder.NewLocator(visit); g.Tiling != nil { // every copy is a hit of its own
+	if s.locator = s.seeder.NewLocator(visit); g.Phrases != nil { // every copy is a hit of its own
 		s.seeder.Divert(visit)
 	}
 	return s
@@ -208,7 +208,7 @@ func (s *Searcher) mayStopEarly(read int) bool {
 // ratedFor returns how far a read whose best hit has so many errors is proved for its MAPQ. In a repeat, a gapped
 // search goes one error past that hit. That would double the time of an ungapped one, and elsewhere such a rival is rare.
 func (s *Searcher) ratedFor(o *Outcome, errors int) int {
-	if s.spec.Gapped && o.Crowding > 0 && s.seeder.Text.Tiling == nil {
+	if s.spec.Gapped && o.Crowding > 0 && s.seeder.Text.Phrases == nil {
 		errors++
 	}
 	return min(errors+1, o.Limit+1)

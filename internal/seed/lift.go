@@ -75,7 +75,7 @@ func (s *Seeder) lift(track dna.Track, at lifting, seed proof.Span) {
 		}
 	}
 	*s.liftings.Extend(&t.lifted) = at
-	groups, copies := s.Text.Tiling.Bucket(at.position)
+	groups, copies := s.Text.Phrases.Bucket(at.position)
 	start, shift, pure := at.diagonal-origin, genome.Shift(at.diagonal, at.position), -1
 	end := start + t.Len()
 	same, flawed := s.compareWithCore(t, at.diagonal)
@@ -231,7 +231,7 @@ func (s *Seeder) classByText(p *pendingClass, segment int32, start int) int32 {
 // Lift treats a place that was found without a seed as if the query's bases of a span had been located
 // there, so that the other genomes' versions of it become diagonals too. Call Flush before using them.
 func (s *Seeder) Lift(track dna.Track, diagonal int, span proof.Span) {
-	source := s.Text.Tiling.SourceOf(diagonal + int(span.Start))
+	source := s.Text.Phrases.SourceOf(diagonal + int(span.Start))
 	s.lift(track, lifting{source, source - int(span.Start)}, span)
 }
 

@@ -51,7 +51,7 @@ func (l *Locator) Add(m Match) {
 // Flush visits all that is queued.
 func (l *Locator) Flush() {
 	l.seeder.cursor.Locate(l.rows)
-	if l.seeder.Text.Tiling == nil {
+	if l.seeder.Text.Phrases == nil {
 		l.visitText(l.rows)
 	} else {
 		l.visitCopies(l.rows)

@@ -88,7 +88,7 @@ func (s *Seeder) locatePiece(track dna.Track, i int) {
 
 // dropExplained resolves the open pieces that match on as many known diagonals as they have rows.
 func (s *Seeder) dropExplained(t *Ledger, allowance *Allowance) {
-	if len(t.Diagonals) == 0 || s.Text.Tiling != nil { // a collection's diagonals are not its rows
+	if len(t.Diagonals) == 0 || s.Text.Phrases != nil { // a collection's diagonals are not its rows
 		return
 	}
 	open := t.Open[:0]

@@ -96,8 +96,8 @@ func New(g *genome.Genome) *Seeder {
 	if g.Converted {
 		s.Specific = s.Specific * tuning.ConvertedPercent / 100
 	}
-	if s.redundancy = 1; g.Tiling != nil {
-		s.redundancy, s.locator.lifts = g.Tiling.Redundancy, true
+	if s.redundancy = 1; g.Phrases != nil {
+		s.redundancy, s.locator.lifts = g.Phrases.Redundancy, true
 	}
 	return s
 }

@@ -62,7 +62,7 @@ func (s *Spreader) appendEqual(places []hit.Places, h *hit.Hit, number int32) []
 		s.window = text.Window(s.window, &text.Segments[segment], start, length)
 		return dna.Hash(s.window, length)
 	}
-	own, source := hashAt(int(h.Segment), h.Start), text.Tiling.SourceOf(h.Start)
+	own, source := hashAt(int(h.Segment), h.Start), text.Phrases.SourceOf(h.Start)
 	var copies []genome.Copy
 	text.EachCopy(source, source, length, 0, func(segment, start int) bool {
 		same := start+length <= text.Segments[segment].End && hashAt(segment, start) == own
@@ -76,7 +76,7 @@ func (s *Spreader) appendEqual(places []hit.Places, h *hit.Hit, number int32) []
 
 // Lift makes diagonals of the other genomes' versions of a read's hits from number first on. Flush the seeder afterwards.
 func (s *Spreader) Lift(read int, set *hit.Set, first int) {
-	step := s.Seeder.Text.Tiling.Context
+	step := s.Seeder.Text.Phrases.Context
 	for i := first; i < len(set.Hits); i++ {
 		for run := range set.Hits[i].Runs() {
 			for at := run.From; at < run.To; at += step {

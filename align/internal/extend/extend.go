@@ -181,7 +181,7 @@ func (e *Extender) seekFlanks(read int) {
 	// In a collection the two flanks may have their diagonals in different genomes.
 	inRepeat := func(strand dna.Strand) bool {
 		t := &e.seeder.Ledgers[dna.TrackOf(read, strand)]
-		return t.Repetitive || len(t.Open) > 0 || e.seeder.Text.Tiling != nil
+		return t.Repetitive || len(t.Open) > 0 || e.seeder.Text.Phrases != nil
 	}
 	if !inRepeat(dna.Forward) && !inRepeat(dna.Reverse) {
 		return

@@ -204,8 +204,8 @@ func (p *process) named(path string) (reference, error) {
 
 // load says what the run does, and opens or builds the index of ref. Call it
 // once the outputs exist, so that a fault in naming them shows before the wait.
-func (p *process) load(ref reference, o indexOptions, mode string) (*index.Index, error) {
-	p.console.Notef("index %s, mode %s, %s", ref, mode, counted(int64(o.threads), "thread"))
+func (p *process) load(ref reference, o indexOptions, task string) (*index.Index, error) {
+	p.console.Notef("index %s, mode %s, %s", ref, task, counted(int64(o.threads), "thread"))
 	if ref.fasta != nil {
 		p.console.Notef("%s has no index yet, so it is indexed for this run only; \"fmalign index\" keeps one", ref.fasta.Name)
 		alts, err := p.readAlts("", ref.fasta.Name)

@@ -54,8 +54,8 @@ func Pack(ctx context.Context, w io.Writer, g *genome.Genome, threads int) error
 			writeFrame(out, frame)
 		}
 	}
-	if g.Tiling != nil {
-		writeFrame(out, mem.Cast[byte](g.Tiling.Words))
+	if g.Phrases != nil {
+		writeFrame(out, mem.Cast[byte](g.Phrases.Words))
 	}
 	writeFrame(out, digestOf(g))
 	return out.Flush()
@@ -90,9 +90,9 @@ func Unpack(ctx context.Context, r io.Reader, threads int) (_ *genome.Genome, er
 	if err != nil {
 		return nil, err
 	}
-	var tiles []byte
+	var phrases []byte
 	if header.Collection() {
-		if tiles, err = readFrame(in, nil); err != nil {
+		if phrases, err = readFrame(in, nil); err != nil {
 			return nil, err
 		}
 	}
@@ -107,7 +107,7 @@ func Unpack(ctx context.Context, r io.Reader, threads int) (_ *genome.Genome, er
 		return nil, err
 	}
 	if header.Collection() {
-		if err = deriveTiling(ctx, g, tiles, threads); err != nil {
+		if err = derivePhrases(ctx, g, phrases, threads); err != nil {
 			return nil, err
 		}
 	}

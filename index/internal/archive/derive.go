@@ -77,14 +77,14 @@ func (w *walker) storeSamples(sightings []fm.Sighting) {
 	})
 }
 
-// deriveTiling makes a genome, whose core is complete, the collection of some tiles.
-func deriveTiling(ctx context.Context, g *genome.Genome, tiles []byte, threads int) error {
-	words, err := mem.Make[uint64](&g.Memory, len(tiles)/8)
+// derivePhrases makes a genome, whose core is complete, the collection of some phrases.
+func derivePhrases(ctx context.Context, g *genome.Genome, phrases []byte, threads int) error {
+	words, err := mem.Make[uint64](&g.Memory, len(phrases)/8)
 	if err != nil {
 		return err
 	}
-	copy(mem.Cast[byte](words), tiles)
-	if g.Tiling, err = genome.DecodeTiling(words, &g.Layout, g.FM.Rows); err != nil {
+	copy(mem.Cast[byte](words), phrases)
+	if g.Phrases, err = genome.DecodePhrases(words, &g.Layout, g.FM.Rows); err != nil {
 		return store.Damaged("collection", err)
 	}
 	if err = g.DeriveCopies(ctx, threads); err != nil {
@@ -108,8 +108,8 @@ func Verify(ctx context.Context, g *genome.Genome, threads int) error {
 	if err == nil {
 		err = derive(ctx, twin, landmarks, g.FM.KmerLength, g.Compact(), threads)
 	}
-	if err == nil && g.Tiling != nil {
-		err = deriveTiling(ctx, twin, mem.Cast[byte](g.Tiling.Words), threads)
+	if err == nil && g.Phrases != nil {
+		err = derivePhrases(ctx, twin, mem.Cast[byte](g.Phrases.Words), threads)
 	}
 	if err != nil {
 		return err

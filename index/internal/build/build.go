@@ -6,7 +6,7 @@
 // agree for a thousand bases are ordered by the ranks of a difference-cover
 // sample (Kärkkäinen, 2007), so repeats cost only a constant factor.
 //
-// A collection is first tiled against a core of what is new in it (tiler.go), and only the core is indexed so.
+// A collection is first parsed against a core of what is new in it (parser.go), and only the core is indexed so.
 package build
 
 import (

@@ -18,7 +18,7 @@ import (
 // A collector gathers the members of a collection.
 type collector struct {
 	Options
-	tiler
+	parser
 	budget  *budget
 	layout  *genome.Layout
 	bases   int
@@ -35,35 +35,35 @@ func Collect(ctx context.Context, options Options, members []Member) (_ *genome.
 	g := new(genome.Genome)
 	c := collector{Options: options, budget: newBudget(options), layout: &g.Layout, fileOf: map[string]string{}, stride: 16}
 	defer func() {
-		if c.anchors.memory.Free(); err != nil {
+		if c.kmers.memory.Free(); err != nil {
 			g.Memory.Free()
 		}
 	}()
 	if err := c.collect(ctx, members); err != nil {
 		return nil, err
 	}
-	c.anchors.memory.Free()
+	c.kmers.memory.Free()
 	qualifyNames(g.Contigs, c.members)
 	g.Prepare()
 	coreBases := c.core.length
 	if err := c.indexCore(ctx, g); err != nil {
 		return nil, err
 	}
-	words, err := genome.EncodeTiling(&g.Memory, &g.Layout, c.tiles, c.members, contextBases, c.redundancy(&g.FM), coreBases)
+	words, err := genome.EncodePhrases(&g.Memory, &g.Layout, c.phrases, c.members, contextBases, c.redundancy(&g.FM), coreBases)
 	if err != nil {
 		return nil, err
 	}
-	c.tiles = nil
+	c.phrases = nil
 	debug.FreeOSMemory() // the budget counts on it
 	options.Progress("listing copies", 0, 0)
-	if g.Tiling, err = genome.DecodeTiling(words, &g.Layout, g.FM.Rows); err != nil {
+	if g.Phrases, err = genome.DecodePhrases(words, &g.Layout, g.FM.Rows); err != nil {
 		return nil, err
 	}
 	return g, g.DeriveCopies(ctx, options.Threads)
 }
 
 func (c *collector) collect(ctx context.Context, members []Member) error {
-	if err := c.anchors.reset(0); err != nil {
+	if err := c.kmers.reset(0); err != nil {
 		return err
 	}
 	c.credit = mostCredit
@@ -116,7 +116,7 @@ func (c *collector) add(contig *loadedContig) error {
 		l.Runs = append(l.Runs, run)
 	}
 	for _, segment := range contig.layout.Segments {
-		if err := c.tile(&contig.text, segment.Start, segment.End, offset); err != nil {
+		if err := c.parse(&contig.text, segment.Start, segment.End, offset); err != nil {
 			return err
 		}
 		segment.Start, segment.End, segment.Contig = segment.Start+offset, segment.End+offset, int32(len(l.Contigs))
@@ -134,11 +134,11 @@ func (c *collector) add(contig *loadedContig) error {
 
 // checkBudget refuses a collection as soon as one of the build's three phases is known not to fit.
 func (c *collector) checkBudget(contigBases int) error {
-	const tileBytes = 3 * 16 // in a list that grows, and is collected
+	const phraseBytes = 3 * 16 // in a list that grows, and is collected
 	b, rows := c.budget, paddedLength(c.core.length)
-	reading := b.always(3*rows) + 8*len(c.anchors.slots)*3/2 + tileBytes*len(c.tiles) + b.Threads*3*(contigBases+basesAhead)/2
-	listing := b.always(rows) + b.transformBytes(rows) + kmerTableBytes(rows) + 8*len(c.tiles) + genome.CuttingBytes(len(c.tiles), c.bases)
-	if need := max(reading, listing, b.least(rows)+tileBytes*len(c.tiles)); need > b.limit {
+	reading := b.always(3*rows) + 8*len(c.kmers.slots)*3/2 + phraseBytes*len(c.phrases) + b.Threads*3*(contigBases+basesAhead)/2
+	listing := b.always(rows) + b.transformBytes(rows) + kmerTableBytes(rows) + 8*len(c.phrases) + genome.FragmentBytes(len(c.phrases), c.bases)
+	if need := max(reading, listing, b.least(rows)+phraseBytes*len(c.phrases)); need > b.limit {
 		return fmt.Errorf("the collection needs more than %d MiB of memory by genome %q, number %d; allow more with --memory",
 			b.limit>>20, c.members[len(c.members)-1].Name, len(c.members))
 	}
@@ -192,12 +192,12 @@ func (c *collector) indexCore(ctx context.Context, g *genome.Genome) error {
 	digest := md5.Sum(mem.Cast[byte](c.core.words[:c.core.length>>5]))
 	c.core = text{}
 	debug.FreeOSMemory() // the budget counts on it
-	c.budget.layoutBytes += 16 * cap(c.tiles)
+	c.budget.layoutBytes += 16 * cap(c.phrases)
 	core, err := writer.finish(binary.LittleEndian.Uint64(digest[:]), false, &g.Memory)
 	if err != nil {
 		return err
 	}
-	// The core is small beside the tiles, so a shorter k-mer table suits it.
+	// The core is small beside the phrases, so a shorter k-mer table suits it.
 	return indexText(ctx, c.Options, c.budget, core, g, max(fm.KmerLengthFor(core.length)-1, 1))
 }
 

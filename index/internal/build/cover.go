@@ -22,8 +22,8 @@ type coverTables struct {
 	remainders [coverSize]int
 	// slot is the place in remainders of those that are there.
 	slot [period]uint8
-	// anchor holds, for each difference, a remainder that stays in the cover when that is added.
-	anchor [period]uint16
+	// origin holds, for each difference, a remainder that stays in the cover when that is added.
+	origin [period]uint16
 }
 
 // newCover builds Wichmann's ruler with 40 marks, which measures every distance up to 546.
@@ -39,7 +39,7 @@ func newCover() (c coverTables) {
 	for slot, a := range c.remainders {
 		c.slot[a] = uint8(slot)
 		for _, b := range c.remainders {
-			c.anchor[(b-a)&(period-1)] = uint16(a)
+			c.origin[(b-a)&(period-1)] = uint16(a)
 		}
 	}
 	return c
@@ -48,7 +48,7 @@ func newCover() (c coverTables) {
 func coverSamples(rows int) int { return rows / period * coverSize }
 
 // stepToSamples returns a step that takes both positions to sampled ones.
-func stepToSamples(i, j int) int { return (int(cover.anchor[(j-i)&(period-1)]) - i) & (period - 1) }
+func stepToSamples(i, j int) int { return (int(cover.origin[(j-i)&(period-1)]) - i) & (period - 1) }
 
 // ranks orders the rotations at the sampled positions.
 type ranks struct {

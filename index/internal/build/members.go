@@ -28,7 +28,7 @@ type loadedContig struct {
 	layout genome.Layout
 }
 
-// contigsAhead is how many contigs of a member may wait to be tiled, while they have fewer than basesAhead in all.
+// contigsAhead is how many contigs of a member may wait to be parsed, while they have fewer than basesAhead in all.
 const contigsAhead, basesAhead = 1024, 8 << 20
 
 // loadMembers yields the members' contigs in order. Several members are read at once, but none far ahead.

@@ -22,13 +22,13 @@ const (
 
 // VersionOf returns the version of a genome's index, and of its archive.
 func VersionOf(g *genome.Genome) int {
-	if g.Tiling != nil || g.Converted || g.Annotated() {
+	if g.Phrases != nil || g.Converted || g.Annotated() {
 		return newest
 	}
 	return plainVersion
 }
 
-// Magic starts every index. Its line ends and high byte show a transfer in text mode.
+// Magic starts every index. Its line ends and high byte show a transfer as text.
 const Magic = "\x89FMI\r\n\x1a\n"
 
 const (
@@ -56,10 +56,10 @@ type Header struct {
 	Converted   uint8
 	Rows        uint64
 	LayoutBytes uint64
-	// TileWords and CopyWords are 0, except in a collection.
-	TileWords, CopyWords uint64
-	_                    [12]byte
-	Checksum             uint32
+	// PhraseWords and CopyWords are 0, except in a collection.
+	PhraseWords, CopyWords uint64
+	_                      [12]byte
+	Checksum               uint32
 }
 
 // HeaderBytes is the size of an encoded Header.
@@ -77,8 +77,8 @@ func NewHeader(magic string, g *genome.Genome, layoutBytes int) Header {
 	if g.Converted {
 		h.Converted = 1
 	}
-	if g.Tiling != nil {
-		h.TileWords, h.CopyWords = uint64(len(g.Tiling.Words)), uint64(len(g.Tiling.CopyWords))
+	if g.Phrases != nil {
+		h.PhraseWords, h.CopyWords = uint64(len(g.Phrases.Words)), uint64(len(g.Phrases.CopyWords))
 	}
 	return h
 }
@@ -104,8 +104,8 @@ func DecodeHeader(data []byte, kind, magic string) (h Header, err error) {
 	case h.Checksum != Checksum(data[:HeaderBytes-4]):
 		return h, Damaged(kind, errors.New("its header fails its checksum"))
 	case h.Version == 0, h.Rows == 0, h.Rows > maxRows, h.Rows%genome.ChunkBases != 0, h.LayoutBytes > 1<<46,
-		h.SampleShift > fm.MaxSampleShift, max(h.TileWords, h.CopyWords) > 1<<40,
-		uint64(h.Compact)+uint64(h.Converted)+min(h.TileWords, 1) > 1, h.Version == plainVersion && (h.Collection() || h.Converted != 0), h.Rows>>h.Converted%genome.ChunkBases != 0,
+		h.SampleShift > fm.MaxSampleShift, max(h.PhraseWords, h.CopyWords) > 1<<40,
+		uint64(h.Compact)+uint64(h.Converted)+min(h.PhraseWords, 1) > 1, h.Version == plainVersion && (h.Collection() || h.Converted != 0), h.Rows>>h.Converted%genome.ChunkBases != 0,
 		h.KmerLength == 0, int(h.KmerLength) > fm.MaxKmerLength(int(h.Rows)):
 		return h, Damaged(kind, errors.New("its header is inconsistent"))
 	}
@@ -113,7 +113,7 @@ func DecodeHeader(data []byte, kind, magic string) (h Header, err error) {
 }
 
 // Collection says whether the file holds one.
-func (h Header) Collection() bool { return h.TileWords > 0 }
+func (h Header) Collection() bool { return h.PhraseWords > 0 }
 
 // DecodeLayout decodes the layout that follows the header.
 func (h Header) DecodeLayout(data []byte) (genome.Layout, error) {
@@ -153,10 +153,10 @@ func (h Header) sections(g *genome.Genome) []section {
 		last,
 	}
 	if h.Collection() {
-		if g.Tiling == nil {
-			g.Tiling = new(genome.Tiling)
+		if g.Phrases == nil {
+			g.Phrases = new(genome.Phrases)
 		}
-		sections = append(sections, section{"tiles", &g.Tiling.Words, int(h.TileWords)}, section{"copies", &g.Tiling.CopyWords, int(h.CopyWords)})
+		sections = append(sections, section{"tiles", &g.Phrases.Words, int(h.PhraseWords)}, section{"copies", &g.Phrases.CopyWords, int(h.CopyWords)})
 	}
 	return sections
 }

@@ -98,9 +98,9 @@ func (h Header) attach(g *genome.Genome, data []byte) (err error) {
 	if !h.Collection() {
 		return nil
 	}
-	copyWords := g.Tiling.CopyWords
-	if g.Tiling, err = genome.DecodeTiling(g.Tiling.Words, &g.Layout, rows); err == nil {
-		err = g.Tiling.AttachCopies(copyWords, &g.Layout)
+	copyWords := g.Phrases.CopyWords
+	if g.Phrases, err = genome.DecodePhrases(g.Phrases.Words, &g.Layout, rows); err == nil {
+		err = g.Phrases.AttachCopies(copyWords, &g.Layout)
 	}
 	if err != nil {
 		return Damaged("index", err)
