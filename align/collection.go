@@ -42,8 +42,7 @@ type fingerprint struct {
 }
 
 func newProjector(seeder *seed.Seeder, extender *extend.Extender, j *judge.Judge, options *Options) *projector {
-	phrases := seeder.Text.Phrases
-	p := &projector{extender: extender, spreader: extend.Spreader{Seeder: seeder}, judge: j, selector: j.NewSelector(phrases.MemberOf, len(phrases.Members))}
+	p := &projector{extender: extender, spreader: extend.Spreader{Seeder: seeder}, judge: j, selector: j.NewSelector(seeder.Text.GenomeOf, seeder.Text.GenomeCount())}
 	if options.Report > 1 || options.MaxHits > 0 {
 		p.extra = max(options.Report, options.MaxHits+1)
 	}

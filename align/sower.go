@@ -29,7 +29,7 @@ func (s *sower) sowQuickly(reads []judge.Read, listed []int32) {
 		t := &s.Ledgers[track]
 		t.Cutting = seed.Cutting{Next: int32(t.Len()), Left: schedule.SettlingPieces, Length: s.pieceLength(t), Few: schedule.Quick.few}
 		if s.Text.Phrases != nil { // there a shorter piece also has a row for each variant beside it
-			t.Length = max(t.Length, min(s.Text.LongestPiece(), t.Next/schedule.CollectionPieces))
+			t.Length = max(t.Length, min(s.Text.LongestSeed, t.Next/schedule.CollectionPieces))
 		}
 	}
 	s.Cut(s.tracks)

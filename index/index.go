@@ -105,10 +105,8 @@ type Genome struct {
 
 // Genomes returns a new list of a collection's genomes, in order. It is empty for any other index.
 func (x *Index) Genomes() (genomes []Genome) {
-	if phrases := x.genome().Phrases; phrases != nil {
-		for _, member := range phrases.Members {
-			genomes = append(genomes, Genome(member))
-		}
+	for _, member := range x.genome().Members {
+		genomes = append(genomes, Genome(member))
 	}
 	return genomes
 }
@@ -138,7 +136,7 @@ type Info struct {
 func (x *Index) Info() Info {
 	g := x.genome()
 	info := Info{
-		FormatVersion: store.VersionOf(g), OccRate: fm.BlockRows, SARate: 1 << g.FM.SampleShift,
+		FormatVersion: int(store.NewHeader(store.Magic, g, 0).Version), OccRate: fm.BlockRows, SARate: 1 << g.FM.SampleShift,
 		KmerLength: g.FM.KmerLength, Compact: g.Compact(), Bisulfite: g.Converted, Sections: store.Sizes(g),
 	}
 	for _, contig := range g.Contigs {

@@ -125,10 +125,7 @@ func (m *matcher) runWave(ctx context.Context) error {
 
 // divide skips the probes that are too frequent, and shares out the rest by their rows.
 func (m *matcher) divide() (tasks [][]probe) {
-	first, rows, copies := 0, 0, 1
-	if m.genome.Phrases != nil {
-		copies = len(m.genome.Phrases.Members)
-	}
+	first, rows, copies := 0, 0, m.genome.GenomeCount()
 	for i := 0; i < len(m.probes); i += 2 {
 		both := m.probes[i : i+2]
 		frequent := m.MostRows > 0 && both[0].Len()+both[1].Len() > m.MostRows
@@ -193,14 +190,10 @@ func (w *matchWorker) extendAll(matches []Match, probes []probe, m *matcher) []M
 	w.cursor.Locate(w.rows)
 	w.text.Each(len(w.rows), func(i int) { w.text.Want(w.rows[i]-64, w.rows[i]+64) }, func(i int) {
 		p := &probes[w.owners[i]]
-		if w.text.Phrases != nil {
-			w.text.EachCopy(w.rows[i], w.rows[i], m.k, min(p.back, 1<<20), func(segment, position int) (useful bool) {
-				matches, useful = w.extend(matches, p, segment, position, m)
-				return useful
-			})
-		} else if segment := w.text.SegmentAt(w.rows[i]); segment < len(w.text.Segments) {
-			matches, _ = w.extend(matches, p, segment, w.rows[i], m)
-		}
+		w.text.EachCopy(w.rows[i], w.rows[i], m.k, min(p.back, 1<<20), func(segment, position int) (useful bool) {
+			matches, useful = w.extend(matches, p, segment, position, m)
+			return useful
+		})
 	})
 	for rest := matches; len(rest) > 0; {
 		count := 1

@@ -151,12 +151,12 @@ func (p *Phrases) sliceCopies(words []uint64, layout *Layout, groups, copies int
 	return s.used
 }
 
-// AttachCopies completes a parse with the words that DeriveCopies made.
-func (p *Phrases) AttachCopies(words []uint64, layout *Layout) error {
-	if len(words) < copiesHeader || max(words[0], words[1]) > uint64(layout.End()) || p.sliceCopies(words, layout, int(words[0]), int(words[1])) != len(words) {
+// AttachCopies completes a collection with its CopyWords, which DeriveCopies made.
+func (g *Genome) AttachCopies() error {
+	words := g.CopyWords
+	if len(words) < copiesHeader || max(words[0], words[1]) > uint64(g.End()) || g.Phrases.sliceCopies(words, &g.Layout, int(words[0]), int(words[1])) != len(words) {
 		return errPhrases
 	}
-	p.CopyWords = words
 	return nil
 }
 
@@ -298,9 +298,8 @@ func (g *Genome) storeCopies(fragments []fragment, firsts []int) error {
 		return err
 	}
 	words[0], words[1] = uint64(groups), uint64(len(fragments))
-	if err := p.AttachCopies(words, &g.Layout); err != nil {
-		return err
-	}
+	g.CopyWords = words
+	p.sliceCopies(words, &g.Layout, groups, len(fragments))
 	copy(p.directory.Words, directory.Words)
 	groups = 0
 	eachGroup(func(bucket, first, end int) {
@@ -323,7 +322,7 @@ func (g *Genome) CheckOverlaps() error {
 	var text, core []dna.Word
 	for phrase := range p.count {
 		start, end := p.start(phrase), p.start(phrase+1)
-		if length := min(p.Context-1, g.Segments[g.SegmentAt(start)].End-end); length > 0 {
+		if length := min(int(g.LongestSeed)-1, g.Segments[g.SegmentAt(start)].End-end); length > 0 {
 			text, core = reader.Raw(text, end, length), reader.Core(core, p.source(phrase)+end-start, length)
 			if dna.Hash(text, length) != dna.Hash(core, length) {
 				return errPhrases
@@ -336,6 +335,12 @@ func (g *Genome) CheckOverlaps() error {
 // EachCopy visits the copies of a position of the core. It gives the text position that lies there as start does in the core.
 // Where visit says that the length bases from that on, with margin to each side, are of no use, it leaves out the copies that are the same.
 func (g *Genome) EachCopy(position, start, length, margin int, visit func(segment, start int) (useful bool)) {
+	if g.Phrases == nil { // the text is its own core
+		if position < g.End() {
+			visit(g.SegmentAt(position), start)
+		}
+		return
+	}
 	groups, copies := g.Phrases.Bucket(position)
 	origin := position >> BucketShift << BucketShift
 	from, to, shift, pureIsUseless := start-origin-margin, start-origin+length+margin, Shift(start, position), false

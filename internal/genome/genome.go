@@ -27,6 +27,16 @@ type Genome struct {
 	Inverse packed.Ints
 	// Phrases is nil, unless this is a collection.
 	Phrases *Phrases
+	// PhraseWords holds the phrases, and CopyWords what follows from them, as the file does. A plain index has none.
+	PhraseWords, CopyWords []uint64
+	// Members names the genomes of a collection. The one genome of a plain index has no name.
+	Members []Member
+	// LongestSeed is the length of the longest string that the FM-index is sure to have, if the text has it.
+	LongestSeed int32
+	// Redundancy is how many rows a unique piece of a read may have, for the variants that surround it.
+	Redundancy int
+	// verbatim bounds the text positions that are also those of the FM-index. Phrases leave none.
+	verbatim int
 	// Converted says that the FM-index is of the text twice over, first with T for each C and then with A for each G.
 	Converted bool
 	// Memory owns the arrays.
@@ -35,16 +45,19 @@ type Genome struct {
 	Saved time.Time
 }
 
+// New returns a plain genome that has yet to be filled. DecodePhrases can make it a collection.
+func New(converted bool) *Genome {
+	return &Genome{Converted: converted, LongestSeed: math.MaxInt32, Redundancy: 1, verbatim: math.MaxInt}
+}
+
+// GenomeCount returns the number of genomes.
+func (g *Genome) GenomeCount() int { return max(len(g.Members), 1) }
+
 // Compact says whether the text was left out.
 func (g *Genome) Compact() bool { return len(g.Text) == 0 }
 
 // TextBases returns the length of the text that the layout describes, with any padding.
-func (g *Genome) TextBases() int {
-	if g.Phrases != nil {
-		return g.End()
-	}
-	return g.Circle()
-}
+func (g *Genome) TextBases() int { return max(g.End(), min(g.Circle(), g.verbatim)) }
 
 // Circle returns the length of the circular text that Text holds.
 func (g *Genome) Circle() int {
@@ -62,14 +75,6 @@ func (g *Genome) Unconvert() {
 		g.Text[i+1] = g.Text[i+1]&^low | g.Text[half+i+1]&low
 	}
 	g.Text = g.Text[:half]
-}
-
-// LongestPiece returns the length of the longest string that the FM-index is sure to have, if the text has it.
-func (g *Genome) LongestPiece() int32 {
-	if g.Phrases != nil {
-		return int32(g.Phrases.Context)
-	}
-	return math.MaxInt32
 }
 
 // TextWords returns the length of Text for a text of so many bases.

@@ -58,6 +58,8 @@ type Layout struct {
 	Contigs  []Contig
 	Segments []Segment
 	Runs     []Run
+	// GenomeOf has the number of each segment's genome.
+	GenomeOf []int32
 
 	segments, runs directory
 	hasAlts        bool
@@ -65,6 +67,7 @@ type Layout struct {
 
 // Prepare readies the layout for lookups, once its lists are complete.
 func (l *Layout) Prepare() {
+	l.GenomeOf = make([]int32, len(l.Segments))
 	l.hasAlts = slices.ContainsFunc(l.Contigs, func(c Contig) bool { return c.Alt })
 	l.segments = newDirectory(len(l.Segments), l.End(), func(i int) int { return l.Segments[i].End })
 	l.runs = newDirectory(len(l.Runs), l.End(), func(i int) int { return l.Runs[i].End() })

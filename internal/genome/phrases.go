@@ -14,20 +14,10 @@ import (
 // holds each stretch of sequence only when it is new, and the text is a row of phrases, each a
 // copy of part of the core: a relative Lempel-Ziv parse.
 //
-// A phrase's copy runs on for Context-1 bases past its end, unless its segment ends first. So every
-// string of up to Context bases of the text occurs in the core, where the phrase that holds its first
+// A phrase's copy runs on for LongestSeed-1 bases past its end, unless its segment ends first. So every
+// string of up to LongestSeed bases of the text occurs in the core, where the phrase that holds its first
 // base points. A search of the core finds it there, and Copies lists the phrases that point to that place.
 type Phrases struct {
-	// Context is the longest string that the FM-index is sure to have.
-	Context int
-	// Redundancy is how many rows a unique piece of a read may have, for the variants that surround it.
-	Redundancy int
-	Members    []Member
-	// MemberOf has, for each segment, its place in Members.
-	MemberOf []int32
-	// Words holds the phrases, and CopyWords what follows from them, as the file does.
-	Words, CopyWords []uint64
-
 	count, coreBases int
 	// places has each phrase's position in the text and then in the core. The text's length ends it.
 	places packed.Ints
@@ -55,7 +45,7 @@ const (
 	phrasesHeader
 )
 
-// EncodePhrases returns the Words of a parse of a layout's text.
+// EncodePhrases returns the PhraseWords of a parse of a layout's text.
 func EncodePhrases(arena *mem.Arena, layout *Layout, phrases []Phrase, members []Member, context, redundancy, coreBases int) ([]uint64, error) {
 	var names []byte
 	for _, m := range members {
@@ -103,31 +93,33 @@ func (p *Phrases) slice(words []uint64, memberBytes, textBases int) (used int) {
 
 var errPhrases = errors.New("its tiles are inconsistent")
 
-// DecodePhrases returns the parse that some words describe, without its Copies.
-func DecodePhrases(words []uint64, layout *Layout, rows int) (*Phrases, error) {
-	if len(words) < phrasesHeader || words[wordPhrases] > uint64(layout.End()) || words[wordCoreBases] > uint64(rows) ||
+// DecodePhrases makes a genome the collection that its PhraseWords describe, but for the Copies.
+func (g *Genome) DecodePhrases() error {
+	words := g.PhraseWords
+	if len(words) < phrasesHeader || words[wordPhrases] > uint64(g.End()) || words[wordCoreBases] > uint64(g.FM.Rows) ||
 		words[wordMemberBytes] > uint64(8*len(words)) || words[wordContext]-16 > 1024 || words[wordRedundancy]-1 > 1<<16 {
-		return nil, errPhrases
+		return errPhrases
 	}
-	p := &Phrases{
-		Words: words, Context: int(words[wordContext]), Redundancy: int(words[wordRedundancy]), count: int(words[wordPhrases]), coreBases: int(words[wordCoreBases]),
+	p := &Phrases{count: int(words[wordPhrases]), coreBases: int(words[wordCoreBases])}
+	if p.slice(words, int(words[wordMemberBytes]), g.End()) != len(words) {
+		return errPhrases
 	}
-	if p.slice(words, int(words[wordMemberBytes]), layout.End()) != len(words) {
-		return nil, errPhrases
-	}
+	g.Phrases, g.verbatim = p, 0
+	g.LongestSeed, g.Redundancy = int32(words[wordContext]), int(words[wordRedundancy])
+	g.GenomeOf = make([]int32, 0, len(g.Segments))
 	d, contigs := layoutDecoder{data: mem.Cast[byte](words[phrasesHeader:])[:words[wordMemberBytes]]}, 0
 	for len(d.data) > 0 && !d.faulty {
-		m := Member{Contigs: d.number(1, len(layout.Contigs)-contigs)}
+		m := Member{Contigs: d.number(1, len(g.Contigs)-contigs)}
 		m.Name, contigs = string(d.bytes(d.number(1, len(d.data)))), contigs+m.Contigs
-		p.Members = append(p.Members, m)
-		for len(p.MemberOf) < len(layout.Segments) && int(layout.Segments[len(p.MemberOf)].Contig) < contigs {
-			p.MemberOf = append(p.MemberOf, int32(len(p.Members)-1))
+		for len(g.GenomeOf) < len(g.Segments) && int(g.Segments[len(g.GenomeOf)].Contig) < contigs {
+			g.GenomeOf = append(g.GenomeOf, int32(len(g.Members)))
 		}
+		g.Members = append(g.Members, m)
 	}
-	if d.faulty || contigs != len(layout.Contigs) {
-		return nil, errPhrases
+	if d.faulty || contigs != len(g.Contigs) {
+		return errPhrases
 	}
-	return p, nil
+	return nil
 }
 
 func (p *Phrases) start(phrase int) int { return p.places.At(2 * phrase) }

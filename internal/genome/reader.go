@@ -14,7 +14,10 @@ import (
 // without it, but they come one cache miss at a time.
 type Reader struct {
 	*Genome
-	circle  int
+	circle int
+	// direct is how many text positions can be read without phrases, and stored has those that need no decoding.
+	direct  int
+	stored  []uint64
 	cache   *chunkCache // for a compact genome
 	words   []dna.Word
 	phrases []int
@@ -24,7 +27,8 @@ type Reader struct {
 // NewReader returns a Reader of g. For a compact genome it keeps about so many
 // decoded bases, up to a few megabytes of them.
 func NewReader(g *Genome, cachedBases int) *Reader {
-	r := &Reader{Genome: g, circle: g.Circle()}
+	r := &Reader{Genome: g, circle: g.Circle(), direct: min(g.Circle(), g.verbatim)}
+	r.stored = g.Text[:min(len(g.Text), TextWords(r.direct))]
 	if g.Compact() {
 		r.cache = newChunkCache(g, cachedBases)
 	}
@@ -51,11 +55,11 @@ func each(first, end int, do func(i int)) {
 	}
 }
 
-// Want announces that the text from start up to end will be read soon.
+// Want announces that the text from start up to end will be read soon. Phrases take WantAll.
 func (r *Reader) Want(start, end int) {
-	start, end = max(start, 0), min(end, r.circle)
+	start, end = max(start, 0), min(end, r.direct)
 	switch {
-	case start >= end, r.Phrases != nil: // see WantAll
+	case start >= end:
 	case r.cache != nil:
 		r.cache.want(start, end)
 	default:
@@ -70,11 +74,7 @@ func (r *Reader) Want(start, end int) {
 // Window returns length bases of the text from start on, in the storage of
 // words. Bases outside the segment are void. Bits past length mean nothing.
 func (r *Reader) Window(words []dna.Word, segment *Segment, start, length int) []dna.Word {
-	if r.Phrases == nil {
-		words = r.Core(words, start, length)
-	} else {
-		words = r.Raw(words, start, length)
-	}
+	words = r.Raw(words, start, length)
 	end := start + length
 	if start < segment.Start || end > segment.End {
 		void(words, 0, segment.Start-start)
@@ -90,10 +90,10 @@ func (r *Reader) Window(words []dna.Word, segment *Segment, start, length int) [
 // It is a short cut: where it returns no words, Window is needed.
 func (r *Reader) Packed(segment *Segment, start, length int) dna.Packed {
 	first, end := 2*(start>>6), 2*(start>>6+dna.WordsFor(length)+1)
-	if start < segment.Start || start+length > segment.End || end > len(r.Text) || r.Phrases != nil || len(r.RunsIn(start, start+length)) > 0 {
+	if start < segment.Start || start+length > segment.End || end > len(r.stored) || len(r.RunsIn(start, start+length)) > 0 {
 		return dna.Packed{}
 	}
-	return dna.Packed{Planes: r.Text[first:end], Shift: uint(start & 63)}
+	return dna.Packed{Planes: r.stored[first:end], Shift: uint(start & 63)}
 }
 
 // Compare marks in mask where a query does not match the text from start on, and counts the marks.
@@ -113,17 +113,21 @@ func void(words []dna.Word, start, end int) {
 
 // Raw is Window with filler and padding as bases like any other. Except in a collection, the text is circular.
 func (r *Reader) Raw(words []dna.Word, start, length int) []dna.Word {
-	if r.Phrases == nil {
-		return r.Core(words, start, length)
-	}
-	words = mem.Resize(words, dna.WordsFor(length))
-	r.Phrases.assemble(words, r.Text, start, length)
-	return words
+	return r.gather(words, r.Phrases, start, length)
 }
 
 // Core is Raw on the text of the FM-index, which in a collection is the core.
 func (r *Reader) Core(words []dna.Word, start, length int) []dna.Word {
+	return r.gather(words, nil, start, length)
+}
+
+// gather reads the text of the FM-index, through phrases if there are any.
+func (r *Reader) gather(words []dna.Word, through *Phrases, start, length int) []dna.Word {
 	words = mem.Resize(words, dna.WordsFor(length))
+	if through != nil {
+		through.assemble(words, r.Text, start, length)
+		return words
+	}
 	first, shift := start>>6, uint(start&63)
 	if first >= 0 && 2*(first+len(words)+1) <= len(r.Text) {
 		text := r.Text[2*first : 2*(first+len(words)+1)]

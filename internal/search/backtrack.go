@@ -55,7 +55,7 @@ type backtracker struct {
 	runs    []fm.Search
 	runners []node
 	codes   []byte
-	// longest is the genome's LongestPiece.
+	// longest is the genome's LongestSeed.
 	longest    int32
 	burst      mem.Prefetcher
 	leaves     []leaf

@@ -174,7 +174,7 @@ func (s *Searcher) planTasks() {
 		for _, i := range s.probing {
 			t := &s.tasks[i]
 			offset := int32(s.queries.Strands[t.track].Offset)
-			s.probes = append(s.probes, fm.Search{At: offset + t.ends[0], Stop: offset + max(t.ends[0]-s.seeder.Text.LongestPiece(), 0)})
+			s.probes = append(s.probes, fm.Search{At: offset + t.ends[0], Stop: offset + max(t.ends[0]-s.seeder.Text.LongestSeed, 0)})
 		}
 		s.seeder.Cursor().Start(s.queries.Codes, s.probes)
 		s.seeder.Cursor().Run(s.queries.Codes, s.probes, 0)

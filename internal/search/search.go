@@ -180,7 +180,7 @@ func (s *Searcher) FindAlso(patterns *dna.Queries, errors []int) {
 }
 
 func (s *Searcher) reset(queries *dna.Queries, requests []Request) {
-	s.queries, s.requests, s.codes, s.longest = queries, requests, queries.Codes, s.seeder.Text.LongestPiece()
+	s.queries, s.requests, s.codes, s.longest = queries, requests, queries.Codes, s.seeder.Text.LongestSeed
 	s.seeder.Reset(queries)
 	s.hits.Reset()
 	s.outcomes, s.states = mem.Resize(s.outcomes, queries.Len()), mem.Resize(s.states, len(queries.Strands))

@@ -91,13 +91,13 @@ type Seeder struct {
 
 // New returns a Seeder for a genome.
 func New(g *genome.Genome) *Seeder {
-	s := &Seeder{Text: genome.NewReader(g, g.FM.Rows), cursor: &fm.Cursor{Index: &g.FM}, Specific: SpecificFor(g.FM.Rows), longestPiece: g.LongestPiece()}
+	s := &Seeder{Text: genome.NewReader(g, g.FM.Rows), cursor: &fm.Cursor{Index: &g.FM}, Specific: SpecificFor(g.FM.Rows), longestPiece: g.LongestSeed}
 	s.locator = s.NewLocator(func(m *Match, segment, start int) bool { return s.Add(m.Track, segment, start, m.span()) })
 	if g.Converted {
 		s.Specific = s.Specific * tuning.ConvertedPercent / 100
 	}
 	if s.redundancy = 1; g.Phrases != nil {
-		s.redundancy, s.locator.lifts = g.Phrases.Redundancy, true
+		s.redundancy, s.locator.lifts = g.Redundancy, true
 	}
 	return s
 }

@@ -76,7 +76,7 @@ func (s *Spreader) appendEqual(places []hit.Places, h *hit.Hit, number int32) []
 
 // Lift makes diagonals of the other genomes' versions of a read's hits from number first on. Flush the seeder afterwards.
 func (s *Spreader) Lift(read int, set *hit.Set, first int) {
-	step := s.Seeder.Text.Phrases.Context
+	step := int(s.Seeder.Text.LongestSeed)
 	for i := first; i < len(set.Hits); i++ {
 		for run := range set.Hits[i].Runs() {
 			for at := run.From; at < run.To; at += step {

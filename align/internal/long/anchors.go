@@ -43,9 +43,9 @@ func newAnchorFinder(text *genome.Reader) anchorFinder {
 
 // find returns the anchors of a stretch of a read, which are valid until the next call. With first, the stretch decides the holders.
 func (f *anchorFinder) find(read *Read, p pass, span proof.Span, first bool) []anchor {
-	shortest, longest := f.shortest, min(limits.LongestPiece, f.text.LongestPiece())
-	if phrases := f.text.Phrases; phrases != nil { // every base has a say in which genome is nearest
-		p.stride, p.rows = min(p.stride, phrases.Context), p.rows*phrases.Redundancy
+	shortest, longest := f.shortest, min(limits.LongestPiece, f.text.LongestSeed)
+	if f.text.Phrases != nil { // every base has a say in which genome is nearest
+		p.stride, p.rows = min(p.stride, int(f.text.LongestSeed)), p.rows*f.text.Redundancy
 		shortest = max(shortest, int32(p.stride))
 	}
 	f.searches, f.pieces = f.searches[:0], f.pieces[:0]
@@ -105,14 +105,13 @@ func (f *anchorFinder) listRows(read *Read, p pass) {
 
 // placeInCollection returns the anchors in the first of the genomes that have the most pieces.
 func (f *anchorFinder) placeInCollection(keepHolders bool) []anchor {
-	phrases := f.text.Phrases
-	f.votes, f.voted = mem.Resize(f.votes, len(phrases.Members)), mem.Resize(f.voted, len(phrases.Members))
+	f.votes, f.voted = mem.Resize(f.votes, f.text.GenomeCount()), mem.Resize(f.voted, f.text.GenomeCount())
 	clear(f.votes)
 	clear(f.voted)
 	for i, position := range f.rows {
 		piece := 2*f.anchors[i].at + int32(f.anchors[i].strand) + 1
 		f.text.EachCopy(position, position, 0, 0, func(segment, _ int) bool {
-			if member := phrases.MemberOf[segment]; f.voted[member] != piece {
+			if member := f.text.GenomeOf[segment]; f.voted[member] != piece {
 				f.votes[member], f.voted[member] = f.votes[member]+1, piece
 			}
 			return true
@@ -132,7 +131,7 @@ func (f *anchorFinder) placeInCollection(keepHolders bool) []anchor {
 	f.lifted = f.lifted[:0]
 	for i, a := range f.anchors {
 		f.text.EachCopy(f.rows[i], f.rows[i], 0, 0, func(segment, position int) bool {
-			if a.position, a.segment = position, int32(segment); phrases.MemberOf[segment] == home && position+int(a.length) <= f.text.Segments[segment].End {
+			if a.position, a.segment = position, int32(segment); f.text.GenomeOf[segment] == home && position+int(a.length) <= f.text.Segments[segment].End {
 				f.lifted = append(f.lifted, a)
 			}
 			return true

@@ -36,8 +36,9 @@ func Pack(ctx context.Context, w io.Writer, g *genome.Genome, threads int) error
 	}
 	out := bufio.NewWriterSize(w, 1<<20)
 	layout := genome.AppendLayout(nil, &g.Layout)
+	header := store.NewHeader(magic, g, len(layout))
 	// The writer keeps its first error for Flush.
-	_, _ = out.Write(store.NewHeader(magic, g, len(layout)).Encode())
+	_, _ = out.Write(header.Encode())
 	writeFrame(out, layout)
 	writeFrame(out, encodeLandmarks(landmarks))
 	coders, frames := make([]blockCoder, threads), make([][]byte, blocksAtOnce)
@@ -54,8 +55,8 @@ func Pack(ctx context.Context, w io.Writer, g *genome.Genome, threads int) error
 			writeFrame(out, frame)
 		}
 	}
-	if g.Phrases != nil {
-		writeFrame(out, mem.Cast[byte](g.Phrases.Words))
+	for _, words := range header.Underived(g) {
+		writeFrame(out, mem.Cast[byte](*words))
 	}
 	writeFrame(out, digestOf(g))
 	return out.Flush()
@@ -80,7 +81,7 @@ func Unpack(ctx context.Context, r io.Reader, threads int) (_ *genome.Genome, er
 		return nil, err
 	}
 	_, _ = in.Discard(store.HeaderBytes) // they are buffered
-	g := &genome.Genome{Converted: header.Converted != 0}
+	g := genome.New(header.Converted != 0)
 	defer func() {
 		if err != nil {
 			g.Memory.Free()
@@ -90,11 +91,15 @@ func Unpack(ctx context.Context, r io.Reader, threads int) (_ *genome.Genome, er
 	if err != nil {
 		return nil, err
 	}
-	var phrases []byte
-	if header.Collection() {
-		if phrases, err = readFrame(in, nil); err != nil {
+	for _, words := range header.Underived(g) {
+		frame, err := readFrame(in, nil)
+		if err != nil {
 			return nil, err
 		}
+		if *words, err = mem.Make[uint64](&g.Memory, len(frame)/8); err != nil {
+			return nil, err
+		}
+		copy(mem.Cast[byte](*words), frame)
 	}
 	want, err := readFrame(in, nil)
 	if err != nil {
@@ -103,13 +108,8 @@ func Unpack(ctx context.Context, r io.Reader, threads int) (_ *genome.Genome, er
 	if _, err = in.ReadByte(); !errors.Is(err, io.EOF) {
 		return nil, damaged(cmp.Or(err, errors.New("it has bytes after its end")))
 	}
-	if err = derive(ctx, g, landmarks, int(header.KmerLength), header.Compact != 0, threads); err != nil {
+	if err = derive(ctx, g, header, landmarks, threads); err != nil {
 		return nil, err
-	}
-	if header.Collection() {
-		if err = derivePhrases(ctx, g, phrases, threads); err != nil {
-			return nil, err
-		}
 	}
 	if !bytes.Equal(digestOf(g), want) {
 		return nil, damaged(errors.New("what it restores is not the index that was packed"))

@@ -13,10 +13,10 @@ import (
 	"github.com/fmalign/fmalign/internal/parallel"
 )
 
-// derive completes a genome that has only its layout and the rows of its BWT.
-func derive(ctx context.Context, g *genome.Genome, landmarks []int, kmerLength int, compact bool, threads int) (err error) {
+// derive completes a genome that has only its layout, its PhraseWords and the rows of its BWT.
+func derive(ctx context.Context, g *genome.Genome, header store.Header, landmarks []int, threads int) (err error) {
 	g.FM.Seal()
-	if !compact {
+	if header.Compact == 0 {
 		if g.Text, err = mem.Make[uint64](&g.Memory, genome.TextWords(g.FM.Rows)); err != nil {
 			return err
 		}
@@ -34,7 +34,15 @@ func derive(ctx context.Context, g *genome.Genome, landmarks []int, kmerLength i
 	if g.Converted {
 		g.Unconvert()
 	}
-	return g.FM.DeriveKmers(ctx, &g.Memory, kmerLength, threads)
+	if err := g.FM.DeriveKmers(ctx, &g.Memory, int(header.KmerLength), threads); err != nil {
+		return err
+	}
+	return header.OpenPhrases(g, "collection", func() error {
+		if err := g.DeriveCopies(ctx, threads); err != nil {
+			return err
+		}
+		return g.CheckOverlaps()
+	})
 }
 
 // A walker reads many stretches at once, each backwards from its landmark.
@@ -77,25 +85,10 @@ func (w *walker) storeSamples(sightings []fm.Sighting) {
 	})
 }
 
-// derivePhrases makes a genome, whose core is complete, the collection of some phrases.
-func derivePhrases(ctx context.Context, g *genome.Genome, phrases []byte, threads int) error {
-	words, err := mem.Make[uint64](&g.Memory, len(phrases)/8)
-	if err != nil {
-		return err
-	}
-	copy(mem.Cast[byte](words), phrases)
-	if g.Phrases, err = genome.DecodePhrases(words, &g.Layout, g.FM.Rows); err != nil {
-		return store.Damaged("collection", err)
-	}
-	if err = g.DeriveCopies(ctx, threads); err != nil {
-		return err
-	}
-	return g.CheckOverlaps()
-}
-
 // Verify checks that every part of a genome is what its BWT gives.
 func Verify(ctx context.Context, g *genome.Genome, threads int) error {
-	twin := &genome.Genome{Layout: g.Layout, Converted: g.Converted}
+	twin := genome.New(g.Converted)
+	twin.Layout, twin.PhraseWords = g.Layout, g.PhraseWords
 	defer twin.Memory.Free()
 	if err := twin.Allocate(g.FM.Rows, g.FM.SampleShift, g.Compact()); err != nil {
 		return err
@@ -106,10 +99,7 @@ func Verify(ctx context.Context, g *genome.Genome, threads int) error {
 	}
 	landmarks, err := landmarksOf(ctx, &g.FM, threads)
 	if err == nil {
-		err = derive(ctx, twin, landmarks, g.FM.KmerLength, g.Compact(), threads)
-	}
-	if err == nil && g.Phrases != nil {
-		err = derivePhrases(ctx, twin, mem.Cast[byte](g.Phrases.Words), threads)
+		err = derive(ctx, twin, store.NewHeader(magic, g, 0), landmarks, threads)
 	}
 	if err != nil {
 		return err

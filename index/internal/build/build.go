@@ -54,7 +54,7 @@ func DefaultLimits() Limits {
 
 // Build indexes the contigs of the sources, in order.
 func Build(ctx context.Context, options Options, sources []seqio.Source) (_ *genome.Genome, err error) {
-	g := &genome.Genome{Converted: options.Converted}
+	g := genome.New(options.Converted)
 	var scratch mem.Arena
 	defer func() {
 		scratch.Free()

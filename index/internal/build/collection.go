@@ -32,7 +32,7 @@ type collector struct {
 
 // Collect indexes some genomes. It reads each once, and keeps only what is new in it.
 func Collect(ctx context.Context, options Options, members []Member) (_ *genome.Genome, err error) {
-	g := new(genome.Genome)
+	g := genome.New(false)
 	c := collector{Options: options, budget: newBudget(options), layout: &g.Layout, fileOf: map[string]string{}, stride: 16}
 	defer func() {
 		if c.kmers.memory.Free(); err != nil {
@@ -49,14 +49,14 @@ func Collect(ctx context.Context, options Options, members []Member) (_ *genome.
 	if err := c.indexCore(ctx, g); err != nil {
 		return nil, err
 	}
-	words, err := genome.EncodePhrases(&g.Memory, &g.Layout, c.phrases, c.members, contextBases, c.redundancy(&g.FM), coreBases)
+	g.PhraseWords, err = genome.EncodePhrases(&g.Memory, &g.Layout, c.phrases, c.members, contextBases, c.redundancy(&g.FM), coreBases)
 	if err != nil {
 		return nil, err
 	}
 	c.phrases = nil
 	debug.FreeOSMemory() // the budget counts on it
 	options.Progress("listing copies", 0, 0)
-	if g.Phrases, err = genome.DecodePhrases(words, &g.Layout, g.FM.Rows); err != nil {
+	if err := g.DecodePhrases(); err != nil {
 		return nil, err
 	}
 	return g, g.DeriveCopies(ctx, options.Threads)

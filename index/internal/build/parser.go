@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	// contextBases is the parse's Context. More lets a search tell repeats apart by longer pieces, and adds two bases to the core for each variant.
+	// contextBases is the collection's LongestSeed. More lets a search tell repeats apart by longer pieces, and adds two bases to the core for each variant.
 	contextBases = 32
 	// The core's strings of kmerBases are hashed at every kmerStride-th position, so that each string of contextBases holds one.
 	kmerBases, kmerStride = 24, 8

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"hash"
 	"hash/crc32"
+	"slices"
 
 	"github.com/fmalign/fmalign/internal/fm"
 	"github.com/fmalign/fmalign/internal/genome"
@@ -19,14 +20,6 @@ const (
 	plainVersion = 1
 	newest       = 2
 )
-
-// VersionOf returns the version of a genome's index, and of its archive.
-func VersionOf(g *genome.Genome) int {
-	if g.Phrases != nil || g.Converted || g.Annotated() {
-		return newest
-	}
-	return plainVersion
-}
 
 // Magic starts every index. Its line ends and high byte show a transfer as text.
 const Magic = "\x89FMI\r\n\x1a\n"
@@ -68,8 +61,8 @@ const HeaderBytes = alignment
 // NewHeader describes a genome whose layout takes so many bytes.
 func NewHeader(magic string, g *genome.Genome, layoutBytes int) Header {
 	h := Header{
-		Magic: [8]byte([]byte(magic)), Version: uint32(VersionOf(g)), SampleShift: uint8(g.FM.SampleShift), KmerLength: uint8(g.FM.KmerLength),
-		Rows: uint64(g.FM.Rows), LayoutBytes: uint64(layoutBytes),
+		Magic: [8]byte([]byte(magic)), Version: plainVersion, SampleShift: uint8(g.FM.SampleShift), KmerLength: uint8(g.FM.KmerLength),
+		Rows: uint64(g.FM.Rows), LayoutBytes: uint64(layoutBytes), PhraseWords: uint64(len(g.PhraseWords)), CopyWords: uint64(len(g.CopyWords)),
 	}
 	if g.Compact() {
 		h.Compact = 1
@@ -77,8 +70,8 @@ func NewHeader(magic string, g *genome.Genome, layoutBytes int) Header {
 	if g.Converted {
 		h.Converted = 1
 	}
-	if g.Phrases != nil {
-		h.PhraseWords, h.CopyWords = uint64(len(g.Phrases.Words)), uint64(len(g.Phrases.CopyWords))
+	if extensions, _ := h.extent(); extensions > 0 || g.Annotated() {
+		h.Version = newest
 	}
 	return h
 }
@@ -98,35 +91,52 @@ func DecodeHeader(data []byte, kind, magic string) (h Header, err error) {
 	if _, err := binary.Decode(data, binary.LittleEndian, &h); err != nil {
 		return h, fmt.Errorf("the %s is cut short, within its header", kind)
 	}
-	switch {
+	switch extensions, _ := h.extent(); {
 	case h.Version > newest:
 		return h, fmt.Errorf("the %s has format version %d, and this program reads up to %d: it is damaged, or needs a newer fmalign", kind, h.Version, newest)
 	case h.Checksum != Checksum(data[:HeaderBytes-4]):
 		return h, Damaged(kind, errors.New("its header fails its checksum"))
 	case h.Version == 0, h.Rows == 0, h.Rows > maxRows, h.Rows%genome.ChunkBases != 0, h.LayoutBytes > 1<<46,
 		h.SampleShift > fm.MaxSampleShift, max(h.PhraseWords, h.CopyWords) > 1<<40,
-		uint64(h.Compact)+uint64(h.Converted)+min(h.PhraseWords, 1) > 1, h.Version == plainVersion && (h.Collection() || h.Converted != 0), h.Rows>>h.Converted%genome.ChunkBases != 0,
+		int(h.Compact)+extensions > 1, h.Version == plainVersion && extensions > 0, h.Rows>>h.Converted%genome.ChunkBases != 0,
 		h.KmerLength == 0, int(h.KmerLength) > fm.MaxKmerLength(int(h.Rows)):
 		return h, Damaged(kind, errors.New("its header is inconsistent"))
 	}
 	return h, nil
 }
 
-// Collection says whether the file holds one.
-func (h Header) Collection() bool { return h.PhraseWords > 0 }
+// extent returns how many of the second version's kinds of index the header claims, and how long that lets the text be.
+func (h Header) extent() (extensions, textBases int) {
+	if h.PhraseWords > 0 { // its text is longer than its rows
+		return int(h.Converted) + 1, maxRows
+	}
+	return int(h.Converted), int(h.Rows >> h.Converted)
+}
 
 // DecodeLayout decodes the layout that follows the header.
 func (h Header) DecodeLayout(data []byte) (genome.Layout, error) {
-	if h.Collection() { // its text is longer than its rows
-		return genome.DecodeLayout(data, maxRows)
+	_, textBases := h.extent()
+	return genome.DecodeLayout(data, textBases)
+}
+
+// OpenPhrases decodes any phrases of a genome, which an error calls a kind, and then has addCopies complete them.
+func (h Header) OpenPhrases(g *genome.Genome, kind string, addCopies func() error) error {
+	if h.PhraseWords == 0 {
+		return nil
 	}
-	return genome.DecodeLayout(data, int(h.Rows>>h.Converted))
+	if err := g.DecodePhrases(); err != nil {
+		return Damaged(kind, err)
+	}
+	return addCopies()
 }
 
 const maxRows = 1<<41 + 1<<13
 
-// Damaged words the error for a file that is not as it was written.
+// Damaged words the error for a file that is not as it was written. It is nil without a cause.
 func Damaged(kind string, cause error) error {
+	if cause == nil {
+		return nil
+	}
 	return fmt.Errorf("the %s is damaged: %w", kind, cause)
 }
 
@@ -137,7 +147,7 @@ type section struct {
 	count int
 }
 
-// sections lists the arrays in the order in which they follow the layout.
+// sections lists the arrays in the order in which they follow the layout. An empty one is left out.
 func (h Header) sections(g *genome.Genome) []section {
 	rows := int(h.Rows)
 	width := packed.WidthFor(rows)
@@ -145,20 +155,25 @@ func (h Header) sections(g *genome.Genome) []section {
 	if h.Compact != 0 {
 		last = section{"inverse_samples", &g.Inverse.Words, packed.WordsFor(rows/genome.ChunkBases, width)}
 	}
-	sections := []section{
+	return slices.DeleteFunc([]section{
 		{"occ_superblocks", &g.FM.Supers, fm.SuperWords(rows)},
 		{"bwt", &g.FM.Blocks, fm.BlockWords(rows)},
 		{"sa_samples", &g.FM.Samples.Words, packed.WordsFor(rows>>h.SampleShift, width)},
 		{"kmer_table", &g.FM.Kmers.Words, packed.WordsFor(fm.KmerEntries(int(h.KmerLength)), width)},
 		last,
-	}
-	if h.Collection() {
-		if g.Phrases == nil {
-			g.Phrases = new(genome.Phrases)
+		{"tiles", &g.PhraseWords, int(h.PhraseWords)},
+		{"copies", &g.CopyWords, int(h.CopyWords)},
+	}, func(s section) bool { return s.count == 0 })
+}
+
+// Underived lists the sections that do not follow from the BWT, which an archive must keep as they are.
+func (h Header) Underived(g *genome.Genome) (arrays []*[]uint64) {
+	for _, s := range h.sections(g) {
+		if s.words == &g.PhraseWords {
+			arrays = append(arrays, s.words)
 		}
-		sections = append(sections, section{"tiles", &g.Phrases.Words, int(h.PhraseWords)}, section{"copies", &g.Phrases.CopyWords, int(h.CopyWords)})
 	}
-	return sections
+	return arrays
 }
 
 func aligned(size int) int { return (size + alignment - 1) / alignment * alignment }

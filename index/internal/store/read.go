@@ -27,7 +27,8 @@ func Read(file *os.File, mapped bool, threads int) (_ *genome.Genome, err error)
 	if err != nil {
 		return nil, err
 	}
-	g := &genome.Genome{Saved: status.ModTime(), Converted: header.Converted != 0}
+	g := genome.New(header.Converted != 0)
+	g.Saved = status.ModTime()
 	defer func() {
 		if err != nil {
 			g.Memory.Free()
@@ -95,15 +96,5 @@ func (h Header) attach(g *genome.Genome, data []byte) (err error) {
 	g.FM.Rows, g.FM.SampleShift, g.FM.KmerLength = rows, int(h.SampleShift), int(h.KmerLength)
 	width := packed.WidthFor(rows)
 	g.FM.Samples.Width, g.FM.Kmers.Width, g.Inverse.Width = width, width, width
-	if !h.Collection() {
-		return nil
-	}
-	copyWords := g.Phrases.CopyWords
-	if g.Phrases, err = genome.DecodePhrases(g.Phrases.Words, &g.Layout, rows); err == nil {
-		err = g.Phrases.AttachCopies(copyWords, &g.Layout)
-	}
-	if err != nil {
-		return Damaged("index", err)
-	}
-	return nil
+	return h.OpenPhrases(g, "index", func() error { return Damaged("index", g.AttachCopies()) })
 }
