@@ -45,12 +45,8 @@ func BlockWords(rows int) int { return (rows/BlockRows + 1) * blockWords }
 func SuperWords(rows int) int { return (rows>>superShift + 1) * 4 }
 
 // MakeBWT allocates a BWT to be filled and then sealed.
-func MakeBWT(arena *mem.Arena, rows int) (b BWT, err error) {
-	b.Rows = rows
-	if b.Blocks, err = mem.Make[uint64](arena, BlockWords(rows)); err == nil {
-		b.Supers, err = mem.Make[uint64](arena, SuperWords(rows))
-	}
-	return b, err
+func MakeBWT(arena *mem.Arena, rows int) BWT {
+	return BWT{Blocks: mem.Make[uint64](arena, BlockWords(rows)), Supers: mem.Make[uint64](arena, SuperWords(rows)), Rows: rows}
 }
 
 func planesAt(row int) int { return row>>7*blockWords + row>>6&1*3 }

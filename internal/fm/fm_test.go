@@ -7,6 +7,7 @@ import (
 
 	"github.com/fmalign/fmalign/internal/mem"
 	"github.com/fmalign/fmalign/internal/packed"
+	"github.com/fmalign/fmalign/internal/parallel"
 )
 
 // randomIndex has random rows: rank does not need them to be a real transform.
@@ -14,10 +15,7 @@ func randomIndex(t testing.TB, rng *rand.Rand, rows int) *Index {
 	t.Helper()
 	var arena mem.Arena
 	t.Cleanup(arena.Free)
-	bwt, err := MakeBWT(&arena, rows)
-	if err != nil {
-		t.Fatal(err)
-	}
+	bwt := MakeBWT(&arena, rows)
 	for row := 0; row < rows; row += 64 {
 		bwt.Fill(row, rng.Uint64(), rng.Uint64()&rng.Uint64())
 	}
@@ -141,7 +139,11 @@ func TestKernelsKeepRowsBeyond32Bits(t *testing.T) {
 	const rows, row = 5 << 30, 1<<32 + 1<<20 + 77
 	var arena mem.Arena
 	defer arena.Free()
-	bwt, err := MakeBWT(&arena, rows)
+	var bwt BWT
+	err := parallel.Guard(func() error {
+		bwt = MakeBWT(&arena, rows)
+		return nil
+	})
 	if err != nil {
 		t.Skip(err)
 	}

@@ -76,9 +76,7 @@ func (x *Index) DeriveKmers(ctx context.Context, arena *mem.Arena, kmerLength, t
 		if length == x.KmerLength {
 			owner = arena
 		}
-		if x.Kmers, err = packed.Make(owner, KmerEntries(length), width); err != nil {
-			return err
-		}
+		x.Kmers = packed.Make(owner, KmerEntries(length), width)
 		if err = x.lengthenKmers(ctx, threads, shorter, KmerEntries(length-1)-1); err != nil {
 			return err
 		}

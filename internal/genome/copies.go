@@ -198,14 +198,15 @@ func (g *Genome) DeriveCopies(ctx context.Context, threads int) (err error) {
 	if err != nil {
 		return err
 	}
-	return g.storeCopies(fragments, firsts[:len(firsts)-1])
+	g.storeCopies(fragments, firsts[:len(firsts)-1])
+	return nil
 }
 
 func (g *Genome) deriveDirectory(arena *mem.Arena) (packed.Ints, error) {
 	p := g.Phrases
-	directory, err := packed.Make(arena, g.End()>>directoryShift+1, packed.WidthFor(p.count))
-	if err != nil || p.count == 0 || len(g.Segments) > MostSegments || p.start(0) != 0 || p.start(p.count) != g.End() {
-		return directory, cmp.Or(err, errPhrases)
+	directory := packed.Make(arena, g.End()>>directoryShift+1, packed.WidthFor(p.count))
+	if p.count == 0 || len(g.Segments) > MostSegments || p.start(0) != 0 || p.start(p.count) != g.End() {
+		return directory, errPhrases
 	}
 	for phrase, cell := 0, 0; phrase < p.count; phrase++ {
 		start, end := p.start(phrase), p.start(phrase+1)
@@ -277,7 +278,7 @@ func (k *classifier) describe(origin int, c *fragment) {
 	c.shape, c.likeness = newGroup(start, end, before, after), dna.Hash(k.window, length)
 }
 
-func (g *Genome) storeCopies(fragments []fragment, firsts []int) error {
+func (g *Genome) storeCopies(fragments []fragment, firsts []int) {
 	p := g.Phrases
 	eachGroup := func(visit func(bucket, first, end int)) {
 		for bucket := range len(firsts) - 1 {
@@ -293,10 +294,7 @@ func (g *Genome) storeCopies(fragments []fragment, firsts []int) error {
 	}
 	groups, directory := 0, p.directory
 	eachGroup(func(int, int, int) { groups++ })
-	words, err := mem.Make[uint64](&g.Memory, p.sliceCopies(nil, &g.Layout, groups, len(fragments)))
-	if err != nil {
-		return err
-	}
+	words := mem.Make[uint64](&g.Memory, p.sliceCopies(nil, &g.Layout, groups, len(fragments)))
 	words[0], words[1] = uint64(groups), uint64(len(fragments))
 	g.CopyWords = words
 	p.sliceCopies(words, &g.Layout, groups, len(fragments))
@@ -313,7 +311,6 @@ func (g *Genome) storeCopies(fragments []fragment, firsts []int) error {
 	for i, c := range fragments {
 		p.copies[i] = NewCopy(c.start-c.shape.Start()+bucketBases, g.SegmentAt(c.start))
 	}
-	return nil
 }
 
 // CheckOverlaps checks that each phrase's copy runs on as the text does, which searching rests on.

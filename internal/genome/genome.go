@@ -96,13 +96,11 @@ func (h *Handle) Spare() *sync.Pool { return &h.spare }
 func (h *Handle) Genome() *Genome { return h.genome }
 
 // Allocate makes the empty BWT and samples of a text of so many rows.
-func (g *Genome) Allocate(rows, sampleShift int, compact bool) (err error) {
+func (g *Genome) Allocate(rows, sampleShift int, compact bool) {
 	g.FM.SampleShift = sampleShift
-	if g.FM.BWT, err = fm.MakeBWT(&g.Memory, rows); err != nil {
-		return err
+	g.FM.BWT = fm.MakeBWT(&g.Memory, rows)
+	g.FM.Samples = packed.Make(&g.Memory, rows>>sampleShift, packed.WidthFor(rows))
+	if compact {
+		g.Inverse = packed.Make(&g.Memory, rows/ChunkBases, packed.WidthFor(rows))
 	}
-	if g.FM.Samples, err = packed.Make(&g.Memory, rows>>sampleShift, packed.WidthFor(rows)); err == nil && compact {
-		g.Inverse, err = packed.Make(&g.Memory, rows/ChunkBases, packed.WidthFor(rows))
-	}
-	return err
 }

@@ -46,16 +46,13 @@ const (
 )
 
 // EncodePhrases returns the PhraseWords of a parse of a layout's text.
-func EncodePhrases(arena *mem.Arena, layout *Layout, phrases []Phrase, members []Member, context, redundancy, coreBases int) ([]uint64, error) {
+func EncodePhrases(arena *mem.Arena, layout *Layout, phrases []Phrase, members []Member, context, redundancy, coreBases int) []uint64 {
 	var names []byte
 	for _, m := range members {
 		names = append(binary.AppendUvarint(binary.AppendUvarint(names, uint64(m.Contigs)), uint64(len(m.Name))), m.Name...)
 	}
 	p := Phrases{count: len(phrases), coreBases: coreBases}
-	words, err := mem.Make[uint64](arena, p.slice(nil, len(names), layout.End()))
-	if err != nil {
-		return nil, err
-	}
+	words := mem.Make[uint64](arena, p.slice(nil, len(names), layout.End()))
 	copy(words, []uint64{uint64(context), uint64(redundancy), uint64(len(phrases)), uint64(coreBases), uint64(len(names))})
 	copy(mem.Cast[byte](words[phrasesHeader:]), names)
 	p.slice(words, len(names), layout.End())
@@ -64,7 +61,7 @@ func EncodePhrases(arena *mem.Arena, layout *Layout, phrases []Phrase, members [
 		p.places.Fill(2*i+1, phrase.Source)
 	}
 	p.places.Fill(2*len(phrases), layout.End())
-	return words, nil
+	return words
 }
 
 // A slicer divides words among arrays. Without words it only counts them.

@@ -25,21 +25,27 @@ type Arena struct {
 	mappings [][]byte
 }
 
+// Exhausted is what Make panics with when the system refuses memory. No caller can
+// go on without its array, so the function that owns the arena defers parallel.Catch.
+type Exhausted struct{ error }
+
+func (e Exhausted) Unwrap() error { return e.error }
+
 // Make returns n zeroed elements that live until the arena is freed.
-func Make[T Plain](a *Arena, n int) ([]T, error) {
+func Make[T Plain](a *Arena, n int) []T {
 	size := n * int(unsafe.Sizeof(T(0)))
 	if size < hugePage/2 {
-		return Cast[T](make([]uint64, size/8+1))[:n:n], nil
+		return Cast[T](make([]uint64, size/8+1))[:n:n]
 	}
 	region, err := unix.Mmap(-1, 0, size+hugePage, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANON)
 	if err != nil {
-		return nil, fmt.Errorf("cannot get %d MB of memory: %w", size>>20, err)
+		panic(Exhausted{fmt.Errorf("cannot get %d MB of memory: %w", size>>20, err)})
 	}
 	a.mappings = append(a.mappings, region)
 	skip := int(-uintptr(unsafe.Pointer(&region[0])) & (hugePage - 1))
 	aligned := region[skip : skip+size]
 	adviseHugePages(aligned)
-	return Cast[T](aligned), nil
+	return Cast[T](aligned)
 }
 
 // Map returns the first size bytes of a file, read-only. Processes share the pages of a private
@@ -60,6 +66,13 @@ func (a *Arena) Free() {
 		_ = unix.Munmap(region) // fails only for a region that Mmap did not return
 	}
 	a.mappings = nil
+}
+
+// FreeOnError frees the arena if *err is set. It is meant to be deferred.
+func (a *Arena) FreeOnError(err *error) {
+	if *err != nil {
+		a.Free()
+	}
 }
 
 // Cast views the memory of a slice as elements of another type.

@@ -24,9 +24,8 @@ func WidthFor(largest int) int { return bits.Len(uint(largest)) }
 func WordsFor(count, width int) int { return (count*width+63)/64 + 1 }
 
 // Make allocates count zeros of the given width.
-func Make(arena *mem.Arena, count, width int) (Ints, error) {
-	words, err := mem.Make[uint64](arena, WordsFor(count, width))
-	return Ints{words, width}, err
+func Make(arena *mem.Arena, count, width int) Ints {
+	return Ints{mem.Make[uint64](arena, WordsFor(count, width)), width}
 }
 
 // At returns integer i.

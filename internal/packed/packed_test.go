@@ -11,10 +11,7 @@ func TestEveryWidthKeepsItsValues(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for width := 1; width <= 41; width++ {
 		values := make([]int, 300)
-		ints, err := Make(new(mem.Arena), len(values), width)
-		if err != nil {
-			t.Fatal(err)
-		}
+		ints := Make(new(mem.Arena), len(values), width)
 		for i := range values {
 			if values[i] = rng.IntN(1 << width); i < 101 {
 				ints.Fill(i, values[i])

@@ -6,6 +6,8 @@ import (
 	"runtime"
 	"runtime/debug"
 	"strings"
+
+	"github.com/fmalign/fmalign/internal/mem"
 )
 
 // errFault reports a read of memory that is gone.
@@ -22,6 +24,8 @@ func Guard(f func() error) (err error) {
 func Catch(err *error) {
 	switch cause := recover().(type) {
 	case nil:
+	case mem.Exhausted:
+		*err = cause
 	case interface{ Addr() uintptr }:
 		*err = errFault
 	default:

@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/fmalign/fmalign/internal/mem"
 	"golang.org/x/sys/unix"
 )
 
@@ -62,4 +63,16 @@ func faultHasAddress(read func() error) (has bool) {
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() { _, has = recover().(interface{ Addr() uintptr }) }()
 	return read() == nil
+}
+
+func TestRefusedMemoryIsAPlainError(t *testing.T) {
+	var arena mem.Arena
+	defer arena.Free()
+	err := Guard(func() error {
+		mem.Make[byte](&arena, 1<<60)
+		return nil
+	})
+	if err == nil || !strings.HasPrefix(err.Error(), "cannot get ") {
+		t.Errorf("got %v", err)
+	}
 }

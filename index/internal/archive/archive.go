@@ -82,11 +82,8 @@ func Unpack(ctx context.Context, r io.Reader, threads int) (_ *genome.Genome, er
 	}
 	_, _ = in.Discard(store.HeaderBytes) // they are buffered
 	g := genome.New(header.Converted != 0)
-	defer func() {
-		if err != nil {
-			g.Memory.Free()
-		}
-	}()
+	defer g.Memory.FreeOnError(&err)
+	defer parallel.Catch(&err)
 	landmarks, err := readKept(ctx, in, header, g, threads)
 	if err != nil {
 		return nil, err
@@ -96,9 +93,7 @@ func Unpack(ctx context.Context, r io.Reader, threads int) (_ *genome.Genome, er
 		if err != nil {
 			return nil, err
 		}
-		if *words, err = mem.Make[uint64](&g.Memory, len(frame)/8); err != nil {
-			return nil, err
-		}
+		*words = mem.Make[uint64](&g.Memory, len(frame)/8)
 		copy(mem.Cast[byte](*words), frame)
 	}
 	want, err := readFrame(in, nil)
@@ -135,9 +130,7 @@ func readKept(ctx context.Context, in *bufio.Reader, header store.Header, g *gen
 	if err != nil {
 		return nil, damaged(err)
 	}
-	if err = g.Allocate(rows, int(header.SampleShift), header.Compact != 0); err != nil {
-		return nil, err
-	}
+	g.Allocate(rows, int(header.SampleShift), header.Compact != 0)
 	coders, frames := make([]blockCoder, threads), make([][]byte, blocksAtOnce)
 	for first, blocks := 0, blockCount(rows); first < blocks && err == nil; first += blocksAtOnce {
 		count := min(blocksAtOnce, blocks-first)

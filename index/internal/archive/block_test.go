@@ -26,10 +26,7 @@ func emptyBWT(t *testing.T, rows int) *fm.BWT {
 	t.Helper()
 	var arena mem.Arena
 	t.Cleanup(arena.Free)
-	bwt, err := fm.MakeBWT(&arena, rows)
-	if err != nil {
-		t.Fatal(err)
-	}
+	bwt := fm.MakeBWT(&arena, rows)
 	return &bwt
 }
 

@@ -17,9 +17,7 @@ import (
 func derive(ctx context.Context, g *genome.Genome, header store.Header, landmarks []int, threads int) (err error) {
 	g.FM.Seal()
 	if header.Compact == 0 {
-		if g.Text, err = mem.Make[uint64](&g.Memory, genome.TextWords(g.FM.Rows)); err != nil {
-			return err
-		}
+		g.Text = mem.Make[uint64](&g.Memory, genome.TextWords(g.FM.Rows))
 	}
 	const together = 64
 	walkers := slices.Repeat([]walker{{genome: g, cursor: fm.Cursor{Index: &g.FM}}}, threads)
@@ -86,13 +84,12 @@ func (w *walker) storeSamples(sightings []fm.Sighting) {
 }
 
 // Verify checks that every part of a genome is what its BWT gives.
-func Verify(ctx context.Context, g *genome.Genome, threads int) error {
+func Verify(ctx context.Context, g *genome.Genome, threads int) (err error) {
 	twin := genome.New(g.Converted)
 	twin.Layout, twin.PhraseWords = g.Layout, g.PhraseWords
 	defer twin.Memory.Free()
-	if err := twin.Allocate(g.FM.Rows, g.FM.SampleShift, g.Compact()); err != nil {
-		return err
-	}
+	defer parallel.Catch(&err)
+	twin.Allocate(g.FM.Rows, g.FM.SampleShift, g.Compact())
 	for row := 0; row < g.FM.Rows; row += 64 {
 		low, high := g.FM.Planes(row)
 		twin.FM.Fill(row, low, high)

@@ -16,6 +16,7 @@ import (
 	"github.com/fmalign/fmalign/internal/fm"
 	"github.com/fmalign/fmalign/internal/genome"
 	"github.com/fmalign/fmalign/internal/mem"
+	"github.com/fmalign/fmalign/internal/parallel"
 	"github.com/fmalign/fmalign/seqio"
 )
 
@@ -56,12 +57,9 @@ func DefaultLimits() Limits {
 func Build(ctx context.Context, options Options, sources []seqio.Source) (_ *genome.Genome, err error) {
 	g := genome.New(options.Converted)
 	var scratch mem.Arena
-	defer func() {
-		scratch.Free()
-		if err != nil {
-			g.Memory.Free()
-		}
-	}()
+	defer scratch.Free()
+	defer g.Memory.FreeOnError(&err)
+	defer parallel.Catch(&err)
 	budget := newBudget(options)
 	textOwner := &g.Memory
 	if options.Compact || options.Converted {
@@ -88,9 +86,7 @@ func indexText(ctx context.Context, options Options, budget *budget, text text, 
 	if g.Converted {
 		g.Unconvert()
 		whole := g.Text
-		if g.Text, err = mem.Make[uint64](&g.Memory, len(whole)); err != nil {
-			return err
-		}
+		g.Text = mem.Make[uint64](&g.Memory, len(whole))
 		copy(g.Text, whole)
 	}
 	for _, arena := range done {

@@ -13,6 +13,7 @@ import (
 	"github.com/fmalign/fmalign/internal/fm"
 	"github.com/fmalign/fmalign/internal/genome"
 	"github.com/fmalign/fmalign/internal/mem"
+	"github.com/fmalign/fmalign/internal/parallel"
 )
 
 // A collector gathers the members of a collection.
@@ -34,11 +35,9 @@ type collector struct {
 func Collect(ctx context.Context, options Options, members []Member) (_ *genome.Genome, err error) {
 	g := genome.New(false)
 	c := collector{Options: options, budget: newBudget(options), layout: &g.Layout, fileOf: map[string]string{}, stride: 16}
-	defer func() {
-		if c.kmers.memory.Free(); err != nil {
-			g.Memory.Free()
-		}
-	}()
+	defer c.kmers.memory.Free()
+	defer g.Memory.FreeOnError(&err)
+	defer parallel.Catch(&err)
 	if err := c.collect(ctx, members); err != nil {
 		return nil, err
 	}
@@ -49,10 +48,7 @@ func Collect(ctx context.Context, options Options, members []Member) (_ *genome.
 	if err := c.indexCore(ctx, g); err != nil {
 		return nil, err
 	}
-	g.PhraseWords, err = genome.EncodePhrases(&g.Memory, &g.Layout, c.phrases, c.members, contextBases, c.redundancy(&g.FM), coreBases)
-	if err != nil {
-		return nil, err
-	}
+	g.PhraseWords = genome.EncodePhrases(&g.Memory, &g.Layout, c.phrases, c.members, contextBases, c.redundancy(&g.FM), coreBases)
 	c.phrases = nil
 	debug.FreeOSMemory() // the budget counts on it
 	options.Progress("listing copies", 0, 0)
@@ -63,9 +59,7 @@ func Collect(ctx context.Context, options Options, members []Member) (_ *genome.
 }
 
 func (c *collector) collect(ctx context.Context, members []Member) error {
-	if err := c.kmers.reset(0); err != nil {
-		return err
-	}
+	c.kmers.reset(0)
 	c.credit = mostCredit
 	last := -1
 	for contig, err := range loadMembers(ctx, c.Options, members) {
@@ -116,9 +110,7 @@ func (c *collector) add(contig *loadedContig) error {
 		l.Runs = append(l.Runs, run)
 	}
 	for _, segment := range contig.layout.Segments {
-		if err := c.parse(&contig.text, segment.Start, segment.End, offset); err != nil {
-			return err
-		}
+		c.parse(&contig.text, segment.Start, segment.End, offset)
 		segment.Start, segment.End, segment.Contig = segment.Start+offset, segment.End+offset, int32(len(l.Contigs))
 		l.Segments = append(l.Segments, segment)
 	}
@@ -193,10 +185,7 @@ func (c *collector) indexCore(ctx context.Context, g *genome.Genome) error {
 	c.core = text{}
 	debug.FreeOSMemory() // the budget counts on it
 	c.budget.layoutBytes += 16 * cap(c.phrases)
-	core, err := writer.finish(binary.LittleEndian.Uint64(digest[:]), false, &g.Memory)
-	if err != nil {
-		return err
-	}
+	core := writer.finish(binary.LittleEndian.Uint64(digest[:]), false, &g.Memory)
 	// The core is small beside the phrases, so a shorter k-mer table suits it.
 	return indexText(ctx, c.Options, c.budget, core, g, max(fm.KmerLengthFor(core.length)-1, 1))
 }

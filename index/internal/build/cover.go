@@ -84,29 +84,23 @@ func (r *ranks) set(sample, rank int) {
 
 // rankSamples sorts the sampled rotations by their first period bases, and then
 // breaks the ties that are left by sorting the suffixes of the string of those ranks.
-func (b *builder) rankSamples(ctx context.Context, arena *mem.Arena) (r *ranks, err error) {
-	r = &ranks{count: coverSamples(b.text.length), bits: uint(b.Limits.NarrowRankBits)}
-	wide := r.count>>r.bits != 0
-	if r.low, err = mem.Make[uint32](arena, r.count); err == nil && wide {
-		r.high, err = mem.Make[byte](arena, r.count)
-	}
-	if err != nil {
-		return nil, err
+func (b *builder) rankSamples(ctx context.Context, arena *mem.Arena) (*ranks, error) {
+	r := &ranks{count: coverSamples(b.text.length), bits: uint(b.Limits.NarrowRankBits)}
+	r.low = mem.Make[uint32](arena, r.count)
+	settle := breakTies[int32]
+	if r.count>>r.bits != 0 {
+		r.high = mem.Make[byte](arena, r.count)
+		settle = breakTies[int64]
 	}
 	var scratch mem.Arena
 	defer scratch.Free()
-	tied, err := mem.Make[byte](&scratch, r.count)
-	if err != nil {
-		return nil, err
-	}
-	if err = b.rankByPrefix(ctx, r, tied); err != nil {
+	tied := mem.Make[byte](&scratch, r.count)
+	if err := b.rankByPrefix(ctx, r, tied); err != nil {
 		return nil, err
 	}
 	b.Progress("ranking repeats", 0, 0)
-	if wide {
-		return r, breakTies[int64](r, tied)
-	}
-	return r, breakTies[int32](r, tied)
+	settle(r, tied)
+	return r, nil
 }
 
 // rankByPrefix gives each sample the rank of the first that shares its prefix,
@@ -114,10 +108,7 @@ func (b *builder) rankSamples(ctx context.Context, arena *mem.Arena) (r *ranks, 
 func (b *builder) rankByPrefix(ctx context.Context, r *ranks, tied []byte) error {
 	var scratch mem.Arena
 	defer scratch.Free()
-	entries, err := mem.Make[entry](&scratch, r.count)
-	if err != nil {
-		return err
-	}
+	entries := mem.Make[entry](&scratch, r.count)
 	format := b.format.forCount(r.count)
 	eachSample := func(part, parts int, visit func(bucket int, e entry)) {
 		first, end := share(b.text.length/period, part, parts)
@@ -180,18 +171,15 @@ func eachUnsettled(tied []byte, visit func(sample int)) {
 	}
 }
 
-func breakTies[I int32 | int64](r *ranks, tied []byte) error {
+func breakTies[I int32 | int64](r *ranks, tied []byte) {
 	length := 0
 	eachUnsettled(tied, func(int) { length++ })
 	if length == 0 {
-		return nil
+		return
 	}
 	var scratch mem.Arena
 	defer scratch.Free()
-	space, err := mem.Make[I](&scratch, 2*length+r.count)
-	if err != nil {
-		return err
-	}
+	space := mem.Make[I](&scratch, 2*length+r.count)
 	names, order, dense := space[:0:length], space[length:2*length], space[2*length:]
 	eachUnsettled(tied, func(sample int) {
 		names = append(names, I(r.get(sample)))
@@ -217,5 +205,4 @@ func breakTies[I int32 | int64](r *ranks, tied []byte) error {
 		r.set(sample, r.get(sample)+int(names[0]))
 		names = names[1:]
 	})
-	return nil
 }

@@ -35,14 +35,12 @@ type match struct {
 }
 
 // parse adds the phrases of a sequence's bases from first up to end, which are one segment. offset turns its positions into the text's.
-func (p *parser) parse(sequence *text, first, end, offset int) error {
+func (p *parser) parse(sequence *text, first, end, offset int) {
 	for next := first; next < end; {
 		m := p.find(sequence, next, end)
 		if m.start > next {
 			p.phrases = append(p.phrases, genome.Phrase{Start: next + offset, Source: p.core.length})
-			if err := p.extendCore(sequence, next, min(m.start+contextBases-1, end)); err != nil {
-				return err
-			}
+			p.extendCore(sequence, next, min(m.start+contextBases-1, end))
 			p.credit = min(p.credit+m.start-next-phrasePrice, mostCredit)
 		}
 		if next = m.start; next < end {
@@ -54,7 +52,6 @@ func (p *parser) parse(sequence *text, first, end, offset int) error {
 		}
 		p.credit = max(p.credit, -longMatch)
 	}
-	return nil
 }
 
 // find returns the first match from next on that is worth a phrase, and the longest of those that start there. With none, it starts at end.
@@ -102,21 +99,18 @@ func (p *parser) extend(sequence *text, at, source, first, end int) match {
 	return m
 }
 
-func (p *parser) extendCore(sequence *text, first, end int) error {
+func (p *parser) extendCore(sequence *text, first, end int) {
 	for ; first < end; first += 32 {
 		count := min(32, end-first)
 		p.core.append(sequence.window(first)>>(64-2*count)<<(64-2*count), count)
 	}
 	if p.core.length/kmerStride > p.kmers.capacity() {
-		if err := p.kmers.reset(p.core.length / kmerStride); err != nil {
-			return err
-		}
+		p.kmers.reset(p.core.length / kmerStride)
 		p.hashed = 0
 	}
 	for ; p.hashed+kmerBases <= p.core.length; p.hashed += kmerStride {
 		p.kmers.add(p.core.hashAt(p.hashed), p.hashed/kmerStride)
 	}
-	return nil
 }
 
 // append adds count codes, at most 32, from the highest bits of codes. Its other bits are 0.
@@ -151,10 +145,9 @@ func tagOf(hash uint64) uint64 { return hash>>4&(1<<(64-kmerPositionBits)-1) | 1
 func (h *hashTable) capacity() int { return len(h.slots) / 2 }
 
 // reset empties the table, and makes it large enough for so many k-mers and half as many again.
-func (h *hashTable) reset(kmers int) (err error) {
+func (h *hashTable) reset(kmers int) {
 	h.memory.Free()
-	h.slots, err = mem.Make[uint64](&h.memory, (3*kmers/kmerRow+1024)*kmerRow)
-	return err
+	h.slots = mem.Make[uint64](&h.memory, (3*kmers/kmerRow+1024)*kmerRow)
 }
 
 func (h *hashTable) row(hash uint64) *[kmerRow]uint64 {

@@ -79,7 +79,7 @@ func readReference(ctx context.Context, options Options, budget *budget, sources
 	for i := range layout.Contigs {
 		l.digest.Write(layout.Contigs[i].MD5[:])
 	}
-	return l.text.finish(binary.LittleEndian.Uint64(l.digest.Sum(nil)), options.Converted, arena)
+	return l.text.finish(binary.LittleEndian.Uint64(l.digest.Sum(nil)), options.Converted, arena), nil
 }
 
 // rows returns those of an index of the text so far.
@@ -177,7 +177,7 @@ func (l *referenceLoader) loadContig(ctx context.Context, letters io.Reader, pla
 		return l.afterContig()
 	}
 	l.checkBudget()
-	return l.text.err
+	return nil
 }
 
 // take digests and packs letters. With threads to spare, the digest runs on

@@ -74,7 +74,6 @@ type textWriter struct {
 	chunks []textChunk
 	// discard makes it only count, once the text is known not to fit.
 	discard bool
-	err     error
 	// flat makes it keep its words in one list, for a text that is soon dropped.
 	flat  bool
 	words []uint64
@@ -105,11 +104,7 @@ func (w *textWriter) store(word uint64) {
 	if n := len(w.chunks); n == 0 || len(w.chunks[n-1].words) == cap(w.chunks[n-1].words) {
 		chunk := textChunk{memory: new(mem.Arena)}
 		// Chunks grow with the text, to stay few and yet a small part of it.
-		if chunk.words, w.err = mem.Make[uint64](chunk.memory, max(1<<17, w.length/32/16)); w.err != nil {
-			w.discard = true
-			return
-		}
-		chunk.words = chunk.words[:0]
+		chunk.words = mem.Make[uint64](chunk.memory, max(1<<17, w.length/32/16))[:0]
 		w.chunks = append(w.chunks, chunk)
 	}
 	last := &w.chunks[len(w.chunks)-1]
@@ -138,17 +133,12 @@ func paddedLength(length int) int { return (length + 2*period + 63) / period * p
 // finish pads the text and joins its chunks. The padding is longer than the
 // cover's period and, being seeded by the contigs' digests, occurs nowhere
 // else; so no two rotations are equal. With converted, the text is there twice, as genome.Genome.Converted says.
-func (w *textWriter) finish(seed uint64, converted bool, arena *mem.Arena) (t text, err error) {
+func (w *textWriter) finish(seed uint64, converted bool, arena *mem.Arena) (t text) {
 	w.putFiller(paddedLength(w.length)-w.length, seed)
-	if w.err != nil {
-		return t, w.err
-	}
 	if t.length = w.length; converted {
 		t.length *= 2
 	}
-	if t.words, err = mem.Make[uint64](arena, t.length/32+wrapWords); err != nil {
-		return t, err
-	}
+	t.words = mem.Make[uint64](arena, t.length/32+wrapWords)
 	filled := 0
 	for _, chunk := range w.chunks {
 		filled += copy(t.words[filled:], chunk.words)
@@ -164,7 +154,7 @@ func (w *textWriter) finish(seed uint64, converted bool, arena *mem.Arena) (t te
 	for i := range wrapWords {
 		t.words[filled+i] = t.words[i]
 	}
-	return t, nil
+	return t
 }
 
 func (w *textWriter) free() {

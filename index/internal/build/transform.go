@@ -27,9 +27,7 @@ func (b *builder) transform(ctx context.Context, g *genome.Genome, budget *budge
 		return err
 	}
 	t := transformer{builder: b, genome: g, sorters: b.newSorters(b.format, ranks), progress: b.startStage("sorting", b.text.length)}
-	if err = g.Allocate(b.text.length, b.SampleShift, b.Compact); err != nil {
-		return err
-	}
+	g.Allocate(b.text.length, b.SampleShift, b.Compact)
 	t.table, err = countBuckets(ctx, b.Threads, b.format, func(part, parts int, counts []int) {
 		first, end := share(b.text.length/32, part, parts)
 		b.countRotations(first, end, counts)
@@ -41,9 +39,7 @@ func (b *builder) transform(ctx context.Context, g *genome.Genome, budget *budge
 	for bucket := range b.format.buckets() {
 		largest = max(largest, t.table.size(bucket))
 	}
-	if t.entries, err = mem.Make[entry](&scratch, budget.passEntries(b.text.length, largest)); err != nil {
-		return err
-	}
+	t.entries = mem.Make[entry](&scratch, budget.passEntries(b.text.length, largest))
 	for first := 0; first < b.format.buckets() && err == nil; {
 		end := first + 1
 		for end < b.format.buckets() && t.table.starts[end+1]-t.table.starts[first] <= len(t.entries) {

@@ -29,16 +29,13 @@ func Read(file *os.File, mapped bool, threads int) (_ *genome.Genome, err error)
 	}
 	g := genome.New(header.Converted != 0)
 	g.Saved = status.ModTime()
-	defer func() {
-		if err != nil {
-			g.Memory.Free()
-		}
-	}()
+	defer g.Memory.FreeOnError(&err)
+	defer parallel.Catch(&err)
 	var body []byte
 	if mapped {
 		body, err = g.Memory.Map(file, header.bodyBytes())
 	} else {
-		body, err = mem.Make[byte](&g.Memory, header.bodyBytes())
+		body = mem.Make[byte](&g.Memory, header.bodyBytes())
 	}
 	if err != nil {
 		return nil, err
