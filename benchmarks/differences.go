@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"iter"
 	"slices"
-	"strings"
 
 	hts "github.com/biogo/hts/sam"
 )
@@ -108,29 +107,20 @@ func gravest(a, b record) difference {
 func templatesOf(path string) iter.Seq2[template, error] {
 	return func(yield func(template, error) bool) {
 		var current template
-		errStopped := errors.New("no more are wanted")
-		err := eachLine(path, func(text []byte) error {
-			line := string(text)
-			if strings.HasPrefix(line, "@") {
-				return nil
-			}
-			r, err := parseRecord(line)
-			if err != nil {
-				return err
-			}
+		wanted := true
+		err := eachRecord(path, func(r record, line string) bool {
 			if r.name != current.name {
-				if current.name != "" && !yield(current, nil) {
-					return errStopped
-				}
+				wanted = current.name == "" || yield(current, nil)
 				current = template{name: r.name}
 			}
 			lines := &current.mates[r.mate()]
-			if lines.all = append(lines.all, line); r.isPrimary() {
+			lines.all = append(lines.all, line)
+			if r.isPrimary() {
 				lines.primary = r
 			}
-			return nil
+			return wanted
 		})
-		if !errors.Is(err, errStopped) && (err != nil || current.name != "") {
+		if wanted && (err != nil || current.name != "") {
 			yield(current, err)
 		}
 	}

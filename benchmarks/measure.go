@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"regexp"
@@ -34,25 +35,22 @@ func measure(core, dir string, environment, words []string) (cost, error) {
 
 // lastCore is the highest core that this process may use: the first often serves interrupts.
 func lastCore() (string, error) {
-	core, found := procField("/proc/self/status", `Cpus_allowed_list:.*\b(\d+)\n`)
-	if !found {
+	core := procField("/proc/self/status", `Cpus_allowed_list:.*\b(\d+)\n`)
+	if core == "" {
 		return "", fmt.Errorf("cannot pin a process to a core on %s; the benchmarks need Linux", runtime.GOOS)
 	}
 	return core, nil
 }
 
 func processorName() string {
-	if name, found := procField("/proc/cpuinfo", `model name\s*: (.+)`); found {
-		return name
-	}
-	return runtime.GOARCH
+	return cmp.Or(procField("/proc/cpuinfo", `model name\s*: (.+)`), runtime.GOARCH)
 }
 
-func procField(path, pattern string) (value string, found bool) {
+func procField(path, pattern string) string {
 	text, _ := os.ReadFile(path) // An unreadable file has no fields.
 	match := regexp.MustCompile(pattern).FindSubmatch(text)
 	if match == nil {
-		return "", false
+		return ""
 	}
-	return string(match[1]), true
+	return string(match[1])
 }

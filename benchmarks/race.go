@@ -4,7 +4,6 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
-	"io"
 	"log"
 	"os"
 	"path/filepath"
@@ -138,11 +137,7 @@ func (r *racer) judge(w workload, t tool, outcome *result) (err error) {
 
 // index gives the folder of a tool's index, which is built anew when the program changes.
 func (r *racer) index(w workload, t tool) (string, error) {
-	digest := sha256.New()
-	err := open(r.programs[t], func(program io.Reader) error {
-		_, err := io.Copy(digest, program)
-		return err
-	})
+	binary, err := os.ReadFile(r.programs[t])
 	if err != nil {
 		return "", err
 	}
@@ -155,7 +150,7 @@ func (r *racer) index(w workload, t tool) (string, error) {
 		script, kind = own, kind+"-"+w.name
 	}
 	anyVersion := filepath.Join("indexes", kind, string(t))
-	folder := filepath.Join(anyVersion, fmt.Sprintf("%.6x", digest.Sum(nil)))
+	folder := filepath.Join(anyVersion, fmt.Sprintf("%.6x", sha256.Sum256(binary)))
 	if _, err := os.Stat(r.data.path(folder)); err != nil {
 		if err := os.RemoveAll(r.data.path(anyVersion)); err != nil {
 			return "", err

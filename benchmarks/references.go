@@ -28,23 +28,31 @@ type excerpt struct {
 
 func reference(excerpts ...excerpt) recipe {
 	return func(s store, dir string) error {
-		return create(filepath.Join(dir, "ref.fa"), func(w *bufio.Writer) error {
-			for _, e := range excerpts {
-				path, err := s.unpack(e.file)
-				if err != nil {
-					return err
-				}
-				contigs, err := readContigs(path)
-				if err != nil {
-					return err
-				}
-				for _, c := range contigs {
-					contig{cmp.Or(e.rename, c.name), c.bases[e.start:cmp.Or(e.end, len(c.bases))]}.write(w)
-				}
+		var all []contig
+		for _, e := range excerpts {
+			path, err := s.unpack(e.file)
+			if err != nil {
+				return err
 			}
-			return nil
-		})
+			contigs, err := readContigs(path)
+			if err != nil {
+				return err
+			}
+			for _, c := range contigs {
+				all = append(all, contig{cmp.Or(e.rename, c.name), c.bases[e.start:cmp.Or(e.end, len(c.bases))]})
+			}
+		}
+		return create(filepath.Join(dir, "ref.fa"), func(w *bufio.Writer) { writeContigs(w, all...) })
 	}
+}
+
+// contigs reads the reference of a folder.
+func (s store) contigs(folder string) ([]contig, error) {
+	path, err := s.file(folder + "/ref.fa")
+	if err != nil {
+		return nil, err
+	}
+	return readContigs(path)
 }
 
 func readContigs(path string) (contigs []contig, err error) {
@@ -68,11 +76,13 @@ func readContigs(path string) (contigs []contig, err error) {
 	return contigs, err
 }
 
-func (c contig) write(w *bufio.Writer) {
-	_, _ = fmt.Fprintf(w, ">%s\n", c.name)
-	for line := range slices.Chunk(c.bases, 80) {
-		_, _ = w.Write(line)
-		_ = w.WriteByte('\n')
+func writeContigs(w *bufio.Writer, contigs ...contig) {
+	for _, c := range contigs {
+		_, _ = fmt.Fprintf(w, ">%s\n", c.name)
+		for line := range slices.Chunk(c.bases, 80) {
+			_, _ = w.Write(line)
+			_ = w.WriteByte('\n')
+		}
 	}
 }
 
@@ -88,26 +98,19 @@ const (
 // keep their truth. Each further copy keeps the repeats, a little changed, among
 // random bases: repeat families then have about their size in a whole genome.
 func humanSized(s store, dir string) error {
-	path, err := s.file("hs133/ref.fa")
-	if err != nil {
-		return err
-	}
-	contigs, err := readContigs(path)
+	contigs, err := s.contigs("hs133")
 	if err != nil {
 		return err
 	}
 	repeats := findRepeats(contigs)
 	rng := rand.New(rand.NewPCG(1, 1))
-	return create(filepath.Join(dir, "ref.fa"), func(w *bufio.Writer) error {
-		for _, c := range contigs {
-			c.write(w)
-		}
+	return create(filepath.Join(dir, "ref.fa"), func(w *bufio.Writer) {
+		writeContigs(w, contigs...)
 		for n := 2; n <= humanCopies; n++ {
 			for i, c := range contigs {
-				contig{fmt.Sprintf("%s.%d", c.name, n), redraw(c.bases, repeats[i], rng)}.write(w)
+				writeContigs(w, contig{fmt.Sprintf("%s.%d", c.name, n), redraw(c.bases, repeats[i], rng)})
 			}
 		}
-		return nil
 	})
 }
 

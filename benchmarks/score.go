@@ -1,8 +1,10 @@
 package main
 
 import (
+	"bufio"
 	"errors"
 	"fmt"
+	"io"
 	"regexp"
 	"strconv"
 	"strings"
@@ -100,16 +102,27 @@ func (r record) intTag(name string) (value int, found bool) {
 	return 0, false
 }
 
+// eachRecord visits the records of a SAM file, each with its line, until visit returns false.
+func eachRecord(path string, visit func(r record, line string) bool) error {
+	return open(path, func(file io.Reader) error {
+		lines := bufio.NewScanner(file)
+		lines.Buffer(make([]byte, 1<<20), 1<<26)
+		for lines.Scan() {
+			line := lines.Text()
+			if strings.HasPrefix(line, "@") {
+				continue
+			}
+			if r, err := parseRecord(line); err != nil || !visit(r, line) {
+				return err
+			}
+		}
+		return lines.Err()
+	})
+}
+
 func scoreSAM(path string) (s score, err error) {
 	var lastPrimary record
-	err = eachLine(path, func(line []byte) error {
-		if len(line) > 0 && line[0] == '@' {
-			return nil
-		}
-		r, err := parseRecord(string(line))
-		if err != nil {
-			return err
-		}
+	err = eachRecord(path, func(r record, _ string) bool {
 		// bowtie does not flag a read's further hits.
 		if r.name == lastPrimary.name && r.flags&hts.Read2 == lastPrimary.flags&hts.Read2 {
 			r.flags |= hts.Secondary
@@ -118,7 +131,7 @@ func scoreSAM(path string) (s score, err error) {
 		if r.isPrimary() {
 			lastPrimary = r
 		}
-		return nil
+		return true
 	})
 	return s, err
 }

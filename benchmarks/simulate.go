@@ -3,7 +3,6 @@ package main
 import (
 	"bufio"
 	"bytes"
-	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -24,13 +23,8 @@ type sampler struct {
 }
 
 func newSampler(s store, reference string, seed uint64) (sampler, error) {
-	from := sampler{Rand: rand.New(rand.NewPCG(seed, 7))}
-	path, err := s.file(reference + "/ref.fa")
-	if err != nil {
-		return from, err
-	}
-	from.contigs, err = readContigs(path)
-	return from, err
+	contigs, err := s.contigs(reference)
+	return sampler{rand.New(rand.NewPCG(seed, 7)), contigs}, err
 }
 
 // draw returns some bases, and the part of a read's name that says where they start.
@@ -50,16 +44,6 @@ func (s sampler) eitherStrand(bases string) string {
 	return bases
 }
 
-func writeTo(path string, fill func(w *bufio.Writer)) error {
-	file, err := os.Create(path)
-	if err != nil {
-		return err
-	}
-	w := bufio.NewWriter(file)
-	fill(w)
-	return errors.Join(w.Flush(), file.Close())
-}
-
 func writeRead(w io.Writer, origin string, foreign, variants, number int, bases string) {
 	_, _ = fmt.Fprintf(w, "@%s_0_0_%d_0_0:%d:0_0:0:0_%d\n%s\n+\n%s\n", origin, foreign, variants, number, bases, strings.Repeat("?", len(bases)))
 }
@@ -70,7 +54,7 @@ func hifiReads(s store, dir string) error {
 	if err != nil {
 		return err
 	}
-	return writeTo(filepath.Join(dir, "1.fq"), func(w *bufio.Writer) {
+	return create(filepath.Join(dir, "1.fq"), func(w *bufio.Writer) {
 		for number := range 3000 {
 			bases, origin := from.draw(10_000 + from.IntN(15_000))
 			if at := 3000 + from.IntN(len(bases)-7000); number%10 == 0 {
@@ -92,7 +76,7 @@ func ancientReads(s store, dir string) error {
 	if err != nil {
 		return err
 	}
-	return writeTo(filepath.Join(dir, "1.fq"), func(w *bufio.Writer) {
+	return create(filepath.Join(dir, "1.fq"), func(w *bufio.Writer) {
 		for number := range 20_000 {
 			from, foreign, variants := human, 0, number%2
 			if number%20 < 6 {
@@ -164,7 +148,7 @@ func strains(s store, dir string) error {
 		return err
 	}
 	genomes := []string{string(from.contigs[0].bases)}
-	return writeTo(filepath.Join(dir, "ref.fa"), func(w *bufio.Writer) {
+	return create(filepath.Join(dir, "ref.fa"), func(w *bufio.Writer) {
 		for number := range 100 {
 			genomes = append(genomes, testgenome.Mutate(from.Rand, genomes[from.IntN(len(genomes))], 400, 20))
 			_, _ = fmt.Fprintf(w, ">s%d\n%s\n", number, genomes[number+1])

@@ -92,13 +92,14 @@ func execute(dir string, environment, words []string) (*os.ProcessState, error) 
 }
 
 // create writes a file through a buffer, which keeps the first failure of a write until the end.
-func create(path string, write func(*bufio.Writer) error) error {
+func create(path string, write func(*bufio.Writer)) error {
 	file, err := os.Create(path)
 	if err != nil {
 		return err
 	}
 	buffer := bufio.NewWriterSize(file, 1<<20)
-	return errors.Join(write(buffer), buffer.Flush(), file.Close())
+	write(buffer)
+	return errors.Join(buffer.Flush(), file.Close())
 }
 
 func open(path string, read func(io.Reader) error) error {
@@ -110,18 +111,4 @@ func open(path string, read func(io.Reader) error) error {
 		return fmt.Errorf("%s: %w", path, err)
 	}
 	return nil
-}
-
-// eachLine visits the lines of a file, which are valid only during the visit.
-func eachLine(path string, visit func(line []byte) error) error {
-	return open(path, func(file io.Reader) error {
-		lines := bufio.NewScanner(file)
-		lines.Buffer(make([]byte, 1<<20), 1<<26)
-		for lines.Scan() {
-			if err := visit(lines.Bytes()); err != nil {
-				return err
-			}
-		}
-		return lines.Err()
-	})
 }
