@@ -14,10 +14,18 @@ import (
 	"github.com/fmalign/fmalign/cmd/internal/stats"
 	"github.com/fmalign/fmalign/index"
 	"github.com/fmalign/fmalign/sam"
+	"github.com/fmalign/fmalign/seqio"
 )
 
 type alignArgs struct {
-	alignerArgs
+	index   indexOptions
+	reads   seqio.Options
+	aligner align.Options
+	// fixedInsert says that the insert model is given.
+	fixedInsert bool
+	// lanes and mates name the reads lane by lane.
+	lanes   []*lane
+	mates   []string
 	options option.List
 
 	sam                       sam.Options
@@ -36,7 +44,7 @@ type alignArgs struct {
 
 // newAlignArgs declares all of align's options. With outputs false, those for its files of output are left out.
 func newAlignArgs(outputs bool) *alignArgs {
-	a := &alignArgs{alignerArgs: alignerArgs{aligner: align.DefaultOptions()}}
+	a := &alignArgs{aligner: align.DefaultOptions()}
 	a.options = slices.Concat(a.hitOptions(), a.inputOptions(), a.pairOptions(), a.scoringOptions(), a.recordOptions())
 	if outputs {
 		a.options = append(a.options, a.outputOptions()...)
@@ -68,11 +76,12 @@ need no option.`,
 	}
 }
 
+var outputFormats = map[string]sam.Format{"sam": sam.SAM, "bam": sam.BAM, "ubam": sam.UncompressedBAM, "paf": sam.PAF}
+
 func (a *alignArgs) outputOptions() option.List {
-	formats := map[string]sam.Format{"sam": sam.SAM, "bam": sam.BAM, "ubam": sam.UncompressedBAM, "paf": sam.PAF}
 	return option.List{
 		outputOption(&a.output).Under("Output"),
-		option.Choice("--output-format FORMAT", &a.sam.Format, formats, "sam, bam, ubam or paf (default: by the suffix of -o)"),
+		option.Choice("--output-format FORMAT", &a.sam.Format, outputFormats, "sam, bam, ubam or paf (default: by the suffix of -o)"),
 		option.Text("--un FILE", &a.unmapped, "write unmapped reads; % is the mate number, .gz compresses"),
 		option.Text("--al FILE", &a.mapped, "write mapped reads, in the same manner"),
 		option.Text("--stats FILE", &a.stats, "write counts and histograms as JSON, for fmalign report"),

@@ -15,16 +15,11 @@ import (
 // settleSAMOptions derives what the command line leaves open, and checks the whole.
 func (a *alignArgs) settleSAMOptions(p *process) error {
 	if len(a.options.Given("--output-format")) == 0 {
-		switch suffix := strings.ToLower(filepath.Ext(a.output)); suffix {
-		case ".bam":
-			a.sam.Format = sam.BAM
-		case ".ubam":
-			a.sam.Format = sam.UncompressedBAM
-		case ".paf":
-			a.sam.Format = sam.PAF
-		case ".cram":
+		suffix := strings.ToLower(filepath.Ext(a.output))
+		if suffix == ".cram" {
 			return option.Errorf("cannot write %s files: name a .sam or .bam file, or use a pipe", suffix)
 		}
+		a.sam.Format = outputFormats[strings.TrimPrefix(suffix, ".")] // SAM for any other
 	}
 	for _, header := range a.headers {
 		lines, err := p.headerLines(header)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/fmalign/fmalign/cmd/internal/bwt"
 	"github.com/fmalign/fmalign/cmd/internal/option"
+	"github.com/fmalign/fmalign/index"
 )
 
 type bwtArgs struct {
@@ -120,15 +121,7 @@ func (a *bwtArgs) runOnIndex(p *process, operands []string) error {
 	if err != nil {
 		return err
 	}
-	file, err := p.create(a.output)
-	if err != nil {
-		return err
-	}
-	x, err := p.load(ref, a.index, "bwt")
-	if err != nil {
-		return err
-	}
-	return p.produce(file, func(w *bufio.Writer) error {
+	return p.produceFrom(ref, a.index, "bwt", a.output, func(x *index.Index, w *bufio.Writer) error {
 		if err := x.WriteBWT(w); err != nil {
 			return err
 		}

@@ -32,13 +32,10 @@ func (p *process) printCompletion(operands []string) error {
 	if len(operands) != 1 || !slices.Contains([]string{"bash", "zsh", "fish"}, operands[0]) {
 		return option.Errorf("name one shell: bash, zsh or fish")
 	}
-	scripts, err := template.New("").Funcs(template.FuncMap{
+	scripts := template.Must(template.New("").Funcs(template.FuncMap{
 		"join":  strings.Join,
 		"quote": func(s string) string { return "'" + strings.ReplaceAll(s, "'", `'\''`) + "'" },
-	}).ParseFS(completionScripts, "completion/*.tmpl")
-	if err != nil {
-		return err
-	}
+	}).ParseFS(completionScripts, "completion/*.tmpl"))
 	var script strings.Builder
 	if err := scripts.ExecuteTemplate(&script, operands[0]+".tmpl", p.newApp(commands())); err != nil {
 		return err

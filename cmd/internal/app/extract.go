@@ -49,19 +49,11 @@ func (a *extractArgs) run(p *process, operands []string) error {
 		}
 		texts = append(textsOf(listed), texts...)
 	}
-	file, err := p.create(a.output)
-	if err != nil {
-		return err
-	}
-	x, err := p.load(ref, a.index, "extract")
-	if err != nil {
-		return err
-	}
-	regions, err := a.regions(p, x.Contigs(), texts)
-	if err != nil {
-		return err
-	}
-	return p.produce(file, func(w *bufio.Writer) error {
+	return p.produceFrom(ref, a.index, "extract", a.output, func(x *index.Index, w *bufio.Writer) error {
+		regions, err := a.regions(p, x.Contigs(), texts)
+		if err != nil {
+			return err
+		}
 		return region.WriteFASTA(w, x, regions, a.width, a.index.threads)
 	})
 }

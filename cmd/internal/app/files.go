@@ -16,6 +16,7 @@ import (
 	"github.com/fmalign/fmalign/cmd/internal/console"
 	"github.com/fmalign/fmalign/cmd/internal/option"
 	"github.com/fmalign/fmalign/cmd/internal/output"
+	"github.com/fmalign/fmalign/index"
 	"github.com/fmalign/fmalign/internal/lines"
 	"github.com/fmalign/fmalign/internal/machine"
 	"github.com/fmalign/fmalign/internal/parallel"
@@ -216,6 +217,19 @@ func (p *process) produce(file *output.File, write func(w *bufio.Writer) error) 
 		return err
 	}
 	return p.outputs.Commit()
+}
+
+// produceFrom creates the output called name, loads an index for a task, and has write fill the one from the other.
+func (p *process) produceFrom(ref reference, o indexOptions, task, name string, write func(*index.Index, *bufio.Writer) error) error {
+	file, err := p.create(name)
+	if err != nil {
+		return err
+	}
+	x, err := p.load(ref, o, task)
+	if err != nil {
+		return err
+	}
+	return p.produce(file, func(w *bufio.Writer) error { return write(x, w) })
 }
 
 // print makes text the run's whole output.

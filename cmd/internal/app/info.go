@@ -38,25 +38,18 @@ func (a *infoArgs) run(p *process, operands []string) error {
 	if err != nil {
 		return err
 	}
-	file, err := p.outputs.Create("-")
-	if err != nil {
-		return err
-	}
-	x, err := p.load(ref, a.index, "info")
-	if err != nil {
-		return err
-	}
-	if a.verify {
-		if err := x.Verify(p.ctx, a.index.threads); err != nil {
-			return fmt.Errorf("%s: %w", ref, err)
+	return p.produceFrom(ref, a.index, "info", "-", func(x *index.Index, w *bufio.Writer) error {
+		if a.verify {
+			if err := x.Verify(p.ctx, a.index.threads); err != nil {
+				return fmt.Errorf("%s: %w", ref, err)
+			}
+			p.console.Notef("verified %s: its parts agree", ref)
 		}
-		p.console.Notef("verified %s: its parts agree", ref)
-	}
-	write := describe(x).writeText
-	if a.json {
-		write = describe(x).writeJSON
-	}
-	return p.produce(file, write)
+		if a.json {
+			return describe(x).writeJSON(w)
+		}
+		return describe(x).writeText(w)
+	})
 }
 
 // A description is what info prints. Its JSON names are a promise to scripts.

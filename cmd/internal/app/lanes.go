@@ -24,19 +24,13 @@ type lane struct {
 	feed   *mapping.Feed
 }
 
-// laneArgs are the options that name the reads lane by lane.
-type laneArgs struct {
-	lanes []*lane
-	mates []string
-}
-
-func (a *laneArgs) addFirstMates(name string) {
+func (a *alignArgs) addFirstMates(name string) {
 	a.lanes = append(a.lanes, &lane{name: name, mated: true})
 }
-func (a *laneArgs) addSecondMates(name string) { a.mates = append(a.mates, name) }
-func (a *laneArgs) addReads(name string)       { a.lanes = append(a.lanes, &lane{name: name}) }
+func (a *alignArgs) addSecondMates(name string) { a.mates = append(a.mates, name) }
+func (a *alignArgs) addReads(name string)       { a.lanes = append(a.lanes, &lane{name: name}) }
 
-func (a *laneArgs) laneOptions() option.List {
+func (a *alignArgs) laneOptions() option.List {
 	return option.List{
 		option.Each("-1, --first FILE", "the first mates of a lane; may be repeated", a.addFirstMates),
 		option.Each("-2, --second FILE", "the second mates of a lane, in the same order", a.addSecondMates),
@@ -45,7 +39,7 @@ func (a *laneArgs) laneOptions() option.List {
 }
 
 // findLanes finds the index, and opens the reads that the options or else the operands name.
-func (a *alignerArgs) findLanes(p *process, operands []string) (ref reference, err error) {
+func (a *alignArgs) findLanes(p *process, operands []string) (ref reference, err error) {
 	if len(a.lanes)+len(a.mates) == 0 {
 		ref, reads, err := p.findIndexAndReads(a.index, operands)
 		a.lanes = []*lane{{inputs: reads}}
@@ -75,7 +69,7 @@ func (a *alignerArgs) findLanes(p *process, operands []string) (ref reference, e
 	return ref, err
 }
 
-func (a *alignerArgs) allInputs() (inputs []*input) {
+func (a *alignArgs) allInputs() (inputs []*input) {
 	for _, l := range a.lanes {
 		inputs = append(inputs, l.inputs...)
 	}
@@ -83,7 +77,7 @@ func (a *alignerArgs) allInputs() (inputs []*input) {
 }
 
 // checkLanes tells which lanes may hold pairs, and whether any may.
-func (a *alignerArgs) checkLanes(p *process) (paired bool, err error) {
+func (a *alignArgs) checkLanes(p *process) (paired bool, err error) {
 	inputs := a.allInputs()
 	for i, in := range inputs {
 		for _, earlier := range inputs[:i] {
@@ -121,7 +115,7 @@ func (l *lane) open(options seqio.Options) error {
 }
 
 // start loads the index while the first reads arrive. It opens the lanes that may bring header lines too.
-func (a *alignerArgs) start(p *process, ref reference) (*index.Index, error) {
+func (a *alignArgs) start(p *process, ref reference) (*index.Index, error) {
 	ready := parallel.Start(func() (err error) {
 		for i := 0; i < len(a.lanes) && err == nil; i++ {
 			if l := a.lanes[i]; i == 0 || l.inputs[0].content == seqio.BAM {
@@ -144,10 +138,10 @@ func (a *alignerArgs) start(p *process, ref reference) (*index.Index, error) {
 }
 
 // learns reports whether a run on pairs learns its insert models.
-func (a *alignerArgs) learns() bool { return !a.exhaustive() && !a.fixedInsert && !a.aligner.NoPairing }
+func (a *alignArgs) learns() bool { return !a.exhaustive() && !a.fixedInsert && !a.aligner.NoPairing }
 
 // learner returns a function that learns an insert model, and whose warnings name a part of the input if there are several.
-func (a *alignerArgs) learner(p *process, x *index.Index, l *lane) mapping.Learner {
+func (a *alignArgs) learner(p *process, x *index.Index, l *lane) mapping.Learner {
 	return func(group string, pairs []seqio.Read) (align.InsertModel, error) {
 		model, warning, err := align.LearnInsertModel(x, a.aligner, pairs)
 		switch {
@@ -164,7 +158,7 @@ func (a *alignerArgs) learner(p *process, x *index.Index, l *lane) mapping.Learn
 }
 
 // modelOf opens a lane and returns its insert model.
-func (a *alignerArgs) modelOf(p *process, x *index.Index, l *lane) (align.InsertModel, error) {
+func (a *alignArgs) modelOf(p *process, x *index.Index, l *lane) (align.InsertModel, error) {
 	if err := l.open(a.reads); err != nil || !l.paired || !a.learns() {
 		return a.aligner.Insert, err
 	}

@@ -42,17 +42,10 @@ func (a *mappabilityArgs) run(p *process, operands []string) error {
 	if err != nil {
 		return err
 	}
-	file, err := p.create(a.output)
-	if err != nil {
-		return err
-	}
-	x, err := p.load(ref, a.index, fmt.Sprintf("mappability -k %d -v %d", a.options.K, a.options.Mismatches))
-	if err != nil {
-		return err
-	}
 	a.options.Threads = a.index.threads
-	contigs, progress, done, told := x.Contigs(), p.progressOf("counting", x.Info().Bases), int64(0), int64(0)
-	return p.produce(file, func(w *bufio.Writer) error {
+	task := fmt.Sprintf("mappability -k %d -v %d", a.options.K, a.options.Mismatches)
+	return p.produceFrom(ref, a.index, task, a.output, func(x *index.Index, w *bufio.Writer) error {
+		contigs, progress, done, told := x.Contigs(), p.progressOf("counting", x.Info().Bases), int64(0), int64(0)
 		return x.Mappability(p.ctx, a.options, func(contig, start, end int, places int64) error {
 			if done += int64(end - start); done>>16 != told>>16 {
 				told = done
