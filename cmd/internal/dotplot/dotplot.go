@@ -86,7 +86,7 @@ func (p *Plot) Add(m index.ExactMatch) {
 // The colours can be told apart with the common kinds of colour blindness.
 var palette = color.Palette{color.White, color.RGBA{0x00, 0x72, 0xb2, 0xff}, color.RGBA{0xd5, 0x5e, 0x00, 0xff}, color.RGBA{0x55, 0x55, 0x55, 0xff}}
 
-func (p *Plot) picture() (template.URL, error) {
+func (p *Plot) picture() template.URL {
 	picture := image.NewPaletted(image.Rect(0, 0, side, side), palette)
 	for row := 0; row*p.rowBases < p.query.length; row++ {
 		line := picture.Pix[(side-1-row*p.rowBases*side/p.query.length)*side:]
@@ -95,8 +95,8 @@ func (p *Plot) picture() (template.URL, error) {
 		}
 	}
 	var encoded bytes.Buffer
-	err := png.Encode(&encoded, picture)
-	return template.URL("data:image/png;base64," + base64.StdEncoding.EncodeToString(encoded.Bytes())), err
+	_ = png.Encode(&encoded, picture) // into memory, so no write fails
+	return template.URL("data:image/png;base64," + base64.StdEncoding.EncodeToString(encoded.Bytes()))
 }
 
 // A mark is a line or a label, at a distance in pixels from the origin.
@@ -145,12 +145,8 @@ var plotText string
 
 // WriteSVG writes the plot.
 func (p *Plot) WriteSVG(w io.Writer) error {
-	picture, err := p.picture()
-	if err != nil {
-		return err
-	}
 	return template.Must(template.New("plot").Parse(plotText)).Execute(w, struct {
 		Picture template.URL
 		X, Y    marks
-	}{picture, p.reference.marks(), p.query.marks()})
+	}{p.picture(), p.reference.marks(), p.query.marks()})
 }

@@ -39,31 +39,24 @@ func MultiQC(samples []*stats.Stats) (map[string][]byte, error) {
 	}
 	files := map[string][]byte{}
 	for _, s := range sections {
-		text, err := s.text()
-		if err != nil {
-			return nil, err
-		}
-		files[s.id+"_mqc."+s.format] = text
+		files[s.id+"_mqc."+s.format] = s.text()
 		files[s.id+"_mqc.json"] = nil // as earlier releases wrote it; MultiQC would mix the two
 	}
 	return files, nil
 }
 
 // text is nil without data. Either format has its settings in YAML, which takes JSON for a value.
-func (s section) text() ([]byte, error) {
+func (s section) text() []byte {
 	if len(s.data) == 0 {
-		return nil, nil
+		return nil
 	}
 	s.config["id"], s.config["file_format"] = s.id, s.format
-	config, err := json.Marshal(s.config)
-	if err != nil {
-		return nil, err
-	}
+	config, _ := json.Marshal(s.config) // strings and whole numbers always encode
 	if s.format == "tsv" {
-		return fmt.Appendf(nil, "# %s\n%s\n", config, strings.Join(s.data, "\n")), nil
+		return fmt.Appendf(nil, "# %s\n%s\n", config, strings.Join(s.data, "\n"))
 	}
 	settings := config[1 : len(config)-1]
-	return fmt.Appendf(nil, "{%s,\n\"data\": {\n%s\n}}\n", settings, strings.Join(s.data, ",\n")), nil
+	return fmt.Appendf(nil, "{%s,\n\"data\": {\n%s\n}}\n", settings, strings.Join(s.data, ",\n"))
 }
 
 func generalSection(samples []*stats.Stats) section {

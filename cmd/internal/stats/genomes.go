@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"io"
 	"iter"
-	"math/bits"
 
 	"github.com/fmalign/fmalign/align"
 	"github.com/fmalign/fmalign/seqio"
@@ -56,12 +55,11 @@ func (c *Collector) CountGenomes(names []string) {
 func (c *Collector) addGenomes(reads []seqio.Read, results []align.Result) {
 	for _, set := range Holders(reads, results) {
 		alone := set.Len() == 1
-		for i, word := range set {
-			for ; word != 0; word &= word - 1 {
-				g := &c.details.Genomes[64*i+bits.TrailingZeros64(word)]
-				if g.Best++; alone {
-					g.Only++
-				}
+		for genome := range set.All() {
+			g := &c.details.Genomes[genome]
+			g.Best++
+			if alone {
+				g.Only++
 			}
 		}
 	}
