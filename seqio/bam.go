@@ -5,17 +5,8 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
-)
 
-// The flags of a BAM record that matter to a read.
-const (
-	flagPaired        = 0x1
-	flagReverse       = 0x10
-	flagFirst         = 0x40
-	flagSecond        = 0x80
-	flagSecondary     = 0x100
-	flagFailedQC      = 0x200
-	flagSupplementary = 0x800
+	hts "github.com/biogo/hts/sam"
 )
 
 // Offsets in a BAM record, counted from its size field.
@@ -114,8 +105,8 @@ func (s *scanner) scanBAM(r *record) error {
 		if size < bamName {
 			return errBadLength
 		}
-		r.flags = binary.LittleEndian.Uint16(fixed[bamFlags:])
-		repeats := r.flags&(flagSecondary|flagSupplementary) != 0
+		r.flags = hts.Flags(binary.LittleEndian.Uint16(fixed[bamFlags:]))
+		repeats := r.flags&(hts.Secondary|hts.Supplementary) != 0
 		s.aligned = s.aligned || repeats || int32At(fixed, bamContig) >= 0
 		if !repeats {
 			return s.keepBAMRecord(r, size)

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"github.com/fmalign/fmalign/internal/bamtag"
+
+	hts "github.com/biogo/hts/sam"
 )
 
 // basePairs spells the two bases in a byte of a BAM sequence. complementPairs
@@ -23,7 +25,7 @@ func spellPairs(letters string) (pairs [256]uint16) {
 // decodeBAM sets the fields of read as they were before any alignment. It spells
 // the bases in room, which must have space for an even number of them.
 func (c *chunk) decodeBAM(r *record, read *Read, room []byte) (err error) {
-	reverse := r.flags&flagReverse != 0
+	reverse := r.flags&hts.Reverse != 0
 	pairs := &basePairs
 	if reverse {
 		pairs = &complementPairs
@@ -39,7 +41,7 @@ func (c *chunk) decodeBAM(r *record, read *Read, room []byte) (err error) {
 		slices.Reverse(read.Seq)
 		slices.Reverse(read.Qual)
 	}
-	read.FailedQC = r.flags&flagFailedQC != 0
+	read.FailedQC = r.flags&hts.QCFail != 0
 	read.Tags, err = checkTags(r.tags.in(c.data), c.file.hasReferences)
 	return err
 }

@@ -1,6 +1,10 @@
 package seqio
 
-import "sync"
+import (
+	"sync"
+
+	hts "github.com/biogo/hts/sam"
+)
 
 // A span is a part of a chunk's data.
 type span struct{ start, end int32 }
@@ -16,9 +20,9 @@ func (s span) in(data []byte) []byte { return data[s.start:s.end:s.end] }
 type record struct {
 	number            int64 // in its file, from 1
 	header, seq, qual span
-	tags              span   // BAM only
-	flags             uint16 // BAM only
-	clean             bool   // known to have a printable header, and only A, C, G, T and N
+	tags              span      // BAM only
+	flags             hts.Flags // BAM only
+	clean             bool      // known to have a printable header, and only A, C, G, T and N
 }
 
 // A chunk is a run of records from one file, and the bytes that they point into.

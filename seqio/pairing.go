@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+
+	hts "github.com/biogo/hts/sam"
 )
 
 // An identity is what a record says about which read it is.
@@ -12,7 +14,7 @@ type identity struct {
 	mate uint8  // 1 or 2 by that suffix or by BAM flags, or 0
 }
 
-func identify(name []byte, flags uint16) identity {
+func identify(name []byte, flags hts.Flags) identity {
 	id := identity{name, flaggedMate(flags)}
 	if stem, separator, digit := cutSuffix(name); separator == '/' && (digit == '1' || digit == '2') {
 		id.name = stem
@@ -23,11 +25,11 @@ func identify(name []byte, flags uint16) identity {
 	return id
 }
 
-func flaggedMate(flags uint16) uint8 {
-	switch flags & (flagPaired | flagFirst | flagSecond) {
-	case flagPaired | flagFirst:
+func flaggedMate(flags hts.Flags) uint8 {
+	switch flags & (hts.Paired | hts.Read1 | hts.Read2) {
+	case hts.Paired | hts.Read1:
 		return 1
-	case flagPaired | flagSecond:
+	case hts.Paired | hts.Read2:
 		return 2
 	}
 	return 0

@@ -1,11 +1,11 @@
 package seqio
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
-	"sync"
 	"time"
 )
 
@@ -47,8 +47,9 @@ type Reader struct {
 	started     bool
 	ended       bool
 	sawAligned  bool
-	stop        chan struct{}
-	stopOnce    sync.Once
+	// open ends with Close, which calls stop.
+	open context.Context
+	stop context.CancelFunc
 }
 
 // A queue holds the chunks of one file on their way from its scanner to Next.
@@ -69,14 +70,15 @@ func NewReader(options Options, reads Source, mates ...Source) (*Reader, error) 
 		return nil, errors.New("the number of bases to trim cannot be negative")
 	}
 	options.Threads, options.Warn = max(options.Threads, 1), orSilent(options.Warn)
-	r := &Reader{options: options, stop: make(chan struct{})}
+	r := &Reader{options: options}
+	r.open, r.stop = context.WithCancel(context.Background())
 	sources := append([]Source{reads}, mates...)
 	for _, source := range sources {
 		q := &queue{incoming: make(chan *chunk, queuedChunks)}
 		r.files = append(r.files, q)
 		s := &scanner{
 			options: options, chunkRecords: batchReads / len(sources), mayHoldPairs: len(mates) == 0,
-			out: q.incoming, stop: r.stop,
+			out: q.incoming, stop: r.open.Done(),
 		}
 		go s.run(source)
 	}
@@ -110,7 +112,7 @@ func (r *Reader) HeaderLines() []string { return slices.Clone(r.headerLines) }
 // in order reports the first fault, whatever the timing of its goroutines.
 func (r *Reader) Next(b *Batch) error {
 	b.reset(&r.options)
-	if r.closed() {
+	if r.open.Err() != nil {
 		return errClosed
 	}
 	if r.ended {
@@ -123,7 +125,7 @@ func (r *Reader) Next(b *Batch) error {
 	} else {
 		b.first, b.second, end = r.takeMates()
 	}
-	if r.closed() {
+	if r.open.Err() != nil {
 		b.reset(&r.options)
 		return errClosed
 	}
@@ -203,18 +205,9 @@ func (r *Reader) take(i int) *chunk {
 			relieving = true
 		case c := <-relief:
 			other.held = append(other.held, c)
-		case <-r.stop:
+		case <-r.open.Done():
 			return &chunk{err: errClosed}
 		}
-	}
-}
-
-func (r *Reader) closed() bool {
-	select {
-	case <-r.stop:
-		return true
-	default:
-		return false
 	}
 }
 
@@ -223,6 +216,6 @@ func (r *Reader) closed() bool {
 // goroutine that is blocked on a source ends when that source returns or is closed.
 // Batches that were already filled stay valid.
 func (r *Reader) Close() error {
-	r.stopOnce.Do(func() { close(r.stop) })
+	r.stop()
 	return nil
 }
