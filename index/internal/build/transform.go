@@ -145,22 +145,15 @@ func (t *transformer) emit(entries []entry, first int) {
 	}
 	for group := first >> index.SampleShift; group<<index.SampleShift < end; group++ {
 		if row := index.SampledRow(group); first <= row && row < end {
-			index.Samples.Fill(group, t.circular(t.format.position(entries[row-first])))
+			index.Samples.Fill(group, t.format.position(entries[row-first])%t.text.length)
 		}
 	}
 	if t.Compact {
 		for i, e := range entries {
 			if position := t.format.position(e); position%genome.ChunkBases == 0 {
-				t.genome.Inverse.Fill(t.circular(position)/genome.ChunkBases, first+i)
+				t.genome.Inverse.Fill(position%t.text.length/genome.ChunkBases, first+i)
 			}
 		}
 	}
 	t.progress.add(len(entries))
-}
-
-func (t *transformer) circular(position int) int {
-	if position == t.text.length {
-		return 0
-	}
-	return position
 }
