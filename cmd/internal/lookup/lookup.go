@@ -3,11 +3,14 @@
 package lookup
 
 import (
+	"bufio"
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"strconv"
+	"strings"
 
 	"github.com/fmalign/fmalign/cmd/internal/option"
 	"github.com/fmalign/fmalign/index"
@@ -41,28 +44,42 @@ type job struct {
 	rows     rows
 }
 
-// Run answers the plan's question for every pattern.
-func Run(w io.Writer, plan Plan, next Patterns) error {
-	out := table{w: w, format: plan.Format, columns: plan.columns()}
+// Run answers the plan's question for every pattern. It does not flush w, so a run
+// that fails on its first pattern need not show a header.
+func Run(w *bufio.Writer, plan Plan, next Patterns) error {
+	columns := plan.columns()
+	var opening, firstComma, closing string
+	switch plan.Format {
+	case TSV:
+		opening = strings.Join(columns, "\t") + "\n"
+	case JSON:
+		opening, firstComma, closing = "[", ",", "\n]\n"
+	}
+	_, _ = w.WriteString(opening) // w keeps an error for the next write
 	var answered int64
 	err := pipeline.Run(plan.Threads, pipeline.Stages[job]{
 		Read: func(j *job) error { return j.fill(&next, plan.jobSize()) },
 		NewWorker: func() (func(*job) error, error) {
 			return func(j *job) error {
-				j.rows = rows{format: out.format, columns: out.columns, text: j.rows.text[:0]}
+				j.rows = rows{format: plan.Format, columns: columns, text: j.rows.text[:0]}
 				return plan.answer(j)
 			}, nil
 		},
 		Write: func(j *job) error {
 			answered += int64(len(j.patterns))
 			plan.Progress(answered)
-			return out.write(j.rows.text)
+			text, dropped := bytes.CutPrefix(j.rows.text, []byte(firstComma))
+			if dropped {
+				firstComma = ""
+			}
+			_, err := w.Write(text)
+			return err
 		},
 	})
-	if err != nil {
-		return err
+	if err == nil {
+		_, err = w.WriteString(closing)
 	}
-	return out.end()
+	return err
 }
 
 // jobSize is smaller for slow searches, so that a thousand guides busy many threads.

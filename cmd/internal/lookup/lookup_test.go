@@ -1,6 +1,7 @@
 package lookup
 
 import (
+	"bufio"
 	"bytes"
 	"compress/gzip"
 	"encoding/json"
@@ -87,7 +88,8 @@ func TestManyPatternsComeOutInOrderAsJSON(t *testing.T) {
 		t.Fatal(err)
 	}
 	var out bytes.Buffer
-	if err := Run(&out, Plan{Index: x, Format: JSON, Threads: 5, Progress: func(int64) {}}, next); err != nil {
+	w := bufio.NewWriter(&out)
+	if err := errors.Join(Run(w, Plan{Index: x, Format: JSON, Threads: 5, Progress: func(int64) {}}, next), w.Flush()); err != nil {
 		t.Fatal(err)
 	}
 	type row struct {

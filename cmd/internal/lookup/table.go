@@ -2,7 +2,6 @@ package lookup
 
 import (
 	"encoding/json"
-	"io"
 	"strconv"
 	"strings"
 )
@@ -47,7 +46,7 @@ func (r *rows) number(n int64) {
 	r.endCell()
 }
 
-// beginCell puts a comma before every JSON row; a table drops the first.
+// beginCell puts a comma before every JSON row; Run drops the first.
 func (r *rows) beginCell() {
 	if r.format != JSON {
 		return
@@ -70,44 +69,4 @@ func (r *rows) endCell() {
 	default:
 		r.text = append(r.text, '\t')
 	}
-}
-
-// A table joins rows into one document. It writes nothing before the first
-// rows are in, so a run that fails on its first pattern prints no header.
-type table struct {
-	w       io.Writer
-	format  Format
-	columns []string
-	begun   bool
-}
-
-func (t *table) write(text []byte) error {
-	if len(text) == 0 {
-		return nil
-	}
-	if !t.begun && t.format == JSON {
-		text = text[len(","):]
-	}
-	if err := t.begin(); err != nil {
-		return err
-	}
-	_, err := t.w.Write(text)
-	return err
-}
-
-func (t *table) begin() error {
-	if t.begun {
-		return nil
-	}
-	t.begun = true
-	_, err := io.WriteString(t.w, map[Format]string{TSV: strings.Join(t.columns, "\t") + "\n", JSON: "["}[t.format])
-	return err
-}
-
-func (t *table) end() error {
-	if err := t.begin(); err != nil || t.format != JSON {
-		return err
-	}
-	_, err := io.WriteString(t.w, "\n]\n")
-	return err
 }
