@@ -41,11 +41,8 @@ func (p *process) createMarkers(prefix string, suffixes []string) error {
 		if exists(prefix + suffix) {
 			continue
 		}
-		file, err := p.outputs.Create(prefix + suffix)
-		if err == nil {
-			_, err = fmt.Fprintf(file, "This file only marks the place of an index. fmalign reads the one that ends in %s.\n", indexSuffix)
-		}
-		if err != nil {
+		text := fmt.Appendf(nil, "This file only marks the place of an index. fmalign reads the one that ends in %s.\n", indexSuffix)
+		if err := p.writeFile(prefix+suffix, text); err != nil {
 			return err
 		}
 	}

@@ -89,7 +89,7 @@ func (a *bowtie2Args) ruleOptions() option.List {
 	r := a.bowtie2
 	gap := func(spelling string, dst *bowtie2.Gap, usage string) *option.Option {
 		return option.Func(spelling, usage+" (default: 5,3)", func(value string) (err error) {
-			dst.Open, dst.Extend, err = parseTwo(withSecond(value, "3"))
+			dst.Open, dst.Extend, err = parseTwo(value, "3")
 			return err
 		})
 	}
@@ -98,7 +98,7 @@ func (a *bowtie2Args) ruleOptions() option.List {
 		option.Switch("--local", &r.Local, "allow clips"),
 		option.Int("--ma N", &r.Match, 0, 1000, "score of a match, with --local (default: 2)"),
 		option.Func("--mp MOST[,LEAST]", "penalty for a mismatch, by its quality (default: 6,2)", func(value string) (err error) {
-			r.Mismatch, r.LeastMismatch, err = parseTwo(withSecond(value, "2"))
+			r.Mismatch, r.LeastMismatch, err = parseTwo(value, "2")
 			r.LeastMismatch = min(r.LeastMismatch, r.Mismatch)
 			return err
 		}),
@@ -113,13 +113,6 @@ func (a *bowtie2Args) ruleOptions() option.List {
 		option.Int("-k, --hits N", &a.aligner.Report, 1, align.All, "report the best N hits"),
 		option.Const("-a, --all", &a.aligner.Report, align.All, "report all hits that were seen"),
 	}
-}
-
-func withSecond(value, usual string) string {
-	if strings.Contains(value, ",") {
-		return value
-	}
-	return value + "," + usual
 }
 
 func (a *bowtie2Args) pairingOptions() option.List {

@@ -68,7 +68,7 @@ func (a *extractArgs) regions(p *process, contigs []index.Contig, texts []string
 	for _, text := range texts {
 		r, err := parser.Parse(text)
 		if err != nil {
-			return nil, err
+			return nil, fmt.Errorf("region %q: %w", text, err)
 		}
 		if contig := contigs[r.Contig]; r.Clipped {
 			p.console.Warn(fmt.Sprintf("region %q reaches past the end of %s, at %d", text, contig.Name, contig.Length))

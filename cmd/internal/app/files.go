@@ -234,12 +234,17 @@ func (p *process) produceFrom(ref reference, o indexOptions, task, name string, 
 
 // print makes text the run's whole output.
 func (p *process) print(text string) error {
-	file, err := p.outputs.Create("-")
-	if err != nil {
-		return err
-	}
-	if _, err := io.WriteString(file, text); err != nil {
+	if err := p.writeFile("-", []byte(text)); err != nil {
 		return err
 	}
 	return p.outputs.Commit()
+}
+
+// writeFile adds an output whose whole content is at hand.
+func (p *process) writeFile(name string, content []byte) error {
+	file, err := p.outputs.Create(name)
+	if err == nil {
+		_, err = file.Write(content)
+	}
+	return err
 }

@@ -96,9 +96,12 @@ func (a *memArgs) bwaFileOptions() option.List {
 	}
 }
 
-// parseTwo reads "N" or "N,N". One number stands for both.
-func parseTwo(value string) (first, second int, err error) {
-	a, b, _ := strings.Cut(value, ",")
+// parseTwo reads "N,N", or "N" and takes usual for the second number. Without that, one number stands for both.
+func parseTwo(value, usual string) (first, second int, err error) {
+	a, b, both := strings.Cut(value, ",")
+	if !both {
+		b = usual
+	}
 	first, errFirst := strconv.Atoi(a)
 	second, errSecond := strconv.Atoi(cmp.Or(b, a))
 	if errFirst != nil || errSecond != nil || min(first, second) < 0 {
@@ -108,7 +111,7 @@ func parseTwo(value string) (first, second int, err error) {
 }
 
 func parseTwins(value string) (int, error) {
-	first, second, err := parseTwo(value)
+	first, second, err := parseTwo(value, "")
 	if first != second {
 		return 0, errors.New("fmalign has one value for both, so they must be equal")
 	}
@@ -116,7 +119,7 @@ func parseTwins(value string) (int, error) {
 }
 
 func parseAlternatives(value string) (align.AlternativeLimits, error) {
-	most, withAlt, err := parseTwo(value)
+	most, withAlt, err := parseTwo(value, "")
 	return align.AlternativeLimits{Most: most, MostWithAlt: withAlt, Whole: true}, err
 }
 

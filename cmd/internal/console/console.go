@@ -60,10 +60,8 @@ func (c *Console) Warn(message string) { c.Answer(prefix + "warning: " + message
 
 // Fail reports why the run ends. No note or progress follows it.
 func (c *Console) Fail(message string) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.quiet = true
-	c.print(prefix + "error: " + message)
+	c.Silence()
+	c.Answer(prefix + "error: " + message)
 }
 
 const prefix = "fmalign: "

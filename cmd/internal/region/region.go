@@ -48,14 +48,6 @@ func NewParser(contigs []index.Contig) *Parser {
 // positions count from 1 and TO is included. NAME may hold colons, and may be
 // put in braces where that is ambiguous.
 func (p *Parser) Parse(text string) (Region, error) {
-	r, err := p.parse(text)
-	if err != nil {
-		return r, fmt.Errorf("region %q: %w", text, err)
-	}
-	return r, nil
-}
-
-func (p *Parser) parse(text string) (Region, error) {
 	name, span, err := p.split(text)
 	if err != nil {
 		return Region{}, err
