@@ -81,14 +81,12 @@ func (l headerLine) withoutFreeText() string {
 
 // check validates l beside the lines that model has seen, and adds it to them.
 func (l headerLine) check(model *hts.Header) error {
-	if err := l.checkShape(); err != nil {
-		return fmt.Errorf("header line %q: %w", l, err)
+	err := l.checkShape()
+	if err == nil {
+		err = model.UnmarshalText([]byte(l.withoutFreeText()))
+		err = cmp.Or(errors.Unwrap(err), err) // the wrapping only adds a line number, which is always 1
 	}
-	if err := model.UnmarshalText([]byte(l.withoutFreeText())); err != nil {
-		// The wrapping only adds a line number, which is always 1.
-		if cause := errors.Unwrap(err); cause != nil {
-			err = cause
-		}
+	if err != nil {
 		return fmt.Errorf("header line %q: %w", l, err)
 	}
 	return nil

@@ -2,6 +2,7 @@
 package bgzf
 
 import (
+	"bytes"
 	"encoding/binary"
 	"hash/crc32"
 	"slices"
@@ -32,7 +33,7 @@ const (
 // A Compressor makes blocks. A block depends only on its own data.
 type Compressor struct {
 	deflater *flate.Writer // nil to store
-	out      sliceWriter
+	out      bytes.Buffer
 }
 
 // NewCompressor returns a Compressor of the given level.
@@ -58,25 +59,18 @@ func (c *Compressor) Append(dst, data []byte) []byte {
 
 func (c *Compressor) appendDeflated(dst, data []byte) []byte {
 	if c.deflater != nil {
-		c.out = dst
+		c.out = *bytes.NewBuffer(dst)
 		c.deflater.Reset(&c.out)
-		// A sliceWriter cannot fail.
+		// A Buffer cannot fail.
 		_, _ = c.deflater.Write(data)
 		_ = c.deflater.Close()
-		if len(c.out)-len(dst) < len(data) {
-			return c.out
+		if c.out.Len()-len(dst) < len(data) {
+			return c.out.Bytes()
 		}
 	}
 	const lastStoredBlock = 1
 	dst = binary.LittleEndian.AppendUint16(append(dst, lastStoredBlock), uint16(len(data)))
 	return append(binary.LittleEndian.AppendUint16(dst, ^uint16(len(data))), data...)
-}
-
-type sliceWriter []byte
-
-func (w *sliceWriter) Write(p []byte) (int, error) {
-	*w = append(*w, p...)
-	return len(p), nil
 }
 
 // blockLength is the size of the first of blocks.

@@ -44,14 +44,11 @@ type Sorter struct {
 // New returns a Sorter that holds about memory bytes, and compresses the rest
 // on that many threads into dir, or the system's temporary folder if dir is "".
 func New(memory int64, dir string, threads int) *Sorter {
-	if dir == "" {
-		dir = os.TempDir()
-	}
 	memory = max(memory, minMemory)
 	size := (memory - min(memory/8, spillMemory)) / 2
 	ctx, cancel := context.WithCancel(context.Background())
 	return &Sorter{
-		dir: dir, threads: threads, bufferSize: size,
+		dir: cmp.Or(dir, os.TempDir()), threads: threads, bufferSize: size,
 		filling: newBuffer(size), spilling: newBuffer(size),
 		ctx: ctx, cancel: cancel,
 	}
