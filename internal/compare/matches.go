@@ -104,9 +104,8 @@ func Matches(ctx context.Context, g *genome.Genome, queries iter.Seq2[*Sequence,
 }
 
 func (m *matcher) runWave(ctx context.Context) error {
-	err := parallel.For(ctx, m.Threads, (len(m.probes)+taskProbes-1)/taskProbes, func(worker, task int) error {
-		m.workers[worker].lookUp(m.probes[task*taskProbes:min((task+1)*taskProbes, len(m.probes))], m.k)
-		return nil
+	err := parallel.Ranges(ctx, m.Threads, len(m.probes), taskProbes, func(worker, first, end int) {
+		m.workers[worker].lookUp(m.probes[first:end], m.k)
 	})
 	tasks := m.divide()
 	for ; len(tasks) > 0 && err == nil; tasks = tasks[min(len(tasks), len(m.results)):] {

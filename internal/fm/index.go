@@ -88,18 +88,15 @@ func (x *Index) DeriveKmers(ctx context.Context, arena *mem.Arena, kmerLength, t
 
 func (x *Index) lengthenKmers(ctx context.Context, threads int, shorter packed.Ints, count int) error {
 	const perTask = 1 << 12
-	return parallel.For(ctx, threads, (count+perTask-1)/perTask, func(_, task int) error {
+	return parallel.Ranges(ctx, threads, count, perTask, func(_, first, end int) {
 		var rows [4]int
 		var columns [4][perTask]int
-		first := task * perTask
-		n := min(perTask, count-first)
-		for i := range n {
+		for i := range end - first {
 			x.LFs(shorter.At(first+i), &rows)
 			columns[0][i], columns[1][i], columns[2][i], columns[3][i] = rows[0], rows[1], rows[2], rows[3]
 		}
 		for code := range columns {
-			x.Kmers.FillRun(code*count+first, columns[code][:n])
+			x.Kmers.FillRun(code*count+first, columns[code][:end-first])
 		}
-		return nil
 	})
 }

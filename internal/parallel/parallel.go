@@ -38,3 +38,11 @@ func For(ctx context.Context, threads, tasks int, do func(worker, task int) erro
 	}
 	return group.Wait()
 }
+
+// Ranges is For on work that cannot fail. It hands do the items from 0 up to count, so many at a time.
+func Ranges(ctx context.Context, threads, count, size int, do func(worker, first, end int)) error {
+	return For(ctx, threads, (count+size-1)/size, func(worker, task int) error {
+		do(worker, task*size, min((task+1)*size, count))
+		return nil
+	})
+}

@@ -21,10 +21,8 @@ func derive(ctx context.Context, g *genome.Genome, header store.Header, landmark
 	}
 	const together = 64
 	walkers := slices.Repeat([]walker{{genome: g, cursor: fm.Cursor{Index: &g.FM}}}, threads)
-	err = parallel.For(ctx, threads, (len(landmarks)+together-1)/together, func(worker, task int) error {
-		first := task * together
-		walkers[worker].read(first, landmarks[first:min(first+together, len(landmarks))])
-		return nil
+	err = parallel.Ranges(ctx, threads, len(landmarks), together, func(worker, first, end int) {
+		walkers[worker].read(first, landmarks[first:end])
 	})
 	if err != nil {
 		return err

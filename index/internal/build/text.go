@@ -48,13 +48,12 @@ func (t *text) agreeFar(i, j, limit int) (length int, less bool) {
 func (t *text) intoPlanes(ctx context.Context, threads int) ([]uint64, error) {
 	const perTask = 1 << 16
 	words := t.words[:genome.TextWords(t.length)]
-	return words, parallel.For(ctx, threads, (len(words)+perTask-1)/perTask, func(_, task int) error {
-		for i := task * perTask; i < min(len(words), (task+1)*perTask); i += 2 {
+	return words, parallel.Ranges(ctx, threads, len(words), perTask, func(_, start, end int) {
+		for i := start; i < end; i += 2 {
 			first, second := words[i], words[i+1]
 			words[i] = bits.Reverse64(evenBits(first)<<32 | evenBits(second))
 			words[i+1] = bits.Reverse64(evenBits(first>>1)<<32 | evenBits(second>>1))
 		}
-		return nil
 	})
 }
 
