@@ -2,9 +2,12 @@ package main
 
 import (
 	"bytes"
+	"errors"
+	"math"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -37,27 +40,28 @@ func (sim simulation) fill(s store, dir string) error {
 		return err
 	}
 	rng := rand.New(rand.NewPCG(2, 2))
-	for _, name := range []string{"1.fq", "2.fq"} {
-		if err := addAdapters(filepath.Join(dir, name), sim.adapterShare, rng); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func addAdapters(path string, share float64, rng *rand.Rand) error {
-	fastq, err := os.ReadFile(path)
-	if err != nil {
-		return err
-	}
-	lines := bytes.Split(fastq, []byte("\n"))
-	for i := 1; i < len(lines); i += 4 {
-		if bases := lines[i]; rng.Float64() < share {
+	addAdapter := func(bases []byte) {
+		if rng.Float64() < sim.adapterShare {
 			kept := len(bases) / 3
 			copy(bases[kept+rng.IntN(len(bases)-kept):], adapter)
 		}
 	}
-	return os.WriteFile(path, fastq, 0o644)
+	first, second := filepath.Join(dir, "1.fq"), filepath.Join(dir, "2.fq")
+	return errors.Join(editReads(first, first, math.MaxInt, addAdapter), editReads(second, second, math.MaxInt, addAdapter))
+}
+
+// editReads copies the first reads of a FASTQ file, and lets edit change their bases.
+func editReads(from, to string, reads int, edit func(bases []byte)) error {
+	fastq, err := os.ReadFile(from)
+	if err != nil {
+		return err
+	}
+	lines := bytes.SplitAfter(fastq, []byte("\n"))
+	lines = lines[:4*min(reads, len(lines)/4)]
+	for record := range slices.Chunk(lines, 4) {
+		edit(bytes.TrimSpace(record[1]))
+	}
+	return os.WriteFile(to, bytes.Join(lines, nil), 0o644)
 }
 
 // beeReads deals the interleaved pairs into two files. Their names end in .1

@@ -3,11 +3,11 @@ package main
 import (
 	"bufio"
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"math"
 	"math/rand/v2"
-	"os"
 	"path/filepath"
 	"strings"
 
@@ -102,29 +102,18 @@ func ancientReads(s store, dir string) error {
 
 // convertedReads are the first of pe150, as a directional library: 75% of CpG stay, and 1% of other C.
 func convertedReads(s store, dir string) error {
-	rng := rand.New(rand.NewPCG(4, 7))
-	for _, name := range []string{"1.fq", "2.fq"} {
-		path, err := s.file("pe150/" + name)
-		if err != nil {
-			return err
-		}
-		fastq, err := os.ReadFile(path)
-		if err != nil {
-			return err
-		}
-		lines := strings.SplitN(string(fastq), "\n", 400_001)[:400_000]
-		for i := 1; i < len(lines); i += 4 {
-			if name == "1.fq" {
-				lines[i] = convert(rng, lines[i])
-			} else {
-				lines[i] = testgenome.ReverseComplement(convert(rng, testgenome.ReverseComplement(lines[i])))
-			}
-		}
-		if err := os.WriteFile(filepath.Join(dir, name), []byte(strings.Join(lines, "\n")+"\n"), 0o644); err != nil {
-			return err
-		}
+	pairs, err := s.file("pe150")
+	if err != nil {
+		return err
 	}
-	return nil
+	rng := rand.New(rand.NewPCG(4, 7))
+	first := func(bases []byte) { copy(bases, convert(rng, string(bases))) }
+	second := func(bases []byte) {
+		copy(bases, testgenome.ReverseComplement(convert(rng, testgenome.ReverseComplement(string(bases)))))
+	}
+	return errors.Join(
+		editReads(filepath.Join(pairs, "1.fq"), filepath.Join(dir, "1.fq"), 100_000, first),
+		editReads(filepath.Join(pairs, "2.fq"), filepath.Join(dir, "2.fq"), 100_000, second))
 }
 
 func convert(rng *rand.Rand, read string) string {
