@@ -65,7 +65,8 @@ func checkNoHitBeatsThePrimary(f fixture, read string, result align.Result) {
 			f.Fatalf("read %s: radius %d, but %v beats %s", read, result.Radius, place, summary(result))
 		}
 		if a := result.Alignments[0]; a.Score == score {
-			if ties++; ties > 1 && a.MapQ > 0 {
+			ties++
+			if ties > 1 && a.MapQ > 0 {
 				f.Fatalf("read %s: a tie has MAPQ %d", read, a.MapQ)
 			}
 		}
@@ -224,10 +225,12 @@ func TestLearnedModelFitsTheFragments(t *testing.T) {
 	if parsed, err := align.ParseInsertModel(model.String()); parsed != model || err != nil {
 		t.Errorf("%v parses as %v, %v", model, parsed, err)
 	}
-	if model, warning = learn(align.FR, reads[:10]); model.String() != "none" || warning == "" {
+	model, warning = learn(align.FR, reads[:10])
+	if model.String() != "none" || warning == "" {
 		t.Errorf("five pairs give %v, with warning %q", model, warning)
 	}
-	if _, warning = learn(align.RF, reads); !strings.Contains(warning, "--fr") {
+	_, warning = learn(align.RF, reads)
+	if !strings.Contains(warning, "--fr") {
 		t.Errorf("the wrong orientation gives warning %q", warning)
 	}
 }

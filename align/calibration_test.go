@@ -29,7 +29,8 @@ func repeatFamilies(rng *rand.Rand) string {
 func sequenced(rng *rand.Rand, read *seqio.Read) {
 	for i, base := range read.Seq {
 		quality := 10 + rng.IntN(30)
-		if read.Qual = append(read.Qual, byte('!'+quality)); rng.Float64() < math.Pow(10, -float64(quality)/10) {
+		read.Qual = append(read.Qual, byte('!'+quality))
+		if rng.Float64() < math.Pow(10, -float64(quality)/10) {
 			read.Seq[i] = testgenome.Mutate(rng, string(base), 1, 0)[0]
 		}
 	}
@@ -55,7 +56,8 @@ func TestMapQIsCalibrated(t *testing.T) {
 		var all, wrong [61]float64
 		for i, result := range f.align(options, reads) {
 			for _, a := range result.Alignments[:min(len(result.Alignments), 1)] {
-				if all[a.MapQ]++; a.Start < origins[i]-length || a.Start > origins[i]+length {
+				all[a.MapQ]++
+				if a.Start < origins[i]-length || a.Start > origins[i]+length {
 					wrong[a.MapQ]++
 				}
 			}

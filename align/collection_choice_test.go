@@ -96,11 +96,13 @@ func TestMatesThatAreApartShareAGenomeWhereTheyCan(t *testing.T) {
 	rng := rand.New(rand.NewPCG(7, 38))
 	a, b, d := testgenome.Random(rng, 2000), testgenome.Random(rng, 2000), testgenome.Random(rng, 2000)
 	c := newCollection(t, [][]string{{a}, {b}, {a, b}, {a, b}, {d}})
-	results := c.align(usualLibrary(), pairs(a[500:600], b[700:800], a[500:600], d[700:800]))
-	checkPlaceAndHolders(t, "shared, first mate", results[0], "c2:500:100M", 0, 2, 3)
-	checkPlaceAndHolders(t, "shared, second mate", results[1], "c3:700:100M", 1, 2, 3)
-	checkPlaceAndHolders(t, "not shared, first mate", results[2], "c0:500:100M", 0, 2, 3)
-	checkPlaceAndHolders(t, "not shared, second mate", results[3], "c6:700:100M", 4)
+	for _, options := range []align.Options{usualLibrary(), withinErrors(align.Mismatches, 2), withinErrors(align.Edits, 2)} {
+		results := c.align(options, pairs(a[500:600], b[700:800], a[500:600], d[700:800]))
+		checkPlaceAndHolders(t, "shared, first mate", results[0], "c2:500:100M", 0, 2, 3)
+		checkPlaceAndHolders(t, "shared, second mate", results[1], "c3:700:100M", 1, 2, 3)
+		checkPlaceAndHolders(t, "not shared, first mate", results[2], "c0:500:100M", 0, 2, 3)
+		checkPlaceAndHolders(t, "not shared, second mate", results[3], "c6:700:100M", 4)
+	}
 }
 
 func TestMapQOnACollectionIsThatWithinTheGenome(t *testing.T) {

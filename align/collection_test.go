@@ -93,7 +93,8 @@ func TestHoldersEqualBruteForce(t *testing.T) {
 				losses[testgenome.Place{Contig: contig}] = -bestNet(c.contigs[contig:contig+1], reads[i], options)
 			}
 			primary, want := result.Alignments[0], c.holders(losses)
-			if checked++; !slices.Equal(slices.Collect(result.Genomes.All()), want) || c.genomeOf[primary.Contig] != want[0] {
+			checked++
+			if !slices.Equal(slices.Collect(result.Genomes.All()), want) || c.genomeOf[primary.Contig] != want[0] {
 				t.Errorf("read %s: %s is held by %b, want %v", reads[i], summary(result), result.Genomes, want)
 			}
 			alone := newFixture(t, index.BuildOptions{}, c.genomes[want[0]]...).align(options, singles(reads[i]))[0].Alignments[0]

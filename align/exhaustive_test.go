@@ -107,7 +107,8 @@ func checkSelection(t *testing.T, options align.Options, got, all align.Result) 
 		want = slices.DeleteFunc(want, func(a align.Alignment) bool { return a.Edits > best })
 	}
 	tooMany := options.MaxHits > 0 && len(want) > options.MaxHits
-	if want = want[:min(len(want), options.Report)]; tooMany {
+	want = want[:min(len(want), options.Report)]
+	if tooMany {
 		want = nil
 	}
 	sameEdits := func(a, b align.Alignment) bool {
@@ -190,7 +191,8 @@ func TestTiesAreSpreadEvenly(t *testing.T) {
 			inFirstHalf, used := 0, map[int]bool{}
 			for _, result := range f.align(with(func(o *align.Options) { o.Mode, o.MaxErrors = mode, 2 }), reads) {
 				a := result.Alignments[0]
-				if used[a.Contig] = true; a.MapQ > 0 {
+				used[a.Contig] = true
+				if a.MapQ > 0 {
 					t.Fatalf("mode %d: a tie has MAPQ %d", mode, a.MapQ)
 				}
 				inFirstHalf += 1 - 2*a.Contig/copies

@@ -110,7 +110,8 @@ func (f fixture) faultIn(a align.Alignment, read string, o align.Options) string
 		}
 		at, position = at+n*kind.Consumes().Query, position+n*kind.Consumes().Reference
 	}
-	if md += strconv.Itoa(matches); md != string(a.MD) || edits != a.Edits || score != a.Score || a.MapQ < 0 || a.MapQ > 60 {
+	md += strconv.Itoa(matches)
+	if md != string(a.MD) || edits != a.Edits || score != a.Score || a.MapQ < 0 || a.MapQ > 60 {
 		return fmt.Sprintf("want MD %s, %d edits, score %d", md, edits, score)
 	}
 	return ""

@@ -24,8 +24,8 @@ type InsertModel struct {
 	// Max and Min bound a proper pair.
 	Max, Min int
 
-	// modes is all zeros for one bell curve. It is an array so that models can be compared.
-	modes [mostModes]judge.Mode
+	// peaks is all zeros for one bell curve. It is an array so that models can be compared.
+	peaks [mostPeaks]judge.Peak
 }
 
 const (
@@ -33,14 +33,14 @@ const (
 	leastSD          = 10
 	defaultMaxInsert = 1000
 	longestInsert    = 1 << 30
-	mostModes        = 12
+	mostPeaks        = 12
 )
 
 // ParseInsertModel reads "MEAN,SD[,MAX[,MIN]]" or "none". The bounds default to
 // four standard deviations from the mean, and SD is raised to at least 10.
 //
-// For a library with several modes, "/MEAN,SD,RARITY" follows for each: RARITY is how many
-// phred units its peak is below the highest. A proper pair is then within four deviations of one.
+// For a library with several peaks, "/MEAN,SD,RARITY" follows for each: RARITY is how many
+// phred units it is below the highest. A proper pair is then within four deviations of one.
 func ParseInsertModel(text string) (InsertModel, error) {
 	if text == "none" {
 		return InsertModel{}, nil
@@ -58,10 +58,11 @@ func ParseInsertModel(text string) (InsertModel, error) {
 		model.Min = int(values[3])
 	}
 	for i, part := range parts[1:] {
-		if values = parseNumbers(part); len(values) != 3 || values[0] == 0 || i == mostModes {
-			return InsertModel{}, fmt.Errorf("an insert model has up to %d modes, each /MEAN,SD,RARITY, not %q", mostModes, "/"+part)
+		values = parseNumbers(part)
+		if len(values) != 3 || values[0] == 0 || i == mostPeaks {
+			return InsertModel{}, fmt.Errorf("an insert model has up to %d peaks, each /MEAN,SD,RARITY, not %q", mostPeaks, "/"+part)
 		}
-		model.modes[i] = judge.Mode{Mean: values[0], SD: max(values[1], leastSD), Rarity: int(values[2])}
+		model.peaks[i] = judge.Peak{Mean: values[0], SD: max(values[1], leastSD), Rarity: int(values[2])}
 	}
 	return model, model.validate()
 }
@@ -80,7 +81,7 @@ func parseNumbers(list string) (values []float64) {
 
 func modelAround(mean, sd float64) InsertModel {
 	sd = max(sd, leastSD)
-	reach := float64(judge.ModeSDs * sd)
+	reach := float64(judge.PeakSDs * sd)
 	return InsertModel{Mean: mean, SD: sd, Max: int(math.Round(mean + reach)), Min: max(1, int(math.Round(mean-reach)))}
 }
 
@@ -91,14 +92,14 @@ func (m InsertModel) String() string {
 	}
 	decimal := func(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
 	text := fmt.Sprintf("%s,%s,%d,%d", decimal(m.Mean), decimal(m.SD), m.Max, m.Min)
-	for _, mode := range m.listedModes() {
-		text += fmt.Sprintf("/%s,%s,%d", decimal(mode.Mean), decimal(mode.SD), mode.Rarity)
+	for _, peak := range m.listedPeaks() {
+		text += fmt.Sprintf("/%s,%s,%d", decimal(peak.Mean), decimal(peak.SD), peak.Rarity)
 	}
 	return text
 }
 
-func (m InsertModel) listedModes() []judge.Mode {
-	return slices.DeleteFunc(m.modes[:], func(mode judge.Mode) bool { return mode.Mean == 0 })
+func (m InsertModel) listedPeaks() []judge.Peak {
+	return slices.DeleteFunc(m.peaks[:], func(peak judge.Peak) bool { return peak.Mean == 0 })
 }
 
 func (m InsertModel) validate() error {
@@ -113,13 +114,17 @@ func (m InsertModel) validate() error {
 	return nil
 }
 
-// pairRule returns the rule by which pairs are judged under a model.
-func (o *Options) pairRule(model InsertModel) judge.Rule {
-	rule := judge.Rule{Orientation: judge.Orientation(o.Orientation), Min: max(model.Min, 1), Max: model.Max, Modes: model.listedModes()}
+// pairRule returns the rule by which pairs are judged. The exhaustive modes use no model.
+func (o *Options) pairRule() judge.Rule {
+	model := o.Insert
+	if o.exhaustive() {
+		model = InsertModel{}
+	}
+	rule := judge.Rule{Orientation: judge.Orientation(o.Orientation), Min: max(model.Min, 1), Max: model.Max, Peaks: model.listedPeaks()}
 	if model == (InsertModel{}) {
 		rule.Max = defaultMaxInsert
-	} else if len(rule.Modes) == 0 {
-		rule.Modes = []judge.Mode{{Mean: model.Mean, SD: max(model.SD, leastSD)}}
+	} else if len(rule.Peaks) == 0 {
+		rule.Peaks = []judge.Peak{{Mean: model.Mean, SD: max(model.SD, leastSD)}}
 	}
 	if o.MaxInsert > 0 {
 		rule.Max, rule.Open = o.MaxInsert, true

@@ -195,18 +195,3 @@ func TestALongReadsEndsAreClippedOnlyIfThatPays(t *testing.T) {
 		}
 	}
 }
-
-func TestAMateOfALongReadIsAlignedOnItsOwn(t *testing.T) {
-	contig := testgenome.Random(rand.New(rand.NewPCG(11, 70)), 3000)
-	f := newFixture(t, index.BuildOptions{}, contig)
-	options := with(func(o *align.Options) { o.MaxInsert = 2000 })
-	short, long := contig[100:250], reverse(contig[300:1500])
-	for _, mates := range [][]string{{short, long}, {long, short}} {
-		for i, result := range f.align(options, pairs(mates...)) {
-			want := map[string]string{short: "c0:100:150M", long: "-c0:300:1200M"}[mates[i]]
-			if summary(result) != want || result.Alignments[0].Flags&hts.ProperPair != 0 {
-				t.Errorf("got %+v, want %s and no proper pair", result.Alignments, want)
-			}
-		}
-	}
-}

@@ -73,7 +73,8 @@ func TestAlternativesAreTheBestRivals(t *testing.T) {
 	for limits, want := range map[align.AlternativeLimits][]int{{}: nil, {Most: 1}: {2}, {Most: 5}: {2, 0}, {Most: 1, Whole: true}: nil, {Most: 2, Whole: true}: {2, 0}} {
 		var got []int
 		for _, a := range f.align(with(func(o *align.Options) { o.Alternatives = limits }), singles(read))[0].Alignments[0].Alternatives {
-			if got = append(got, a.Contig); f.faultIn(a, read, align.DefaultOptions()) != "" {
+			got = append(got, a.Contig)
+			if f.faultIn(a, read, align.DefaultOptions()) != "" {
 				t.Errorf("%+v is no alignment of the read", a)
 			}
 		}

@@ -27,7 +27,19 @@ type Result struct {
 	Genomes GenomeSet
 	// TooManyHits says that the read is unmapped because of Options.MaxHits.
 	TooManyHits bool
+	// Err says that the read is past a limit, such as [LongestConverted], and was not aligned. Package sam refuses such a Result.
+	Err error
 }
+
+// A Conversion is what bisulfite has done to a read, as that lies on the reference's forward strand.
+type Conversion uint8
+
+// After CToT a read's T may stand for a C of the reference, and after GToA its A for a G.
+const (
+	Unconverted Conversion = iota
+	CToT
+	GToA
+)
 
 // An Alignment places a read, or a part of it, on the reference.
 type Alignment struct {

@@ -80,7 +80,8 @@ func (d *differences) add(a, b template) {
 		if (ours.primary.flags|theirs.primary.flags)&hts.Paired != 0 {
 			name += fmt.Sprint("/", mate+1)
 		}
-		if found.reads++; len(found.first) < namesKept {
+		found.reads++
+		if len(found.first) < namesKept {
 			found.first = append(found.first, name)
 		}
 	}

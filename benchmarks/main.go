@@ -101,7 +101,8 @@ func ownWorkload(list string) (w workload, err error) {
 		return w, fmt.Errorf("-reads needs two files, with a comma between them, not %q", list)
 	}
 	for i, name := range w.reads {
-		if w.reads[i], err = filepath.Abs(name); err == nil {
+		w.reads[i], err = filepath.Abs(name)
+		if err == nil {
 			_, err = os.Stat(name)
 		}
 		if err != nil {
@@ -133,11 +134,13 @@ func newRacer(o options) (*racer, error) {
 			return nil, err
 		}
 	}
-	if programs[fmalign], err = findProgram(o.fmalign); err != nil {
+	programs[fmalign], err = findProgram(o.fmalign)
+	if err != nil {
 		return nil, err
 	}
 	if o.base != "" {
-		if programs[base], err = buildBase(data, o.base); err != nil {
+		programs[base], err = buildBase(data, o.base)
+		if err != nil {
 			return nil, err
 		}
 	}

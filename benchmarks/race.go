@@ -63,7 +63,8 @@ func (r *racer) race(w workload) (race, error) {
 func (r *racer) runHeat(w workload, heat []entrant) (results []result, err error) {
 	reads := make([]string, len(w.reads))
 	for i, name := range w.reads {
-		if reads[i], err = r.data.file(name); err != nil {
+		reads[i], err = r.data.file(name)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -74,7 +75,8 @@ func (r *racer) runHeat(w workload, heat []entrant) (results []result, err error
 	defer func() { err = errors.Join(err, os.RemoveAll(scratch)) }()
 	dirs := make([]string, len(heat))
 	for i, e := range heat {
-		if dirs[i], err = r.prepare(w, e.tool, scratch); err != nil {
+		dirs[i], err = r.prepare(w, e.tool, scratch)
+		if err != nil {
 			return nil, fmt.Errorf("%s: %w", e.label, err)
 		}
 		results = append(results, result{label: e.label})
@@ -108,7 +110,8 @@ func (r *racer) prepare(w workload, t tool, scratch string) (dir string, err err
 		}
 		return r.index(w, t)
 	}
-	if dir, err = os.MkdirTemp(scratch, string(t)); err != nil {
+	dir, err = os.MkdirTemp(scratch, string(t))
+	if err != nil {
 		return "", err
 	}
 	return dir, r.linkReference(w, dir)
@@ -129,7 +132,8 @@ func (r *racer) judge(w workload, t tool, outcome *result) (err error) {
 		return nil
 	}
 	sam := r.samPath(w, t)
-	if outcome.score, err = scoreSAM(sam); err == nil && w.variants != "" {
+	outcome.score, err = scoreSAM(sam)
+	if err == nil && w.variants != "" {
 		outcome.calls, err = judgeCalls(r.data.path(w.reference), sam, r.data.path(w.variants))
 	}
 	return err

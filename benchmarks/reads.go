@@ -28,7 +28,8 @@ func (sim simulation) fill(s store, dir string) error {
 	}
 	dwgsim, err := findProgram("dwgsim")
 	if err != nil {
-		if dwgsim, err = s.unpack(packagedFile{"dwgsim", "bin/dwgsim"}); err != nil {
+		dwgsim, err = s.unpack(packagedFile{"dwgsim", "bin/dwgsim"})
+		if err != nil {
 			return err
 		}
 	}

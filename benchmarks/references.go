@@ -63,7 +63,8 @@ func readContigs(path string) (contigs []contig, err error) {
 		}
 		for err == nil {
 			var c contig
-			if c.name, err = fasta.Next(); err == nil {
+			c.name, err = fasta.Next()
+			if err == nil {
 				c.bases, err = io.ReadAll(fasta)
 				contigs = append(contigs, c)
 			}

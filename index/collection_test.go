@@ -31,7 +31,8 @@ func collect(t *testing.T, threads int, genomes [][]string) (collection, plain *
 		t.Fatal(err)
 	}
 	contigs, _ := testgenome.Flatten(genomes)
-	if plain, err = index.Build(t.Context(), index.BuildOptions{}, fastaOf(contigs)); err != nil {
+	plain, err = index.Build(t.Context(), index.BuildOptions{}, fastaOf(contigs))
+	if err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _, _ = collection.Close(), plain.Close() })

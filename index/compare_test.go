@@ -125,7 +125,8 @@ func TestMatchesAreThoseOfBruteForce(t *testing.T) {
 			got := matchesOf(t, plain, queries, options)
 			sameMatches(t, fmt.Sprint("kind ", kind, ", length ", least), got, want)
 			sameMatches(t, "on a collection", matchesOf(t, collection, queries, options), want)
-			if options.Threads = 3; !slices.Equal(matchesOf(t, plain, queries, options), got) {
+			options.Threads = 3
+			if !slices.Equal(matchesOf(t, plain, queries, options), got) {
 				t.Errorf("kind %d: the order depends on the threads", kind)
 			}
 		}

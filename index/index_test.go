@@ -154,7 +154,8 @@ func FuzzOpen(f *testing.F) {
 		write(t, path, file)
 		x, err := index.Open(path, index.OpenOptions{Threads: 1})
 		if err != nil {
-			if x, err = unpackFile(t, path); err != nil {
+			x, err = unpackFile(t, path)
+			if err != nil {
 				return
 			}
 		}

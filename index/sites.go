@@ -113,7 +113,8 @@ func (s *pamSearch) matchOf(number int, pattern []byte, hit search.Hit, storage 
 	start, end := hit.End-after-len(pattern), hit.End-after
 	var bulge search.Bulged
 	if s.spec.Bulge > 0 {
-		if bulge = s.Bulged(number, hit); s.spec.AnchoredLeft(hit.Strand) {
+		bulge = s.Bulged(number, hit)
+		if s.spec.FixedLeft(hit.Strand) {
 			end += bulge.Size
 		} else {
 			start -= bulge.Size

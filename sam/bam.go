@@ -70,7 +70,8 @@ func (e *Encoder) appendBAM(b []byte, r *record) []byte {
 	for range len(seq) - len(qual) {
 		b = append(b, missingQuality)
 	}
-	if b = e.appendTags(b, r); inTag {
+	b = e.appendTags(b, r)
+	if inTag {
 		b = appendOps(le.AppendUint32(append(beginBinaryTag(b, tagCG, 'B'), 'I'), uint32(len(r.cigar))), r.cigar)
 	}
 	le.PutUint32(b[start:], uint32(len(b)-start-4))

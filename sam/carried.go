@@ -40,7 +40,8 @@ func (c *carrier) gather(read *seqio.Read) ([]byte, error) {
 	if c.copyComment {
 		for field := range bytes.SplitSeq(read.Comment, []byte{'\t'}) {
 			var isTag bool
-			if c.parsed, isTag = parseTag(c.parsed[:0], field); !isTag || !c.add(c.parsed) {
+			c.parsed, isTag = parseTag(c.parsed[:0], field)
+			if !isTag || !c.add(c.parsed) {
 				c.addRemark(field)
 			}
 		}

@@ -63,7 +63,8 @@ func (e *Encoder) appendEnds(ends []markdup.End, read, mate segment, number int)
 	pair := end
 	pair.Place, _ = unclipped(hit)
 	_, pair.OtherPlace = unclipped(other)
-	if pair.Role = markdup.SecondLeads; read.Mate == 1 == (hit.Flags&hts.Reverse == 0) {
+	pair.Role = markdup.SecondLeads
+	if read.Mate == 1 == (hit.Flags&hts.Reverse == 0) {
 		pair.Role = markdup.FirstLeads
 	}
 	return append(ends, end, pair)

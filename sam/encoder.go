@@ -1,6 +1,7 @@
 package sam
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -74,7 +75,7 @@ func (e *Encoder) Encode(dst *Chunk, reads []seqio.Read, results []align.Result)
 func (e *Encoder) encodeRead(dst *Chunk, reads []seqio.Read, results []align.Result, i int) error {
 	read := segment{&reads[i], &results[i]}
 	mate, err := mateOf(reads, results, i)
-	if err != nil {
+	if err := cmp.Or(err, read.Err); err != nil {
 		return err
 	}
 	if e.options.NoUnmapped || e.options.Format == PAF {
@@ -91,7 +92,8 @@ func (e *Encoder) encodeRead(dst *Chunk, reads []seqio.Read, results []align.Res
 	if len(read.Tags) > 0 || e.options.CopyComment {
 		e.carrier.dropAlternatives = slices.ContainsFunc(read.Alignments, func(a align.Alignment) bool { return len(a.Alternatives) > 0 })
 		e.carrier.dropConversion = len(read.Alignments) > 0 && read.Alignments[0].Conversion != align.Unconverted
-		if r.carried, err = e.carrier.gather(read.Read); err != nil {
+		r.carried, err = e.carrier.gather(read.Read)
+		if err != nil {
 			return err
 		}
 		r.modified = e.carrier.hasModifications()

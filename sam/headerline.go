@@ -113,7 +113,8 @@ func parseUserHeader(o Options) (*userHeader, error) {
 		if line.kind() != "@RG" {
 			return nil, fmt.Errorf(`read group %q must start with @RG and a tab, as in '@RG\tID:run1\tSM:sample1'`, group)
 		}
-		if h.readGroupIDs = append(h.readGroupIDs, line.value("ID")); slices.Contains(h.others, line) {
+		h.readGroupIDs = append(h.readGroupIDs, line.value("ID"))
+		if slices.Contains(h.others, line) {
 			continue
 		}
 		if err := line.check(&model); err != nil {

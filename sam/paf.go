@@ -16,13 +16,15 @@ func (e *Encoder) appendPAF(b []byte, r *record) []byte {
 	for _, op := range cigar {
 		columns += op.Len()
 	}
-	if b = appendOrStar(b, r.read.Name); r.read.Mate != 0 {
+	b = appendOrStar(b, r.read.Name)
+	if r.read.Mate != 0 {
 		b = append(b, '/', '0'+r.read.Mate)
 	}
 	b = append(appendColumns(b, length, head, length-tail), '\t', strand, '\t')
 	b = appendColumns(append(b, e.contigName(hit.Contig)...), e.contigs[hit.Contig].Length, hit.Start, hit.End, columns-hit.Edits, columns, hit.MapQ)
 	b = append(textTags.appendInt(textTags.appendInt(b, tagNM, hit.Edits), tagAS, hit.Score), "\ttp:A:"...)
-	if b = append(b, kind); r.rank == 0 && r.read.Genomes != nil {
+	b = append(b, kind)
+	if r.rank == 0 && r.read.Genomes != nil {
 		b = textTags.appendInt(b, tagZG, r.read.Genomes.Len())
 	}
 	return append(appendCigar(append(b, "\tcg:Z:"...), cigar), '\n')

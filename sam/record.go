@@ -132,7 +132,8 @@ func (r *record) describeMate(primaryOnly bool) {
 		r.mateHit = &r.mate.Alignments[0]
 		r.at = placeOf(r.mateHit)
 	} else {
-		if r.mateHit = &r.mate.Alignments[r.hit.Mate]; primaryOnly && r.hit.Mate > 0 {
+		r.mateHit = &r.mate.Alignments[r.hit.Mate]
+		if primaryOnly && r.hit.Mate > 0 {
 			r.mateHit, r.flags = &r.mate.Alignments[0], r.flags&^hts.ProperPair
 		}
 		r.templateLength = templateLength(r.hit, r.mateHit, r.read.Mate == 1)

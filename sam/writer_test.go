@@ -20,13 +20,15 @@ func TestEveryFailedWriteIsReported(t *testing.T) {
 		for failing, done := 1, false; !done; failing++ {
 			writes := 0
 			out := writerFunc(func(p []byte) (int, error) {
-				if writes++; writes == failing {
+				writes++
+				if writes == failing {
 					return 0, errDiskFull
 				}
 				return len(p), nil
 			})
 			_, err := f.writeTo(t, out, o, 1500)
-			if done = writes < failing; done {
+			done = writes < failing
+			if done {
 				must(t, err)
 			} else if !errors.Is(err, errDiskFull) || writes > failing {
 				t.Errorf("%+v: write %d of %d failed, and the error is %v", o, failing, writes, err)
@@ -64,7 +66,8 @@ func TestFinishStopsWhenCancelled(t *testing.T) {
 		ctx, cancel := context.WithCancel(t.Context())
 		writes := 0
 		out := writerFunc(func(p []byte) (int, error) {
-			if writes++; writes == 2 {
+			writes++
+			if writes == 2 {
 				cancel()
 			}
 			return len(p), nil

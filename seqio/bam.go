@@ -49,7 +49,8 @@ func (w *window) readBAMHeader(file *fileInfo) error {
 	file.hasReferences = references > 0
 	for ; err == nil && references > 0; references-- {
 		var nameLength int
-		if nameLength, err = w.readLength(); err == nil && !w.skip(nameLength+4) {
+		nameLength, err = w.readLength()
+		if err == nil && !w.skip(nameLength+4) {
 			err = w.endedWith(errCutHeader)
 		}
 	}
@@ -77,9 +78,10 @@ func (w *window) readHeaderLine(left int) ([]byte, error) {
 		text := w.unread()[:min(len(w.unread()), left, maxHeaderLine+1)]
 		if n := bytes.IndexByte(text[searched:], '\n'); n >= 0 {
 			text = text[:searched+n+1]
-		} else if searched = len(text); searched > maxHeaderLine {
+		} else if len(text) > maxHeaderLine {
 			return nil, errLongHeader
-		} else if searched < left {
+		} else if len(text) < left {
+			searched = len(text)
 			continue
 		}
 		w.pos += len(text)

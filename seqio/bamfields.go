@@ -34,7 +34,8 @@ func (c *chunk) decodeBAM(r *record, read *Read, room []byte) (err error) {
 		binary.LittleEndian.PutUint16(room[2*i:], pairs[b])
 	}
 	read.Seq = room[:r.qual.len():r.qual.len()]
-	if read.Qual, err = spellQualities(r.qual.in(c.data)); err != nil {
+	read.Qual, err = spellQualities(r.qual.in(c.data))
+	if err != nil {
 		return err
 	}
 	if reverse {

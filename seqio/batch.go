@@ -205,7 +205,8 @@ var cleanBase = func() (table [256]byte) {
 
 func cleanBases(seq []byte) error {
 	for i, c := range seq {
-		if seq[i] = cleanBase[c]; seq[i] == 0 {
+		seq[i] = cleanBase[c]
+		if seq[i] == 0 {
 			return garbledf("%s at base %d is not a letter", quoteByte(c), i+1)
 		}
 	}

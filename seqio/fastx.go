@@ -43,7 +43,8 @@ func (w *window) scanPlainFASTQ(r *record) bool {
 		return false
 	}
 	if text[qual-1] != '\n' {
-		if qual = afterLine(text, qual); qual-1-plus > maxHeaderLine {
+		qual = afterLine(text, qual)
+		if qual-1-plus > maxHeaderLine {
 			return false
 		}
 	}

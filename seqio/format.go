@@ -72,7 +72,8 @@ func (in *input) detectFormat() error {
 		if !ok {
 			return in.endedWith(nil)
 		}
-		if in.foreign = in.foreignFormat(); in.foreign != "" {
+		in.foreign = in.foreignFormat()
+		if in.foreign != "" {
 			return nil
 		}
 		switch first {

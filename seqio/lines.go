@@ -48,7 +48,8 @@ func (w *window) keepHeader() error {
 			n = len(w.unread())
 		}
 		w.keep(n)
-		if room -= n; room < 0 {
+		room -= n
+		if room < 0 {
 			return errLongHeader
 		}
 		if ended {

@@ -140,7 +140,8 @@ func (r *Reader) Next(b *Batch) error {
 	}
 	err := b.err
 	b.reset(&r.options)
-	if b.err = err; err == nil {
+	b.err = err
+	if err == nil {
 		return io.EOF
 	}
 	return nil

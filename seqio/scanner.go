@@ -77,7 +77,8 @@ func (s *scanner) send(c *chunk) bool {
 
 func (s *scanner) open(source Source) (*fileInfo, error) {
 	var err error
-	if s.input, err = openInput(source, s.options.Threads); err != nil {
+	s.input, err = openInput(source, s.options.Threads)
+	if err != nil {
 		return nil, err
 	}
 	if s.foreign != "" {

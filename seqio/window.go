@@ -105,7 +105,8 @@ func (w *window) unifyLineEnds(from int) {
 			rest = rest[1:]
 		}
 		n := bytes.IndexByte(rest, '\r')
-		if w.afterCR = n >= 0; w.afterCR {
+		w.afterCR = n >= 0
+		if w.afterCR {
 			rest[n] = '\n'
 			n++
 		} else {

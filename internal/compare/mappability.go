@@ -131,7 +131,7 @@ func (c *counter) countBlocks(places []int64, first, end int) {
 			continue
 		}
 		text.Each(len(o.Hits), func(j int) { text.Want(o.Hits[j].End-c.k, o.Hits[j].End+len(block)) }, func(j int) {
-			c.slide(block, &c.whole.Strands[dna.TrackOf(i, o.Hits[j].Strand)], &o.Hits[j])
+			c.slide(block, &c.whole.Strands[dna.StrandOf(i, o.Hits[j].Strand)], &o.Hits[j])
 		})
 		for j := 1; j < len(block); j++ {
 			block[j] += block[j-1]
@@ -170,7 +170,8 @@ func addRange(block []int64, first, last int, strand dna.Strand) {
 	if strand == dna.Reverse {
 		first, last = len(block)-1-last, len(block)-1-first
 	}
-	if block[first]++; last+1 < len(block) {
+	block[first]++
+	if last+1 < len(block) {
 		block[last+1]--
 	}
 }

@@ -89,7 +89,8 @@ func Matches(ctx context.Context, g *genome.Genome, queries iter.Seq2[*Sequence,
 		}
 		query.complete()
 		for at := 0; at+m.k <= query.Length; at += m.stride {
-			if m.probes = append(m.probes, probe{query: query, at: at}, probe{query: query, at: at, strand: dna.Reverse}); len(m.probes) < waveProbes*m.Threads {
+			m.probes = append(m.probes, probe{query: query, at: at}, probe{query: query, at: at, strand: dna.Reverse})
+			if len(m.probes) < waveProbes*m.Threads {
 				continue
 			}
 			if err := m.runWave(ctx); err != nil {
@@ -130,7 +131,8 @@ func (m *matcher) divide() (tasks [][]probe) {
 		frequent := m.MostRows > 0 && both[0].Len()+both[1].Len() > m.MostRows
 		for strand := range both {
 			p, last := &both[strand], &m.last[strand]
-			if p.back = p.at + 1; last.query == p.query {
+			p.back = p.at + 1
+			if last.query == p.query {
 				p.back = p.at - last.at
 			}
 			if frequent {
@@ -214,12 +216,14 @@ func (w *matchWorker) extend(matches []Match, p *probe, number, position int, m 
 	// The probe before lies to the left on the forward strand, and to the right on the other.
 	var before, after int
 	if p.strand == dna.Forward {
-		if before = w.before(query, start, segment, position, min(mostBefore, p.back)); before == p.back {
+		before = w.before(query, start, segment, position, min(mostBefore, p.back))
+		if before == p.back {
 			return matches, false
 		}
 		after = w.after(query, start, segment, position, mostAfter)
 	} else {
-		if after = w.after(query, start, segment, position, min(mostAfter, m.k+p.back)); after == m.k+p.back {
+		after = w.after(query, start, segment, position, min(mostAfter, m.k+p.back))
+		if after == m.k+p.back {
 			return matches, false
 		}
 		before = w.before(query, start, segment, position, mostBefore)

@@ -15,7 +15,8 @@ func TestAddReadEqualsItsPortableTwin(t *testing.T) {
 		for i := range reads {
 			reads[i] = make([]byte, rng.IntN(200))
 			for j := range reads[i] {
-				if reads[i][j] = "ACGTacgt"[rng.IntN(8)]; rng.IntN(100) == 0 {
+				reads[i][j] = "ACGTacgt"[rng.IntN(8)]
+				if rng.IntN(100) == 0 {
 					reads[i][j] = byte(rng.IntN(256))
 				}
 			}

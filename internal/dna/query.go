@@ -96,7 +96,7 @@ func (q *Query) PlainFrom(end int) int {
 type Queries struct {
 	// Codes holds the codes of every query, so that one offset names a base of any of them.
 	Codes []byte
-	// Strands has a query for each Track.
+	// Strands has a query for each ReadStrand.
 	Strands []Query
 	accepts []Accepts
 }
@@ -105,7 +105,7 @@ type Queries struct {
 func (b *Queries) Len() int { return len(b.Strands) / 2 }
 
 // Forward returns a sequence as it was added.
-func (b *Queries) Forward(read int) *Query { return &b.Strands[TrackOf(read, Forward)] }
+func (b *Queries) Forward(read int) *Query { return &b.Strands[StrandOf(read, Forward)] }
 
 // margin lets the encoders read and write whole words around every query.
 const margin = 64

@@ -34,7 +34,8 @@ func (c *Cursor) decodeWord(decoders []Decoder, sight bool) {
 		}
 		c.burst.Flush()
 		for step := 1; step <= 64; step++ {
-			if c.stepLanes(l, len(group), true); sight {
+			c.stepLanes(l, len(group), true)
+			if sight {
 				for _, lane := range l.sampled.appendLanes(scratch[:0], len(group)) {
 					c.sightings = append(c.sightings, Sighting{l.rows[lane], group[lane].Position - step})
 				}

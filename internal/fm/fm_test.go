@@ -102,7 +102,8 @@ func TestKmersArePackedFirstCodeHighest(t *testing.T) {
 				want = 4*want + int(code)
 			}
 			x.wantKmers(codes, searches[:1])
-			if x.wantKmersPortable(codes, searches[1:]); searches[0].First != want || searches[1].First != want {
+			x.wantKmersPortable(codes, searches[1:])
+			if searches[0].First != want || searches[1].First != want {
 				t.Fatalf("%d codes before %d: got %v, want %d", length, at, searches, want)
 			}
 		}
@@ -128,7 +129,8 @@ func TestRunEqualsOneSearchAtATime(t *testing.T) {
 		if left := len(slices.DeleteFunc(slices.Clone(searches), func(s Search) bool { return s.Ended() })); left > spare {
 			t.Fatalf("%d searches are left, with %d to spare", left, spare)
 		}
-		if cursor.Run(codes, searches, 0); !slices.Equal(searches, want) {
+		cursor.Run(codes, searches, 0)
+		if !slices.Equal(searches, want) {
 			t.Fatal("searches differ")
 		}
 	}

@@ -77,7 +77,8 @@ func (x *Index) DeriveKmers(ctx context.Context, arena *mem.Arena, kmerLength, t
 			owner = arena
 		}
 		x.Kmers = packed.Make(owner, KmerEntries(length), width)
-		if err = x.lengthenKmers(ctx, threads, shorter, KmerEntries(length-1)-1); err != nil {
+		err = x.lengthenKmers(ctx, threads, shorter, KmerEntries(length-1)-1)
+		if err != nil {
 			return err
 		}
 		shorter = x.Kmers

@@ -58,7 +58,8 @@ func (x *Index) stepLanesPortable(l *lanes, count int, keepCodes bool) {
 		if keepCodes {
 			l.low[lane], l.high[lane] = l.low[lane]<<1|uint64(code&1), l.high[lane]<<1|uint64(code>>1)
 		}
-		if l.place(lane, x.LF(code, row)); x.IsSampled(l.rows[lane]) {
+		l.place(lane, x.LF(code, row))
+		if x.IsSampled(l.rows[lane]) {
 			l.sampled.mark(lane)
 		}
 		x.prefetch(&burst, l.rows[lane])
@@ -115,7 +116,8 @@ func (x *Index) stepSearchesPortable(codes []byte, l *searchLanes, count int) {
 			At:       int32(l.at[lane]), Stop: int32(l.stop[lane]), Enough: int32(l.enough[lane]), Few: int32(l.few[lane]),
 		}
 		l.first.place(lane, s.First)
-		if l.end.place(lane, s.End); s.Ended() {
+		l.end.place(lane, s.End)
+		if s.Ended() {
 			l.ended.mark(lane)
 		} else {
 			x.Prefetch(&burst, s.Interval)

@@ -57,7 +57,8 @@ func (c *Cursor) walkToSamples(rows []int) {
 		for i := len(ended) - 1; i >= 0; i-- {
 			lane := int(ended[i]) % inFlight
 			w := c.walks[lane]
-			if rows[w.slot], steps[w.slot] = l.rows[lane], pass-w.began; !admit(lane) {
+			rows[w.slot], steps[w.slot] = l.rows[lane], pass-w.began
+			if !admit(lane) {
 				active--
 				l.move(lane, active)
 				c.walks[lane] = c.walks[active]
@@ -74,7 +75,8 @@ func (c *Cursor) readSamples(rows []int) {
 		}
 	}, func(first, end int) {
 		for i := first; i < end; i++ {
-			if rows[i] = samples.At(rows[i]>>shift) + int(c.steps[i]); rows[i] >= c.Rows {
+			rows[i] = samples.At(rows[i]>>shift) + int(c.steps[i])
+			if rows[i] >= c.Rows {
 				rows[i] -= c.Rows
 			}
 		}

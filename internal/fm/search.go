@@ -116,7 +116,8 @@ func (c *Cursor) Run(codes []byte, searches []Search, spare int) {
 		ended := l.ended.appendLanes(scratch[:0], active)
 		for i := len(ended) - 1; i >= 0; i-- {
 			lane := int(ended[i]) % inFlight
-			if l.save(lane, searches); next < len(searches) {
+			l.save(lane, searches)
+			if next < len(searches) {
 				l.place(lane, next, &searches[next])
 				next = nextUnended(searches, next+1)
 			} else {

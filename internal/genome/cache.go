@@ -45,7 +45,8 @@ func newChunkCache(g *Genome, bases int) *chunkCache {
 
 func (c *chunkCache) want(start, end int) {
 	for word := start / 64; word*64 < end; word = (word/chunkWords + 1) * chunkWords {
-		if c.claim(word); len(c.pending) >= maxPending {
+		c.claim(word)
+		if len(c.pending) >= maxPending {
 			c.decodePending()
 		}
 	}
@@ -72,7 +73,8 @@ func (c *chunkCache) claim(word int) (slot int) {
 	if way.chunk != chunk || way.wanted == 0 {
 		way.chunk, way.have, way.need = chunk, chunkWords, chunkWords
 	}
-	if way.wanted, way.need = c.clock, min(way.need, uint8(word%chunkWords)); way.need < way.have && !waited {
+	way.wanted, way.need = c.clock, min(way.need, uint8(word%chunkWords))
+	if way.need < way.have && !waited {
 		c.pending = append(c.pending, slot)
 	}
 	return slot
@@ -102,7 +104,8 @@ func (c *chunkCache) decodePending() {
 		for i, slot := range c.pending {
 			way, d := &c.sets[slot/ways][slot%ways], &c.decoders[i]
 			way.have, way.row = way.have-1, d.Row
-			if c.chunks[slot][2*way.have], c.chunks[slot][2*way.have+1] = d.Low, d.High; way.need < way.have {
+			c.chunks[slot][2*way.have], c.chunks[slot][2*way.have+1] = d.Low, d.High
+			if way.need < way.have {
 				c.decoding = append(c.decoding, slot)
 			}
 		}

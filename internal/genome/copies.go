@@ -131,7 +131,8 @@ func (r *Reader) EachBucket(positions []int, visit func(i int)) {
 				r.burst.Add(unsafe.Pointer(&groups[k]), 0)
 			}
 		}
-		if r.burst.Flush(); i >= 2 {
+		r.burst.Flush()
+		if i >= 2 {
 			visit(i - 2)
 		}
 	}
@@ -176,7 +177,8 @@ func (g *Genome) DeriveCopies(ctx context.Context, threads int) (err error) {
 	p := g.Phrases
 	var scratch mem.Arena
 	defer scratch.Free()
-	if p.directory, err = g.deriveDirectory(&scratch); err != nil {
+	p.directory, err = g.deriveDirectory(&scratch)
+	if err != nil {
 		return err
 	}
 	firsts := make([]int, p.coreBases>>BucketShift+3)

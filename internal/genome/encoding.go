@@ -103,7 +103,8 @@ func DecodeLayout(data []byte, rows int) (l Layout, err error) {
 		offset := d.number(covered, min(covered, 1)*(length-1))
 		size := d.number(1, min(length-offset, rows-end))
 		l.Segments[i] = Segment{Start: end, End: end + size, Contig: int32(contig), Offset: int32(offset)}
-		if end, covered = end+size, offset+size; covered == length {
+		end, covered = end+size, offset+size
+		if covered == length {
 			contig, covered = contig+1, 0
 		}
 	}

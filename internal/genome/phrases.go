@@ -71,7 +71,8 @@ type slicer struct {
 }
 
 func (s *slicer) take(count int) []uint64 {
-	if s.used += count; s.used > len(s.words) {
+	s.used += count
+	if s.used > len(s.words) {
 		return nil
 	}
 	return s.words[s.used-count : s.used]

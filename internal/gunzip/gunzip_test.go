@@ -37,12 +37,14 @@ func compress(t testing.TB, rng *rand.Rand, text []byte) []byte {
 	w, err := gzip.NewWriterLevel(&member, gzip.HuffmanOnly+rng.IntN(12))
 	for len(text) > 0 && err == nil {
 		n := min(len(text), rng.IntN(1<<rng.IntN(22)))
-		if _, err = w.Write(text[:n]); err == nil {
+		_, err = w.Write(text[:n])
+		if err == nil {
 			err = w.Flush()
 		}
 		text = text[n:]
 	}
-	if err = errors.Join(err, w.Close()); err != nil {
+	err = errors.Join(err, w.Close())
+	if err != nil {
 		t.Fatal(err)
 	}
 	return member.Bytes()
@@ -149,7 +151,8 @@ func BenchmarkRealReads(b *testing.B) {
 		in.Reset(bytes.NewReader(member))
 		err := r.Reset(in)
 		size, copyErr := io.Copy(io.Discard, r)
-		if err = errors.Join(err, copyErr); err != nil {
+		err = errors.Join(err, copyErr)
+		if err != nil {
 			b.Fatal(err)
 		}
 		b.SetBytes(size)

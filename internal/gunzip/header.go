@@ -34,7 +34,8 @@ func skipHeader(source *bufio.Reader) error {
 	var err error
 	var number uint16
 	if flags&hasExtra != 0 {
-		if err = binary.Read(in, binary.LittleEndian, &number); err == nil {
+		err = binary.Read(in, binary.LittleEndian, &number)
+		if err == nil {
 			_, err = io.CopyN(io.Discard, in, int64(number))
 		}
 	}
@@ -44,7 +45,8 @@ func skipHeader(source *bufio.Reader) error {
 		}
 	}
 	if flags&hasChecksum != 0 && err == nil {
-		if err = binary.Read(source, binary.LittleEndian, &number); err == nil && number != uint16(digest.Sum32()) {
+		err = binary.Read(source, binary.LittleEndian, &number)
+		if err == nil && number != uint16(digest.Sum32()) {
 			return errHeader
 		}
 	}

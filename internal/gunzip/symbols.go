@@ -26,7 +26,8 @@ func (r *Reader) decodePortable() (ended bool, err error) {
 			continue
 		}
 		if symbol&(endOfBlock|invalid) != 0 {
-			if at, ended = next, symbol&endOfBlock != 0; !ended {
+			at, ended = next, symbol&endOfBlock != 0
+			if !ended {
 				err = errSymbol
 			}
 			break
@@ -34,7 +35,8 @@ func (r *Reader) decodePortable() (ended bool, err error) {
 		length := symbol.number(bits)
 		bits >>= symbol & 63
 		reach := codes.distances.lookUp(bits)
-		if next += reach.width(); next > 8*len(input) {
+		next += reach.width()
+		if next > 8*len(input) {
 			break
 		}
 		distance := reach.number(bits)

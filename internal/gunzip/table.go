@@ -69,7 +69,8 @@ func (t *table) build(lengths []byte, meanings []entry) error {
 			continue
 		}
 		part, code, stride := t[:1<<firstBits], int(bits.Reverse16(uint16(next[length]))>>(16-length)), 1<<length
-		if next[length]++; length > firstBits {
+		next[length]++
+		if length > firstBits {
 			first := &t[code&(1<<firstBits-1)]
 			if *first&longCode == 0 {
 				*first, end = longCode|entry(end)<<16, end+1<<lastBits

@@ -174,7 +174,8 @@ func (r *blockRun) feed() {
 func (r *blockRun) load(j *job, blocks int) {
 	defer parallel.Catch(&j.err)
 	for j.count = 0; j.count < blocks; j.count++ {
-		if j.blocks[j.count], j.err = r.readBlock(j.blocks[j.count]); j.err != nil {
+		j.blocks[j.count], j.err = r.readBlock(j.blocks[j.count])
+		if j.err != nil {
 			return
 		}
 	}

@@ -42,7 +42,8 @@ func NewReader(text io.Reader) *Reader {
 func (r *Reader) Next() (Line, error) {
 	for r.scanner.Scan() {
 		text := strings.TrimPrefix(r.scanner.Text(), "\ufeff") // where files were joined
-		if r.number++; strings.Contains(text, "\x00") {
+		r.number++
+		if strings.Contains(text, "\x00") {
 			return Line{}, fmt.Errorf("line %d has a NUL byte: the file is binary, or UTF-16 without a byte-order mark", r.number)
 		}
 		if strings.TrimSpace(text) != "" {

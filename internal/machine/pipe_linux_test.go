@@ -14,12 +14,14 @@ func TestWidenPipeOnlyEverWidens(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if _, err = unix.FcntlInt(w.Fd(), unix.F_SETPIPE_SZ, before); err != nil {
+		_, err = unix.FcntlInt(w.Fd(), unix.F_SETPIPE_SZ, before)
+		if err != nil {
 			t.Skip("this user may not size pipes:", err)
 		}
 		WidenPipe(w)
 		after, err := unix.FcntlInt(r.Fd(), unix.F_GETPIPE_SZ, 0)
-		if err = errors.Join(err, r.Close(), w.Close()); err != nil || after != max(before, pipeBytes) {
+		err = errors.Join(err, r.Close(), w.Close())
+		if err != nil || after != max(before, pipeBytes) {
 			t.Errorf("a pipe of %d bytes now has %d (%v)", before, after, err)
 		}
 	}

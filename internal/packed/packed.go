@@ -79,7 +79,8 @@ func (p Ints) FillRun(first int, values []int) {
 	var word uint64
 	for _, value := range values {
 		word |= uint64(value) << (used & 63)
-		if used += width; used < 64 {
+		used += width
+		if used < 64 {
 			continue
 		}
 		if at == shared { // only the words at the ends can hold another run's integers

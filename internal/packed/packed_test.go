@@ -13,7 +13,8 @@ func TestEveryWidthKeepsItsValues(t *testing.T) {
 		values := make([]int, 300)
 		ints := Make(new(mem.Arena), len(values), width)
 		for i := range values {
-			if values[i] = rng.IntN(1 << width); i < 101 {
+			values[i] = rng.IntN(1 << width)
+			if i < 101 {
 				ints.Fill(i, values[i])
 			}
 		}

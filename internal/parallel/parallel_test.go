@@ -54,7 +54,8 @@ func TestAMappedFileThatIsCut(t *testing.T) {
 	if faultHasAddress(read) {
 		want = errFault.Error()
 	}
-	if err = Start(read).Wait(); err == nil || !strings.HasPrefix(err.Error(), want) {
+	err = Start(read).Wait()
+	if err == nil || !strings.HasPrefix(err.Error(), want) {
 		t.Errorf("got %v, want %q", err, want)
 	}
 }

@@ -77,7 +77,8 @@ func (p *pipeline[J]) work() {
 		if s.err == nil && !s.last {
 			s.err = parallel.Guard(func() (err error) {
 				if apply == nil {
-					if apply, err = p.NewWorker(); err != nil {
+					apply, err = p.NewWorker()
+					if err != nil {
 						return err
 					}
 				}
@@ -135,7 +136,8 @@ func (p *pipeline[J]) deliver(s *slot[J]) {
 	p.finished[s.number%len(p.finished)] = s
 	for !p.ended {
 		due := &p.finished[p.written%len(p.finished)]
-		if s, *due = *due, nil; s == nil {
+		s, *due = *due, nil
+		if s == nil {
 			return
 		}
 		if s.err == nil && !s.last {
@@ -143,7 +145,8 @@ func (p *pipeline[J]) deliver(s *slot[J]) {
 			s.err = parallel.Guard(func() error { return p.Write(&s.job) })
 			p.mu.Lock()
 		}
-		if p.ended = s.err != nil || s.last; p.ended {
+		p.ended = s.err != nil || s.last
+		if p.ended {
 			p.result <- s.err
 		}
 		p.written++

@@ -1,9 +1,9 @@
 // Package proof keeps the account that the aligner's guarantees rest on.
 //
-// A piece of a query is resolved once the diagonal of each of its occurrences is
-// known. An alignment on no known diagonal therefore breaks every resolved piece,
+// A seed of a query is resolved once the diagonal of each of its occurrences is
+// known. An alignment on no known diagonal therefore breaks every resolved seed,
 // and pays for each of any set of them that do not overlap. The search files
-// pieces in an Account; the judge reads from it what an unseen alignment must cost.
+// seeds in a Seeds; the judge reads from it what an unseen alignment must cost.
 package proof
 
 import "github.com/fmalign/fmalign/internal/dna"
@@ -16,18 +16,18 @@ type Span struct {
 // Len returns the number of bases.
 func (s Span) Len() int { return int(s.End - s.Start) }
 
-// An Account is what the search has established for one strand of one read.
-type Account struct {
+// Seeds is what the search has established for one strand of one read.
+type Seeds struct {
 	// Resolved is in descending order of Start.
 	Resolved []Span
-	// Repetitive says that a piece has needed many more bases than usual to become rare.
+	// Repetitive says that a seed has needed many more bases than usual to become rare.
 	Repetitive bool
 	// Bases is the query's length, and Specific that at which a match is unlikely to be chance.
 	Bases, Specific int32
 }
 
-// Resolve files a piece.
-func (a *Account) Resolve(span Span) {
+// Resolve files a seed.
+func (a *Seeds) Resolve(span Span) {
 	a.Resolved = append(a.Resolved, span)
 	i := len(a.Resolved) - 1
 	for ; i > 0 && a.Resolved[i-1].Start < span.Start; i-- {
@@ -36,24 +36,24 @@ func (a *Account) Resolve(span Span) {
 	a.Resolved[i] = span
 }
 
-// Proved returns the number of disjoint resolved pieces: every alignment of the
+// Proved returns the number of disjoint resolved seeds: every alignment of the
 // whole query with fewer edits has a base pair on a known diagonal.
-func (a *Account) Proved() int { return a.Disjoint(1) }
+func (a *Seeds) Proved() int { return a.Disjoint(1) }
 
-// Disjoint is Proved for the pieces of at least so many bases.
-func (a *Account) Disjoint(shortest int32) (pieces int) {
+// Disjoint is Proved for the seeds of at least so many bases.
+func (a *Seeds) Disjoint(shortest int32) (seeds int) {
 	limit := a.Bases
 	for _, span := range a.Resolved {
 		if (limit-span.End)|(span.End-span.Start-shortest) >= 0 { // one test needs no branch
-			pieces, limit = pieces+1, span.Start
+			seeds, limit = seeds+1, span.Start
 		}
 	}
-	return pieces
+	return seeds
 }
 
-// Support is Proved for the pieces that avoid the marked bases, counted up to enough.
+// Support is Proved for the seeds that avoid the marked bases, counted up to enough.
 // With mirrored, the marks are those of the other strand.
-func (a *Account) Support(flaws dna.Mask, mirrored bool, enough int) (pieces int) {
+func (a *Seeds) Support(flaws dna.Mask, mirrored bool, enough int) (seeds int) {
 	limit := a.Bases
 	for _, span := range a.Resolved {
 		if span.End > limit {
@@ -64,17 +64,18 @@ func (a *Account) Support(flaws dna.Mask, mirrored bool, enough int) (pieces int
 			start, end = a.Bases-end, a.Bases-start
 		}
 		if flaws.Clean(int(start), int(end)) {
-			if pieces, limit = pieces+1, span.Start; pieces == enough {
+			seeds, limit = seeds+1, span.Start
+			if seeds == enough {
 				break
 			}
 		}
 	}
-	return pieces
+	return seeds
 }
 
 // Crowding is 0 outside repeats. In one, it is how many times longer than usual the
-// resolved pieces are, in thirds: a measure of how many close copies there are.
-func (a *Account) Crowding() int {
+// resolved seeds are, in thirds: a measure of how many close copies there are.
+func (a *Seeds) Crowding() int {
 	if !a.Repetitive {
 		return 0
 	}

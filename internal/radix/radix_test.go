@@ -11,7 +11,8 @@ import (
 func randomList(rng *rand.Rand) (list []uint64, width uint) {
 	list, width = make([]uint64, rng.IntN(2<<rng.IntN(13))), 1+rng.UintN(64)
 	for i := range list {
-		if list[i] = rng.Uint64() >> (64 - width); rng.IntN(2) == 0 {
+		list[i] = rng.Uint64() >> (64 - width)
+		if rng.IntN(2) == 0 {
 			list[i] = list[rng.IntN(i+1)] ^ rng.Uint64N(2)
 		}
 	}
@@ -23,7 +24,8 @@ func TestSortBitsEqualsTheStandardSort(t *testing.T) {
 	for round := range 600 {
 		got, width := randomList(rng)
 		want, sorter := slices.Sorted(slices.Values(got)), Sorter[uint64]{Limit: round % 2 * 100}
-		if sorter.SortBits(got, 0, width); !slices.Equal(got, want) {
+		sorter.SortBits(got, 0, width)
+		if !slices.Equal(got, want) {
 			t.Fatalf("%d values of %d bits, with a limit of %d, are not sorted", len(got), width, sorter.Limit)
 		}
 	}
@@ -35,7 +37,8 @@ func TestKeyedSortEqualsTheStandardSort(t *testing.T) {
 	for round := range 600 {
 		got, width := randomList(rng)
 		want := slices.Sorted(slices.Values(got))
-		if sorter.Sort(got, func(v *uint64) uint64 { return *v >> (round % 4) }, cmp.Compare); !slices.Equal(got, want) {
+		sorter.Sort(got, func(v *uint64) uint64 { return *v >> (round % 4) }, cmp.Compare)
+		if !slices.Equal(got, want) {
 			t.Fatalf("%d values of %d bits are not sorted", len(got), width)
 		}
 	}

@@ -51,7 +51,7 @@ func declarations(p *types.Package) (lines []string) {
 	return lines
 }
 
-// A released line of api.txt is a promise: add lines, and never change or remove one.
+// A change to a line of api.txt can break users' programs, and then needs an upgrade step in docs/changelog.md.
 func TestExportedNamesAreThoseListed(t *testing.T) {
 	listed, err := os.ReadFile("api.txt")
 	if err != nil {

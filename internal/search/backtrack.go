@@ -18,8 +18,8 @@ type node struct {
 	task   int32
 	left   int32
 	length int32
-	// piece holds the next position, left-1.
-	search, piece, errors uint8
+	// seed holds the next position, left-1.
+	search, seed, errors uint8
 	// after is 0 after a pair of bases, deleted after a deletion, and after
 	// insertions the bases that they would have matched, with inserted. Only bulged lasts.
 	after uint8
@@ -69,17 +69,18 @@ func (s *Searcher) backtrack(first, end int) {
 	s.leaves = s.leaves[:0]
 	for i := first; i < end; i++ {
 		t := &s.tasks[i]
-		t.exactBefore, t.exactFrom = s.errorBounds(t.track)
+		t.exactBefore, t.exactFrom = s.errorBounds(t.readStrand)
 		cost := t.cost
-		if s.mayStopEarly(t.track.Read()) { // it may need few of its rows
+		if s.mayStopEarly(t.readStrand.Read()) { // it may need few of its rows
 			cost = t.steps
 		}
-		if t.allowance = int(max(s.planner.scanCost, 4*t.steps)); cost > s.planner.scanCost && !s.counting {
+		t.allowance = int(max(s.planner.scanCost, 4*t.steps))
+		if cost > s.planner.scanCost && !s.counting {
 			t.allowance = -1
 		}
 		for search, start := range t.ends {
 			if !t.redundant(search) {
-				s.short = append(s.short, node{task: int32(i), left: start, search: uint8(search), piece: uint8(t.pieceOf(start-1, search))})
+				s.short = append(s.short, node{task: int32(i), left: start, search: uint8(search), seed: uint8(t.seedOf(start-1, search))})
 				if s.spec.Bulge > 1 {
 					s.startInBulge(t)
 				}
@@ -90,24 +91,24 @@ func (s *Searcher) backtrack(first, end int) {
 	s.drain()
 }
 
-// errorBounds returns the positions of a track at which errors are allowed.
-func (s *Searcher) errorBounds(track dna.Track) (start, end int32) {
+// errorBounds returns the positions of a read strand at which errors are allowed.
+func (s *Searcher) errorBounds(readStrand dna.ReadStrand) (start, end int32) {
 	head, tail := s.spec.ExactHead, s.spec.ExactTail
-	if track.Strand() == dna.Reverse {
+	if readStrand.Strand() == dna.Reverse {
 		head, tail = tail, head
 	}
-	return int32(head), int32(s.queries.Strands[track].Len() - tail)
+	return int32(head), int32(s.queries.Strands[readStrand].Len() - tail)
 }
 
 // mayErr says whether the node has an error to spend on its next position.
 func (t *task) mayErr(n *node) bool {
-	return n.errors < n.search-n.piece && n.left > t.exactBefore && n.left <= t.exactFrom
+	return n.errors < n.search-n.seed && n.left > t.exactBefore && n.left <= t.exactFrom
 }
 
 // advance moves a node past one position of the query.
 func (t *task) advance(n *node) {
 	n.left--
-	n.piece = uint8(t.pieceOf(n.left-1, int(n.piece)))
+	n.seed = uint8(t.seedOf(n.left-1, int(n.seed)))
 }
 
 // sprout appends a copy of a node, to be changed in place. Copying one just after
@@ -128,19 +129,20 @@ func (s *Searcher) branch(to *[]node, n *node, firsts, ends *[4]int, occurring d
 	}
 	matching, mayErr := t.query.SetAt(int(n.left-1)), t.mayErr(n)
 	gaps := mayErr && s.spec.Gapped && n.length > 0
-	left, piece := n.left-1, uint8(t.pieceOf(n.left-2, int(n.piece)))
+	left, seed := n.left-1, uint8(t.seedOf(n.left-2, int(n.seed)))
 	if gaps && n.after != deleted {
 		skip := sprout(to, n)
-		skip.left, skip.piece, skip.errors, skip.after = left, piece, n.errors+1, n.after|inserted|uint8(matching)
+		skip.left, skip.seed, skip.errors, skip.after = left, seed, n.errors+1, n.after|inserted|uint8(matching)
 	}
-	if occurring &^= dna.Set(n.after); !mayErr {
+	occurring &^= dna.Set(n.after)
+	if !mayErr {
 		occurring &= matching
 	}
 	for ; occurring != 0; occurring &= occurring - 1 {
 		code := bits.TrailingZeros8(uint8(occurring)) & 3
 		rows, wrong := fm.Interval{First: firsts[code], End: ends[code]}, uint8(^matching>>code&1)
 		pair := sprout(to, n)
-		pair.rows, pair.length, pair.left, pair.piece, pair.errors, pair.after = rows, n.length+1, left, piece, n.errors+wrong, 0
+		pair.rows, pair.length, pair.left, pair.seed, pair.errors, pair.after = rows, n.length+1, left, seed, n.errors+wrong, 0
 		if gaps && wrong == 1 && n.after&inserted == 0 {
 			extra := sprout(to, n)
 			extra.rows, extra.length, extra.errors, extra.after = rows, n.length+1, n.errors+1, deleted

@@ -9,13 +9,13 @@ import (
 )
 
 // A bulge is one gap between paired bases of the part of a query that allows mismatches. In the staircase it counts
-// as one more error, whatever its size. A hit is a diagonal of the query's anchor: the end with the exact bases, or else
+// as one more error, whatever its size. A hit is a diagonal of the query's fixed end: the one with the exact bases, or else
 // the end of the sequence as it was given. Each such diagonal is one hit, with its best alignment.
 
 // MaxBulge is the largest Spec.Bulge.
 const MaxBulge = 4
 
-// A Bulged is the best alignment through a diagonal of the anchor.
+// A Bulged is the best alignment through a diagonal of the fixed end.
 type Bulged struct {
 	Mismatches int
 	// Size is how many more bases the text has than the query: positive for a DNA bulge, negative for an RNA bulge.
@@ -31,11 +31,11 @@ func (b Bulged) Rank() int {
 }
 
 type bulger struct {
-	// anchored and shifted count the mismatches before each position, on the anchor's diagonal and on another.
-	anchored, shifted []int
+	// fixed and shifted count the mismatches before each position, on the fixed end's diagonal and on another.
+	fixed, shifted []int
 }
 
-// startInBulge adds starts for the newest one's search that lie within an RNA bulge, which began in the piece before.
+// startInBulge adds starts for the newest one's search that lie within an RNA bulge, which began in the seed before.
 func (s *Searcher) startInBulge(t *task) {
 	start := s.short[len(s.short)-1]
 	for skipped := 1; skipped < s.spec.Bulge && start.left > 1; skipped++ {
@@ -68,60 +68,62 @@ func (s *Searcher) branchBulged(to *[]node, n *node, firsts, ends *[4]int, occur
 		// Without an RNA bulge, the string's length less the query's bases is the size of its DNA bulge.
 		if size := int(n.length - (t.ends[n.search] - n.left)); opens || n.after&deleted != 0 && size < s.spec.Bulge {
 			extra := sprout(to, n)
-			if extra.rows, extra.length, extra.after = rows, n.length+1, bulged|deleted; opens {
+			extra.rows, extra.length, extra.after = rows, n.length+1, bulged|deleted
+			if opens {
 				extra.errors++
 			}
 		}
 	}
 }
 
-// verifyBulged adds the hits of so many diagonals of the anchor, from start on.
-func (s *Searcher) verifyBulged(track dna.Track, segment, start, count int) {
-	s.loadBulged(track, segment, start, count)
+// verifyBulged adds the hits of so many diagonals of the fixed end, from start on.
+func (s *Searcher) verifyBulged(readStrand dna.ReadStrand, segment, start, count int) {
+	s.loadBulged(readStrand, segment, start, count)
 	for i := range count {
-		if b, ok := s.bestBulged(track, segment, start+i, i); ok {
-			s.addHit(track, Hit{End: start + i + s.queries.Strands[track].Len(), Segment: int32(segment), Errors: uint8(b.Mismatches)})
+		if b, ok := s.bestBulged(readStrand, segment, start+i, i); ok {
+			s.addHit(readStrand, Hit{End: start + i + s.queries.Strands[readStrand].Len(), Segment: int32(segment), Errors: uint8(b.Mismatches)})
 		}
 	}
 }
 
-func (s *Searcher) loadBulged(track dna.Track, segment, start, count int) {
+func (s *Searcher) loadBulged(readStrand dna.ReadStrand, segment, start, count int) {
 	text, bulge := s.seeder.Text, s.spec.Bulge
-	s.window = text.Window(s.window, &text.Segments[segment], start-bulge, s.queries.Strands[track].Len()+count+2*bulge)
+	s.window = text.Window(s.window, &text.Segments[segment], start-bulge, s.queries.Strands[readStrand].Len()+count+2*bulge)
 }
 
 // Bulged returns the alignment of a hit of the last batch.
 func (s *Searcher) Bulged(read int, h Hit) Bulged {
-	track := dna.TrackOf(read, h.Strand)
-	start := h.End - s.queries.Strands[track].Len()
-	s.loadBulged(track, int(h.Segment), start, 1)
-	b, _ := s.bestBulged(track, int(h.Segment), start, 0)
+	readStrand := dna.StrandOf(read, h.Strand)
+	start := h.End - s.queries.Strands[readStrand].Len()
+	s.loadBulged(readStrand, int(h.Segment), start, 1)
+	b, _ := s.bestBulged(readStrand, int(h.Segment), start, 0)
 	return b
 }
 
-// AnchoredLeft says whether the anchor of a strand is its left end.
-func (s *Spec) AnchoredLeft(strand dna.Strand) bool {
+// FixedLeft says whether the fixed end of a strand is its left end.
+func (s *Spec) FixedLeft(strand dna.Strand) bool {
 	return s.ExactHead > 0 == (strand == dna.Forward)
 }
 
-// bestBulged aligns a query with its anchor on the diagonal start, which has some number among those loaded.
-func (s *Searcher) bestBulged(track dna.Track, segment, start, number int) (best Bulged, found bool) {
-	query, within, left := &s.queries.Strands[track], &s.seeder.Text.Segments[segment], s.spec.AnchoredLeft(track.Strand())
-	from, to := s.errorBounds(track)
+// bestBulged aligns a query with its fixed end on the diagonal start, which has some number among those loaded.
+func (s *Searcher) bestBulged(readStrand dna.ReadStrand, segment, start, number int) (best Bulged, found bool) {
+	query, within, left := &s.queries.Strands[readStrand], &s.seeder.Text.Segments[segment], s.spec.FixedLeft(readStrand.Strand())
+	from, to := s.errorBounds(readStrand)
 	first, end, length, offset := int(from), int(to), query.Len(), number+s.spec.Bulge
 	for i := range length - (end - first) {
 		if at := []int{i, end + i}[min(length-end, 1)]; query.SetAt(at)>>dna.CodeAt(s.window, offset+at)&1 == 0 {
 			return best, false
 		}
 	}
-	s.anchored = s.countMismatches(s.anchored, query, offset)
+	s.fixed = s.countMismatches(s.fixed, query, offset)
 	for size := -s.spec.Bulge; size <= s.spec.Bulge; size++ {
-		shift, before, after := size, s.anchored, s.anchored
+		shift, before, after := size, s.fixed, s.fixed
 		if !left {
 			shift = -size
 		}
 		if size != 0 {
-			if s.shifted = s.countMismatches(s.shifted, query, offset+shift); left {
+			s.shifted = s.countMismatches(s.shifted, query, offset+shift)
+			if left {
 				after = s.shifted
 			} else {
 				before = s.shifted
@@ -152,7 +154,8 @@ func (s *Searcher) countMismatches(counts []int, query *dna.Query, offset int) [
 	counts[0] = 0
 	var mismatches uint64
 	for i := range query.Len() {
-		if mismatches >>= 1; i&63 == 0 {
+		mismatches >>= 1
+		if i&63 == 0 {
 			mismatches = query.Accepts[i>>6].Mismatches(dna.WordAt(s.window, offset+i))
 		}
 		counts[i+1] = counts[i] + int(mismatches&1)

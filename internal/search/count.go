@@ -16,8 +16,8 @@ func (s *Searcher) Count(queries *dna.Queries) [][]int64 {
 	for i := range counts {
 		counts[i] = make([]int64, s.spec.Errors+1)
 		if whole := s.countingPlan(queries.Forward(i).Len()); whole != nil {
-			for _, track := range dna.TracksOf(i) {
-				s.tasks = append(s.tasks, task{track: track, query: &queries.Strands[track], plan: whole})
+			for _, readStrand := range dna.StrandsOf(i) {
+				s.tasks = append(s.tasks, task{readStrand: readStrand, query: &queries.Strands[readStrand], plan: whole})
 			}
 		}
 	}
@@ -25,7 +25,7 @@ func (s *Searcher) Count(queries *dna.Queries) [][]int64 {
 		end := s.groupFrom(first)
 		s.countRows(first, end, counts)
 		for ; first < end; first += 2 {
-			i, rows := s.tasks[first].track.Read(), int64(0)
+			i, rows := s.tasks[first].readStrand.Read(), int64(0)
 			for _, count := range counts[i] {
 				rows += count
 			}
@@ -33,8 +33,8 @@ func (s *Searcher) Count(queries *dna.Queries) [][]int64 {
 			if complete && (rows == 0 || s.correctingPays(queries.Forward(i).Len(), int(rows))) {
 				requests[i].Skip = [2]bool{true, true}
 				if rows > 0 {
-					s.correct(s.tasks[first].track, counts[i])
-					s.correct(s.tasks[first+1].track, counts[i])
+					s.correct(s.tasks[first].readStrand, counts[i])
+					s.correct(s.tasks[first+1].readStrand, counts[i])
 				}
 			} else {
 				clear(counts[i])
@@ -65,7 +65,7 @@ func (s *Searcher) countRows(first, end int, counts [][]int64) {
 	s.backtrack(first, end)
 	s.counting = false
 	for _, l := range s.leaves {
-		counts[l.Track.Read()][l.errors] += int64(l.Rows.Len())
+		counts[l.ReadStrand.Read()][l.errors] += int64(l.Rows.Len())
 	}
 }
 
@@ -79,18 +79,18 @@ func (s *Searcher) correctingPays(length, rows int) bool {
 	return budget > 0
 }
 
-// correct goes through the starts at which a track's query touches filler,
-// padding or two segments, and replaces the text's verdict by the reference's.
-func (s *Searcher) correct(track dna.Track, counts []int64) {
-	text, length := s.seeder.Text, s.queries.Strands[track].Len()
+// correct goes through the starts at which a read strand's query touches filler,
+// padding or two segments, and replaces the text's selection by the reference's.
+func (s *Searcher) correct(readStrand dna.ReadStrand, counts []int64) {
+	text, length := s.seeder.Text, s.queries.Strands[readStrand].Len()
 	next := 0
 	recount := func(segment, from, to int) {
-		for start := range s.matchingStarts(track, max(next, from-length+1), to) {
+		for start := range s.matchingStarts(readStrand, max(next, from-length+1), to) {
 			s.window, s.mask = text.Raw(s.window, start, length), mem.Resize(s.mask, dna.WordsFor(length))
-			if errors := s.queries.Strands[track].Compare(s.window, s.mask); errors <= s.limitOf(track) && s.keepsExactEnds(track) {
+			if errors := s.queries.Strands[readStrand].Compare(s.window, s.mask); errors <= s.limitOf(readStrand) && s.keepsExactEnds(readStrand) {
 				counts[errors]--
 			}
-			if errors, ok := s.mismatchesAt(track, segment, start); ok {
+			if errors, ok := s.mismatchesAt(readStrand, segment, start); ok {
 				counts[errors]++
 			}
 		}

@@ -46,7 +46,7 @@ func (s *Searcher) takeTurn() {
 		case t.allowance < 0:
 		case s.isLeaf(n):
 			if n.left > 0 || !t.foundSooner(int(n.search), int(n.errors)) {
-				s.leaves = append(s.leaves, leaf{seed.Match{Rows: n.rows, Track: t.track, Length: n.length, End: t.ends[n.search]}, n.task, n.errors})
+				s.leaves = append(s.leaves, leaf{seed.Match{Rows: n.rows, ReadStrand: t.readStrand, Length: n.length, End: t.ends[n.search]}, n.task, n.errors})
 			}
 		case !s.mustMatch(t, n):
 			s.turn = append(s.turn, *n)
@@ -85,10 +85,10 @@ func (s *Searcher) livelyLength(n *node) int32 {
 // startRun hands a node to the index's own search, as far as it must match.
 func (s *Searcher) startRun(t *task, n *node) {
 	stop := max(s.freeBases(n), n.left-(s.longest-n.length))
-	if n.errors < n.search-n.piece { // it lies among the bases that allow no error
+	if n.errors < n.search-n.seed { // it lies among the bases that allow no error
 		stop = n.left - 1
-	} else if n.piece > 0 {
-		stop = max(stop, t.ends[n.piece-1])
+	} else if n.seed > 0 {
+		stop = max(stop, t.ends[n.seed-1])
 	}
 	offset := int32(t.query.Offset)
 	run := fm.Search{Interval: n.rows, At: offset + n.left, Stop: offset + max(stop, int32(t.query.PlainFrom(int(n.left))))}
@@ -111,10 +111,11 @@ func (s *Searcher) runExactly() {
 		}
 		t := &s.tasks[n.task]
 		steps := n.left + int32(t.query.Offset) - run.At
-		if t.allowance -= int(steps); run.First < run.End {
+		t.allowance -= int(steps)
+		if run.First < run.End {
 			next := sprout(&s.stack, n)
 			next.rows, next.length, next.left, next.after = run.Interval, n.length+steps, n.left-steps, n.after&bulged
-			next.piece = uint8(t.pieceOf(next.left-1, int(n.piece)))
+			next.seed = uint8(t.seedOf(next.left-1, int(n.seed)))
 		}
 	}
 	s.runs, s.runners = s.runs[:going], s.runners[:going]

@@ -19,22 +19,22 @@ const (
 	scanBases, gappedScanBases = 32, 8
 )
 
-// A plan divides a query into one piece more than the errors allowed. Search i
-// starts at the right end of piece i, matches that piece exactly, and allows one
-// more error in each piece further left. Pieces may be empty.
+// A plan divides a query into one seed more than the errors allowed. Search i
+// starts at the right end of seed i, matches that seed exactly, and allows one
+// more error in each seed further left. Seeds may be empty.
 type plan struct {
-	// ends holds where each piece ends.
+	// ends holds where each seed ends.
 	ends []int32
 	// cost is what the searches take on random text, and steps the part of that before locating.
 	cost, steps float64
 }
 
-// pieceOf returns the piece that holds a position, looking down from piece.
-func (p *plan) pieceOf(position int32, piece int) int {
-	for piece > 0 && position < p.ends[piece-1] {
-		piece--
+// seedOf returns the seed that holds a position, looking down from seed.
+func (p *plan) seedOf(position int32, seed int) int {
+	for seed > 0 && position < p.ends[seed-1] {
+		seed--
 	}
-	return piece
+	return seed
 }
 
 // redundant says that the next search starts at the same place and allows more.
@@ -43,13 +43,13 @@ func (p *plan) redundant(search int) bool {
 }
 
 // foundSooner says that a string which a search followed to the query's end has
-// so few errors that a search further left finds it too: among i pieces with
-// fewer than i errors, some piece starts a staircase.
+// so few errors that a search further left finds it too: among i seeds with
+// fewer than i errors, some seed starts a staircase.
 func (p *plan) foundSooner(search, errors int) bool { return p.ends[errors] < p.ends[search] }
 
 type planKey struct {
 	length, radius int
-	// first is the length of the leftmost piece, or 0 to leave it open.
+	// first is the length of the leftmost seed, or 0 to leave it open.
 	first int
 }
 
@@ -96,7 +96,7 @@ func (p *planner) plan(key planKey) *plan {
 	return best
 }
 
-// improve moves the ends of the pieces, from the one given on, while that lowers the cost.
+// improve moves the ends of the seeds, from the one given on, while that lowers the cost.
 func (p *planner) improve(best *plan, movable int) {
 	const rounds, negligible = 12, 20
 	last := len(best.ends) - 1
@@ -109,7 +109,8 @@ func (p *planner) improve(best *plan, movable int) {
 			if trial.ends[0] < 1 || !slices.IsSorted(trial.ends) {
 				continue
 			}
-			if p.price(trial); trial.cost < best.cost {
+			p.price(trial)
+			if trial.cost < best.cost {
 				copy(best.ends, trial.ends)
 				best.cost, best.steps, improved = trial.cost, trial.steps, true
 			}
@@ -126,15 +127,16 @@ func (p *planner) price(candidate *plan) {
 			continue
 		}
 		strings := [MaxErrors + 1]float64{1} // by errors
-		occurrences, total, piece := p.rows, 1.0, search
+		occurrences, total, seed := p.rows, 1.0, search
 		for position := end - 1; position >= 0 && total*occurrences > 1e-3; position-- {
-			piece = candidate.pieceOf(position, piece)
+			seed = candidate.seedOf(position, seed)
 			total = strings[0]
-			for errors := search - piece; errors > 0; errors-- {
+			for errors := search - seed; errors > 0; errors-- {
 				strings[errors] += float64(strings[errors-1] * p.variants)
 				total += strings[errors]
 			}
-			if occurrences /= 4; int(end-position) >= p.kmerLength || position == 0 {
+			occurrences /= 4
+			if int(end-position) >= p.kmerLength || position == 0 {
 				steps += float64(total * math.Min(occurrences, 1))
 			}
 		}
@@ -143,10 +145,10 @@ func (p *planner) price(candidate *plan) {
 	candidate.steps, candidate.cost = steps, steps+float64(rows*locateCost)
 }
 
-// A task is the backtracking for one track.
+// A task is the backtracking for one read strand.
 type task struct {
-	track dna.Track
-	// query is the track's or, with loose, a pattern that stands in for it.
+	readStrand dna.ReadStrand
+	// query is the read strand's or, with loose, a pattern that stands in for it.
 	query  *dna.Query
 	loose  bool
 	radius int
@@ -157,13 +159,13 @@ type task struct {
 	exactBefore, exactFrom int32
 }
 
-// planTasks gives each task a plan. Every row of the leftmost piece has to be
-// located, so in a repeat that piece is lengthened until it is rare.
+// planTasks gives each task a plan. Every row of the leftmost seed has to be
+// located, so in a repeat that seed is lengthened until it is rare.
 func (s *Searcher) planTasks() {
 	s.probing = s.probing[:0]
 	for i := range s.tasks {
 		t := &s.tasks[i]
-		query := &s.queries.Strands[t.track]
+		query := &s.queries.Strands[t.readStrand]
 		t.plan = s.planner.plan(planKey{length: query.Len(), radius: t.radius})
 		if query.Plain && t.radius > 0 && t.cost < s.planner.scanCost {
 			s.probing = append(s.probing, i)
@@ -173,14 +175,14 @@ func (s *Searcher) planTasks() {
 		s.probes = s.probes[:0]
 		for _, i := range s.probing {
 			t := &s.tasks[i]
-			offset := int32(s.queries.Strands[t.track].Offset)
+			offset := int32(s.queries.Strands[t.readStrand].Offset)
 			s.probes = append(s.probes, fm.Search{At: offset + t.ends[0], Stop: offset + max(t.ends[0]-s.seeder.Text.LongestSeed, 0)})
 		}
 		s.seeder.Cursor().Start(s.queries.Codes, s.probes)
 		s.seeder.Cursor().Run(s.queries.Codes, s.probes, 0)
 		again := s.probing[:0]
 		for probe, i := range s.probing {
-			if s.lengthenFirstPiece(&s.tasks[i], s.probes[probe].Len()) {
+			if s.lengthenFirstSeed(&s.tasks[i], s.probes[probe].Len()) {
 				again = append(again, i)
 			}
 		}
@@ -188,8 +190,8 @@ func (s *Searcher) planTasks() {
 	}
 }
 
-// lengthenFirstPiece changes a task's plan if that is cheaper than locating so many rows.
-func (s *Searcher) lengthenFirstPiece(t *task, rows int) bool {
+// lengthenFirstSeed changes a task's plan if that is cheaper than locating so many rows.
+func (s *Searcher) lengthenFirstSeed(t *task, rows int) bool {
 	length, first := int(t.ends[t.radius]), int(t.ends[0])
 	if first == length || rows <= rareRows<<min(2*t.radius, 6) {
 		return false

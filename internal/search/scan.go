@@ -8,9 +8,9 @@ import (
 )
 
 // scan verifies every diagonal of the text.
-func (s *Searcher) scan(track dna.Track) {
+func (s *Searcher) scan(readStrand dna.ReadStrand) {
 	for segment, within := range s.seeder.Text.Segments {
-		s.scanRange(track, segment, within.Start, within.End)
+		s.scanRange(readStrand, segment, within.Start, within.End)
 	}
 }
 
@@ -27,24 +27,24 @@ func (s *Searcher) FindWithin(read int, ranges []Range) []Hit {
 	o.Hits = o.Hits[:0]
 	for _, r := range ranges {
 		within := &s.seeder.Text.Segments[r.Segment]
-		s.scanRange(dna.TrackOf(read, r.Strand), int(r.Segment), max(r.Start, within.Start), min(r.End, within.End))
+		s.scanRange(dna.StrandOf(read, r.Strand), int(r.Segment), max(r.Start, within.Start), min(r.End, within.End))
 	}
 	o.Hits = s.distinct(o.Hits, o.Limit)
 	return o.Hits
 }
 
 // scanRange verifies the diagonals on which a query lies in the text from first up to end.
-func (s *Searcher) scanRange(track dna.Track, segment, first, end int) {
-	length, k := s.queries.Strands[track].Len(), s.limitOf(track)
+func (s *Searcher) scanRange(readStrand dna.ReadStrand, segment, first, end int) {
+	length, k := s.queries.Strands[readStrand].Len(), s.limitOf(readStrand)
 	if bulge := s.spec.Bulge; bulge > 0 {
 		for start := first - bulge; start <= end-length+bulge; start += scanStretch {
-			s.verifyBulged(track, segment, start, min(scanStretch, end-length+bulge+1-start))
+			s.verifyBulged(readStrand, segment, start, min(scanStretch, end-length+bulge+1-start))
 		}
 		return
 	}
 	if !s.spec.Gapped {
-		for start := range s.matchingStarts(track, first, end-length+1) {
-			s.verify(track, segment, start, false)
+		for start := range s.matchingStarts(readStrand, first, end-length+1) {
+			s.verify(readStrand, segment, start, false)
 		}
 		return
 	}
@@ -54,8 +54,8 @@ func (s *Searcher) scanRange(track dna.Track, segment, first, end int) {
 			wanted = min(start+scanStretch, end)
 			s.seeder.Text.Want(start, wanted+length+dna.Diagonals)
 		}
-		if s.loadBand(track, segment, start, dna.Diagonals) {
-			s.verifyEdits(track, segment, start, dna.Diagonals)
+		if s.loadBand(readStrand, segment, start, dna.Diagonals) {
+			s.verifyEdits(readStrand, segment, start, dna.Diagonals)
 		}
 	}
 }
@@ -64,17 +64,17 @@ func (s *Searcher) scanRange(track dna.Track, segment, first, end int) {
 const scanStretch = 1 << 14
 
 // matchingStarts yields the starts, from first up to end, at which the circular
-// text has at most K mismatches with a track's query. Every ungapped hit is among them.
-func (s *Searcher) matchingStarts(track dna.Track, first, end int) iter.Seq[int] {
+// text has at most K mismatches with a read strand's query. Every ungapped hit is among them.
+func (s *Searcher) matchingStarts(readStrand dna.ReadStrand, first, end int) iter.Seq[int] {
 	return func(yield func(int) bool) {
-		text, query := s.seeder.Text, &s.queries.Strands[track]
+		text, query := s.seeder.Text, &s.queries.Strands[readStrand]
 		for ; first < end; first += scanStretch {
 			count := min(scanStretch, end-first)
 			text.Want(first, first+count+query.Len()-1)
 			s.window = text.Raw(s.window, first, count+query.Len()-1)
 			s.finder.Load(s.window)
 			for offset := 0; offset < count; offset += dna.Diagonals {
-				for alive := s.survivors(query, s.limitOf(track), offset, min(dna.Diagonals, count-offset)); alive != 0; alive &= alive - 1 {
+				for alive := s.survivors(query, s.limitOf(readStrand), offset, min(dna.Diagonals, count-offset)); alive != 0; alive &= alive - 1 {
 					if !yield(first + offset + bits.TrailingZeros64(alive)) {
 						return
 					}

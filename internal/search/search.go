@@ -2,7 +2,7 @@
 // or edits. docs/guarantees.md says why nothing is missed.
 //
 // Each query takes the cheapest of three ways that is exhaustive for it: exact
-// pieces, if K+1 of them are rare; backtracking in a staircase (the suffix filter
+// seeds, if K+1 of them are rare; backtracking in a staircase (the suffix filter
 // of Kärkkäinen and Na, 2007); or a scan of the text.
 package search
 
@@ -37,6 +37,8 @@ type Spec struct {
 	NoN bool
 	// ExactHead and ExactTail are how many bases at the ends of the forward query allow no mismatch.
 	ExactHead, ExactTail int
+	// RatedAtBest keeps a gapped search from going past the best hit for the sake of MAPQ.
+	RatedAtBest bool
 }
 
 // A Hit is a place where the whole query aligns.
@@ -49,7 +51,7 @@ type Hit struct {
 	Strand  dna.Strand
 	// Ungapped is set if the alignment is known to need no gap.
 	Ungapped bool
-	// Early says that an ungapped search finds the hit with its first pieces, however few hits it wants.
+	// Early says that an ungapped search finds the hit with its first seeds, however few hits it wants.
 	Early bool
 }
 
@@ -80,7 +82,7 @@ type Outcome struct {
 	// Rated is the part of Proved that does not depend on how many hits a rated request wants: the hits with fewer errors
 	// are all known, unless two tie for the best or ManyRivals are one error behind it.
 	Rated int
-	// Crowding is that of proof.Account after the first pieces, on the strand that has more.
+	// Crowding is that of proof.Seeds after the first seeds, on the strand that has more.
 	Crowding int
 	// Owed is how far the sequence is proved whatever its hits are. Raise it before Resume.
 	Owed int
@@ -97,34 +99,35 @@ func (o *Outcome) Fewest() int {
 
 // A Searcher is one goroutine's means of searching.
 type Searcher struct {
-	spec     Spec
-	seeder   *seed.Seeder
-	locator  seed.Locator
-	planner  planner
-	queries  *dna.Queries
-	requests []Request
-	outcomes []Outcome
-	states   []trackState
-	tracks   []dna.Track
-	hits     mem.Pool[Hit]
+	spec        Spec
+	seeder      *seed.Seeder
+	locator     *seed.Locator
+	planner     planner
+	queries     *dna.Queries
+	requests    []Request
+	outcomes    []Outcome
+	states      []strandProgress
+	readStrands []dna.ReadStrand
+	hits        mem.Pool[Hit]
 	verifier
 	backtracker
 	bulger
 }
 
-type trackState struct {
+type strandProgress struct {
 	// proved is the least number of errors at which a hit may be unknown.
 	proved int
-	// verified is how many of the track's diagonals have been.
+	// verified is how many of the read strand's diagonals have been.
 	verified int
 }
 
 // New returns a Searcher of a genome.
 func New(g *genome.Genome, spec Spec) *Searcher {
 	s := &Searcher{spec: spec, seeder: seed.New(g), planner: newPlanner(g, spec)}
-	visit := func(m *seed.Match, segment, start int) bool { return s.verify(m.Track, segment, start, true) }
-	if s.locator = s.seeder.NewLocator(visit); g.Phrases != nil { // every copy is a hit of its own
-		s.seeder.Divert(visit)
+	visit := func(m *seed.Match, segment, start int) bool { return s.verify(m.ReadStrand, segment, start, true) }
+	s.locator = s.seeder.NewLocator(visit)
+	if g.Phrases != nil { // every copy is a hit of its own
+		s.seeder.Divert(s.locator)
 	}
 	return s
 }
@@ -136,18 +139,18 @@ func (s *Searcher) Text() *genome.Reader { return s.seeder.Text }
 // both strands, none. The outcomes are valid until the next call.
 func (s *Searcher) Find(queries *dna.Queries, requests []Request) []Outcome {
 	s.reset(queries, requests)
-	s.tryPieces(1, 4)
+	s.trySeeds(1, 4)
 	for read := range s.outcomes {
 		o := &s.outcomes[read]
 		o.Rated = s.proved(read)
 		for i := range o.Hits {
 			o.Hits[i].Early = !s.spec.Gapped
 		}
-		for _, track := range dna.TracksOf(read) {
-			o.Crowding = max(o.Crowding, s.seeder.Ledgers[track].Crowding())
+		for _, readStrand := range dna.StrandsOf(read) {
+			o.Crowding = max(o.Crowding, s.seeder.States[readStrand].Crowding())
 		}
 	}
-	s.tryPieces(12, 24)
+	s.trySeeds(12, 24)
 	return s.Resume()
 }
 
@@ -169,9 +172,9 @@ func (s *Searcher) Resume() []Outcome {
 // errors. A negative number leaves the sequence out. It proves nothing, and needs a call of Resume after it.
 func (s *Searcher) FindAlso(patterns *dna.Queries, errors []int) {
 	s.tasks, s.codes = s.tasks[:0], patterns.Codes
-	for track := range dna.Track(len(patterns.Strands)) {
-		if radius := errors[track.Read()]; radius >= 0 && s.states[track].proved <= s.limitOf(track) {
-			s.tasks = append(s.tasks, task{track: track, query: &patterns.Strands[track], loose: true, radius: radius})
+	for readStrand := range dna.ReadStrand(len(patterns.Strands)) {
+		if radius := errors[readStrand.Read()]; radius >= 0 && s.states[readStrand].proved <= s.limitOf(readStrand) {
+			s.tasks = append(s.tasks, task{readStrand: readStrand, query: &patterns.Strands[readStrand], loose: true, radius: radius})
 		}
 	}
 	s.planTasks()
@@ -187,18 +190,18 @@ func (s *Searcher) reset(queries *dna.Queries, requests []Request) {
 	for read := range s.outcomes {
 		s.outcomes[read] = Outcome{Limit: s.spec.ErrorsFor(queries.Forward(read).Len()) + min(s.spec.Bulge, 1)}
 	}
-	for track := range dna.Track(len(s.states)) {
-		s.states[track] = trackState{}
-		if requests != nil && requests[track.Read()].Skip[track.Strand()] || queries.Strands[track].Len() <= s.limitOf(track)-min(s.spec.Bulge, 1) {
-			s.states[track].proved = s.limitOf(track) + 1
+	for readStrand := range dna.ReadStrand(len(s.states)) {
+		s.states[readStrand] = strandProgress{}
+		if requests != nil && requests[readStrand.Read()].Skip[readStrand.Strand()] || queries.Strands[readStrand].Len() <= s.limitOf(readStrand)-min(s.spec.Bulge, 1) {
+			s.states[readStrand].proved = s.limitOf(readStrand) + 1
 		}
 	}
 }
 
-func (s *Searcher) limitOf(track dna.Track) int { return s.outcomes[track.Read()].Limit }
+func (s *Searcher) limitOf(readStrand dna.ReadStrand) int { return s.outcomes[readStrand.Read()].Limit }
 
 func (s *Searcher) proved(read int) int {
-	return min(s.states[dna.TrackOf(read, dna.Forward)].proved, s.states[dna.TrackOf(read, dna.Reverse)].proved, s.outcomes[read].Limit+1)
+	return min(s.states[dna.StrandOf(read, dna.Forward)].proved, s.states[dna.StrandOf(read, dna.Reverse)].proved, s.outcomes[read].Limit+1)
 }
 
 func (s *Searcher) mayStopEarly(read int) bool {
@@ -208,7 +211,7 @@ func (s *Searcher) mayStopEarly(read int) bool {
 // ratedFor returns how far a read whose best hit has so many errors is proved for its MAPQ. In a repeat, a gapped
 // search goes one error past that hit. That would double the time of an ungapped one, and elsewhere such a rival is rare.
 func (s *Searcher) ratedFor(o *Outcome, errors int) int {
-	if s.spec.Gapped && o.Crowding > 0 && s.seeder.Text.Phrases == nil {
+	if s.spec.Gapped && o.Crowding > 0 && !s.spec.RatedAtBest {
 		errors++
 	}
 	return min(errors+1, o.Limit+1)
@@ -245,7 +248,8 @@ func (s *Searcher) neededForHits(read int, o *Outcome) int {
 	}
 	total := 0
 	for errors := best; errors <= o.Limit; errors++ {
-		if total += counts[errors]; r.Enough > 0 && total >= r.Enough {
+		total += counts[errors]
+		if r.Enough > 0 && total >= r.Enough {
 			return max(errors, least)
 		}
 		if r.BestOnly {
@@ -255,33 +259,33 @@ func (s *Searcher) neededForHits(read int, o *Outcome) int {
 	return o.Limit + 1
 }
 
-// tryPieces cuts the unfinished tracks into pieces of at most few rows, and
+// trySeeds cuts the unfinished read strands into seeds of at most few rows, and
 // locates those of at most limit.
-func (s *Searcher) tryPieces(few int32, limit int) {
-	s.tracks = s.tracks[:0]
+func (s *Searcher) trySeeds(few int32, limit int) {
+	s.readStrands = s.readStrands[:0]
 	for read := range s.outcomes {
-		pieces := s.outcomes[read].Limit + 1
-		if s.proved(read) == pieces || s.spec.Bulge > 0 { // one bulge can break several pieces
+		seeds := s.outcomes[read].Limit + 1
+		if s.proved(read) == seeds || s.spec.Bulge > 0 { // one bulge can break several seeds
 			continue
 		}
 		needed := s.needed(read)
-		for _, track := range dna.TracksOf(read) {
-			t := &s.seeder.Ledgers[track]
-			// Pieces shorter than this are nearly as frequent as the k-mers of the table.
-			length := min(s.seeder.Specific, max(t.Len()/pieces, s.seeder.Specific-3))
-			if s.states[track].proved < needed && (few == 1 || t.Len() >= needed*length) {
-				t.Open, t.Cutting = t.Open[:0], seed.Cutting{Next: int32(t.Len()), Left: int32(pieces), Length: int32(length), Few: few}
-				s.tracks = append(s.tracks, track)
+		for _, readStrand := range dna.StrandsOf(read) {
+			t := &s.seeder.States[readStrand]
+			// Seeds shorter than this are nearly as frequent as the k-mers of the table.
+			length := min(s.seeder.Specific, max(t.Len()/seeds, s.seeder.Specific-3))
+			if s.states[readStrand].proved < needed && (few == 1 || t.Len() >= needed*length) {
+				t.Open, t.Partition = t.Open[:0], seed.Partition{Next: int32(t.Len()), Left: int32(seeds), Length: int32(length), Few: few}
+				s.readStrands = append(s.readStrands, readStrand)
 			}
 		}
 	}
-	s.seeder.Cut(s.tracks)
-	s.seeder.Resolve(s.tracks, seed.Allowance{PieceRows: limit, ShortRows: limit, TrackRows: math.MaxInt})
-	for _, track := range s.tracks {
-		t, state := &s.seeder.Ledgers[track], &s.states[track]
+	s.seeder.Cut(s.readStrands)
+	s.seeder.Resolve(s.readStrands, seed.Allowance{SeedRows: limit, ShortRows: limit, StrandRows: math.MaxInt})
+	for _, readStrand := range s.readStrands {
+		t, state := &s.seeder.States[readStrand], &s.states[readStrand]
 		for ; state.verified < len(t.Diagonals); state.verified++ {
-			if d := &t.Diagonals[state.verified]; s.spec.Gapped || int(d.Mismatches) <= s.limitOf(track) {
-				s.verify(track, int(d.Segment), d.Start, false)
+			if d := &t.Diagonals[state.verified]; s.spec.Gapped || int(d.Mismatches) <= s.limitOf(readStrand) {
+				s.verify(readStrand, int(d.Segment), d.Start, false)
 			}
 		}
 		state.proved = t.Proved()
@@ -300,9 +304,9 @@ func (s *Searcher) listTasks() {
 		if s.mayStopEarly(read) && !s.requests[read].AtOnce {
 			radius = max(proved, s.outcomes[read].Owed-1)
 		}
-		for _, track := range dna.TracksOf(read) {
-			if s.states[track].proved <= radius {
-				s.tasks = append(s.tasks, task{track: track, query: &s.queries.Strands[track], radius: radius})
+		for _, readStrand := range dna.StrandsOf(read) {
+			if s.states[readStrand].proved <= radius {
+				s.tasks = append(s.tasks, task{readStrand: readStrand, query: &s.queries.Strands[readStrand], radius: radius})
 			}
 		}
 	}

@@ -169,7 +169,8 @@ func TestWhatIsProvedHoldsWhenASearchStopsEarly(t *testing.T) {
 				}
 			}
 			best, found := slices.Sorted(maps.Values(truth)), slices.Sorted(maps.Values(got))
-			if best = best[:min(len(best), early.Enough)]; early.BestOnly && len(best) > 0 {
+			best = best[:min(len(best), early.Enough)]
+			if early.BestOnly && len(best) > 0 {
 				ties, _ := slices.BinarySearch(best, best[0]+1)
 				best = best[:ties]
 			}

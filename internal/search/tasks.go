@@ -22,7 +22,7 @@ func (s *Searcher) runTasks() {
 func (s *Searcher) groupFrom(first int) (end int) {
 	const groupSteps = 1 << 14
 	end = first
-	for steps := 0.0; end < len(s.tasks) && (steps < groupSteps || s.tasks[end].track.Read() == s.tasks[end-1].track.Read()); end++ {
+	for steps := 0.0; end < len(s.tasks) && (steps < groupSteps || s.tasks[end].readStrand.Read() == s.tasks[end-1].readStrand.Read()); end++ {
 		steps += s.tasks[end].steps + 100
 	}
 	return end
@@ -31,17 +31,17 @@ func (s *Searcher) groupFrom(first int) (end int) {
 func (s *Searcher) verifyLeaves(first, end int) {
 	s.sortLeaves(first)
 	for leaves := s.leaves; first < end; {
-		read, count, rows := s.tasks[first].track.Read(), 0, 0
-		for ; count < len(leaves) && leaves[count].Track.Read() == read; count++ {
+		read, count, rows := s.tasks[first].readStrand.Read(), 0, 0
+		for ; count < len(leaves) && leaves[count].ReadStrand.Read() == read; count++ {
 			rows += leaves[count].Rows.Len()
 		}
 		complete := s.verifyRead(read, leaves[:count], rows, s.tasks[first].loose)
-		for leaves = leaves[count:]; first < end && s.tasks[first].track.Read() == read; first++ {
+		for leaves = leaves[count:]; first < end && s.tasks[first].readStrand.Read() == read; first++ {
 			if t := &s.tasks[first]; t.allowance < 0 {
-				s.scan(t.track)
-				s.states[t.track].proved = s.limitOf(t.track) + 1
+				s.scan(t.readStrand)
+				s.states[t.readStrand].proved = s.limitOf(t.readStrand) + 1
 			} else if complete && !t.loose {
-				s.states[t.track].proved = t.radius + 1
+				s.states[t.readStrand].proved = t.radius + 1
 			}
 		}
 	}
@@ -53,8 +53,8 @@ func (s *Searcher) sortLeaves(firstTask int) {
 	s.leaves = slices.DeleteFunc(s.leaves, func(l leaf) bool { return s.tasks[l.task].allowance < 0 })
 	rows := s.seeder.Text.FM.Rows
 	s.leafSorter.Sort(s.leaves, func(l *leaf) uint64 { return uint64((int(l.task)-firstTask)*rows + l.Rows.First) }, func(a, b leaf) int {
-		if a.Track != b.Track {
-			return int(a.Track - b.Track)
+		if a.ReadStrand != b.ReadStrand {
+			return int(a.ReadStrand - b.ReadStrand)
 		}
 		if a.Rows.First != b.Rows.First {
 			return a.Rows.First - b.Rows.First

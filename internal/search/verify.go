@@ -23,54 +23,54 @@ type verifier struct {
 // verify adds the hits that have a base pair on a diagonal. Several searches may
 // lead to one diagonal, but only counting edits costs more than remembering it.
 // It returns false only if the diagonal has none.
-func (s *Searcher) verify(track dna.Track, segment, start int, mayRepeat bool) bool {
-	hits := &s.outcomes[track.Read()].Hits
+func (s *Searcher) verify(readStrand dna.ReadStrand, segment, start int, mayRepeat bool) bool {
+	hits := &s.outcomes[readStrand.Read()].Hits
 	before := len(*hits)
-	if k := s.limitOf(track); s.spec.Bulge > 0 {
-		s.verifyBulged(track, segment, start-s.spec.Bulge, 2*s.spec.Bulge+1)
+	if k := s.limitOf(readStrand); s.spec.Bulge > 0 {
+		s.verifyBulged(readStrand, segment, start-s.spec.Bulge, 2*s.spec.Bulge+1)
 	} else if !s.spec.Gapped {
-		if errors, ok := s.mismatchesAt(track, segment, start); ok {
-			s.addHit(track, Hit{End: start + s.queries.Strands[track].Len(), Segment: int32(segment), Errors: uint8(errors), Ungapped: true})
+		if errors, ok := s.mismatchesAt(readStrand, segment, start); ok {
+			s.addHit(readStrand, Hit{End: start + s.queries.Strands[readStrand].Len(), Segment: int32(segment), Errors: uint8(errors), Ungapped: true})
 		}
-	} else if s.loadBand(track, segment, start-k, 2*k+1) {
-		if mayRepeat && !s.seeder.Novel(track, segment, start) {
+	} else if s.loadBand(readStrand, segment, start-k, 2*k+1) {
+		if mayRepeat && !s.seeder.Novel(readStrand, segment, start) {
 			return true
 		}
-		s.verifyEdits(track, segment, start-k, 2*k+1)
+		s.verifyEdits(readStrand, segment, start-k, 2*k+1)
 	}
 	return len(*hits) > before
 }
 
-func (s *Searcher) addHit(track dna.Track, hit Hit) {
-	hit.Strand = track.Strand()
-	*s.hits.Extend(&s.outcomes[track.Read()].Hits) = hit
+func (s *Searcher) addHit(readStrand dna.ReadStrand, hit Hit) {
+	hit.Strand = readStrand.Strand()
+	*s.hits.Extend(&s.outcomes[readStrand.Read()].Hits) = hit
 }
 
 // mismatchesAt compares a query with a diagonal, and says whether that is an ungapped hit.
-func (s *Searcher) mismatchesAt(track dna.Track, segment, start int) (errors int, ok bool) {
-	text, query := s.seeder.Text, &s.queries.Strands[track]
+func (s *Searcher) mismatchesAt(readStrand dna.ReadStrand, segment, start int) (errors int, ok bool) {
+	text, query := s.seeder.Text, &s.queries.Strands[readStrand]
 	within, length := &text.Segments[segment], query.Len()
 	if start < within.Start || start+length > within.End || s.spec.NoN && len(text.RunsIn(start, start+length)) > 0 {
 		return 0, false
 	}
 	s.mask = mem.Resize(s.mask, len(query.Accepts))
 	errors = text.Compare(query, within, start, s.mask)
-	return errors, errors <= s.limitOf(track) && s.keepsExactEnds(track)
+	return errors, errors <= s.limitOf(readStrand) && s.keepsExactEnds(readStrand)
 }
 
 // keepsExactEnds says that the last comparison marked no base at which errors are forbidden.
-func (s *Searcher) keepsExactEnds(track dna.Track) bool {
-	start, end := s.errorBounds(track)
-	return s.mask.Clean(0, int(start)) && s.mask.Clean(int(end), s.queries.Strands[track].Len())
+func (s *Searcher) keepsExactEnds(readStrand dna.ReadStrand) bool {
+	start, end := s.errorBounds(readStrand)
+	return s.mask.Clean(0, int(start)) && s.mask.Clean(int(end), s.queries.Strands[readStrand].Len())
 }
 
 // loadBand gives the finder width diagonals from start on, and says whether they may
 // hold a hit: each block of the query that matches on none of them needs an edit.
-func (s *Searcher) loadBand(track dna.Track, segment, start, width int) bool {
-	text, codes := s.seeder.Text, s.queries.Strands[track].Codes
+func (s *Searcher) loadBand(readStrand dna.ReadStrand, segment, start, width int) bool {
+	text, codes := s.seeder.Text, s.queries.Strands[readStrand].Codes
 	s.window = text.Window(s.window, &text.Segments[segment], start, len(codes)+width-1)
 	s.finder.Load(s.window)
-	band, spare := dna.Span(0, width), s.limitOf(track)
+	band, spare := dna.Span(0, width), s.limitOf(readStrand)
 	for blocks := len(codes) / dna.BlockBases; blocks > spare; blocks-- {
 		at := (blocks - 1) * dna.BlockBases
 		if s.finder.Block(codes[at:], at)&band == 0 {
@@ -88,9 +88,9 @@ func (s *Searcher) loadBand(track dna.Track, segment, start, width int) bool {
 // (1999) in a band that slides along the text (Hyyrö, 2003).
 //
 // Bases beyond the segment match nothing, which costs what inserting them would.
-func (s *Searcher) verifyEdits(track dna.Track, segment, start, width int) {
-	codes := s.queries.Strands[track].Codes
-	band, last, limit := dna.Span(0, width), len(codes)-1, s.limitOf(track)
+func (s *Searcher) verifyEdits(readStrand dna.ReadStrand, segment, start, width int) {
+	codes := s.queries.Strands[readStrand].Codes
+	band, last, limit := dna.Span(0, width), len(codes)-1, s.limitOf(readStrand)
 	// up and down mark the diagonals whose right neighbour has one edit more, or one fewer.
 	var up, down uint64
 	edits := 0 // on the first diagonal
@@ -107,8 +107,8 @@ func (s *Searcher) verifyEdits(track dna.Track, segment, start, width int) {
 	unequal := ^s.finder.Base(codes[last], last)
 	for diagonal := range width {
 		if total := edits + int(unequal>>diagonal&1); total <= limit {
-			mismatches, ungapped := s.mismatchesAt(track, segment, start+diagonal)
-			s.addHit(track, Hit{
+			mismatches, ungapped := s.mismatchesAt(readStrand, segment, start+diagonal)
+			s.addHit(readStrand, Hit{
 				End: start + diagonal + len(codes), Segment: int32(segment), Errors: uint8(total), Ungapped: ungapped && mismatches == total,
 			})
 		}

@@ -7,32 +7,32 @@ import (
 	"github.com/fmalign/fmalign/internal/proof"
 )
 
-// A Cutting is a division of a query into pieces from its right end. A piece
+// A Partition is a division of a query into seeds from its right end. A seed
 // ends where it no longer occurs, or where it is long and rare enough.
-type Cutting struct {
-	// Next is where the next piece ends; First once the query is used up.
+type Partition struct {
+	// Next is where the next seed ends; First once the query is used up.
 	Next int32
 	// First is where the part of the query that is to be cut starts.
 	First int32
-	// Left is how many more pieces to cut.
+	// Left is how many more seeds to cut.
 	Left int32
-	// A piece of at least Length bases with at most Few rows is complete.
+	// A seed of at least Length bases with at most Few rows is complete.
 	Length, Few int32
 }
 
-// An owner is the ledger that a search is for, and where in the seeder's codes its query starts.
+// An owner is the state that a search is for, and where in the seeder's codes its query starts.
 type owner struct {
-	track  dna.Track
-	offset int32
+	readStrand dna.ReadStrand
+	offset     int32
 }
 
-// Cut cuts pieces from the given tracks until each has no more Left, or is used up.
-func (s *Seeder) Cut(tracks []dna.Track) {
-	s.searches, s.owners = mem.Resize(s.searches, len(tracks)), mem.Resize(s.owners, len(tracks))
+// Cut cuts seeds from the given read strands until each has no more Left, or is used up.
+func (s *Seeder) Cut(readStrands []dna.ReadStrand) {
+	s.searches, s.owners = mem.Resize(s.searches, len(readStrands)), mem.Resize(s.owners, len(readStrands))
 	searches, owners, fresh := s.searches, s.owners, 0
-	for _, track := range tracks {
-		if t := &s.Ledgers[track]; s.findNextPiece(t) {
-			owners[fresh] = owner{track, int32(t.Offset)}
+	for _, readStrand := range readStrands {
+		if t := &s.States[readStrand]; s.findNextSeed(t) {
+			owners[fresh] = owner{readStrand, int32(t.Offset)}
 			s.aim(&searches[fresh], t, int32(t.Offset), t.First, t.Next)
 			fresh++
 		}
@@ -51,10 +51,11 @@ func (s *Seeder) Cut(tracks []dna.Track) {
 				waiting++
 				continue
 			}
-			t := &s.Ledgers[o.track]
+			t := &s.States[o.readStrand]
 			span := proof.Span{Start: search.At - o.offset, End: t.Next}
-			s.takePiece(t, span, search.Interval)
-			if t.Next, t.Left = span.Start, t.Left-1; s.findNextPiece(t) {
+			s.takeSeed(t, span, search.Interval)
+			t.Next, t.Left = span.Start, t.Left-1
+			if s.findNextSeed(t) {
 				owners[fresh] = o
 				s.aim(&searches[fresh], t, o.offset, t.First, t.Next)
 				fresh++
@@ -65,14 +66,14 @@ func (s *Seeder) Cut(tracks []dna.Track) {
 	}
 }
 
-// findNextPiece says whether there is another piece to search for, which then ends at Next.
-func (s *Seeder) findNextPiece(t *Ledger) bool {
+// findNextSeed says whether there is another seed to search for, which then ends at Next.
+func (s *Seeder) findNextSeed(t *State) bool {
 	return t.Left > 0 && t.Next > t.First && (t.Plain || s.skipOthers(t))
 }
 
-// skipOthers is findNextPiece where some bases are not plain ones. In a read such
-// a base matches nothing, and so is a resolved piece by itself.
-func (s *Seeder) skipOthers(t *Ledger) bool {
+// skipOthers is findNextSeed where some bases are not plain ones. In a read such
+// a base matches nothing, and so is a resolved seed by itself.
+func (s *Seeder) skipOthers(t *State) bool {
 	for ; t.Left > 0 && t.Next > t.First; t.Left, t.Next = t.Left-1, t.Next-1 {
 		if t.Codes[t.Next-1] != dna.Other {
 			return true
@@ -84,43 +85,43 @@ func (s *Seeder) skipOthers(t *Ledger) bool {
 	return false
 }
 
-// Tile cuts short overlapping pieces from the given tracks, one ending every few
+// CutOverlapping cuts short overlapping seeds from the given read strands, one ending every few
 // bases from Next down. They find what a single division misses.
-func (s *Seeder) Tile(tracks []dna.Track) {
+func (s *Seeder) CutOverlapping(readStrands []dna.ReadStrand) {
 	s.searches, s.owners = s.searches[:0], s.owners[:0]
-	for _, track := range tracks {
-		t := &s.Ledgers[track]
-		stride, o := int32(max(tuning.TileStride, t.Len()/tuning.MostTiles)), owner{track, int32(t.Offset)}
+	for _, readStrand := range readStrands {
+		t := &s.States[readStrand]
+		stride, o := int32(max(tuning.OverlapStride, t.Len()/tuning.MostOverlapping)), owner{readStrand, int32(t.Offset)}
 		for end := t.Next - stride/2; end >= t.First+t.Length; end -= stride {
 			if end-int32(t.PlainFrom(int(end))) >= t.Length {
 				s.searches, s.owners = append(s.searches, fm.Search{}), append(s.owners, o)
-				s.aim(&s.searches[len(s.searches)-1], t, o.offset, max(t.First, end-tuning.LongestTile), end)
+				s.aim(&s.searches[len(s.searches)-1], t, o.offset, max(t.First, end-tuning.LongestOverlapping), end)
 			}
 		}
 	}
 	s.cursor.Start(s.codes, s.searches)
 	s.cursor.Run(s.codes, s.searches, 0)
 	for i, o := range s.owners {
-		t, search := &s.Ledgers[o.track], &s.searches[i]
+		t, search := &s.States[o.readStrand], &s.searches[i]
 		end := search.Enough + t.Length // where aim started it
-		s.takePiece(t, proof.Span{Start: search.At - o.offset, End: end - o.offset}, search.Interval)
+		s.takeSeed(t, proof.Span{Start: search.At - o.offset, End: end - o.offset}, search.Interval)
 	}
 }
 
-// aim sets up the search for a piece from end down to at most stop, in a query at some offset.
-func (s *Seeder) aim(search *fm.Search, t *Ledger, offset, stop, end int32) {
-	search.At, search.Stop = offset+end, offset+max(stop, end-s.longestPiece, int32(t.PlainFrom(int(end))))
+// aim sets up the search for a seed from end down to at most stop, in a query at some offset.
+func (s *Seeder) aim(search *fm.Search, t *State, offset, stop, end int32) {
+	search.At, search.Stop = offset+end, offset+max(stop, end-s.longestSeed, int32(t.PlainFrom(int(end))))
 	search.Enough, search.Few = offset+end-t.Length, t.Few*int32(s.redundancy)
 }
 
-// takePiece files the outcome of a search.
-func (s *Seeder) takePiece(t *Ledger, span proof.Span, rows fm.Interval) {
+// takeSeed files the outcome of a search.
+func (s *Seeder) takeSeed(t *State, span proof.Span, rows fm.Interval) {
 	excess := span.Len() - int(t.Length)
 	if excess > tuning.UsualExcess || rows.Len() > int(t.Few)*s.redundancy && excess >= 0 {
 		t.Repetitive = true
 	}
 	if rows.Len() > 0 {
-		*s.pieces.Extend(&t.Open) = Piece{span, rows}
+		*s.seeds.Extend(&t.Open) = Seed{span, rows}
 		return
 	}
 	if excess > tuning.UsualExcess && span.Len() > t.Died.Len() {
@@ -129,16 +130,16 @@ func (s *Seeder) takePiece(t *Ledger, span proof.Span, rows fm.Interval) {
 	s.markResolved(t, span)
 }
 
-// Find returns the rows of a span of each of some tracks. No span is empty or holds an N.
-func (s *Seeder) Find(tracks []dna.Track, pieces []Piece) {
+// Find returns the rows of a span of each of some read strands. No span is empty or holds an N.
+func (s *Seeder) Find(readStrands []dna.ReadStrand, seeds []Seed) {
 	s.searches = s.searches[:0]
-	for i, track := range tracks {
-		offset := int32(s.Ledgers[track].Offset)
-		s.searches = append(s.searches, fm.Search{At: offset + pieces[i].End, Stop: offset + pieces[i].Start})
+	for i, readStrand := range readStrands {
+		offset := int32(s.States[readStrand].Offset)
+		s.searches = append(s.searches, fm.Search{At: offset + seeds[i].End, Stop: offset + seeds[i].Start})
 	}
 	s.cursor.Start(s.codes, s.searches)
 	s.cursor.Run(s.codes, s.searches, 0)
-	for i := range pieces {
-		pieces[i].Rows = s.searches[i].Interval
+	for i := range seeds {
+		seeds[i].Rows = s.searches[i].Interval
 	}
 }

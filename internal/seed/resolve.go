@@ -7,62 +7,63 @@ import (
 	"github.com/fmalign/fmalign/internal/fm"
 )
 
-// An Allowance bounds what resolving may locate for one track.
+// An Allowance bounds what resolving may locate for one read strand.
 type Allowance struct {
-	// PieceRows and TrackRows are the most rows of one piece and of all.
-	PieceRows, TrackRows int
-	// ShortRows replaces PieceRows for a piece that is shorter than its Cutting asked for.
+	// SeedRows and StrandRows are the most rows of one seed and of all.
+	SeedRows, StrandRows int
+	// ShortRows replaces SeedRows for a seed that is shorter than its Partition asked for.
 	ShortRows int
 }
 
-// Resolve resolves the open pieces of the given tracks that the allowance
-// covers. Both strands of a read, if present, are adjacent in tracks.
+// Resolve resolves the open seeds of the given read strands that the allowance
+// covers. Both strands of a read, if present, are adjacent in read strands.
 //
-// It locates the rarest piece of each read first, because the diagonals of that
+// It locates the rarest seed of each read first, because the diagonals of that
 // one usually account for every row of the others.
-func (s *Seeder) Resolve(tracks []dna.Track, allowance Allowance) {
-	allowance = Allowance{allowance.PieceRows * s.redundancy, min(allowance.TrackRows, math.MaxInt32) * s.redundancy, allowance.ShortRows * s.redundancy}
-	for i := 0; i < len(tracks); {
-		read, bestTrack, best, bestCost := tracks[i].Read(), dna.Track(-1), 0, 0
-		for ; i < len(tracks) && tracks[i].Read() == read; i++ {
-			t := &s.Ledgers[tracks[i]]
+func (s *Seeder) Resolve(readStrands []dna.ReadStrand, allowance Allowance) {
+	allowance = Allowance{allowance.SeedRows * s.redundancy, min(allowance.StrandRows, math.MaxInt32) * s.redundancy, allowance.ShortRows * s.redundancy}
+	for i := 0; i < len(readStrands); {
+		read, bestTrack, best, bestCost := readStrands[i].Read(), dna.ReadStrand(-1), 0, 0
+		for ; i < len(readStrands) && readStrands[i].Read() == read; i++ {
+			t := &s.States[readStrands[i]]
 			s.dropExplained(t, &allowance)
 			for j := range t.Open {
 				p := &t.Open[j]
 				if cost := p.Rows.Len()<<16 - p.Len(); allowance.covers(t, p) && (bestTrack < 0 || cost < bestCost) {
-					bestTrack, best, bestCost = tracks[i], j, cost
+					bestTrack, best, bestCost = readStrands[i], j, cost
 				}
 			}
 		}
 		if bestTrack >= 0 {
-			s.locatePiece(bestTrack, best)
+			s.locateSeed(bestTrack, best)
 		}
 	}
 	s.locator.Flush()
-	for _, track := range tracks {
-		if t := &s.Ledgers[track]; len(t.Open) > 0 {
+	for _, readStrand := range readStrands {
+		if t := &s.States[readStrand]; len(t.Open) > 0 {
 			s.dropExplained(t, &allowance)
-			s.locateWithin(track, &allowance)
+			s.locateWithin(readStrand, &allowance)
 		}
 	}
 	s.locator.Flush()
 }
 
-func (a *Allowance) covers(t *Ledger, p *Piece) bool {
+func (a *Allowance) covers(t *State, p *Seed) bool {
 	if p.Len() < int(t.Length) {
 		return p.Rows.Len() <= a.ShortRows
 	}
-	return p.Rows.Len() <= a.PieceRows
+	return p.Rows.Len() <= a.SeedRows
 }
 
-// locateWithin locates a track's open pieces, rarest first, while the allowance lasts.
-func (s *Seeder) locateWithin(track dna.Track, allowance *Allowance) {
-	t := &s.Ledgers[track]
-	for left := allowance.TrackRows; ; {
+// locateWithin locates a read strand's open seeds, rarest first, while the allowance lasts.
+func (s *Seeder) locateWithin(readStrand dna.ReadStrand, allowance *Allowance) {
+	t := &s.States[readStrand]
+	for left := allowance.StrandRows; ; {
 		best := -1
 		for j := range t.Open {
 			if p := &t.Open[j]; allowance.covers(t, p) && (best < 0 || p.Rows.Len() < t.Open[best].Rows.Len()) {
-				if best = j; p.Rows.Len() == 1 {
+				best = j
+				if p.Rows.Len() == 1 {
 					break
 				}
 			}
@@ -70,30 +71,31 @@ func (s *Seeder) locateWithin(track dna.Track, allowance *Allowance) {
 		if best < 0 {
 			return
 		}
-		if left -= t.Open[best].Rows.Len(); left < 0 {
+		left -= t.Open[best].Rows.Len()
+		if left < 0 {
 			return
 		}
-		s.locatePiece(track, best)
+		s.locateSeed(readStrand, best)
 	}
 }
 
-func (s *Seeder) locatePiece(track dna.Track, i int) {
-	t := &s.Ledgers[track]
+func (s *Seeder) locateSeed(readStrand dna.ReadStrand, i int) {
+	t := &s.States[readStrand]
 	p := t.Open[i]
-	s.locator.Add(Match{Rows: p.Rows, Track: track, Length: p.End - p.Start, End: p.End})
+	s.locator.Add(Match{Rows: p.Rows, ReadStrand: readStrand, Length: p.End - p.Start, End: p.End})
 	s.markResolved(t, p.Span)
 	t.Open[i] = t.Open[len(t.Open)-1]
 	t.Open = t.Open[:len(t.Open)-1]
 }
 
-// dropExplained resolves the open pieces that match on as many known diagonals as they have rows.
-func (s *Seeder) dropExplained(t *Ledger, allowance *Allowance) {
-	if len(t.Diagonals) == 0 || s.Text.Phrases != nil { // a collection's diagonals are not its rows
+// dropExplained resolves the open seeds that match on as many known diagonals as they have rows.
+func (s *Seeder) dropExplained(t *State, allowance *Allowance) {
+	if len(t.Diagonals) == 0 || s.diverted {
 		return
 	}
 	open := t.Open[:0]
 	for _, p := range t.Open {
-		if p.Rows.Len() <= allowance.PieceRows && s.explained(t, &p) {
+		if p.Rows.Len() <= allowance.SeedRows && s.explained(t, &p) {
 			s.markResolved(t, p.Span)
 		} else {
 			open = append(open, p)
@@ -102,7 +104,7 @@ func (s *Seeder) dropExplained(t *Ledger, allowance *Allowance) {
 	t.Open = open
 }
 
-func (s *Seeder) explained(t *Ledger, p *Piece) bool {
+func (s *Seeder) explained(t *State, p *Seed) bool {
 	missing := p.Rows.Len()
 	for i := 0; missing > 0 && missing <= len(t.Diagonals)-i; i++ {
 		if s.Mask(t, &t.Diagonals[i]).Clean(int(p.Start), int(p.End)) {
@@ -112,16 +114,16 @@ func (s *Seeder) explained(t *Ledger, p *Piece) bool {
 	return missing == 0
 }
 
-// Sample locates count rows of a piece, evenly spread from a start that hash
-// picks. The piece stays open. Call Flush before using the diagonals.
-func (s *Seeder) Sample(track dna.Track, p Piece, count int, hash uint64) {
+// Sample locates count rows of a seed, evenly spread from a start that hash
+// picks. The seed stays open. Call Flush before using the diagonals.
+func (s *Seeder) Sample(readStrand dna.ReadStrand, p Seed, count int, hash uint64) {
 	rows := p.Rows.Len()
 	count = min(count, rows)
 	for i := range count {
 		row := p.Rows.First + (int(hash%uint64(rows))+i*rows/count)%rows
-		s.locator.Add(Match{Rows: fm.Interval{First: row, End: row + 1}, Track: track, Length: p.End - p.Start, End: p.End})
+		s.locator.Add(Match{Rows: fm.Interval{First: row, End: row + 1}, ReadStrand: readStrand, Length: p.End - p.Start, End: p.End})
 	}
 }
 
-// Flush completes the work that Sample and Lift queued.
+// Flush completes the work that Sample queued.
 func (s *Seeder) Flush() { s.locator.Flush() }

@@ -1,12 +1,11 @@
-// Package seed finds where pieces of reads occur exactly, a batch at a time.
+// Package seed finds where seeds of reads occur exactly, a batch at a time.
 //
-// Each strand of each read is a dna.Track, and has a Ledger. Cut divides a track into
-// pieces by backward search, each as short as makes it rare; Tile cuts overlapping ones.
-// A piece that occurs is open. Resolve locates the rows of the rarest, and each row gives
-// a Diagonal: the whole query laid on the text, with its mismatches marked. A piece is
-// resolved, and filed in the ledger's proof.Account, once all its rows are known: because
+// Each strand of each read is a dna.ReadStrand, and has a State. Cut divides a read strand into
+// seeds by backward search, each as short as makes it rare; CutOverlapping cuts overlapping ones.
+// A seed that occurs is open. Resolve locates the rows of the rarest, and each row gives
+// a Diagonal: the whole query laid on the text, with its mismatches marked. A seed is
+// resolved, and filed in the state's proof.Seeds, once all its rows are known: because
 // it has none, because they were located, or because as many known diagonals match it.
-// In a collection, one diagonal stands for all the genomes that are alike there (lift.go).
 package seed
 
 import (
@@ -17,8 +16,8 @@ import (
 	"github.com/fmalign/fmalign/internal/proof"
 )
 
-// A Piece is a span that occurs in the text, and the rows at which it does.
-type Piece struct {
+// A Seed is a span that occurs in the text, and the rows at which it does.
+type Seed struct {
 	proof.Span
 	Rows fm.Interval
 }
@@ -30,164 +29,151 @@ type Diagonal struct {
 	Segment int32
 	// Mismatches counts the bits of the diagonal's mask.
 	Mismatches int32
-	// Seed is the piece that led here.
+	// Seed is the seed that led here.
 	Seed proof.Span
 	// mask is where in the seeder its mask starts. If hasUnknown, that of the Ns follows.
 	mask       int32
 	hasUnknown bool
 }
 
-// A Ledger is the search for one track.
-type Ledger struct {
+// A State is the search for one read strand.
+type State struct {
 	*dna.Query
-	proof.Account
-	// Open holds the pieces that were cut but are not resolved.
-	Open      []Piece
+	proof.Seeds
+	// Open holds the seeds that were cut but are not resolved.
+	Open      []Seed
 	Diagonals []Diagonal
-	// Surroundings has, in a collection, the text of each diagonal with ClassMargin to each side, or nil.
+	// Surroundings has, for the diagonals from AddWindow, their text with ClassMargin to each side.
 	Surroundings [][]dna.Word
-	lifted       []lifting
-	deferred     []deferral
 	known        diagonalSet
-	// Died is the longest piece of the last cutting that ended because it occurs nowhere.
+	// Died is the longest seed of the last partition that ended because it occurs nowhere.
 	Died proof.Span
-	// Cutting says how the next pieces are cut.
-	Cutting
+	// Partition says how the next seeds are cut.
+	Partition
 }
 
 // A Seeder searches a batch of queries. It is not safe for concurrent use.
 type Seeder struct {
 	Text *genome.Reader
-	// Ledgers has one for each track.
-	Ledgers []Ledger
+	// States has one for each read strand.
+	States []State
 	// Specific is the length at which a match is unlikely to be chance.
 	Specific int
-	// Defer, in a collection, puts off the places that are worse than others until Recall. Gapless is
-	// how many mismatches cost less than any gap.
-	Defer   bool
-	Gapless int
 
 	cursor   *fm.Cursor
-	locator  Locator
+	locator  *Locator
 	codes    []byte
 	searches []fm.Search
 	owners   []owner
 	window   []dna.Word
 	masks    []uint64
 
-	lifter lifter
+	// diverted says that the diagonals are not one for each row.
+	diverted bool
 	// redundancy multiplies every limit on rows.
-	redundancy   int
-	longestPiece int32
+	redundancy  int
+	longestSeed int32
 
-	deferrals    mem.Pool[deferral]
 	surroundings mem.Pool[[]dna.Word]
-	liftings     mem.Pool[lifting]
 	keys         mem.Pool[uint64]
-	pieces       mem.Pool[Piece]
+	seeds        mem.Pool[Seed]
 	spans        mem.Pool[proof.Span]
 	diagonals    mem.Pool[Diagonal]
 }
 
 // New returns a Seeder for a genome.
 func New(g *genome.Genome) *Seeder {
-	s := &Seeder{Text: genome.NewReader(g, g.FM.Rows), cursor: &fm.Cursor{Index: &g.FM}, Specific: SpecificFor(g.FM.Rows), longestPiece: g.LongestSeed}
-	s.locator = s.NewLocator(func(m *Match, segment, start int) bool { return s.Add(m.Track, segment, start, m.span()) })
+	s := &Seeder{Text: genome.NewReader(g, g.FM.Rows), cursor: &fm.Cursor{Index: &g.FM}, Specific: SpecificFor(g.FM.Rows), longestSeed: g.LongestSeed}
+	s.locator = s.NewLocator(func(m *Match, segment, start int) bool { return s.Add(m.ReadStrand, segment, start, m.Span()) })
 	if g.Converted {
 		s.Specific = s.Specific * tuning.ConvertedPercent / 100
 	}
-	if s.redundancy = 1; g.Phrases != nil {
-		s.redundancy, s.locator.lifts = g.Redundancy, true
-	}
+	s.redundancy = g.Redundancy
 	return s
 }
 
-// Divert sends every occurrence that Resolve locates to a visitor, as NewLocator describes, instead of making diagonals.
-func (s *Seeder) Divert(visit func(m *Match, segment, start int) (useful bool)) {
-	s.locator = s.NewLocator(visit)
-}
-
-// Lifted returns how many pieces of a read have been lifted to a collection's genomes.
-func (s *Seeder) Lifted(read int) int {
-	tracks := dna.TracksOf(read)
-	return len(s.Ledgers[tracks[0]].lifted) + len(s.Ledgers[tracks[1]].lifted)
-}
+// Divert sends the rows that Resolve and Sample locate through another locator, instead of making a diagonal of each.
+func (s *Seeder) Divert(l *Locator) { s.locator, s.diverted = l, true }
 
 // Cursor returns the Seeder's cursor on the FM-index.
 func (s *Seeder) Cursor() *fm.Cursor { return s.cursor }
 
 // Reset starts a batch.
 func (s *Seeder) Reset(queries *dna.Queries) {
-	s.lifter.reset()
-	s.liftings.Reset()
-	s.deferrals.Reset()
 	s.surroundings.Reset()
-	s.pieces.Reset()
+	s.seeds.Reset()
 	s.spans.Reset()
 	s.diagonals.Reset()
 	s.keys.Reset()
 	s.codes, s.masks = queries.Codes, s.masks[:0]
-	s.Ledgers = mem.Resize(s.Ledgers, len(queries.Strands))
-	for i := range s.Ledgers {
-		s.Ledgers[i] = Ledger{
-			Query: &queries.Strands[i], Open: s.pieces.Take(4)[:0],
-			Account: proof.Account{Resolved: s.spans.Take(8)[:0], Bases: int32(queries.Strands[i].Len()), Specific: int32(s.Specific)},
+	s.States = mem.Resize(s.States, len(queries.Strands))
+	for i := range s.States {
+		s.States[i] = State{
+			Query: &queries.Strands[i], Open: s.seeds.Take(4)[:0],
+			Seeds: proof.Seeds{Resolved: s.spans.Take(8)[:0], Bases: int32(queries.Strands[i].Len()), Specific: int32(s.Specific)},
 		}
 	}
 }
 
-// Scoped runs do, and then frees what the tracks gained meanwhile. Those that gained anything must not be used again.
+// Scoped runs do, and then frees what the read strands gained meanwhile. Those that gained anything must not be used again.
 func (s *Seeder) Scoped(do func()) {
-	pieces, spans, diagonals, masks := s.pieces.Mark(), s.spans.Mark(), s.diagonals.Mark(), len(s.masks)
+	seeds, spans, diagonals, masks := s.seeds.Mark(), s.spans.Mark(), s.diagonals.Mark(), len(s.masks)
 	keys := s.keys.Mark()
 	do()
 	s.keys.Release(keys)
-	s.pieces.Release(pieces)
+	s.seeds.Release(seeds)
 	s.spans.Release(spans)
 	s.diagonals.Release(diagonals)
 	s.masks = s.masks[:masks]
 }
 
-// Mask returns where a track's query does not match on one of its diagonals.
-func (s *Seeder) Mask(t *Ledger, d *Diagonal) dna.Mask { return s.masks[d.mask:][:len(t.Accepts)] }
+// Mask returns where a read strand's query does not match on one of its diagonals.
+func (s *Seeder) Mask(t *State, d *Diagonal) dna.Mask { return s.masks[d.mask:][:len(t.Accepts)] }
 
 // Unknown returns where the query or the text has an N on a diagonal, or nil if nowhere.
-func (s *Seeder) Unknown(t *Ledger, d *Diagonal) dna.Mask {
+func (s *Seeder) Unknown(t *State, d *Diagonal) dna.Mask {
 	if !d.hasUnknown {
 		return nil
 	}
 	return s.masks[int(d.mask)+len(t.Accepts):][:len(t.Accepts)]
 }
 
-// Add notes a diagonal of a track, and says whether it is new.
-func (s *Seeder) Add(track dna.Track, segment, start int, seed proof.Span) bool {
+// Add notes a diagonal of a read strand, and says whether it is new.
+func (s *Seeder) Add(readStrand dna.ReadStrand, segment, start int, seed proof.Span) bool {
 	const listed = 8 // the first few are looked for in the list, and only the rest in the set
-	t := &s.Ledgers[track]
-	if s.locator.lifts && s.Class(track, int32(segment), start) != 0 {
-		return false
-	}
+	t := &s.States[readStrand]
 	for i := range min(len(t.Diagonals), listed) {
 		if d := &t.Diagonals[i]; d.Start == start && int(d.Segment) == segment {
 			return false
 		}
 	}
-	if len(t.Diagonals) >= listed && !s.Novel(track, segment, start) {
+	if len(t.Diagonals) >= listed && !s.Novel(readStrand, segment, start) {
 		return false
 	}
 	*s.diagonals.Extend(&t.Diagonals) = s.Compare(t, segment, start, seed)
-	if s.locator.lifts {
-		*s.surroundings.Extend(&t.Surroundings) = nil
-	}
 	return true
 }
 
-// Novel says whether this is the batch's first call for a diagonal.
-func (s *Seeder) Novel(track dna.Track, segment, start int) bool {
-	return s.Ledgers[track].known.add(&s.keys, start, s.Text.Segments[segment].Start)
+// ClassMargin is how far past the query's ends a collection's places must be alike, for one diagonal to stand for them all.
+const ClassMargin = dna.Diagonals / 2
+
+// AddWindow notes a new diagonal whose text is at hand, with ClassMargin to each side.
+func (s *Seeder) AddWindow(t *State, segment, start int, seed proof.Span, surroundings []dna.Word) {
+	for len(t.Surroundings) < len(t.Diagonals) {
+		*s.surroundings.Extend(&t.Surroundings) = nil
+	}
+	s.window = dna.Slice(s.window, surroundings, ClassMargin, t.Len())
+	*s.diagonals.Extend(&t.Diagonals) = s.compareWindow(t, segment, start, seed)
+	*s.surroundings.Extend(&t.Surroundings) = surroundings
 }
 
-// Compare compares a track's query with the text from start on.
-func (s *Seeder) Compare(t *Ledger, segment, start int, seed proof.Span) Diagonal {
+// Novel says whether this is the batch's first call for a diagonal.
+func (s *Seeder) Novel(readStrand dna.ReadStrand, segment, start int) bool {
+	return s.States[readStrand].known.add(&s.keys, start, s.Text.Segments[segment].Start)
+}
+
+// Compare compares a read strand's query with the text from start on.
+func (s *Seeder) Compare(t *State, segment, start int, seed proof.Span) Diagonal {
 	if text := s.Text.Packed(&s.Text.Segments[segment], start, t.Len()); text.Planes != nil && t.Plain {
 		mask := len(s.masks)
 		s.masks = mem.Resize(s.masks, mask+len(t.Accepts))
@@ -197,7 +183,7 @@ func (s *Seeder) Compare(t *Ledger, segment, start int, seed proof.Span) Diagona
 	return s.compareWindow(t, segment, start, seed)
 }
 
-func (s *Seeder) compareWindow(t *Ledger, segment, start int, seed proof.Span) Diagonal {
+func (s *Seeder) compareWindow(t *State, segment, start int, seed proof.Span) Diagonal {
 	d := Diagonal{Start: start, Segment: int32(segment), Seed: seed, mask: int32(len(s.masks))}
 	s.masks = mem.Resize(s.masks, len(s.masks)+len(t.Accepts))
 	d.Mismatches = int32(t.Compare(s.window, s.masks[d.mask:]))
@@ -205,7 +191,8 @@ func (s *Seeder) compareWindow(t *Ledger, segment, start int, seed proof.Span) D
 	for i := range s.window {
 		void |= s.window[i].Void
 	}
-	if d.hasUnknown = void != 0 || !t.Plain; d.hasUnknown {
+	d.hasUnknown = void != 0 || !t.Plain
+	if d.hasUnknown {
 		for i, word := range s.window {
 			s.masks = append(s.masks, t.Accepts[i].Unknown(word))
 		}
@@ -213,7 +200,7 @@ func (s *Seeder) compareWindow(t *Ledger, segment, start int, seed proof.Span) D
 	return d
 }
 
-func (s *Seeder) markResolved(t *Ledger, span proof.Span) {
+func (s *Seeder) markResolved(t *State, span proof.Span) {
 	s.spans.Reserve(&t.Resolved)
 	t.Resolve(span)
 }

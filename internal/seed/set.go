@@ -2,7 +2,7 @@ package seed
 
 import "github.com/fmalign/fmalign/internal/mem"
 
-// A diagonalSet remembers the diagonals of one track, by open addressing. They come one after another, so it stays in the cache.
+// A diagonalSet remembers the diagonals of one read strand, by open addressing. They come one after another, so it stays in the cache.
 type diagonalSet struct {
 	keys  []uint64
 	count int

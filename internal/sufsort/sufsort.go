@@ -68,7 +68,8 @@ func (s *sorter[T, I]) resetBuckets(toEnds bool) {
 	var sum I
 	for c, count := range s.buckets {
 		s.buckets[c] = sum
-		if sum += count; toEnds {
+		sum += count
+		if toEnds {
 			s.buckets[c] = sum
 		}
 	}

@@ -25,7 +25,8 @@ func TestSortEqualsComparisonSort(t *testing.T) {
 		}
 		slices.SortFunc(want, func(a, b int64) int { return bytes.Compare(text[a:], text[b:]) })
 		got := make([]int64, len(text))
-		if Sort(text, alphabet, got); !slices.Equal(got, want) {
+		Sort(text, alphabet, got)
+		if !slices.Equal(got, want) {
 			t.Fatalf("text %v: got %v, want %v", text, got, want)
 		}
 	}

@@ -30,7 +30,8 @@ func Strains(rng *rand.Rand, ancestor string, count int) (genomes [][]string) {
 			if draft {
 				contig = child[:min(len(child), 1+rng.IntN(len(ancestor)/2))]
 			}
-			if child = child[len(contig):]; draft && rng.IntN(2) == 0 {
+			child = child[len(contig):]
+			if draft && rng.IntN(2) == 0 {
 				contig = ReverseComplement(contig)
 			}
 			contigs = append(contigs, contig)

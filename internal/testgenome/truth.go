@@ -38,7 +38,8 @@ func Ungapped(contigs []string, read string, k int, matches func(letter, base by
 					mismatches++
 				}
 			}
-			if place.End = start + len(query); mismatches <= k {
+			place.End = start + len(query)
+			if mismatches <= k {
 				found[place] = mismatches
 			}
 		}
@@ -64,7 +65,8 @@ func Gapped(contigs []string, read string, k int) map[Place]int {
 			above, row = row, above
 		}
 		for end, edits := range above {
-			if place.End = end; int(edits) <= k {
+			place.End = end
+			if int(edits) <= k {
 				found[place] = int(edits)
 			}
 		}

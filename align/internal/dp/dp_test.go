@@ -43,7 +43,8 @@ func TestVectorsGiveTheScalarPaths(t *testing.T) {
 		solver.Solve(jobs)
 		for _, job := range jobs {
 			twin := job
-			if solver.solveScalar(&twin); !reflect.DeepEqual(job.Path, twin.Path) {
+			solver.solveScalar(&twin)
+			if !reflect.DeepEqual(job.Path, twin.Path) {
 				t.Fatalf("%+v: got %v, and from the scalar code %v", solver.Scoring, job.Path, twin.Path)
 			}
 		}
@@ -55,7 +56,8 @@ func TestScoresAtTheLimitOfAByteDoNotWrap(t *testing.T) {
 	for length := 235; length < 265; length++ {
 		text := testgenome.Random(rng, length+10)
 		jobs := []Job{newJob(text[5:5+length], text, 5)}
-		if solver.Solve(jobs); jobs[0].Cigar.String() != fmt.Sprint(length, "M") || jobs[0].Start != 5 {
+		solver.Solve(jobs)
+		if jobs[0].Cigar.String() != fmt.Sprint(length, "M") || jobs[0].Start != 5 {
 			t.Errorf("a match of %d bases gives %v", length, jobs[0].Path)
 		}
 	}
@@ -96,7 +98,8 @@ func TestScoresEqualBiogosSmithWaterman(t *testing.T) {
 			want += part.(interface{ Score() int }).Score()
 		}
 		jobs := []Job{newJob(query, text, 0)}
-		if solver.Solve(jobs); solver.scoreOf(&jobs[0]) != want {
+		solver.Solve(jobs)
+		if solver.scoreOf(&jobs[0]) != want {
 			t.Fatalf("%s on %s: %v scores %d, want %d", query, text, jobs[0].Path, solver.scoreOf(&jobs[0]), want)
 		}
 	}

@@ -80,7 +80,10 @@ func (v *surveyor) survey(c *candidate, query *dna.Query, reach, limit int) (sur
 			at := 64*word + bits.TrailingZeros64(flawed)&^(dna.BlockBases-1)
 			if shifts := v.finder.Block(query.Codes[at:], at) & near; shifts != 0 {
 				survey.shifts, unmatched[at/dna.BlockBases], shifted = survey.shifts|shifts, 0, shifted+1
-			} else if survey.broken++; survey.broken > limit {
+				continue
+			}
+			survey.broken++
+			if survey.broken > limit {
 				return survey
 			}
 		}
@@ -96,7 +99,8 @@ func (v *surveyor) hopeOf(unmatched []byte, shifted, broken int) int {
 	s := &v.scoring
 	var values [dna.BlockBases + 1]int
 	for mismatches := range values {
-		if values[mismatches] = dna.BlockBases*s.Match - mismatches*s.Swing(); shifted > 0 && mismatches > 2 {
+		values[mismatches] = dna.BlockBases*s.Match - mismatches*s.MismatchLoss()
+		if shifted > 0 && mismatches > 2 {
 			values[mismatches] = values[2]
 		}
 	}
@@ -107,7 +111,7 @@ func (v *surveyor) hopeOf(unmatched []byte, shifted, broken int) int {
 	}
 	// The ends of the run may reach into their neighbours, or over a gap to a flank too short for a block.
 	if shifted > 0 {
-		best += min(shifted+1, broken)*s.Swing() - s.Gap(1)
+		best += min(shifted+1, broken)*s.MismatchLoss() - s.Gap(1)
 	}
 	return best + limits.HopedFlank*s.Match
 }

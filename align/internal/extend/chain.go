@@ -47,7 +47,8 @@ func (ch *chainer) find(candidates []candidate, known []hit.Hit, longest int32) 
 			ch.links = append(ch.links, link{Hit: h})
 		}
 	}
-	if ch.dropLoneLinks(); len(ch.links) < 2 {
+	ch.dropLoneLinks()
+	if len(ch.links) < 2 {
 		return nil
 	}
 	slices.SortFunc(ch.links, func(a, b link) int {

@@ -10,12 +10,13 @@
 //     gapped alignment unless a survey of 8-base blocks shows that to be hopeless (blocks.go).
 //  4. The queued bands of all reads are solved together (gapped.go), and each place keeps its best hit.
 //
-// A window, beside a mate or a partial hit, has no seed: blocks of the query vote
-// for its diagonals (vote.go), which then take the same steps.
+// A window, beside a mate or a partial hit, has no seed: a scan finds the diagonals
+// on which blocks of the query match (scan.go), which then take the same steps.
 package extend
 
 import (
 	"github.com/fmalign/fmalign/align/internal/hit"
+	"github.com/fmalign/fmalign/align/internal/trace"
 	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/internal/genome"
 	"github.com/fmalign/fmalign/internal/mem"
@@ -29,16 +30,19 @@ type Options struct {
 	WholeRead bool
 	// KeepAll keeps hits however far they are behind the best.
 	KeepAll bool
-	// Alts keeps a hit on an ALT contig from ruling out worse ones on the primary assembly.
+	// Alts keeps a hit on an ALT contig from reported out worse ones on the primary assembly.
 	Alts bool
 }
 
 // An Extender finds the hits of a batch of reads, for one goroutine.
 type Extender struct {
-	// Found has a set for each read.
-	Found []hit.Set
-	// Observe, if set, hears what becomes of each candidate and each gapped alignment.
-	Observe func(read int, h *hit.Hit, fate string)
+	// Found has the set that each of the seeder's reads fills. Both conversions of a read share one.
+	Found  []*hit.Set
+	Tracer *trace.Tracer
+	// AllFlanks seeks the rest of a read beside its partial hits outside repeats too.
+	AllFlanks bool
+	// Covered says that a diagonal at another place stands for this one.
+	Covered func(readStrand dna.ReadStrand, segment int32, start int) bool
 
 	options    Options
 	seeder     *seed.Seeder
@@ -54,7 +58,7 @@ type Extender struct {
 	chainer  chainer
 	leaders  leaders
 	surveyor surveyor
-	voter    voter
+	scanner  scanner
 	taken    takenPlaces
 }
 
@@ -78,9 +82,10 @@ func New(seeder *seed.Seeder, options Options) *Extender {
 	}
 	return &Extender{
 		leaders: leaders{alts: alts}, options: options, seeder: seeder, blockLoss: leastBlockLoss(s, options.WholeRead),
-		leastLoss: min(s.Gap(1), s.Clip+s.Match, limits.DropMismatches*s.Swing()),
+		leastLoss: min(s.Gap(1), s.Clip+s.Match, limits.DropMismatches*s.MismatchLoss()),
 		ungapped:  ungapped{seeder, s}, gapped: NewGapped(seeder.Text, s, options.WholeRead),
-		chainer: chainer{scoring: s}, surveyor: surveyor{text: seeder.Text, scoring: s}, voter: voter{text: seeder.Text},
+		chainer: chainer{scoring: s}, surveyor: surveyor{text: seeder.Text, scoring: s}, scanner: scanner{text: seeder.Text},
+		Covered: func(dna.ReadStrand, int32, int) bool { return false },
 	}
 }
 
@@ -92,15 +97,10 @@ func (e *Extender) Reset(reads int) {
 	e.Found, e.progress = mem.Resize(e.Found, reads), mem.Resize(e.progress, reads)
 }
 
-// Admit gives a read its empty set of hits.
-func (e *Extender) Admit(read, minScore, vouched int) *hit.Set {
-	query, s := e.seeder.Ledgers[dna.TrackOf(read, dna.Forward)].Query, &e.options.Scoring
-	perfect := s.Match * query.Known()
-	e.progress[read], e.Found[read] = progress{}, hit.Set{
-		Length: int32(query.Len()), MinScore: int32(minScore), Vouched: int32(vouched), Perfect: int32(perfect),
-		Best: -1, Radius: MaxReach, Ceiling: int32(max(perfect-s.Gap(MaxReach+1), minScore-1)),
-	}
-	return &e.Found[read]
+// Admit gives a read the empty set that its hits go to.
+func (e *Extender) Admit(read int, set *hit.Set) {
+	e.progress[read], e.Found[read] = progress{}, set
+	set.Radius, set.Ceiling = MaxReach, max(set.Perfect-int32(e.options.Scoring.Gap(MaxReach+1)), set.MinScore-1)
 }
 
 // Scoped runs do, and then frees the hits found meanwhile. Reads that gained any must not be used again.
@@ -119,10 +119,10 @@ func (e *Extender) ExtendSeeds(reads []int32) {
 
 // wantMargins asks for the text around a read's new diagonals that may need a gap.
 func (e *Extender) wantMargins(read int) {
-	for strand, track := range dna.TracksOf(read) {
-		t := &e.seeder.Ledgers[track]
+	for strand, readStrand := range dna.StrandsOf(read) {
+		t := &e.seeder.States[readStrand]
 		for _, d := range t.Diagonals[e.progress[read].extended[strand]:] {
-			if reach := e.reachFor(int(d.Mismatches) * e.options.Scoring.Swing()); reach > 0 {
+			if reach := e.reachFor(int(d.Mismatches) * e.options.Scoring.MismatchLoss()); reach > 0 {
 				e.seeder.Text.Want(d.Start-reach, d.Start+t.Len()+reach)
 			}
 		}
@@ -131,11 +131,12 @@ func (e *Extender) wantMargins(read int) {
 
 func (e *Extender) extendRead(read int) {
 	e.candidates = e.candidates[:0]
-	for strand, track := range dna.TracksOf(read) {
-		t, extended := &e.seeder.Ledgers[track], &e.progress[read].extended[strand]
+	for strand, readStrand := range dna.StrandsOf(read) {
+		t, extended := &e.seeder.States[readStrand], &e.progress[read].extended[strand]
 		for ; int(*extended) < len(t.Diagonals); *extended++ {
 			c := e.newCandidate()
-			if e.ungapped.extend(c, track, &t.Diagonals[*extended]); t.Surroundings != nil {
+			e.ungapped.extend(c, readStrand, &t.Diagonals[*extended])
+			if int(*extended) < len(t.Surroundings) {
 				c.surroundings = t.Surroundings[*extended]
 			}
 		}
@@ -154,22 +155,24 @@ func (e *Extender) SearchWindows(windows []hit.Window) {
 	text := e.seeder.Text
 	text.Each(len(windows), func(i int) {
 		w := &windows[i]
-		text.Want(w.First-MaxReach, w.Last+e.seeder.Ledgers[w.Track].Len()+MaxReach)
+		text.Want(w.First-MaxReach, w.Last+e.seeder.States[w.ReadStrand].Len()+MaxReach)
 	}, func(i int) {
 		w := &windows[i]
-		p, set := &e.progress[w.Track.Read()], &e.Found[w.Track.Read()]
-		if set.Swamped = p.windowed > limits.MostWindowed; set.Swamped {
+		p, set := &e.progress[w.ReadStrand.Read()], e.Found[w.ReadStrand.Read()]
+		set.RescueCapped = p.windowed > limits.MostWindowed
+		if set.RescueCapped {
 			return
 		}
 		e.candidates = e.candidates[:0]
-		for _, start := range e.voter.vote(e.seeder.Ledgers[w.Track].Query, w) {
+		for _, start := range e.scanner.scan(e.seeder.States[w.ReadStrand].Query, w) {
 			c := e.newCandidate()
-			if e.ungapped.extendUnseeded(c, w.Track, int(w.Segment), start); e.placeOf(w.Track.Read(), &c.Hit) != nil {
+			e.ungapped.extendUnseeded(c, w.ReadStrand, int(w.Segment), start)
+			if e.placeOf(w.ReadStrand.Read(), &c.Hit) != nil {
 				e.candidates = e.candidates[:len(e.candidates)-1]
 			}
 		}
-		p.mayRepeat, p.windowed = true, p.windowed+max(len(e.candidates)-limits.UsualVoted, 0)
-		e.sift(w.Track.Read(), w.Demand)
+		p.mayRepeat, p.windowed = true, p.windowed+max(len(e.candidates)-limits.UsualMatched, 0)
+		e.sift(w.ReadStrand.Read(), w.Demand)
 	})
 	e.solveGapped()
 }
@@ -177,17 +180,16 @@ func (e *Extender) SearchWindows(windows []hit.Window) {
 // seekFlanks adds candidates beside the best partial ones. The rest of the read may
 // lie over a gap too long for a lone candidate's band, and in a repeat it gives no seed.
 func (e *Extender) seekFlanks(read int) {
-	set, s := &e.Found[read], &e.options.Scoring
-	// In a collection the two flanks may have their diagonals in different genomes.
+	set, s := e.Found[read], &e.options.Scoring
 	inRepeat := func(strand dna.Strand) bool {
-		t := &e.seeder.Ledgers[dna.TrackOf(read, strand)]
-		return t.Repetitive || len(t.Open) > 0 || e.seeder.Text.Phrases != nil
+		t := &e.seeder.States[dna.StrandOf(read, strand)]
+		return t.Repetitive || len(t.Open) > 0 || e.AllFlanks
 	}
 	if !inRepeat(dna.Forward) && !inRepeat(dna.Reverse) {
 		return
 	}
 	best := hit.Hit{Net: hit.NoNet}
-	if set.Best >= 0 {
+	if 0 <= set.Best && int(set.Best) < len(set.Hits) { // hits may have been merged since it was picked
 		best = set.Hits[set.Best]
 	}
 	for i := range e.candidates {
@@ -198,30 +200,31 @@ func (e *Extender) seekFlanks(read int) {
 	for i, seeded, windows := 0, len(e.candidates), 0; i < seeded && windows < limits.MostFlanks; i++ {
 		c := &e.candidates[i]
 		flank := int(max(c.From, set.Length-c.To))
-		beaten := int(best.Net-c.Net) > limits.RivalMismatches*s.Swing() && best.Competes(&c.Hit, set.Length)
+		beaten := int(best.Net-c.Net) > limits.RivalMismatches*s.MismatchLoss() && best.Competes(&c.Hit, set.Length)
 		if s.Match*flank+s.Clip <= s.Gap(MaxReach+1) || beaten || !inRepeat(c.Strand) {
 			continue
 		}
-		e.seekBeside(dna.TrackOf(read, c.Strand), c.Hit)
+		e.seekBeside(dna.StrandOf(read, c.Strand), c.Hit)
 		windows++
 	}
 }
 
 // seekBeside adds the diagonals, beyond a hit's reach, that hold enough of the rest of the query to pay for their gap.
-func (e *Extender) seekBeside(track dna.Track, h hit.Hit) {
+func (e *Extender) seekBeside(readStrand dna.ReadStrand, h hit.Hit) {
 	s, center := &e.options.Scoring, h.FirstDiagonal()
 	window := hit.Window{Segment: h.Segment, First: center - limits.LongestGap, Last: center + limits.LongestGap}
-	for _, start := range e.voter.vote(e.seeder.Ledgers[track].Query, &window) {
+	for _, start := range e.scanner.scan(e.seeder.States[readStrand].Query, &window) {
 		shift := max(start-center, center-start)
 		if shift <= MaxReach {
 			continue
 		}
 		var flank candidate
-		through := e.ungapped.extendUnseeded(&flank, track, int(h.Segment), start)
+		through := e.ungapped.extendUnseeded(&flank, readStrand, int(h.Segment), start)
 		overlap := max(min(flank.To, h.To)-max(flank.From, h.From), 0)
-		if int(flank.Score)-s.Match*int(overlap)+s.Clip > s.Gap(shift) && e.seeder.Add(track, int(h.Segment), start, through) {
+		pays := int(flank.Score)-s.Match*int(overlap)+s.Clip > s.Gap(shift)
+		if pays && !e.Covered(readStrand, h.Segment, start) && e.seeder.Add(readStrand, int(h.Segment), start, through) {
 			e.candidates = append(e.candidates, flank)
-			e.progress[track.Read()].extended[track.Strand()]++
+			e.progress[readStrand.Read()].extended[readStrand.Strand()]++
 		}
 	}
 }

@@ -29,9 +29,9 @@ type Gapped struct {
 	cigars  mem.Pool[hts.CigarOp]
 }
 
-// A Band is the diagonals from first to last, for one track.
+// A Band is the diagonals from first to last, for one read strand.
 type Band struct {
-	Track               dna.Track
+	ReadStrand          dna.ReadStrand
 	Segment             int32
 	First, Center, Last int
 	demand              hit.Demand
@@ -78,7 +78,8 @@ func (g *Gapped) Solve(found func(job int, b *Band, h *hit.Hit)) {
 	})
 	g.solver.Solve(g.jobs)
 	for i := range g.jobs {
-		if g.current = (hit.Hit{}); g.makeHit(&g.current, &g.jobs[i], &g.bands[i]) {
+		g.current = (hit.Hit{})
+		if g.makeHit(&g.current, &g.jobs[i], &g.bands[i]) {
 			found(i, &g.bands[i], &g.current)
 		}
 	}
@@ -91,7 +92,8 @@ func (g *Gapped) makeHit(h *hit.Hit, job *dp.Job, b *Band) bool {
 		return false
 	}
 	textBases, _ := job.Cigar.Lengths()
-	h.Start, h.End, h.Segment, h.Strand = b.First+job.Start, b.First+job.Start+textBases, b.Segment, b.Track.Strand()
+	h.Start, h.End, h.Segment, h.Strand = b.First+job.Start, b.First+job.Start+textBases, b.Segment, b.ReadStrand.Strand()
+	h.Conversion = job.Query.Conversion
 	cigar, head, skipped := trimStart(job.Cigar, segment.Start-h.Start)
 	h.Start += skipped
 	slices.Reverse(cigar)
@@ -144,7 +146,7 @@ func (g *Gapped) score(h *hit.Hit, job *dp.Job, origin int) {
 			mismatches := accepts.Mismatches(text) & dna.Span(max(r.From-word<<6, 0), r.To-word<<6)
 			score += (g.scoring.Mismatch - g.scoring.Unknown) * bits.OnesCount64(mismatches&accepts.Unknown(text))
 			h.Flaws[word] |= mismatches
-			score -= g.scoring.Swing() * bits.OnesCount64(mismatches)
+			score -= g.scoring.MismatchLoss() * bits.OnesCount64(mismatches)
 		}
 		score, end = score+g.scoring.Match*(r.To-r.From), r.To
 	}

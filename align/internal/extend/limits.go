@@ -28,15 +28,15 @@ type Limits struct {
 	LookBack int
 	// MostParts bounds the parts of a read that each have a leader of their own.
 	MostParts int
-	// MostVoted bounds the diagonals taken from one window.
-	MostVoted int
-	// MostWindowed bounds those that a read takes from all its windows, beyond UsualVoted from each. A satellite reaches it.
-	MostWindowed, UsualVoted int
+	// MostMatched bounds the diagonals taken from one window.
+	MostMatched int
+	// MostWindowed bounds those that a read takes from all its windows, beyond UsualMatched from each. A satellite reaches it.
+	MostWindowed, UsualMatched int
 	// MostFlanks bounds the partial hits of a read beside which its rest is sought.
 	MostFlanks int
 }
 
 var limits = Limits{
 	RivalMismatches: 3, DropMismatches: 6, GappedBases: 400_000, BandMargin: 10, HopedFlank: 10,
-	LongestGap: 100, WidestChain: 800, LookBack: 24, MostParts: 16, MostVoted: 48, MostWindowed: 100, UsualVoted: 12, MostFlanks: 16,
+	LongestGap: 100, WidestChain: 800, LookBack: 24, MostParts: 16, MostMatched: 48, MostWindowed: 100, UsualMatched: 12, MostFlanks: 16,
 }

@@ -11,7 +11,7 @@ import (
 
 // sift screens a read's candidates and their chains, each against the best for its part of the read.
 func (e *Extender) sift(read int, least hit.Demand) {
-	set := &e.Found[read]
+	set := e.Found[read]
 	if len(e.candidates) == 1 && len(set.Hits) == 0 {
 		e.screen(read, &e.candidates[0], least)
 		return
@@ -34,7 +34,8 @@ func (e *Extender) sift(read int, least hit.Demand) {
 		d := e.demandOf(c.leaderNet, least)
 		if e.progress[read].mayRepeat && !least.Paired {
 			known := e.placeOf(read, &c.Hit)
-			if c.rival = known != nil; c.rival && known.Score >= set.MinScore { // only a better alignment of that place is news
+			c.rival = known != nil
+			if c.rival && known.Score >= set.MinScore { // only a better alignment of that place is news
 				d.Net = max(d.Net, known.Net+1)
 			}
 		}
@@ -54,7 +55,7 @@ func (e *Extender) leaderNet(h *hit.Hit) int32 {
 
 // demandOf raises a demand to within a few mismatches of a leader.
 func (e *Extender) demandOf(leaderNet int32, least hit.Demand) hit.Demand {
-	least.Net = max(least.Net, leaderNet-int32(limits.RivalMismatches*e.options.Scoring.Swing()))
+	least.Net = max(least.Net, leaderNet-int32(limits.RivalMismatches*e.options.Scoring.MismatchLoss()))
 	return least
 }
 
@@ -65,31 +66,31 @@ func (e *Extender) screenChain(read int, c *chain, d hit.Demand) {
 	}
 	c.claimMembers()
 	e.queueGapped(Band{
-		Track: dna.TrackOf(read, c.Strand), Segment: c.Segment, First: c.first - MaxReach, Center: c.LastDiagonal(), Last: c.last + MaxReach, demand: d,
+		ReadStrand: dna.StrandOf(read, c.Strand), Segment: c.Segment, First: c.first - MaxReach, Center: c.LastDiagonal(), Last: c.last + MaxReach, demand: d,
 	})
 }
 
 // screen keeps a candidate that meets a demand, and queues its gapped
 // alignment if that might do better and meet it.
 func (e *Extender) screen(read int, c *candidate, d hit.Demand) {
-	set, s, wholeRead := &e.Found[read], &e.options.Scoring, e.options.WholeRead
+	set, s, wholeRead := e.Found[read], &e.options.Scoring, e.options.WholeRead
 	// A wider band prices an overhang as Ns, and so may prefer another alignment.
 	if clip := e.clipMaySave(&c.Hit, set, d); clip || wholeRead && e.hangsOver(c, set) {
 		center := c.FirstDiagonal()
-		e.queueGapped(Band{Track: dna.TrackOf(read, c.Strand), Segment: c.Segment, First: center, Center: center, Last: center, demand: d, freeClips: clip})
+		e.queueGapped(Band{ReadStrand: dna.StrandOf(read, c.Strand), Segment: c.Segment, First: center, Center: center, Last: center, demand: d, freeClips: clip})
 	}
 	ungapped := c.Net
 	if wholeRead && c.Bases() < set.Length {
 		ungapped = hit.NoNet
 	}
 	loss := int(set.Perfect - max(d.Net, ungapped+1, d.Score-int32(2*s.Clip)))
-	poor := ungapped < max(d.Net, hit.NoNet+1) || c.Score < min(d.Score, set.Vouched) || c.rival && !set.Improves(&c.Hit)
+	poor := ungapped < max(d.Net, hit.NoNet+1) || c.Score < min(d.Score, set.LeastPaired) || c.rival && !set.Improves(&c.Hit)
 	// A chain's band holds its members' alignments. An unclipped hit is the best on its own diagonal.
 	if !c.chained && (loss >= e.leastLoss || ungapped == hit.NoNet && loss >= 0) {
 		e.screenGaps(read, c, d, loss, !poor && c.Score >= set.MinScore)
 	}
 	if poor {
-		e.tell(read, &c.Hit, "without gaps, too poor")
+		e.Tracer.Candidate(read, &c.Hit, "without gaps, too poor")
 		return
 	}
 	c.Flaws = c.mismatches
@@ -98,17 +99,11 @@ func (e *Extender) screen(read int, c *candidate, d hit.Demand) {
 		c.Flaws.Mark(0, int(c.From))
 		c.Flaws.Mark(int(c.To), int(set.Length))
 	}
-	e.tell(read, &c.Hit, "without gaps, kept")
+	e.Tracer.Candidate(read, &c.Hit, "without gaps, kept")
 	if c.rival {
 		set.Drop(&c.Hit)
 	}
 	e.keep(read, &c.Hit)
-}
-
-func (e *Extender) tell(read int, h *hit.Hit, fate string) {
-	if e.Observe != nil {
-		e.Observe(read, h, fate)
-	}
 }
 
 func (e *Extender) hangsOver(c *candidate, set *hit.Set) bool {
@@ -131,27 +126,27 @@ func (e *Extender) reachFor(loss int) int {
 // screenGaps queues a candidate's gapped alignment, unless its blocks show
 // that none loses as little as loss, or suggest that none meets the demand.
 func (e *Extender) screenGaps(read int, c *candidate, d hit.Demand, loss int, kept bool) {
-	track := dna.TrackOf(read, c.Strand)
+	readStrand := dna.StrandOf(read, c.Strand)
 	reach, limit := e.reachFor(loss), loss/e.blockLoss
-	survey := e.surveyor.survey(c, e.seeder.Ledgers[track].Query, reach, limit)
+	survey := e.surveyor.survey(c, e.seeder.States[readStrand].Query, reach, limit)
 	if survey.broken > limit {
 		return
 	}
-	set, spent := &e.Found[read], &e.progress[read].gappedBases
+	set, spent := e.Found[read], &e.progress[read].gappedBases
 	// A long read in a repeat can afford only its most promising candidates.
 	tooDear := *spent > limits.GappedBases/2 && c.Net < d.Net || *spent > limits.GappedBases
 	// Without a sign of a gap, a hit that cannot reach its leader is known well enough for the MAPQ.
 	outrun := survey.shifts == 0 && set.Perfect-int32(survey.broken*e.blockLoss) < c.leaderNet
 	if tooDear || outrun || int32(survey.hope) < max(d.Net, d.Score) {
 		set.Radius, set.Ceiling = min(set.Radius, int32(survey.broken-1)), max(set.Ceiling, set.Perfect-int32(survey.broken*e.blockLoss))
-		e.tell(read, &c.Hit, "gaps not tried, on a guess")
+		e.Tracer.Candidate(read, &c.Hit, "gaps not tried, on a guess")
 		return
 	}
 	*spent += set.Length
 	// The band takes in the diagonals on which blocks match, and a margin for the gaps that no block shows.
 	margin := int(max(limits.BandMargin, set.Length/16))
 	// It is as wide as the proof needs, if the alignment is likely to be good enough for one.
-	if needed := e.reachFor(e.options.Scoring.Gap(1) + survey.broken*e.options.Scoring.Swing()); needed < MaxReach {
+	if needed := e.reachFor(e.options.Scoring.Gap(1) + survey.broken*e.options.Scoring.MismatchLoss()); needed < MaxReach {
 		margin = max(margin, needed)
 	}
 	if margin < reach {
@@ -160,7 +155,7 @@ func (e *Extender) screenGaps(read int, c *candidate, d hit.Demand, loss int, ke
 	}
 	shifts, center := survey.shifts|1<<reach, c.FirstDiagonal()
 	first, last := max(bits.TrailingZeros64(shifts)-margin, 0), min(bits.Len64(shifts)-1+margin, 2*reach)
-	band := Band{Track: track, Segment: c.Segment, First: center - reach + first, Center: center, Last: center - reach + last, demand: d}
+	band := Band{ReadStrand: readStrand, Segment: c.Segment, First: center - reach + first, Center: center, Last: center - reach + last, demand: d}
 	if kept {
 		band.toBeat = max(c.Net, 0)
 	}
@@ -168,7 +163,7 @@ func (e *Extender) screenGaps(read int, c *candidate, d hit.Demand, loss int, ke
 }
 
 func (e *Extender) queueGapped(b Band) {
-	query := e.seeder.Ledgers[b.Track].Query
+	query := e.seeder.States[b.ReadStrand].Query
 	job := e.gapped.Add(query, b)
 	if segment := &e.seeder.Text.Segments[b.Segment]; !e.options.WholeRead || b.inside {
 		job.EarlyStarts, job.LateEnds = max(segment.Start-b.First, 0), max(b.Last+query.Len()-segment.End, 0)
@@ -176,7 +171,7 @@ func (e *Extender) queueGapped(b Band) {
 	switch {
 	case e.options.WholeRead:
 		if segment := &e.seeder.Text.Segments[b.Segment]; b.First < segment.Start || b.Last+query.Len() > segment.End {
-			set := &e.Found[b.Track.Read()] // an overhang is not priced exactly
+			set := e.Found[b.ReadStrand.Read()] // an overhang is not priced exactly
 			set.Ceiling = max(set.Ceiling, set.Perfect-int32(e.options.Scoring.Gap(1)))
 		}
 		job.Bonus = e.options.Scoring.Match*query.Len() + 1 // more than a clip can save a hit that scores
@@ -199,8 +194,8 @@ func (e *Extender) solveGapped() {
 }
 
 func (e *Extender) keepGapped(_ int, b *Band, h *hit.Hit) {
-	read := b.Track.Read()
-	set := &e.Found[read]
+	read := b.ReadStrand.Read()
+	set := e.Found[read]
 	if !b.freeClips && e.clipMaySave(h, set, b.demand) {
 		b.freeClips = true
 		e.retries = append(e.retries, *b)
@@ -211,13 +206,13 @@ func (e *Extender) keepGapped(_ int, b *Band, h *hit.Hit) {
 	}
 	contested := e.taken.mayOverlap(read, h)
 	if h.Net < b.demand.Net || h.Score < b.demand.Score || contested && !set.Improves(h) {
-		e.tell(read, h, "with gaps, no gain")
+		e.Tracer.Candidate(read, h, "with gaps, no gain")
 		return
 	}
 	if contested {
 		set.Drop(h)
 	}
 	e.progress[read].mayRepeat = true
-	e.tell(read, h, "with gaps, kept")
+	e.Tracer.Candidate(read, h, "with gaps, kept")
 	e.keep(read, h)
 }

@@ -17,7 +17,7 @@ type candidate struct {
 	mismatches dna.Mask
 	// unknown marks those of the mismatches that have an N on either side. It is nil if there are none.
 	unknown dna.Mask
-	// surroundings is that of seed.Ledger, or nil.
+	// surroundings is that of seed.State, or nil.
 	surroundings []dna.Word
 	// leaderNet is what it is measured against.
 	leaderNet int32
@@ -34,10 +34,10 @@ type ungapped struct {
 }
 
 // extend makes the candidate of a diagonal.
-func (u *ungapped) extend(c *candidate, track dna.Track, d *seed.Diagonal) {
-	t, s := &u.seeder.Ledgers[track], &u.scoring
+func (u *ungapped) extend(c *candidate, readStrand dna.ReadStrand, d *seed.Diagonal) {
+	t, s := &u.seeder.States[readStrand], &u.scoring
 	length, mask, unknown := t.Len(), u.seeder.Mask(t, d), u.seeder.Unknown(t, d)
-	from, to, score := 0, length, s.Match*length-s.Swing()*int(d.Mismatches)
+	from, to, score := 0, length, s.Match*length-s.MismatchLoss()*int(d.Mismatches)
 	// No clip pays if the matches at each end are worth all the mismatches.
 	if cost := s.Mismatch * int(d.Mismatches); unknown != nil || cost > 0 && !cleanEnds(mask, length, max(1, (cost-s.Clip+s.Match-1)/s.Match)) {
 		segment := &u.seeder.Text.Segments[d.Segment]
@@ -49,17 +49,17 @@ func (u *ungapped) extend(c *candidate, track dna.Track, d *seed.Diagonal) {
 		score = left + right
 	}
 	*c = candidate{leaderNet: hit.NoNet, mismatches: mask, unknown: unknown, Hit: hit.Hit{
-		Start: d.Start + from, End: d.Start + to, From: int32(from), To: int32(to), Segment: d.Segment, Strand: track.Strand(),
+		Start: d.Start + from, End: d.Start + to, From: int32(from), To: int32(to), Segment: d.Segment, Strand: readStrand.Strand(), Conversion: t.Conversion,
 	}}
 	s.Rate(&c.Hit, score, length)
 }
 
 // extendUnseeded makes the candidate of a diagonal that has no seed, and returns what stood in for one.
-func (u *ungapped) extendUnseeded(c *candidate, track dna.Track, segment, start int) proof.Span {
-	t := &u.seeder.Ledgers[track]
+func (u *ungapped) extendUnseeded(c *candidate, readStrand dna.ReadStrand, segment, start int) proof.Span {
+	t := &u.seeder.States[readStrand]
 	d := u.seeder.Compare(t, segment, start, proof.Span{})
 	d.Seed = cleanestStretch(u.seeder.Mask(t, &d), t.Len())
-	u.extend(c, track, &d)
+	u.extend(c, readStrand, &d)
 	return d.Seed
 }
 
@@ -93,7 +93,7 @@ func costAt(unknown dna.Mask, at int, s *hit.Scoring) (cost, excused int) {
 func extendRight(mask, unknown dna.Mask, middle, end, length int, s *hit.Scoring) (to, best int) {
 	to = middle
 	// Up to base i the score is match*i less spent.
-	match, spent, drop := s.Match, s.Match*middle, limits.DropMismatches*s.Swing()
+	match, spent, drop := s.Match, s.Match*middle, limits.DropMismatches*s.MismatchLoss()
 words:
 	for word := middle >> 6; word<<6 < end; word++ {
 		for flaws := mask.From(word, middle); flaws != 0; flaws &= flaws - 1 {
@@ -106,7 +106,8 @@ words:
 				to, best = at, score
 			}
 			cost, excused := costAt(unknown, at, s)
-			if spent, drop = spent+match+cost, drop+excused; score-cost < best-drop {
+			spent, drop = spent+match+cost, drop+excused
+			if score-cost < best-drop {
 				return to, best
 			}
 		}
@@ -121,7 +122,7 @@ words:
 func extendLeft(mask, unknown dna.Mask, middle, first int, s *hit.Scoring) (from, best int) {
 	from = middle
 	// From base i on the score is left less match*i.
-	match, left, drop := s.Match, s.Match*middle, limits.DropMismatches*s.Swing()
+	match, left, drop := s.Match, s.Match*middle, limits.DropMismatches*s.MismatchLoss()
 words:
 	for end := middle; end > first; end = (end - 1) &^ 63 {
 		for flaws := bits.Reverse64(mask[(end-1)>>6] << (-end & 63)); flaws != 0; flaws &= flaws - 1 {
@@ -134,7 +135,8 @@ words:
 				from, best = at, score
 			}
 			cost, excused := costAt(unknown, at-1, s)
-			if left, drop = left-match-cost, drop+excused; score-cost < best-drop {
+			left, drop = left-match-cost, drop+excused
+			if score-cost < best-drop {
 				return from, best
 			}
 		}

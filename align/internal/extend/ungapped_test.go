@@ -11,7 +11,7 @@ import (
 // extendByBases walks from middle towards limit one base at a time. An end of the query lies at whole.
 func extendByBases(mask, unknown dna.Mask, middle, limit, whole, step int, s *hit.Scoring) (end, best int) {
 	end = middle
-	score, drop := 0, limits.DropMismatches*s.Swing()
+	score, drop := 0, limits.DropMismatches*s.MismatchLoss()
 	for at := middle; score >= best-drop; at += step {
 		if score > best || at == whole && score+s.Clip >= best {
 			end, best = at, score
@@ -39,7 +39,8 @@ func TestExtensionEqualsAWalkOverTheBases(t *testing.T) {
 		mask, unknown := make(dna.Mask, dna.WordsFor(length)), make(dna.Mask, dna.WordsFor(length))
 		for range rng.IntN(length) {
 			at := rng.IntN(length)
-			if mask.Mark(at, at+1); rng.IntN(8) == 0 {
+			mask.Mark(at, at+1)
+			if rng.IntN(8) == 0 {
 				unknown.Mark(at, at+1)
 			}
 		}

@@ -1,5 +1,4 @@
-// Package hit is the plain data that passes between the rooms of the aligner:
-// package extend makes hits, and package judge chooses among them.
+// Package hit is the plain data between the aligner's packages: the engines make hits, and package judge chooses among them.
 package hit
 
 import (
@@ -9,7 +8,6 @@ import (
 	hts "github.com/biogo/hts/sam"
 
 	"github.com/fmalign/fmalign/internal/dna"
-	"github.com/fmalign/fmalign/internal/genome"
 )
 
 // A Hit is an alignment in the coordinates of the text and of the query on its strand.
@@ -18,7 +16,7 @@ type Hit struct {
 	// Cigar leaves the clips out. It is nil for a hit without gaps.
 	Cigar hts.Cigar
 	// Flaws marks the query's bases that are clipped, inserted, mismatched or next to a deletion.
-	// A long read's hit has none, but counts in Support its pieces of which every place is known.
+	// A long read's hit has none, but counts in Support its seeds of which every place is known.
 	Flaws    dna.Mask
 	From, To int32
 	// Score is that of the aligned bases, as in the tag AS. Net is Score less
@@ -26,6 +24,7 @@ type Hit struct {
 	Score, Net int32
 	Segment    int32
 	Strand     dna.Strand
+	Conversion dna.Conversion
 	// MateSought says that the text near the hit has been searched for the mate.
 	MateSought bool
 	Support    uint8
@@ -50,14 +49,6 @@ func (h *Hit) FirstDiagonal() int { return h.Start - int(h.From) }
 
 // LastDiagonal is FirstDiagonal by the last pair.
 func (h *Hit) LastDiagonal() int { return h.End - int(h.To) }
-
-// Places are some places in a collection that have the same text as a hit. Each starts at a copy's base plus Shift.
-type Places struct {
-	Copies []genome.Copy
-	Shift  int
-	// Hit is that hit's number in its set.
-	Hit int32
-}
 
 // MovedTo returns the hit as it lies at another place.
 func (h *Hit) MovedTo(segment int32, start int) Hit {
@@ -95,15 +86,16 @@ func (h *Hit) Runs() iter.Seq[Run] {
 	}
 }
 
-// SamePlace says whether two hits of a read align some base alike.
+// SamePlace says whether two hits of a read align some base alike, under one conversion.
 func (h *Hit) SamePlace(other *Hit) bool {
-	return h.Start < other.End && other.Start < h.End && h.Strand == other.Strand && h.sharesPair(other)
+	return h.Start < other.End && other.Start < h.End && h.Conversion == other.Conversion && h.SharesPair(other)
 }
 
-func (h *Hit) sharesPair(other *Hit) bool {
+// SharesPair is SamePlace under any conversions.
+func (h *Hit) SharesPair(other *Hit) bool {
 	for a := range h.Runs() {
 		for b := range other.Runs() {
-			if a.Diagonal == b.Diagonal && a.From < b.To && b.From < a.To {
+			if h.Strand == other.Strand && a.Diagonal == b.Diagonal && a.From < b.To && b.From < a.To {
 				return true
 			}
 		}
@@ -126,7 +118,8 @@ func AppendEnds(to hts.Cigar, op hts.CigarOpType, head int, middle hts.Cigar, ta
 	if head > 0 {
 		to = append(to, hts.NewCigarOp(op, head))
 	}
-	if to = append(to, middle...); tail > 0 {
+	to = append(to, middle...)
+	if tail > 0 {
 		to = append(to, hts.NewCigarOp(op, tail))
 	}
 	return to

@@ -9,8 +9,8 @@ type Scoring struct {
 // Gap returns the cost of a gap of so many bases.
 func (s *Scoring) Gap(length int) int { return s.GapOpen + length*s.GapExtend }
 
-// Swing is what one mismatch loses against a match.
-func (s *Scoring) Swing() int { return s.Match + s.Mismatch }
+// MismatchLoss is what one mismatch loses against a match.
+func (s *Scoring) MismatchLoss() int { return s.Match + s.Mismatch }
 
 // Rate gives a hit of a query of some length its score, and the net score that follows.
 func (s *Scoring) Rate(h *Hit, score, length int) {
@@ -20,7 +20,7 @@ func (s *Scoring) Rate(h *Hit, score, length int) {
 // BreakLoss returns the least that an alignment loses for each of some disjoint stretches of the
 // query that it does not match whole, if no N is involved and each stretch is worth that much.
 func (s *Scoring) BreakLoss(wholeRead bool) int {
-	loss := min(s.Swing(), s.Gap(1), (s.Gap(2)+2*s.Match)/2) // an insertion of two bases can break two
+	loss := min(s.MismatchLoss(), s.Gap(1), (s.Gap(2)+2*s.Match)/2) // an insertion of two bases can break two
 	if !wholeRead {
 		loss = min(loss, s.Match+s.Clip)
 	}

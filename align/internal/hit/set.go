@@ -1,14 +1,18 @@
 package hit
 
-import "github.com/fmalign/fmalign/internal/dna"
+import (
+	"math/bits"
+
+	"github.com/fmalign/fmalign/internal/dna"
+)
 
 // A Set holds the hits of one read, one for each place.
 type Set struct {
 	Hits []Hit
 	// Length is the read's, and MinScore the least score of a hit that is reported on its own merit.
 	Length, MinScore int32
-	// Vouched is the least score of a hit that is reported if its mate has one as good beside it.
-	Vouched int32
+	// LeastPaired is the least score of a hit that is reported if its mate has one as good beside it.
+	LeastPaired int32
 	// Perfect is the score of a match at every base but the Ns. Nothing scores more.
 	Perfect int32
 	// Best is a hit of the highest net score among those that reach MinScore, or -1. The judge picks it.
@@ -19,8 +23,18 @@ type Set struct {
 	Radius int32
 	// Ceiling is the highest net score that an alignment through a known diagonal can have and not have been examined.
 	Ceiling int32
-	// Swamped says that the windows beside the mate's hits have held too many candidates, and are no longer searched.
-	Swamped bool
+	// RescueCapped says that the windows beside the mate's hits have held too many candidates, and are no longer searched.
+	RescueCapped bool
+}
+
+// Add keeps a hit in place of those of its place, if it is better than them. It says whether it is.
+func (s *Set) Add(h *Hit) bool {
+	better := s.Improves(h)
+	if better {
+		s.Drop(h)
+		s.Hits = append(s.Hits, *h)
+	}
+	return better
 }
 
 // Contenders returns the hits that take part in the choice.
@@ -79,8 +93,24 @@ type Demand struct {
 
 // A Window is a range of a read's diagonals that is searched in the text itself, with no seed.
 type Window struct {
-	Track       dna.Track
+	ReadStrand  dna.ReadStrand
 	Segment     int32
 	First, Last int
 	Demand      Demand
+}
+
+// Genomes has a bit for each genome of a collection.
+type Genomes []uint64
+
+// Add sets a genome's bit.
+func (g Genomes) Add(genome int32) { g[genome>>6] |= 1 << (genome & 63) }
+
+// FirstShared returns the first genome of both sets, or -1. Among genomes that tie, the first is a read's home.
+func (g Genomes) FirstShared(other Genomes) int32 {
+	for i, word := range g {
+		if word&other[i] != 0 {
+			return int32(64*i + bits.TrailingZeros64(word&other[i]))
+		}
+	}
+	return -1
 }

@@ -18,21 +18,22 @@ type Alternatives struct {
 const alternativePercent = 80
 
 // listAlternatives gives each part of a read its good rivals, best first.
-func (j *Judge) listAlternatives(v *Verdict, r *Read) {
-	for part := range v.Rulings {
-		ruling, first, most := &v.Rulings[part], len(j.alternatives), j.Alternatives.Most
+func (j *Judge) listAlternatives(v *Selection, r *Read) {
+	for part := range v.Hits {
+		reported, first, most := &v.Hits[part], len(j.alternatives), j.Alternatives.Most
 		for i := range r.Hits {
 			h := &r.Hits[i]
-			if h.Score >= r.MinScore && 100*int(h.Score) > alternativePercent*int(ruling.Hit.Score) && h.Competes(ruling.Hit, r.Length) &&
-				!slices.ContainsFunc(v.Rulings, func(other Ruling) bool { return other.Hit == h }) {
-				if j.alternatives = append(j.alternatives, h); j.onAlt(h) {
+			if h.Score >= r.MinScore && 100*int(h.Score) > alternativePercent*int(reported.Hit.Score) && h.Competes(reported.Hit, r.Length) &&
+				!slices.ContainsFunc(v.Hits, func(other Reported) bool { return other.Hit == h }) {
+				j.alternatives = append(j.alternatives, h)
+				if j.onAlt(h) {
 					most = max(most, j.Alternatives.MostWithAlt)
 				}
 			}
 		}
 		if list := j.alternatives[first:]; len(list) <= most || !j.Alternatives.Whole {
 			slices.SortStableFunc(list, func(a, b *hit.Hit) int { return int(b.Net - a.Net) })
-			ruling.Alternatives = list[:min(len(list), most)]
+			reported.Alternatives = list[:min(len(list), most)]
 		}
 	}
 }

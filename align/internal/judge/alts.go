@@ -15,7 +15,8 @@ func (j *Judge) setAltsAside(r *Read) {
 		}
 	}
 	copy(r.Hits[len(primary):], j.aside)
-	if r.Extra, r.OnlyAlts = 0, !reportable && len(j.aside) > 0; reportable {
+	r.Extra, r.OnlyAlts = 0, !reportable && len(j.aside) > 0
+	if reportable {
 		r.Extra = int32(len(j.aside))
 	}
 }

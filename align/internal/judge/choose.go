@@ -1,19 +1,19 @@
 // Package judge decides what a read's hits mean. It sees no index and no text.
 //
-// A template is a single read, or two mates. After each stage of the search:
+// After each stage of the search:
 //
 //   - Choose takes the best hit of each read, or the likeliest pairing of two (pairings.go).
 //   - AppendWindows says where a mate is still worth seeking, and Settled whether more
-//     search could change anything (settle.go). Both go by the read's proof.Account, which
-//     tells how far behind the chosen hit every unseen one must be (read.go), and by
+//     search could change anything (settle.go). Both go by the read's resolved seeds, which
+//     tell how far behind the chosen hit every unseen one must be (read.go), and by
 //     the stretches in which another part of a split read may lie (parts.go).
 //
 // Once a template is settled, Decide lists its primary, the other parts of a split read and the
-// secondary hits (verdict.go), and those for the tag XA (alternatives.go). MAPQ is the share of the likelihood that lies in other places,
-// seen or unseen (mapq.go; exhaustive.go for the modes that count errors). A hit's likelihood
-// follows from its score and its base qualities (likelihood.go). bound.go gives the tag ZB.
+// secondary hits (selection.go), and those for the tag XA (alternatives.go). MAPQ is the share of the
+// likelihood that lies in other places, seen or unseen (mapq.go). A hit's likelihood follows from
+// its score and its base qualities (likelihood.go). bound.go gives the tag ZB.
 //
-// In a collection, a Selector first picks one genome for the template (genomes.go), and all this applies within it.
+// A Counter does all this for the hits of an exhaustive search, which may be millions (counted.go).
 package judge
 
 import (
@@ -42,47 +42,64 @@ type Options struct {
 	Alternatives                   Alternatives
 }
 
-// wantsRivals says whether hits beyond the best are reported or counted.
-func (o *Options) wantsRivals() bool { return o.Report > 1 || o.MaxHits > 0 }
+// Wanted returns how many hits of a read must be known: those to report, or one more than the limit.
+func (o *Options) Wanted() int { return max(o.Report, o.MaxHits+1) }
+
+// WantsAll says whether hits that are worse than the best are reported or counted.
+func (o *Options) WantsAll() bool { return o.Wanted() > 1 && !o.Strata }
+
+// A Decider is how short and long reads reach a Judge: directly, or through the choice of a collection's genome.
+type Decider interface {
+	Admit(reads []Read)
+	Choose(template Template)
+	AppendWindows(windows []hit.Window, pair Template, sources int) []hit.Window
+	Settled(template Template) bool
+	Decide(template Template) []Selection
+}
 
 // A Judge holds one goroutine's scratch space.
 type Judge struct {
 	Options
 	layout       *genome.Layout
-	pairer       pairer
+	scale        scale
+	pairings     []Pairing
+	grid         hit.Grid
+	near         []int32
 	aside        []hit.Hit
 	alternatives []*hit.Hit
 	bounder      bounder
 	order        []int32
-	verdicts     [2]Verdict
+	selections   [2]Selection
 }
 
 // New returns a Judge of hits in a text of some layout.
 func New(layout *genome.Layout, options Options) *Judge {
 	s := options.Scoring
-	return &Judge{
-		Options: options, layout: layout, bounder: newBounder(s, options.WholeRead, layout.Runs),
-		pairer: pairer{rule: options.Rule, scale: scale{s.Swing(), s.Match, s.Clip}, junkNet: int32(model.JunkBases * s.Match), segments: layout.Segments},
+	return &Judge{Options: options, layout: layout, scale: scale{s.MismatchLoss(), s.Match, s.Clip}, bounder: newBounder(s, options.WholeRead, layout.Runs)}
+}
+
+// Admit starts a group of reads, which are judged by all the hits that are found for them.
+func (j *Judge) Admit(reads []Read) {
+	for i := range reads {
+		reads[i].Set = reads[i].Found
 	}
 }
 
-// SetRule replaces the rule by which pairs are judged.
-func (j *Judge) SetRule(rule Rule) { j.Rule, j.pairer.rule = rule, rule }
-
 // Choose picks the primary hit of each read of a template, as things stand.
-func (j *Judge) Choose(template []Read) {
+func (j *Judge) Choose(template Template) {
 	for i := range template {
 		if j.Alts {
 			j.setAltsAside(&template[i])
 		}
-		chooseSingly(&template[i], j.pairer.scale)
+		chooseSingly(&template[i], j.scale)
 	}
 	if len(template) == 2 && !j.NoPairing {
 		j.choosePair(&template[0], &template[1])
 	}
 	for i := range template {
 		r := &template[i]
-		if r.Unseen, r.PartUnseen, r.Blank = 0, MaxMapQ, false; r.Chosen >= 0 {
+		r.Unseen, r.PartUnseen, r.Blank = 0, MaxMapQ, false
+		if r.Chosen >= 0 {
 			r.Unseen = r.unseenBehind(&r.Hits[r.Chosen])
 			j.weighParts(r, &template[len(template)-1-i])
 		}
@@ -116,21 +133,23 @@ func chooseSingly(r *Read, s scale) {
 // choosePair replaces the mates' own choices by the best pairing, if that is likelier.
 // Among pairings of one net score, the base qualities count beside the insert.
 func (j *Judge) choosePair(first, second *Read) {
-	pairings := j.pairer.list(first, second)
+	pairings := j.listPairings(first, second, first.Contenders(), second.Contenders())
+	// Both mates of a fragment show the same conversion.
+	pairings = slices.DeleteFunc(pairings, func(p Pairing) bool { return first.Hits[p.hits[0]].Conversion != second.Hits[p.hits[1]].Conversion })
 	if len(pairings) == 0 {
 		return
 	}
 	best := cheapest(pairings)
-	if best.cost > j.pairer.unpairedCost(first, second) {
+	if best.Cost > j.UnpairedCost(first.BestNet(), second.BestNet()) {
 		return
 	}
 	contested := false
 	if len(pairings) > 1 {
-		near := best.cost + int32(model.NearRival*j.pairer.swing)
-		contested = slices.ContainsFunc(pairings, func(p pairing) bool { return p.cost <= near && p.hits != best.hits })
+		near := best.Cost + int32(model.NearRival*j.scale.mismatchLoss)
+		contested = slices.ContainsFunc(pairings, func(p Pairing) bool { return p.Cost <= near && p.hits != best.hits })
 		net, draw := best.net, newDraw(Hash(first.Source)+3*Hash(second.Source))
-		a := weigher{scale: j.pairer.scale, read: first, chosen: &first.Hits[best.hits[0]]}
-		b := weigher{scale: j.pairer.scale, read: second, chosen: &second.Hits[best.hits[1]]}
+		a := weigher{scale: j.scale, read: first, chosen: &first.Hits[best.hits[0]]}
+		b := weigher{scale: j.scale, read: second, chosen: &second.Hits[best.hits[1]]}
 		for i := range pairings {
 			p := &pairings[i]
 			if p.net == net && draw.wins(int(p.penalty)+a.costOf(&first.Hits[p.hits[0]])+b.costOf(&second.Hits[p.hits[1]])) {
@@ -138,7 +157,7 @@ func (j *Judge) choosePair(first, second *Read) {
 			}
 		}
 	}
-	first.Chosen, second.Chosen, first.Fit, second.Fit = best.hits[0], best.hits[1], best.fit, best.fit
+	first.Chosen, second.Chosen, first.Fit, second.Fit = best.hits[0], best.hits[1], best.Fit, best.Fit
 	first.Contested, second.Contested = contested, contested
 }
 

@@ -26,10 +26,6 @@ func DamageCost(read []byte, cycle int, reference byte) int {
 	return damageCosts[distance]
 }
 
-// FavourRival doubles the rivals' weight. It is for a rival that is behind by a transition, which
-// both variation and age, along the whole fragment, cause more often than a transversion.
-func (t *Tally) FavourRival() { t.doubt.Seen *= 2 }
-
 // AppendUndamaged appends a read with the IUPAC letter for either base wherever damage costs at most so much.
 // It also returns how many errors a hit can have within that cost.
 func AppendUndamaged(pattern, read []byte, cost int) (_ []byte, errors int) {

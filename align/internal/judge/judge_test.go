@@ -19,7 +19,7 @@ const length = 100
 var scoring = hit.Scoring{Match: 1, Mismatch: 4, Unknown: 1, GapOpen: 6, GapExtend: 1, Clip: 5}
 
 func newJudge(change func(*Options)) *Judge {
-	options := Options{Scoring: scoring, Rule: Rule{Min: 100, Max: 600, Modes: []Mode{{Mean: 400, SD: 50}}}, Report: 1}
+	options := Options{Scoring: scoring, Rule: Rule{Min: 100, Max: 600, Peaks: []Peak{{Mean: 400, SD: 50}}}, Report: 1}
 	if change != nil {
 		change(&options)
 	}
@@ -34,7 +34,7 @@ func part(start int, strand dna.Strand, from, to int, mismatches ...int) hit.Hit
 	for _, at := range mismatches {
 		h.Flaws.Mark(at, at+1)
 	}
-	scoring.Rate(&h, to-from-scoring.Swing()*len(mismatches), length)
+	scoring.Rate(&h, to-from-scoring.MismatchLoss()*len(mismatches), length)
 	return h
 }
 
@@ -46,15 +46,16 @@ func backward(start int, mismatches ...int) hit.Hit {
 	return part(start, dna.Reverse, 0, length, mismatches...)
 }
 
-// searched is a read of which so many pieces of ten bases are resolved, on both strands.
-func searched(pieces int, hits ...hit.Hit) Read {
-	account := &proof.Account{Bases: length, Specific: 10}
-	for i := range int32(pieces) {
+// searched is a read of which so many seeds of ten bases are resolved, on both strands.
+func searched(seeds int, hits ...hit.Hit) Read {
+	account := &proof.Seeds{Bases: length, Specific: 10}
+	for i := range int32(seeds) {
 		account.Resolve(proof.Span{Start: 10 * i, End: 10*i + 10})
 	}
 	return Read{
-		Set:    &hit.Set{Hits: hits, Length: length, MinScore: 30, Vouched: 20, Perfect: length, Radius: 28, Ceiling: 65},
-		Source: &seqio.Read{Name: []byte("r")}, Accounts: [2]*proof.Account{account, account},
+		Set:     &hit.Set{Hits: hits, Length: length, MinScore: 30, LeastPaired: 20, Perfect: length, Radius: 28, Ceiling: 65},
+		Source:  &seqio.Read{Name: []byte("r")},
+		Strands: []Strand{{dna.StrandOf(7, dna.Forward), new(dna.Query), account}, {dna.StrandOf(7, dna.Reverse), new(dna.Query), account}},
 	}
 }
 
@@ -65,12 +66,12 @@ func poorAt(cycle int, r Read) Read {
 	return r
 }
 
-// rulings writes each read's as "START:MAPQ", with * for a proper pair, + for a supplementary hit and ~ for a secondary one.
-func rulings(j *Judge, template ...Read) string {
+// reported writes each read's as "START:MAPQ", with * for a proper pair, + for a supplementary hit and ~ for a secondary one.
+func reported(j *Judge, template ...Read) string {
 	j.Choose(template)
 	var words []string
 	for _, v := range j.Decide(template) {
-		for _, r := range v.Rulings {
+		for _, r := range v.Hits {
 			role := map[hts.Flags]string{hts.Supplementary: "+", hts.Secondary: "~"}[r.Flags&^hts.ProperPair]
 			words = append(words, fmt.Sprintf("%s%d:%d%s", role, r.Hit.Start, r.MapQ, strings.Repeat("*", int(r.Flags/hts.ProperPair&1))))
 		}
@@ -87,8 +88,8 @@ func TestSingleReads(t *testing.T) {
 	}{
 		{"alone", searched(10, forward(1000)), "1000:60"},
 		{"nothing ruled out", searched(0, forward(1000)), "1000:0"},
-		{"one piece rules out a little", searched(1, forward(1000)), "1000:37"},
-		{"a flawed piece rules out nothing, but rivals are rare", searched(1, forward(1000, 5, 95)), "1000:12"},
+		{"one seed rules out a little", searched(1, forward(1000)), "1000:37"},
+		{"a flawed seed rules out nothing, but rivals are rare", searched(1, forward(1000, 5, 95)), "1000:12"},
 		{"a rival's mismatch is at a poor base", poorAt(50, searched(10, forward(5000, 50), forward(1000))), "1000:14"},
 		{"at a good base", poorAt(51, searched(10, forward(5000, 50), forward(1000))), "1000:32"},
 		{"on the other strand", poorAt(50, searched(10, backward(5000, 49), forward(1000))), "1000:14"},
@@ -99,7 +100,7 @@ func TestSingleReads(t *testing.T) {
 		{"below the minimum", searched(10, part(1000, dna.Forward, 0, 29)), ""},
 		{"split", searched(10, part(1000, dna.Forward, 0, 60), part(9000, dna.Reverse, 0, 40)), "1000:60 +9000:60"},
 	} {
-		if got := rulings(newJudge(nil), c.read); got != c.want {
+		if got := reported(newJudge(nil), c.read); got != c.want {
 			t.Errorf("%s: got %q, want %q", c.name, got, c.want)
 		}
 	}
@@ -123,7 +124,7 @@ func TestPairs(t *testing.T) {
 		{"an unsearched mate takes nothing away", searched(2, forward(1000)), searched(0, backward(9000)), "1000:60 | 9000:0"},
 		{"a weak mate beside its partner", searched(10, forward(1000)), searched(10, part(1375, dna.Reverse, 75, 100)), "1000:60* | 1375:60*"},
 	} {
-		if got := rulings(newJudge(nil), c.first, c.second); got != c.want {
+		if got := reported(newJudge(nil), c.first, c.second); got != c.want {
 			t.Errorf("%s: got %q, want %q", c.name, got, c.want)
 		}
 	}
@@ -135,13 +136,13 @@ func TestReportingOptions(t *testing.T) {
 		"1000:25":         func(o *Options) { o.Report, o.Strata, o.MaxHits = 5, true, 1 },
 		"":                func(o *Options) { o.MaxHits = 2 },
 	} {
-		if got := rulings(newJudge(change), searched(10, forward(7000, 1, 2, 3), forward(5000, 50), forward(1000))); got != want {
+		if got := reported(newJudge(change), searched(10, forward(7000, 1, 2, 3), forward(5000, 50), forward(1000))); got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	}
 }
 
-func TestAReadIsSettledByThePiecesThatItsHitMatches(t *testing.T) {
+func TestAReadIsSettledByTheSeedsThatItsHitMatches(t *testing.T) {
 	j := newJudge(nil)
 	for _, c := range []struct {
 		read    Read
@@ -155,8 +156,9 @@ func TestAReadIsSettledByThePiecesThatItsHitMatches(t *testing.T) {
 		{searched(9), false, 8},
 	} {
 		template := []Read{c.read}
-		if j.Choose(template); j.Settled(template) != c.settled || c.read.ProvedRadius() != c.radius {
-			t.Errorf("%+v: want settled %v and radius %d", c.read.Accounts[0], c.settled, c.radius)
+		j.Choose(template)
+		if j.Settled(template) != c.settled || c.read.ProvedRadius() != c.radius {
+			t.Errorf("%+v: want settled %v and radius %d", c.read.Strands[0].Seeds, c.settled, c.radius)
 		}
 	}
 }
@@ -176,7 +178,8 @@ func TestNoPartIsSoughtInAdapter(t *testing.T) {
 		{"the mate lies elsewhere", part(1000, dna.Forward, 0, 50), part(9000, dna.Reverse, 50, 100), proof.Span{Start: 50, End: 100}},
 	} {
 		pair := []Read{searched(10, c.first), searched(10, c.mate)}
-		if newJudge(nil).Choose(pair); pair[0].Part != c.want || pair[0].Blank != (c.want.Len() > 0) {
+		newJudge(nil).Choose(pair)
+		if pair[0].Part != c.want || pair[0].Blank != (c.want.Len() > 0) {
 			t.Errorf("%s: a part is sought in %v, want %v", c.name, pair[0].Part, c.want)
 		}
 	}
@@ -194,10 +197,12 @@ func TestMatesRuleOutUnseenPairingsTogether(t *testing.T) {
 		{"mates apart", searched(1, forward(1000)), searched(1, backward(9000)), false, false},
 	} {
 		j, pair, want := newJudge(nil), []Read{c.first, c.second}, int32(0)
-		if j.Choose(pair); c.leans {
+		j.Choose(pair)
+		if c.leans {
 			want = pair[0].Unseen + pair[1].Unseen
 		}
-		if j.Settled(pair); pair[0].PairUnseen != want || pair[1].Contested != c.contested {
+		j.Settled(pair)
+		if pair[0].PairUnseen != want || pair[1].Contested != c.contested {
 			t.Errorf("%s: got %d and %v, want %d and %v", c.name, pair[0].PairUnseen, pair[1].Contested, want, c.contested)
 		}
 	}
@@ -221,15 +226,15 @@ func TestTheBoundAllowsForTheReferencesNs(t *testing.T) {
 }
 
 func TestAMateIsSoughtWhereItWouldBeProper(t *testing.T) {
-	j, anchor := newJudge(nil), backward(5000)
-	anchor.MateSought = false
-	pair := []Read{searched(10, anchor), searched(0)}
+	j, source := newJudge(nil), backward(5000)
+	source.MateSought = false
+	pair := []Read{searched(10, source), searched(0)}
 	j.Choose(pair)
-	windows := j.AppendWindows(nil, pair, 6, 4)
-	if len(windows) != 1 || windows[0].Track != dna.TrackOf(7, dna.Forward) || windows[0].First > 5100-600 || windows[0].Last < 5100-100 {
+	windows := j.AppendWindows(nil, pair, 4)
+	if len(windows) != 1 || windows[0].ReadStrand != dna.StrandOf(7, dna.Forward) || windows[0].First > 5100-600 || windows[0].Last < 5100-100 {
 		t.Errorf("got %+v", windows)
 	}
-	if again := j.AppendWindows(nil, pair, 6, 4); len(again) > 0 {
+	if again := j.AppendWindows(nil, pair, 4); len(again) > 0 {
 		t.Errorf("sought twice: %+v", again)
 	}
 }

@@ -21,7 +21,7 @@ var mismatchCosts = func() (costs [256]int8) {
 // hit differs beyond what the qualities explain, the less one more difference means.
 func (r *Read) dearestMismatch(chosen *hit.Hit, s scale) int {
 	const explained = 2 // by chance
-	excess := float64((int(chosen.Bases())*s.match-int(chosen.Score))/s.swing - explained)
+	excess := float64((int(chosen.Bases())*s.match-int(chosen.Score))/s.mismatchLoss - explained)
 	if excess <= 0 {
 		return math.MaxInt8
 	}
@@ -37,7 +37,7 @@ func (r *Read) dearestMismatch(chosen *hit.Hit, s scale) int {
 // make it less likely than its score alone says. It is negative if they are low.
 func (r *Read) qualityCost(h *hit.Hit, s scale, dearest int) (cost int) {
 	qualities := r.Source.Qual
-	if len(qualities) != int(r.Length) {
+	if len(qualities) != int(r.Length) || r.Long { // most errors of long reads are gaps, of which qualities say little
 		return 0
 	}
 	if h.Cigar == nil {
@@ -62,7 +62,7 @@ func (r *Read) qualityCost(h *hit.Hit, s scale, dearest int) (cost int) {
 			sum += min(int(mismatchCosts[letter]), dearest, model.Mismatch) - model.Mismatch
 		}
 		if len(clipped) > 0 {
-			cost += sum * (len(clipped)*s.match + s.clip) / (len(clipped) * s.swing)
+			cost += sum * (len(clipped)*s.match + s.clip) / (len(clipped) * s.mismatchLoss)
 		}
 	}
 	return cost
@@ -90,9 +90,9 @@ func (r *Read) mismatchesCost(h *hit.Hit, from, to, dearest int) (cost int) {
 
 // A scale turns scores into likelihoods.
 type scale struct {
-	// swing is what a mismatch loses.
-	swing       int
-	match, clip int
+	// mismatchLoss is what a mismatch loses.
+	mismatchLoss int
+	match, clip  int
 }
 
 // A weigher gives the likelihoods of a read's hits over that of the chosen one.
@@ -121,7 +121,7 @@ func (w *weigher) weightOf(h *hit.Hit) float64 {
 		return 1
 	}
 	cost := w.costOf(h)
-	phred := int(w.chosen.Net-h.Net)*model.Mismatch/w.swing + cost - w.chosenCost
+	phred := int(w.chosen.Net-h.Net)*model.Mismatch/w.mismatchLoss + cost - w.chosenCost
 	if phred < 0 { // a mate may have a better hit than the chosen one
 		return 1 / oddsOf(min(-phred, 2*model.Unpaired))
 	}

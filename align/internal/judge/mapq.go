@@ -3,7 +3,7 @@ package judge
 import "github.com/fmalign/fmalign/align/internal/hit"
 
 // MAPQ is the share of the likelihood that lies in other places. The hits that the search has not
-// seen count as one more, which is behind the chosen hit by a mismatch for each piece that supports that one.
+// seen count as one more, which is behind the chosen hit by a mismatch for each seed that supports that one.
 
 // rivals sums up the hits that compete with a chosen one.
 type rivals struct {
@@ -21,7 +21,8 @@ func (r *rivals) gather(read *Read, among []hit.Hit, chosen *hit.Hit, s scale) {
 			continue
 		}
 		weight := r.weightOf(h)
-		if r.seen += weight; !h.MateSought {
+		r.seen += weight
+		if !h.MateSought {
 			r.unsearched = max(r.unsearched, weight)
 		}
 		if r.best == nil || h.Net > r.best.Net {
@@ -33,39 +34,39 @@ func (r *rivals) gather(read *Read, among []hit.Hit, chosen *hit.Hit, s scale) {
 func (r *rivals) tie() bool { return r.best != nil && r.best.Net >= r.chosen.Net }
 
 // rateSingly rates a hit without regard to a mate. One on an ALT contig competes with all others.
-func (j *Judge) rateSingly(ruling *Ruling, read *Read, unseen int32) {
+func (j *Judge) rateSingly(reported *Reported, read *Read, unseen int32) {
 	var r rivals
 	among := read.Contenders()
-	if j.onAlt(ruling.Hit) {
+	if j.onAlt(reported.Hit) {
 		among = read.Hits
 	}
-	r.gather(read, among, ruling.Hit, j.pairer.scale)
-	ruling.Rival, ruling.Doubt = r.best, Doubt{Own: 1, Seen: r.seen, Unseen: oddsOf(int(unseen)), Tie: r.tie()}
-	ruling.MapQ = ruling.Doubt.MapQ()
+	r.gather(read, among, reported.Hit, j.scale)
+	reported.Rival, reported.Evidence = r.best, Evidence{Own: 1, Seen: r.seen, Unseen: oddsOf(int(unseen)), Tie: r.tie()}
+	reported.MapQ = reported.Evidence.MapQ()
 }
 
 // ratePair rates the chosen hits of two mates that both have one. The weights are of
 // placements of the pair, relative to the chosen hits with the likeliest insert.
-func ratePair(primaries [2]*Ruling, pair []Read, pairer *pairer) {
+func (j *Judge) ratePair(primaries [2]*Reported, pair Template) {
 	var r [2]rivals
 	var unseen [2]float64
 	for mate, primary := range primaries {
-		r[mate].gather(&pair[mate], pair[mate].Contenders(), primary.Hit, pairer.scale)
-		if pair[1-mate].Swamped {
+		r[mate].gather(&pair[mate], pair[mate].Contenders(), primary.Hit, j.scale)
+		if pair[1-mate].RescueCapped {
 			r[mate].unsearched = r[mate].seen
 		}
 		primary.Rival, unseen[mate] = r[mate].best, oddsOf(int(pair[mate].Unseen))
 	}
-	addPairings(primaries, &r, pairer)
+	j.addPairings(primaries, &r)
 	for mate, primary := range primaries {
-		partner, d := 1-mate, &primary.Doubt
+		partner, d := 1-mate, &primary.Evidence
 		anywhere := float64(odds[model.Unpaired] * (1 + r[partner].seen + unseen[partner]))
 		d.Own += anywhere
 		d.Seen += float64(anywhere * r[mate].seen)
 		// An unseen hit may pair with another unseen one, or with one that was not searched beside; and so
 		// may a rival. But only a pairing that was found can take away what the read has alone.
 		unsearched := r[partner].unsearched
-		if !primaries[partner].Hit.MateSought || pair[mate].Swamped {
+		if !primaries[partner].Hit.MateSought || pair[mate].RescueCapped {
 			unsearched = max(unsearched, d.Own)
 		}
 		d.Unseen = float64(unseen[mate] * min(anywhere+float64(max(unseen[partner], unsearched)*model.RivalsAdjoin), d.Own))
@@ -79,30 +80,25 @@ func ratePair(primaries [2]*Ruling, pair []Read, pairer *pairer) {
 }
 
 // addPairings adds the weight of each pairing to each mate's own place, or to its rivals'.
-func addPairings(primaries [2]*Ruling, r *[2]rivals, pairer *pairer) {
-	pairings := pairer.list(r[0].read, r[1].read)
+func (j *Judge) addPairings(primaries [2]*Reported, r *[2]rivals) {
+	first, second := r[0].read, r[1].read
+	pairings := j.listPairings(first, second, first.Contenders(), second.Contenders())
 	if len(pairings) == 0 {
 		return
 	}
 	// A pairing ties with the best if it scores the same, and its insert is at least half as likely.
 	const half = 3
-	best, unpaired := cheapest(pairings), pairer.unpairedCost(r[0].read, r[1].read)
+	best, unpaired := cheapest(pairings), j.UnpairedCost(first.BestNet(), second.BestNet())
 	for _, p := range pairings {
-		hits := [2]*hit.Hit{&r[0].read.Hits[p.hits[0]], &r[1].read.Hits[p.hits[1]]}
+		hits := [2]*hit.Hit{&first.Hits[p.hits[0]], &second.Hits[p.hits[1]]}
 		weight := float64(float64(r[0].weightOf(hits[0])*r[1].weightOf(hits[1])) * oddsOf(int(p.penalty)))
-		tie := best.cost <= unpaired && (p.cost == best.cost || p.net == best.net && p.penalty <= best.penalty+half)
+		tie := best.Cost <= unpaired && (p.Cost == best.Cost || p.net == best.net && p.penalty <= best.penalty+half)
 		for mate, primary := range primaries {
-			if d := &primary.Doubt; hits[mate] == primary.Hit || !hits[mate].Competes(primary.Hit, r[mate].read.Length) {
+			if d := &primary.Evidence; hits[mate] == primary.Hit || !hits[mate].Competes(primary.Hit, r[mate].read.Length) {
 				d.Own += weight
 			} else {
 				d.Seen, d.Tie = d.Seen+weight, d.Tie || tie
 			}
 		}
 	}
-}
-
-// MapQOfLead returns the MAPQ of a place whose only rival is behind it by some net score.
-func (j *Judge) MapQOfLead(lead int) int {
-	d := Doubt{Own: 1, Seen: oddsOf(lead * model.Mismatch / j.Scoring.Swing())}
-	return d.MapQ()
 }

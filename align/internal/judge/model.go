@@ -13,7 +13,7 @@ type Model struct {
 	// at a given proper pair's: chimeras are rare, and places are many. More forces more pairs.
 	Unpaired int
 	// RivalsAreRare is how unlikely a read outside repeats is to have a close rival at all.
-	// More settles such a read after fewer pieces.
+	// More settles such a read after fewer seeds.
 	RivalsAreRare int
 	// RivalsAreFew and RivalsAreMany bound how many unseen rivals a read in a repeat is taken to have.
 	RivalsAreFew, RivalsAreMany int

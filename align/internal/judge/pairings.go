@@ -4,98 +4,92 @@ import (
 	"slices"
 
 	"github.com/fmalign/fmalign/align/internal/hit"
-	"github.com/fmalign/fmalign/internal/genome"
 )
 
-// A pairing is a hit of each mate that are not apart.
-type pairing struct {
+// A Pairing is a hit of each mate that are not apart.
+type Pairing struct {
 	hits [2]int32
 	// net is the sum of their net scores.
 	net int32
 	// penalty is for the insert's length, in phred units.
 	penalty int32
-	// cost orders pairings, lowest first. It is in phred units times a mismatch's swing.
-	cost int32
-	fit  Fit
+	// Cost orders pairings, lowest first. It is in phred units times a mismatch's loss.
+	Cost int32
+	Fit  Fit
 }
 
 // cheapest returns the first of the pairings with the lowest cost.
-func cheapest(pairings []pairing) *pairing {
+func cheapest(pairings []Pairing) *Pairing {
 	best := &pairings[0]
 	for i := range pairings {
-		if pairings[i].cost < best.cost {
+		if pairings[i].Cost < best.Cost {
 			best = &pairings[i]
 		}
 	}
 	return best
 }
 
-// A pairer lists the pairings among two mates' hits.
-type pairer struct {
-	rule Rule
-	scale
-	junkNet  int32
-	segments []genome.Segment
-	pairings []pairing
-	grid     hit.Grid
-	near     []int32
+// PlacementOf returns where a hit lies in its contig.
+func (j *Judge) PlacementOf(h *hit.Hit) Placement {
+	segment := &j.layout.Segments[h.Segment]
+	return Placement{int(segment.Contig), segment.InContig(h.Start), segment.InContig(h.End), h.Strand}
 }
 
-func (p *pairer) placementOf(h *hit.Hit) Placement { return p.placementAt(h, h.Segment, h.Start) }
+// CostOf returns the cost of a pairing that has some net score in all, and the likeliest insert.
+func CostOf(net int32) int32 { return -int32(model.Mismatch) * net }
 
-// placementAt returns where a hit would lie if it started elsewhere.
-func (p *pairer) placementAt(h *hit.Hit, segment int32, start int) Placement {
-	start = p.segments[segment].InContig(start)
-	return Placement{int(p.segments[segment].Contig), start, start + h.End - h.Start, h.Strand}
+// UnpairedCost returns the cost of leaving each mate at its own best hit, which has some net score.
+func (j *Judge) UnpairedCost(first, second int32) int32 {
+	junk := int32(model.JunkBases * j.scale.match)
+	return int32(model.Unpaired*j.scale.mismatchLoss) + CostOf(max(first, junk)+max(second, junk))
 }
 
-// unpairedCost is the cost of leaving each mate at its own best hit.
-func (p *pairer) unpairedCost(first, second *Read) int32 {
-	return int32(model.Unpaired*p.swing) - int32(model.Mismatch)*(max(first.BestNet(), p.junkNet)+max(second.BestNet(), p.junkNet))
+// Pair weighs a hit from each mate's set. They are apart unless one reaches the minimum score, or each vouches for the other.
+func (j *Judge) Pair(first, second *hit.Set, a, b *hit.Hit) Pairing {
+	credible := a.Score >= first.MinScore || b.Score >= second.MinScore || a.Score >= first.LeastPaired && b.Score >= second.LeastPaired
+	if !credible {
+		return Pairing{}
+	}
+	penalty, fit := j.Rule.Weigh(j.PlacementOf(a), j.PlacementOf(b))
+	return Pairing{net: a.Net + b.Net, penalty: int32(penalty), Cost: int32(penalty*j.scale.mismatchLoss) + CostOf(a.Net+b.Net), Fit: fit}
 }
 
-// credible says that one of two mates' hits reaches the minimum score, or that each vouches for the other.
-func credible(first, second *hit.Set, a, b *hit.Hit) bool {
-	return a.Score >= first.MinScore || b.Score >= second.MinScore || a.Score >= first.Vouched && b.Score >= second.Vouched
-}
-
-// list returns the credible pairings, in the order of the hits. They are valid until the next call.
-func (p *pairer) list(first, second *Read) []pairing {
+// listPairings returns those among the leading hits of two mates, in the order of the hits. They are valid until the next call.
+func (j *Judge) listPairings(first, second *Read, firsts, seconds []hit.Hit) []Pairing {
 	const few = 4 // are quicker to try one by one
-	firsts, seconds := first.Contenders(), second.Contenders()
-	p.pairings = p.pairings[:0]
+	j.pairings = j.pairings[:0]
 	if min(len(firsts), len(seconds)) <= few {
-		for i := range firsts {
-			for j := range seconds {
-				p.try(first, second, int32(i), int32(j))
+		for a := range firsts {
+			for b := range seconds {
+				j.tryPairing(first, second, int32(a), int32(b))
 			}
 		}
-		return p.pairings
+		return j.pairings
 	}
-	p.grid.Reset(len(seconds), p.rule.farthest())
-	for j := range seconds {
-		p.grid.Add(j, seconds[j].Start)
+	j.grid.Reset(len(seconds), j.Rule.Farthest())
+	for b := range seconds {
+		j.grid.Add(b, seconds[b].Start)
 	}
-	for i := range firsts {
-		if p.grid.Empty(firsts[i].Start) {
+	for a := range firsts {
+		if j.grid.Empty(firsts[a].Start) {
 			continue
 		}
-		p.near = p.grid.AppendNear(p.near[:0], firsts[i].Start)
-		slices.Sort(p.near)
-		for _, j := range p.near {
-			p.try(first, second, int32(i), j)
+		j.near = j.grid.AppendNear(j.near[:0], firsts[a].Start)
+		slices.Sort(j.near)
+		for _, b := range j.near {
+			j.tryPairing(first, second, int32(a), b)
 		}
 	}
-	return p.pairings
+	return j.pairings
 }
 
-func (p *pairer) try(first, second *Read, i, j int32) {
-	a, b := &first.Hits[i], &second.Hits[j]
-	if max(a.Start-b.Start, b.Start-a.Start) > p.rule.farthest() { // no two places are further apart in the text than in their contig
+func (j *Judge) tryPairing(first, second *Read, a, b int32) {
+	// No two places are further apart in the text than in their contig.
+	if apart := first.Hits[a].Start - second.Hits[b].Start; max(apart, -apart) > j.Rule.Farthest() {
 		return
 	}
-	if penalty, fit := p.rule.Weigh(p.placementOf(a), p.placementOf(b)); fit != Apart && credible(first.Set, second.Set, a, b) {
-		cost := int32(penalty*p.swing) - int32(model.Mismatch)*(a.Net+b.Net)
-		p.pairings = append(p.pairings, pairing{[2]int32{i, j}, a.Net + b.Net, int32(penalty), cost, fit})
+	if p := j.Pair(first.Set, second.Set, &first.Hits[a], &second.Hits[b]); p.Fit != Apart {
+		p.hits = [2]int32{a, b}
+		j.pairings = append(j.pairings, p)
 	}
 }

@@ -19,8 +19,8 @@ var odds = func() (table [400]float64) {
 // oddsOf turns phred units into a ratio of at most 1.
 func oddsOf(phred int) float64 { return odds[min(max(phred, 0), len(odds)-1)] }
 
-// A Doubt is why a hit has its MAPQ: the likelihood of its place and of all others, on one scale.
-type Doubt struct {
+// Evidence is why a hit has its MAPQ: the likelihood of its place and of all others, on one scale.
+type Evidence struct {
 	Own float64
 	// Seen is for the rivals that were found, and Unseen for those that the search may have missed.
 	Seen, Unseen float64
@@ -30,7 +30,7 @@ type Doubt struct {
 
 // MapQ returns the share of the likelihood that lies in other places. A tie, or a
 // place that is no likelier than the others together, gets 0: filters keep 1 and up.
-func (d *Doubt) MapQ() int {
+func (d *Evidence) MapQ() int {
 	others := d.Seen + d.Unseen
 	const toss = 3
 	switch wrong := others / (d.Own + others); {

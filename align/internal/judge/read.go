@@ -3,6 +3,7 @@ package judge
 import (
 	"hash/crc32"
 	"math"
+	"slices"
 
 	"github.com/fmalign/fmalign/align/internal/hit"
 	"github.com/fmalign/fmalign/internal/dna"
@@ -10,12 +11,28 @@ import (
 	"github.com/fmalign/fmalign/seqio"
 )
 
+// A Template is a single read, or two mates.
+type Template []Read
+
+// A Strand is one form in which a read is sought: as it is or reverse-complemented, and on a bisulfite index under one conversion.
+type Strand struct {
+	dna.ReadStrand
+	Query *dna.Query
+	// Seeds is nil for a long read, of which nothing is proved.
+	Seeds *proof.Seeds
+}
+
 // A Read is all that is known of one read: its hits, what the search has ruled out, and the choice so far.
 type Read struct {
+	// Set holds the hits that are judged. They are those that the engine has Found or, on a collection, their copies in one genome.
 	*hit.Set
+	Found  *hit.Set
 	Source *seqio.Read
-	// Accounts has one for each strand that is searched, and otherwise nil.
-	Accounts [2]*proof.Account
+	// Strands are those that are searched.
+	Strands []Strand
+	// Number is the read's place in its group.
+	Number int32
+	Long   bool
 
 	// Chosen is the hit that is primary as things stand, or -1.
 	Chosen int32
@@ -36,6 +53,26 @@ type Read struct {
 	OnlyAlts bool
 	// Wanting says that more search could change the read's primary.
 	Wanting bool
+	// GenomeInDoubt says that another genome of a collection may hold the read better, however sure its place is.
+	GenomeInDoubt bool
+}
+
+// StrandFor returns the form of the read that has a strand and a conversion, or nil if that is not searched.
+func (r *Read) StrandFor(strand dna.Strand, conversion dna.Conversion) *Strand {
+	for i := range r.Strands {
+		if s := &r.Strands[i]; s.Strand() == strand && s.Query.Conversion == conversion {
+			return s
+		}
+	}
+	return nil
+}
+
+// Seeded returns the strands whose seeds are accounted for.
+func (r *Read) Seeded() []Strand {
+	if r.Long {
+		return nil
+	}
+	return r.Strands
 }
 
 // Loss returns how far the chosen hit is from perfect.
@@ -49,49 +86,46 @@ func (r *Read) Loss() int {
 // ProvedRadius returns the most edits up to which every whole-read alignment was examined.
 func (r *Read) ProvedRadius() int {
 	radius := int(r.Radius)
-	for _, account := range r.Accounts {
-		if account != nil {
-			radius = min(radius, account.Proved()-1)
-		}
+	for _, s := range r.Seeded() {
+		radius = min(radius, s.Seeds.Proved()-1)
 	}
 	return radius
 }
 
-// Noisy says that the chosen hit has too many errors for the pieces to have found every better one.
-func (r *Read) Noisy(s *hit.Scoring) bool { return r.Loss()/s.Swing() > r.ProvedRadius() }
+// Noisy says that the chosen hit has too many errors for the seeds to have found every better one.
+func (r *Read) Noisy(s *hit.Scoring) bool { return r.Loss()/s.MismatchLoss() > r.ProvedRadius() }
 
-// Repetitive says whether either strand lies in a repeat.
+// Repetitive says whether any strand lies in a repeat.
 func (r *Read) Repetitive() bool {
-	forward, reverse := r.Accounts[dna.Forward], r.Accounts[dna.Reverse]
-	return forward != nil && forward.Repetitive || reverse != nil && reverse.Repetitive
+	return slices.ContainsFunc(r.Seeded(), func(s Strand) bool { return s.Seeds.Repetitive })
 }
 
 // SettledOn says whether the unseen hits of one strand are too unlikely to lower the MAPQ.
-func (r *Read) SettledOn(strand dna.Strand) bool {
-	return r.Chosen >= 0 && r.unseenOn(strand, &r.Hits[r.Chosen]) >= MaxMapQ
+func (r *Read) SettledOn(s *Strand) bool {
+	return r.Chosen >= 0 && s.unseenBehind(&r.Hits[r.Chosen]) >= MaxMapQ
 }
 
-// ampleSupport pieces put all unseen hits too far behind to bear on anything.
+// ampleSupport seeds put all unseen hits too far behind to bear on anything.
 const ampleSupport = 5
 
 // unseenBehind returns how much less likely than a hit the unseen ones are. Each of
-// them is flawed in every resolved piece in which the hit is flawless.
+// them is flawed in every resolved seed in which the hit is flawless.
 func (r *Read) unseenBehind(h *hit.Hit) int32 {
-	if h.Flaws == nil {
+	if r.Long {
 		return int32(model.unseen(int(h.Support), model.RivalsAreFew))
 	}
-	return int32(min(r.unseenOn(dna.Forward, h), r.unseenOn(dna.Reverse, h)))
+	unseen := math.MaxInt32
+	for i := range r.Strands {
+		unseen = min(unseen, r.Strands[i].unseenBehind(h))
+	}
+	return int32(unseen)
 }
 
-func (r *Read) unseenOn(strand dna.Strand, h *hit.Hit) int {
-	account := r.Accounts[strand]
-	if account == nil {
-		return math.MaxInt32
-	}
-	if len(account.Resolved) == 0 {
+func (s *Strand) unseenBehind(h *hit.Hit) int {
+	if len(s.Seeds.Resolved) == 0 {
 		return 0
 	}
-	return model.unseen(account.Support(h.Flaws, strand != h.Strand, ampleSupport), account.Crowding())
+	return model.unseen(s.Seeds.Support(h.Flaws, s.Strand() != h.Strand, ampleSupport), s.Seeds.Crowding())
 }
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)

@@ -17,21 +17,21 @@ type Rule struct {
 	Orientation Orientation
 	// Min and Max bound a proper pair.
 	Min, Max int
-	// Modes describe its length. With none, all lengths are equally likely. With
-	// several, a proper pair also lies within ModeSDs standard deviations of one.
-	Modes []Mode
+	// Peaks describe its length. With none, all lengths are equally likely. With
+	// several, a proper pair also lies within PeakSDs standard deviations of one.
+	Peaks []Peak
 	// Open waives that, as the user has set the bounds.
 	Open bool
 }
 
-// A Mode is one bell curve of lengths. Its peak is Rarity phred units below the highest.
-type Mode struct {
+// A Peak is one bell curve of lengths. It is Rarity phred units below the highest.
+type Peak struct {
 	Mean, SD float64
 	Rarity   int
 }
 
-// ModeSDs is how far a mode reaches.
-const ModeSDs = 4
+// PeakSDs is how far a peak reaches.
+const PeakSDs = 4
 
 // A Placement is where a mate lies in its contig.
 type Placement struct {
@@ -88,22 +88,22 @@ const (
 func (r *Rule) Weigh(first, second Placement) (penalty int, fit Fit) {
 	insert, span := r.Insert(first, second), max(first.End, second.End)-min(first.Start, second.Start)
 	switch {
-	case insert <= 0 || span > r.farthest():
+	case insert <= 0 || span > r.Farthest():
 		return 0, Apart
 	case insert < r.Min || span > r.Max:
 		return model.NearInsert, Near
-	case len(r.Modes) == 0:
+	case len(r.Peaks) == 0:
 		return 0, Proper
 	}
 	const phredPerSquare = 2.17 // of the normal curve
 	penalty, fit = model.NearInsert, Near
-	for _, mode := range r.Modes {
-		if z := (float64(insert) - mode.Mean) / mode.SD; len(r.Modes) == 1 || r.Open || max(z, -z) <= ModeSDs {
-			penalty, fit = min(penalty, mode.Rarity+int(min(float64(z*z)*phredPerSquare, 1000)), model.OddestInsert), Proper
+	for _, peak := range r.Peaks {
+		if z := (float64(insert) - peak.Mean) / peak.SD; len(r.Peaks) == 1 || r.Open || max(z, -z) <= PeakSDs {
+			penalty, fit = min(penalty, peak.Rarity+int(min(float64(z*z)*phredPerSquare, 1000)), model.OddestInsert), Proper
 		}
 	}
 	return penalty, fit
 }
 
-// farthest returns the longest span of mates that are not apart.
-func (r *Rule) farthest() int { return r.Max + r.Max/model.NearShare }
+// Farthest returns the longest span of mates that are not apart.
+func (r *Rule) Farthest() int { return r.Max + r.Max/model.NearShare }

@@ -2,57 +2,58 @@ package judge
 
 import (
 	"github.com/fmalign/fmalign/align/internal/hit"
-	"github.com/fmalign/fmalign/internal/dna"
 )
 
 // Settled marks which reads of a template want more search, and says whether all is done.
-func (j *Judge) Settled(template []Read) bool {
+func (j *Judge) Settled(template Template) bool {
 	first := &template[0]
 	if len(template) == 1 {
 		first.Wanting = first.Unseen < MaxMapQ || first.OnlyAlts
-		return !first.Wanting && first.PartUnseen >= MaxMapQ
+		return first.settled()
 	}
 	second := &template[1]
 	// A better pair would have to be unseen in both mates, since each hit was searched beside.
 	for _, r := range [2]*Read{first, second} {
 		// Even so, a mate that barely aligns beside its partner may belong elsewhere.
 		poor := int(r.Unseen) <= model.RivalsAreRare && 2*r.Loss() > int(r.Perfect)
-		if r.PairUnseen = 0; r.Fit != Apart && !poor {
+		r.PairUnseen = 0
+		if r.Fit != Apart && !poor {
 			r.PairUnseen = first.Unseen + second.Unseen
 		}
 		r.Wanting = max(r.Unseen, r.PairUnseen) < MaxMapQ || r.OnlyAlts
 	}
-	return !first.Wanting && !second.Wanting && min(first.PartUnseen, second.PartUnseen) >= MaxMapQ &&
-		j.anchorNet(first, second) == hit.NoNet && j.anchorNet(second, first) == hit.NoNet
+	return first.settled() && second.settled() && j.rescueNet(first, second) == hit.NoNet && j.rescueNet(second, first) == hit.NoNet
 }
+
+func (r *Read) settled() bool { return !r.Wanting && r.PartUnseen >= MaxMapQ && !r.GenomeInDoubt }
 
 // pairNet returns the summed net score that a proper pair needs to equal the present choice.
 func (j *Judge) pairNet(one, other *Read) int32 {
 	if one.Fit != Apart {
 		return one.Hits[one.Chosen].Net + other.Hits[other.Chosen].Net
 	}
-	return -j.pairer.unpairedCost(one, other) / int32(model.Mismatch)
+	return -j.UnpairedCost(one.BestNet(), other.BestNet()) / int32(model.Mismatch)
 }
 
-// mayAnchor says that the mate was not yet sought beside a hit, and that the hit is good enough to hold one.
-func (r *Read) mayAnchor(h *hit.Hit) bool {
-	return !h.MateSought && (h.Score >= r.MinScore || r.Best < 0 && h.Score >= r.Vouched)
+// mayRescue says that the mate was not yet sought beside a hit, and that the hit is good enough to hold one.
+func (r *Read) mayRescue(h *hit.Hit) bool {
+	return !h.MateSought && (h.Score >= r.MinScore || r.Best < 0 && h.Score >= r.LeastPaired)
 }
 
-// anchorNet returns the best net score among the hits of a read that are still worth searching beside for its mate, or hit.NoNet.
-func (j *Judge) anchorNet(r, mate *Read) int32 {
-	if mate.Swamped || j.NoRescue {
+// rescueNet returns the best net score among the hits of a read that are still worth searching beside for its mate, or hit.NoNet.
+func (j *Judge) rescueNet(r, mate *Read) int32 {
+	if mate.RescueCapped || j.NoRescue {
 		return hit.NoNet
 	}
-	swing, mismatch := int32(j.Scoring.Swing()), int32(model.Mismatch)
+	mismatchLoss, mismatch := int32(j.Scoring.MismatchLoss()), int32(model.Mismatch)
 	// The best net score that a hit of the mate can have and yet be unknown, allowing for how unlikely one is.
 	unknown := mate.Perfect
 	if mate.Chosen >= 0 && !mate.OnlyAlts {
-		unknown = max(mate.Hits[mate.Chosen].Net-swing*mate.Unseen/mismatch, mate.BestNet()-swing*int32(model.RivalMismatches))
+		unknown = max(mate.Hits[mate.Chosen].Net-mismatchLoss*mate.Unseen/mismatch, mate.BestNet()-mismatchLoss*int32(model.RivalMismatches))
 	}
-	best, least := int32(hit.NoNet), j.pairNet(r, mate)-swing*MaxMapQ/mismatch-unknown
+	best, least := int32(hit.NoNet), j.pairNet(r, mate)-mismatchLoss*MaxMapQ/mismatch-unknown
 	for i := range r.Contenders() {
-		if h := &r.Hits[i]; h.Net > least && r.mayAnchor(h) {
+		if h := &r.Hits[i]; h.Net > least && r.mayRescue(h) {
 			best, least = h.Net, h.Net
 		}
 	}
@@ -60,28 +61,28 @@ func (j *Judge) anchorNet(r, mate *Read) int32 {
 }
 
 // AppendWindows appends where to seek each mate of a pair, beside up to so many of its partner's
-// hits: those where a pair could change the choice or its MAPQ. The first mate is read number first.
-func (j *Judge) AppendWindows(windows []hit.Window, pair []Read, first, anchors int) []hit.Window {
+// hits: those where a pair could change the choice or its MAPQ.
+func (j *Judge) AppendWindows(windows []hit.Window, pair Template, sources int) []hit.Window {
 	for number := range pair {
 		r, mate := &pair[number], &pair[1-number]
-		for left := anchors; left > 0; {
-			net := j.anchorNet(r, mate)
+		for left := sources; left > 0; {
+			net := j.rescueNet(r, mate)
 			if net == hit.NoNet {
 				break
 			}
 			for i := 0; i < len(r.Contenders()) && left > 0; i++ {
 				h := &r.Hits[i]
-				if h.Net != net || !r.mayAnchor(h) {
+				if h.Net != net || !r.mayRescue(h) {
 					continue
 				}
 				h.MateSought, left = true, left-1
 				w := j.windowBeside(h, number == 1, int(mate.Length))
-				w.Track = dna.TrackOf(first+1-number, j.Rule.MateStrand(h.Strand))
+				w.ReadStrand = mate.StrandFor(j.Rule.MateStrand(h.Strand), h.Conversion).ReadStrand
 				w.Demand = hit.Demand{
-					Net:   j.pairNet(r, mate) - int32(model.RivalMismatches*j.Scoring.Swing()) - h.Net,
+					Net:   j.pairNet(r, mate) - int32(model.RivalMismatches*j.Scoring.MismatchLoss()) - h.Net,
 					Score: min(mate.MinScore, int32(model.RescueBases*j.Scoring.Match)), Paired: true,
 				}
-				if w.First <= w.Last && mate.Length >= shortestSought {
+				if w.First <= w.Last && mate.Length >= shortestSought && !mate.Long {
 					windows = append(windows, w)
 				}
 			}
@@ -103,7 +104,7 @@ func (j *Judge) windowBeside(h *hit.Hit, second bool, length int) (w hit.Window)
 	} else {
 		w.First, w.Last = h.End-longest-length/2, h.End-shortest
 	}
-	segment := &j.pairer.segments[h.Segment]
+	segment := &j.layout.Segments[h.Segment]
 	w.Segment, w.First, w.Last = h.Segment, max(w.First, segment.Start-length), min(w.Last, segment.End)
 	return w
 }

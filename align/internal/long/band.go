@@ -51,14 +51,16 @@ func (b *band) fill(s *hit.Scoring) (best, last corner) {
 	b.moves = mem.Resize(b.moves, (len(b.query)+1)*b.stride)
 	b.scores, b.inserted = mem.Resize(b.scores, columns+1), mem.Resize(b.inserted, columns+1)
 	for j := range b.scores {
-		if b.scores[j], b.inserted[j] = none, none; j < b.low+b.width {
+		b.scores[j], b.inserted[j] = none, none
+		if j < b.low+b.width {
 			b.scores[j], b.moves[j] = -int32(s.Gap(j)), fromDeletion|longerDeletion
 		}
 	}
 	b.scores[0], last.score = 0, none
 	for i, code := range b.query {
 		pairs := [8]int32{int32(-s.Mismatch), int32(-s.Mismatch), int32(-s.Mismatch), int32(-s.Mismatch), int32(-s.Unknown)}
-		if pairs[code] = int32(s.Match); code == dna.Other {
+		pairs[code] = int32(s.Match)
+		if code == dna.Other {
 			pairs = [8]int32{int32(-s.Unknown), int32(-s.Unknown), int32(-s.Unknown), int32(-s.Unknown), int32(-s.Unknown)}
 		}
 		first, end := max(i+1+b.low, 0), min(i+1+b.low+b.width, columns+1)
@@ -76,7 +78,8 @@ func (b *band) fill(s *hit.Scoring) (best, last corner) {
 			if longer := b.inserted[j] - extend; longer >= insertion {
 				insertion, move = longer, longerInsertion
 			}
-			if deleted -= extend; deleted >= left-open {
+			deleted -= extend
+			if deleted >= left-open {
 				move |= longerDeletion
 			} else {
 				deleted = left - open

@@ -11,7 +11,7 @@ import (
 
 // A chain is anchors of one strand and segment, in order in both the query and the text.
 type chain struct {
-	anchors []anchor
+	anchors []Anchor
 	strand  dna.Strand
 	score   int
 }
@@ -20,9 +20,9 @@ type chain struct {
 func (c *chain) span(length int32) (from, to int32) {
 	first, last := &c.anchors[0], &c.anchors[len(c.anchors)-1]
 	if c.strand == dna.Reverse {
-		return length - last.at - last.length, length - first.at
+		return length - last.At - last.Length, length - first.At
 	}
-	return first.at, last.at + last.length
+	return first.At, last.At + last.Length
 }
 
 type link struct {
@@ -35,16 +35,16 @@ type chainer struct {
 	links   []link
 	order   []int32
 	chains  []chain
-	members mem.Pool[anchor]
+	members mem.Pool[Anchor]
 }
 
 // find returns the chains, best first. It sorts the anchors, which lie about stride apart.
-func (ch *chainer) find(anchors []anchor, stride int) []chain {
-	slices.SortFunc(anchors, func(a, b anchor) int {
-		if a.strand != b.strand {
-			return int(a.strand) - int(b.strand)
+func (ch *chainer) find(anchors []Anchor, stride int) []chain {
+	slices.SortFunc(anchors, func(a, b Anchor) int {
+		if a.Strand != b.Strand {
+			return int(a.Strand) - int(b.Strand)
 		}
-		return cmp.Or(a.position-b.position, int(a.at-b.at))
+		return cmp.Or(a.Position-b.Position, int(a.At-b.At))
 	})
 	ch.link(anchors, stride)
 	ch.collect(anchors)
@@ -52,14 +52,14 @@ func (ch *chainer) find(anchors []anchor, stride int) []chain {
 	return ch.chains
 }
 
-func (ch *chainer) link(anchors []anchor, stride int) {
+func (ch *chainer) link(anchors []Anchor, stride int) {
 	ch.links = mem.Resize(ch.links, len(anchors))
 	for i := range anchors {
 		a, best := &anchors[i], link{total: int32(stride), previous: -1}
 		for j := i - 1; j >= max(0, i-limits.LookBack); j-- {
 			b := &anchors[j]
-			inText, inQuery := a.position-b.position, int(a.at-b.at)
-			if b.strand != a.strand || b.segment != a.segment || inText > limits.LongestStep+limits.LongestGap {
+			inText, inQuery := a.Position-b.Position, int(a.At-b.At)
+			if b.Strand != a.Strand || b.Segment != a.Segment || inText > limits.LongestStep+limits.LongestGap {
 				break
 			}
 			shift := max(inText-inQuery, inQuery-inText)
@@ -69,7 +69,8 @@ func (ch *chainer) link(anchors []anchor, stride int) {
 			// A gap costs about an anchor for each fourfold of its length past 64, so that one stray anchor does not buy one.
 			cost := min(shift, 64)*stride/128 + stride*max(bits.Len(uint(shift))-6, 0)/2
 			if total := ch.links[j].total + int32(min(inText, inQuery, stride)-cost); total > best.total {
-				if best.total, best.previous = total, int32(j); shift == 0 && j == i-1 {
+				best.total, best.previous = total, int32(j)
+				if shift == 0 && j == i-1 {
 					break
 				}
 			}
@@ -79,7 +80,7 @@ func (ch *chainer) link(anchors []anchor, stride int) {
 }
 
 // collect takes the chains out of the links, each from the best end that is left.
-func (ch *chainer) collect(anchors []anchor) {
+func (ch *chainer) collect(anchors []Anchor) {
 	ch.order, ch.chains = ch.order[:0], ch.chains[:0]
 	ch.members.Reset()
 	for i := range anchors {
@@ -87,7 +88,7 @@ func (ch *chainer) collect(anchors []anchor) {
 	}
 	slices.SortFunc(ch.order, func(a, b int32) int { return cmp.Or(int(ch.links[b].total-ch.links[a].total), int(a-b)) })
 	for _, end := range ch.order {
-		c, at := chain{strand: anchors[end].strand, score: int(ch.links[end].total)}, end
+		c, at := chain{strand: anchors[end].Strand, score: int(ch.links[end].total)}, end
 		for ; at >= 0 && !ch.links[at].used; at = ch.links[at].previous {
 			*ch.members.Extend(&c.anchors), ch.links[at].used = anchors[at], true
 		}
@@ -103,12 +104,12 @@ func (ch *chainer) collect(anchors []anchor) {
 }
 
 // untangle drops the anchors between large gaps that are close together.
-func untangle(anchors []anchor) []anchor {
+func untangle(anchors []Anchor) []Anchor {
 	kept, afterGap := anchors[:1], 0
 	for _, a := range anchors[1:] {
 		last := &kept[len(kept)-1]
 		if shift := a.diagonal() - last.diagonal(); max(shift, -shift) >= limits.LargeGap {
-			if afterGap > 0 && int(last.at-kept[afterGap].at) < limits.Tangle {
+			if afterGap > 0 && int(last.At-kept[afterGap].At) < limits.Tangle {
 				kept = kept[:afterGap]
 			}
 			afterGap = len(kept)

@@ -44,26 +44,26 @@ const matchLength, matchStride = 20, 100
 
 // chainMatches returns the chains, best first.
 func chainMatches(matches []match) (chains [][]match) {
-	var anchors []anchor
+	var anchors []Anchor
 	for _, m := range matches {
-		a := anchor{at: int32(m.at), position: m.position, length: matchLength, segment: int32(m.contig)}
+		a := Anchor{At: int32(m.at), Position: m.position, Length: matchLength, Segment: int32(m.contig)}
 		if m.reverse {
-			a.strand = dna.Reverse
+			a.Strand = dna.Reverse
 		}
 		anchors = append(anchors, a)
 	}
 	for _, c := range new(chainer).find(anchors, matchStride) {
 		var members []match
 		for _, a := range c.anchors {
-			members = append(members, match{int(a.at), a.position, int(a.segment), a.strand == dna.Reverse})
+			members = append(members, match{int(a.At), a.Position, int(a.Segment), a.Strand == dna.Reverse})
 		}
 		chains = append(chains, members)
 	}
 	return chains
 }
 
-// patherOn returns a pather that has loaded a query and a text, and the point at which both start.
-func patherOn(t *testing.T, query, text string) (*pather, point) {
+// chainAlignerOn returns a chainAligner that has loaded a query and a text, and the point at which both start.
+func chainAlignerOn(t *testing.T, query, text string) (*chainAligner, point) {
 	t.Helper()
 	x, err := index.Build(t.Context(), index.BuildOptions{}, seqio.Source{Name: "ref.fa", Reader: strings.NewReader(testgenome.FASTA(text))})
 	if err != nil {
@@ -71,7 +71,7 @@ func patherOn(t *testing.T, query, text string) (*pather, point) {
 	}
 	t.Cleanup(func() { _ = x.Close() })
 	reader := genome.NewReader((*genome.Handle)(x).Genome(), 0)
-	p := &pather{text: reader, scoring: usualScoring, query: queryOf(query), segment: &reader.Segments[0]}
+	p := &chainAligner{text: reader, scoring: usualScoring, query: queryOf(query), segment: &reader.Segments[0]}
 	p.load(p.segment.Start, p.segment.End)
 	return p, point{0, p.segment.Start}
 }
@@ -87,14 +87,14 @@ func parsed(t *testing.T, cigar string) hts.Cigar {
 
 func leftAligned(t *testing.T, query, text, cigar string) string {
 	t.Helper()
-	p, start := patherOn(t, query, text)
+	p, start := chainAlignerOn(t, query, text)
 	return p.leftAlign(parsed(t, cigar), start).String()
 }
 
 // cutPath returns the stretches of the query that are kept of a path.
 func cutPath(t *testing.T, query, text, cigar string, wholeRead bool) (stretches [][2]int) {
 	t.Helper()
-	p, start := patherOn(t, query, text)
+	p, start := chainAlignerOn(t, query, text)
 	p.path, p.wholeRead = parsed(t, cigar), wholeRead
 	for _, kept := range p.cut(start) {
 		textBases, queryBases := kept.cigar.Lengths()

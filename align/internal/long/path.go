@@ -22,8 +22,8 @@ func (p point) after(op hts.CigarOp) point {
 	return point{p.at + consumes.Query*op.Len(), p.position + consumes.Reference*op.Len()}
 }
 
-// A pather turns a chain into the alignment of every base.
-type pather struct {
+// A chainAligner turns a chain into the alignment of every base.
+type chainAligner struct {
 	text      *genome.Reader
 	scoring   hit.Scoring
 	wholeRead bool
@@ -39,21 +39,21 @@ type pather struct {
 	path, head hts.Cigar
 }
 
-func (p *pather) reset() { p.cigars.Reset() }
+func (p *chainAligner) reset() { p.cigars.Reset() }
 
-func (p *pather) load(start, end int) {
+func (p *chainAligner) load(start, end int) {
 	p.text.Want(start, end)
 	p.window, p.origin = p.text.Window(p.window, p.segment, start-64, end-start+192), start-64
 }
 
 // mismatches returns those of the word of the query that holds a point, on that point's diagonal.
-func (p *pather) mismatches(from point) (mismatches, unknown uint64) {
+func (p *chainAligner) mismatches(from point) (mismatches, unknown uint64) {
 	accepts, text := &p.query.Accepts[from.at>>6], dna.WordAt(p.window, from.position-from.at&63-p.origin)
 	return accepts.Mismatches(text), accepts.Unknown(text)
 }
 
 // matchesAfter counts the matches in a row after a point, up to most.
-func (p *pather) matchesAfter(from point, most int) (count int) {
+func (p *chainAligner) matchesAfter(from point, most int) (count int) {
 	for count < most {
 		at := from.at + count
 		if mismatches, _ := p.mismatches(point{at, from.position + count}); mismatches>>(at&63) != 0 {
@@ -64,28 +64,28 @@ func (p *pather) matchesAfter(from point, most int) (count int) {
 	return most
 }
 
-func (p *pather) codeAt(position int) byte { return dna.CodeAt(p.window, position-p.origin) }
+func (p *chainAligner) codeAt(position int) byte { return dna.CodeAt(p.window, position-p.origin) }
 
 // align finds the hits of a chain: one, unless a stretch of it is too unlike the text.
-func (p *pather) align(query *dna.Query, c chain, found func(h *hit.Hit, anchors int)) {
-	p.query, p.segment = query, &p.text.Segments[c.anchors[0].segment]
+func (p *chainAligner) align(query *dna.Query, c chain, found func(h *hit.Hit, anchors int)) {
+	p.query, p.segment = query, &p.text.Segments[c.anchors[0].Segment]
 	for anchors := c.anchors; len(anchors) > 0; {
 		first, last := &anchors[0], &anchors[len(anchors)-1]
-		p.load(first.position, last.position+int(last.length))
-		start, joined := point{int(first.at), first.position}, 1
+		p.load(first.Position, last.Position+int(last.Length))
+		start, joined := point{int(first.At), first.Position}, 1
 		end := start
 		for p.path = p.path[:0]; joined < len(anchors); joined++ {
-			next := point{int(anchors[joined].at), anchors[joined].position}
+			next := point{int(anchors[joined].At), anchors[joined].Position}
 			if !p.join(end, next) {
 				break
 			}
 			end = next
 		}
-		p.path = appendOp(p.path, hts.CigarMatch, int(anchors[joined-1].length))
+		p.path = appendOp(p.path, hts.CigarMatch, int(anchors[joined-1].Length))
 		for _, part := range p.cut(start) {
 			inside := within(anchors[:joined], part)
 			if h, ok := p.finish(part, c.strand, inside); ok {
-				h.Segment = first.segment
+				h.Segment = first.Segment
 				found(&h, len(inside))
 			}
 		}
@@ -94,15 +94,15 @@ func (p *pather) align(query *dna.Query, c chain, found func(h *hit.Hit, anchors
 }
 
 // within returns the anchors that start in a part.
-func within(anchors []anchor, p part) []anchor {
-	byStart := func(a anchor, at int) int { return int(a.at) - at }
+func within(anchors []Anchor, p part) []Anchor {
+	byStart := func(a Anchor, at int) int { return int(a.At) - at }
 	first, _ := slices.BinarySearchFunc(anchors, p.start.at, byStart)
 	end, _ := slices.BinarySearchFunc(anchors, p.end.at, byStart)
 	return anchors[first:end]
 }
 
 // join aligns the bases between two points, and says whether that was within bounds.
-func (p *pather) join(from, to point) bool {
+func (p *chainAligner) join(from, to point) bool {
 	before := p.matchesAfter(from, min(to.at-from.at, to.position-from.position))
 	from = point{from.at + before, from.position + before}
 	after := 0
@@ -128,9 +128,10 @@ func (p *pather) join(from, to point) bool {
 }
 
 // fillBand gives the band so many bases of each string from a point on, in a direction of 1 or -1.
-func (p *pather) fillBand(from point, rows, columns, direction int) {
+func (p *chainAligner) fillBand(from point, rows, columns, direction int) {
 	b := &p.band
-	if b.query, b.text = mem.Resize(b.query, rows), mem.Resize(b.text, columns); direction < 0 {
+	b.query, b.text = mem.Resize(b.query, rows), mem.Resize(b.text, columns)
+	if direction < 0 {
 		from = point{from.at - 1, from.position - 1}
 	}
 	for i := range b.query {
@@ -142,7 +143,7 @@ func (p *pather) fillBand(from point, rows, columns, direction int) {
 }
 
 // scoreOf returns the score of one operation from a point on.
-func (p *pather) scoreOf(from point, op hts.CigarOp) int {
+func (p *chainAligner) scoreOf(from point, op hts.CigarOp) int {
 	s := &p.scoring
 	if op.Type() != hts.CigarMatch {
 		return -s.Gap(min(op.Len(), limits.CheapAfter)) - s.GapExtend*max(op.Len()-limits.CheapAfter, 0)/limits.CheapShare
@@ -151,7 +152,7 @@ func (p *pather) scoreOf(from point, op hts.CigarOp) int {
 	for end := from.at + op.Len(); from.at < end; from = (point{from.at&^63 + 64, from.position + 64 - from.at&63}) {
 		mismatches, unknown := p.mismatches(from)
 		mismatches &= dna.Span(from.at&63, end-from.at&^63)
-		score -= s.Swing()*bits.OnesCount64(mismatches) - (s.Mismatch-s.Unknown)*bits.OnesCount64(mismatches&unknown)
+		score -= s.MismatchLoss()*bits.OnesCount64(mismatches) - (s.Mismatch-s.Unknown)*bits.OnesCount64(mismatches&unknown)
 	}
 	return score
 }
@@ -163,8 +164,8 @@ type part struct {
 }
 
 // cut divides the path where it falls too far below its best, as through unrelated sequence. One gap alone does not do that.
-func (p *pather) cut(start point) (parts []part) {
-	drop := limits.DropMismatches * p.scoring.Swing()
+func (p *chainAligner) cut(start point) (parts []part) {
+	drop := limits.DropMismatches * p.scoring.MismatchLoss()
 	var cigar hts.Cigar
 	best, at, score, top, fallen := part{start, start, nil}, start, 0, 0, false
 	keep := func() {
@@ -182,7 +183,8 @@ func (p *pather) cut(start point) (parts []part) {
 				step = hts.NewCigarOp(hts.CigarMatch, min(left, 64-at.at&63))
 			}
 			gain := max(p.scoreOf(at, step), -drop/2)
-			if at, left, score, cigar = at.after(step), left-step.Len(), score+gain, appendOp(cigar, step.Type(), step.Len()); score > top {
+			at, left, score, cigar = at.after(step), left-step.Len(), score+gain, appendOp(cigar, step.Type(), step.Len())
+			if score > top {
 				best.end, top = at, score
 			}
 			if !p.wholeRead && (score < top-drop || fallen && score <= 0) {
@@ -216,7 +218,7 @@ func prefixOf(cigar hts.Cigar, queryBases, textBases int) hts.Cigar {
 }
 
 // extend appends to a CIGAR the best extension from a point, in a direction of 1 or -1, and returns where that ends.
-func (p *pather) extend(cigar hts.Cigar, from point, direction int) (hts.Cigar, point) {
+func (p *chainAligner) extend(cigar hts.Cigar, from point, direction int) (hts.Cigar, point) {
 	const stretch, margin = 256, 24
 	for {
 		left, room := p.query.Len()-from.at, p.segment.End-from.position
@@ -239,14 +241,15 @@ func (p *pather) extend(cigar hts.Cigar, from point, direction int) (hts.Cigar, 
 		for _, op := range p.band.trace(best.row, best.column, true) {
 			cigar = appendOp(cigar, op.Type(), op.Len())
 		}
-		if from = (point{from.at + direction*best.row, from.position + direction*best.column}); best.row < stretch/4 {
+		from = (point{from.at + direction*best.row, from.position + direction*best.column})
+		if best.row < stretch/4 {
 			return cigar, from
 		}
 	}
 }
 
 // finish extends a part at both ends, and makes a hit of it.
-func (p *pather) finish(part part, strand dna.Strand, anchors []anchor) (h hit.Hit, ok bool) {
+func (p *chainAligner) finish(part part, strand dna.Strand, anchors []Anchor) (h hit.Hit, ok bool) {
 	var start, end point
 	p.head, start = p.extend(p.head[:0], part.start, -1)
 	slices.Reverse(p.head)
@@ -281,7 +284,7 @@ func (p *pather) finish(part part, strand dna.Strand, anchors []anchor) (h hit.H
 }
 
 // leftAlign moves each gap of a CIGAR as far left as it goes, in place, but leaves a pair of bases before it.
-func (p *pather) leftAlign(cigar hts.Cigar, at point) hts.Cigar {
+func (p *chainAligner) leftAlign(cigar hts.Cigar, at point) hts.Cigar {
 	for i, op := range cigar {
 		if op.Type() != hts.CigarMatch && i > 0 && i+1 < len(cigar) && cigar[i-1].Type() == hts.CigarMatch && cigar[i+1].Type() == hts.CigarMatch {
 			shift := 0

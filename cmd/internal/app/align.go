@@ -210,7 +210,8 @@ func (a *alignArgs) alignAll(p *process, x *index.Index, out *alignOutputs) (*st
 		p.console.Progress(console.Status{Stage: "sorting"})
 	}
 	err = writer.Finish(p.ctx)
-	if total.Counts.Duplicates = uint64(writer.Duplicates()); err != nil || out.bamIndex == nil {
+	total.Counts.Duplicates = uint64(writer.Duplicates())
+	if err != nil || out.bamIndex == nil {
 		return total, err
 	}
 	return total, writer.WriteIndex(out.bamIndex)
@@ -241,7 +242,8 @@ func (a *alignArgs) alignLanes(p *process, plan mapping.Plan) (_ *stats.Stats, e
 	}
 	collectors, err := run.Finish()
 	total := stats.Total(stats.Run{Version: p.build.Version, Mode: a.mode()}, collectors)
-	if models = slices.Compact(models); len(models) == 1 {
+	models = slices.Compact(models)
+	if len(models) == 1 {
 		total.Run.InsertModel = models[0].String()
 	} else if len(models) > 1 {
 		total.Run.InsertModel = stats.Several

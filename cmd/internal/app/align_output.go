@@ -28,7 +28,8 @@ func (a *alignArgs) createOutputs(p *process, paired bool) (out *alignOutputs, e
 		create = p.create
 	}
 	out = new(alignOutputs)
-	if out.records, err = create(a.output); err != nil {
+	out.records, err = create(a.output)
+	if err != nil {
 		return nil, err
 	}
 	for _, path := range out.records.Paths() {
@@ -41,17 +42,20 @@ func (a *alignArgs) createOutputs(p *process, paired bool) (out *alignOutputs, e
 	}
 	a.sam.TempDir = cmp.Or(a.sam.TempDir, out.records.Dir())
 	if a.stats != "" {
-		if out.stats, err = p.create(a.stats); err != nil {
+		out.stats, err = p.create(a.stats)
+		if err != nil {
 			return nil, err
 		}
 	}
 	if a.genomeSummary != "" {
-		if out.genomeSummary, err = p.create(a.genomeSummary); err != nil {
+		out.genomeSummary, err = p.create(a.genomeSummary)
+		if err != nil {
 			return nil, err
 		}
 	}
 	if a.genomeHits != "" {
-		if out.genomeHits, err = p.create(a.genomeHits); err != nil {
+		out.genomeHits, err = p.create(a.genomeHits)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -121,7 +121,8 @@ func (p *process) findIndexAndReads(o indexOptions, operands []string) (ref refe
 	case len(operands) > 3, len(operands) == 3 && o.path != "":
 		return ref, nil, option.Errorf("too many files (%s): give READS and at most one file of MATES", strings.Join(operands, ", "))
 	}
-	if reads, err = p.openAll(operands); err != nil {
+	reads, err = p.openAll(operands)
+	if err != nil {
 		return ref, nil, err
 	}
 	if o.path == "" && len(reads) > 1 {
@@ -159,7 +160,8 @@ func (p *process) namedOrImplied(path string) (reference, error) {
 	if path != "" {
 		return p.named(path)
 	}
-	if path = os.Getenv(indexVariable); path != "" {
+	path = os.Getenv(indexVariable)
+	if path != "" {
 		ref, err := p.named(path)
 		if err != nil {
 			err = fmt.Errorf("$%s: %w", indexVariable, err)

@@ -92,7 +92,8 @@ func (a *indexArgs) run(p *process, operands []string) error {
 	if err != nil {
 		return err
 	}
-	if a.build.Alts, err = p.readAlts(a.alts, a.prefix, operands[0]); err != nil {
+	a.build.Alts, err = p.readAlts(a.alts, a.prefix, operands[0])
+	if err != nil {
 		return err
 	}
 	if err := p.createMarkers(strings.TrimSuffix(file.Name(), indexSuffix), a.markers); err != nil {
@@ -116,7 +117,8 @@ func (a *indexArgs) run(p *process, operands []string) error {
 func (a *indexArgs) runCollection(p *process, operands []string, started time.Time) (err error) {
 	var files []genomeFile
 	if a.list != "" {
-		if files, err = p.listedGenomes(a.list); err != nil {
+		files, err = p.listedGenomes(a.list)
+		if err != nil {
 			return err
 		}
 	}
@@ -138,7 +140,8 @@ func (a *indexArgs) runCollection(p *process, operands []string, started time.Ti
 		return err
 	}
 	x, err := index.BuildCollection(p.ctx, p.reporting(a.build), sources...)
-	if p.console.EndProgress(); err != nil {
+	p.console.EndProgress()
+	if err != nil {
 		return err
 	}
 	if len(x.Genomes()) == 1 && len(x.Contigs()) > 1 {

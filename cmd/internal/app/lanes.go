@@ -48,14 +48,16 @@ func (a *alignArgs) findLanes(p *process, operands []string) (ref reference, err
 	var names []string
 	mated := 0
 	for _, l := range a.lanes {
-		if names = append(names, l.name); l.mated {
+		names = append(names, l.name)
+		if l.mated {
 			names, mated = append(names, a.mates[min(mated, len(a.mates)):min(mated+1, len(a.mates))]...), mated+1
 		}
 	}
 	if mated != len(a.mates) {
 		return ref, option.Errorf("-1 names %s, and -2 names %d", counted(int64(mated), "file"), len(a.mates))
 	}
-	if ref, err = p.findOnlyIndex(a.index, operands); err != nil {
+	ref, err = p.findOnlyIndex(a.index, operands)
+	if err != nil {
 		return ref, err
 	}
 	inputs, err := p.openAll(names)
@@ -91,7 +93,8 @@ func (a *alignArgs) checkLanes(p *process) (paired bool, err error) {
 	}
 	for _, l := range a.lanes {
 		l.interleaved = len(l.inputs) == 1 && (l.interleaved || a.reads.Interleaved)
-		if l.paired = len(l.inputs) == 2 || l.interleaved; len(l.inputs) == 1 {
+		l.paired = len(l.inputs) == 2 || l.interleaved
+		if len(l.inputs) == 1 {
 			format, err := l.inputs[0].format()
 			if err != nil {
 				return false, err

@@ -64,7 +64,8 @@ func Main(build Build, args []string) int {
 	for ticks, done := time.Tick(time.Second), false; err == nil && !done; {
 		select {
 		case <-running.Done():
-			if err, done = running.Wait(), true; err != nil {
+			err, done = running.Wait(), true
+			if err != nil {
 				err = cmp.Or(p.checkMapped(), err)
 			}
 		case <-ticks: // a search in a changed index may never end

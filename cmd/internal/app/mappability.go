@@ -47,7 +47,8 @@ func (a *mappabilityArgs) run(p *process, operands []string) error {
 	return p.produceFrom(ref, a.index, task, a.output, func(x *index.Index, w *bufio.Writer) error {
 		contigs, progress, done, told := x.Contigs(), p.progressOf("counting", x.Info().Bases), int64(0), int64(0)
 		return x.Mappability(p.ctx, a.options, func(contig, start, end int, places int64) error {
-			if done += int64(end - start); done>>16 != told>>16 {
+			done += int64(end - start)
+			if done>>16 != told>>16 {
 				told = done
 				progress(done)
 			}

@@ -55,7 +55,8 @@ func (a *matchesArgs) findInputs(p *process, operands []string) (ref reference, 
 	if len(operands) == 0 {
 		return ref, nil, option.Errorf("name the query's FASTA file, or give --self")
 	}
-	if ref, err = p.findOnlyIndex(a.index, operands[:len(operands)-1]); err == nil {
+	ref, err = p.findOnlyIndex(a.index, operands[:len(operands)-1])
+	if err == nil {
 		query, err = p.open(operands[len(operands)-1])
 	}
 	return ref, query, err
@@ -72,7 +73,8 @@ func (a *matchesArgs) run(p *process, operands []string) error {
 	}
 	var plotFile *output.File
 	if a.plot != "" {
-		if plotFile, err = p.create(a.plot); err != nil {
+		plotFile, err = p.create(a.plot)
+		if err != nil {
 			return err
 		}
 	}

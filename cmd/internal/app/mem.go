@@ -157,7 +157,8 @@ func (a *memArgs) run(p *process, operands []string) error {
 		p.console.Warn("with -p, " + operands[2] + " is not read")
 		operands = operands[:2]
 	}
-	if a.settleScores(); a.aligner.Report > 1 {
+	a.settleScores()
+	if a.aligner.Report > 1 {
 		a.aligner.Alternatives = align.AlternativeLimits{}
 	}
 	a.index.path = operands[0]

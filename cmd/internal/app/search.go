@@ -98,7 +98,8 @@ func (a *searchArgs) run(p *process, operands []string) error {
 		return err
 	}
 	a.plan.Threads = a.index.threads
-	if a.plan.Index, err = p.load(ref, a.index, fmt.Sprintf("search -v %d", a.plan.Options.Mismatches)); err != nil {
+	a.plan.Index, err = p.load(ref, a.index, fmt.Sprintf("search -v %d", a.plan.Options.Mismatches))
+	if err != nil {
 		return err
 	}
 	if file.IsTerminal() {

@@ -43,7 +43,8 @@ func Defaults() *Rules {
 func (r *Rules) Settle(o *align.Options) {
 	const dearest, leastMatches = 1000, 20
 	r.MostUnknown = cmp.Or(r.MostUnknown, Function{'L', 0, 0.15})
-	if o.MinScore = leastMatches; r.Local {
+	o.MinScore = leastMatches
+	if r.Local {
 		r.MinScore = cmp.Or(r.MinScore, Function{'G', 20, 8})
 	} else {
 		o.Mode, o.MinScore, r.Match, r.MinScore = align.EndToEnd, leastMatches/2, 0, cmp.Or(r.MinScore, Function{'L', -0.6, -0.6})
@@ -67,7 +68,8 @@ func (r *Rules) NewReviser() func(reads []seqio.Read, results []align.Result) {
 			sum.count(kind, results[first:end])
 			for i := first; i < end; i++ {
 				start := len(tags)
-				if tags = append(append(append(tags, "YTZ"...), kind...), 0); r.KeepTags {
+				tags = append(append(append(tags, "YTZ"...), kind...), 0)
+				if r.KeepTags {
 					tags = append(tags, reads[i].Tags...)
 				}
 				reads[i].Tags = tags[start:]
@@ -113,7 +115,8 @@ func (r *Rules) keepValid(hits []align.Alignment, read *seqio.Read) []align.Alig
 		}
 		// The rival is not spelled out, so it is taken to differ by mismatches.
 		a.RivalScore, a.Score = score-(a.Score-a.RivalScore)*(r.Match+r.Mismatch)/r.swing, score
-		if a.HasRival = a.HasRival && a.RivalScore >= least; len(kept) == 0 {
+		a.HasRival = a.HasRival && a.RivalScore >= least
+		if len(kept) == 0 {
 			a.Flags &^= hts.Secondary
 		}
 		kept = append(kept, a)
@@ -132,7 +135,8 @@ func (r *Rules) pairUp(hits, mates []align.Alignment) {
 		if a.Flags&hts.ProperPair != 0 {
 			partner = slices.IndexFunc(candidates, func(b align.Alignment) bool { return r.concord(a, &b) })
 		}
-		if a.Mate = max(partner, 0); partner < 0 {
+		a.Mate = max(partner, 0)
+		if partner < 0 {
 			a.Flags &^= hts.ProperPair
 		}
 	}

@@ -26,7 +26,8 @@ func ParseFunction(text string) (f Function, err error) {
 	if len(parts) == 3 || len(parts) == 4 {
 		var other error
 		f.constant, err = strconv.ParseFloat(parts[1], 64)
-		if f.coefficient, other = strconv.ParseFloat(parts[2], 64); err == nil && other == nil && slices.Contains([]string{"C", "L", "S", "G"}, parts[0]) {
+		f.coefficient, other = strconv.ParseFloat(parts[2], 64)
+		if err == nil && other == nil && slices.Contains([]string{"C", "L", "S", "G"}, parts[0]) {
 			f.kind = parts[0][0]
 			return f, nil
 		}
@@ -72,7 +73,8 @@ func (s *Scoring) score(a *align.Alignment, read *seqio.Read) (score, unknown in
 		}
 	}
 	for cycle, letter := range mismatch.Of(a, len(read.Seq)) {
-		switch score -= s.Match; {
+		score -= s.Match
+		switch {
 		case read.Seq[cycle] == 'N' || !strings.ContainsRune("ACGTU", rune(letter)):
 			score, unknown = score-s.Unknown, unknown+1
 		case s.IgnoreQualities || len(read.Qual) == 0:

@@ -21,7 +21,8 @@ func TestKnownTransforms(t *testing.T) {
 func randomText(random *rand.Rand, length int, letters string) []byte {
 	text := make([]byte, length)
 	for i := range text {
-		if text[i] = byte(random.Uint32()); letters != "" {
+		text[i] = byte(random.Uint32())
+		if letters != "" {
 			text[i] = letters[int(text[i])%len(letters)]
 		}
 	}

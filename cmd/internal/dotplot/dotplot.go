@@ -48,7 +48,8 @@ func (a *axis) add(name string, length int) {
 func New(reference, query string, contigs []index.Contig, self bool) *Plot {
 	p := &Plot{reference: axis{Title: reference}, query: axis{Title: query}, cells: make([][side]uint8, rows), rowBases: 1, starts: map[string]int{}}
 	for _, contig := range contigs {
-		if p.reference.add(contig.Name, contig.Length); self {
+		p.reference.add(contig.Name, contig.Length)
+		if self {
 			p.addQuery(contig.Name, contig.Length)
 		}
 	}

@@ -158,7 +158,8 @@ func (r *rows) match(pattern, contig string, m *index.Match) {
 	r.number(int64(m.End))
 	r.word(strand(m))
 	r.number(int64(m.Mismatches))
-	if r.word(string(m.Matched)); r.column != 0 { // the row has the columns for a bulge
+	r.word(string(m.Matched))
+	if r.column != 0 { // the row has the columns for a bulge
 		r.word([...]string{"RNA", ".", "DNA"}[cmp.Compare(m.Bulge, 0)+1])
 		r.number(int64(max(m.Bulge, -m.Bulge)))
 	}

@@ -25,7 +25,8 @@ func readLines(text string) (found []string, err error) {
 	next, err := Lines(source(text))
 	for err == nil {
 		var pattern Pattern
-		if pattern, err = next(); err == nil {
+		pattern, err = next()
+		if err == nil {
 			found = append(found, pattern.Name+"="+string(pattern.Letters))
 		}
 	}

@@ -97,7 +97,8 @@ func Records(source seqio.Source, warn func(string)) (Patterns, error) {
 			return Pattern{}, err
 		}
 		letters.Reset()
-		if _, err = letters.ReadFrom(io.LimitReader(records, lines.Longest+1)); letters.Len() > lines.Longest {
+		_, err = letters.ReadFrom(io.LimitReader(records, lines.Longest+1))
+		if letters.Len() > lines.Longest {
 			err = fmt.Errorf("%s: pattern %s is longer than %d bases", source.Name, name, lines.Longest)
 		}
 		return Pattern{Name: name, Letters: bytes.Clone(letters.Bytes()), File: source.Name}, err

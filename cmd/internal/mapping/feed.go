@@ -49,7 +49,8 @@ func (f *Feed) pairsFrom(first int, wanted func(*seqio.Read) bool) (mates []seqi
 		reads := f.ahead[next].parsed
 		for i := first; i < len(reads); i++ {
 			read := &reads[i]
-			if bases += max(len(read.Seq), leastCounted); read.Mate == 0 {
+			bases += max(len(read.Seq), leastCounted)
+			if read.Mate == 0 {
 				singles++
 			} else if read.Mate == 2 && wanted(&reads[i-1]) {
 				mates = append(mates, reads[i-1], *read)
@@ -69,7 +70,8 @@ func (f *Feed) readAhead() error {
 	batch := orNew(f.spare)
 	f.spare = nil
 	err := f.reader.Next(batch)
-	if f.ended = err == io.EOF; f.ended { //nolint:errorlint // a wrapped EOF is an input that was cut
+	f.ended = err == io.EOF
+	if f.ended { //nolint:errorlint // a wrapped EOF is an input that was cut
 		return nil
 	}
 	if err != nil {
@@ -129,7 +131,8 @@ func (f *Feed) dealAhead(p *portion, limit int) {
 		limit++
 	}
 	p.parsed, p.isParsed, next.parsed = next.parsed[:limit], true, next.parsed[limit:]
-	if p.models = nil; next.models != nil {
+	p.models = nil
+	if next.models != nil {
 		p.models, next.models = next.models[:limit], next.models[limit:]
 	}
 }

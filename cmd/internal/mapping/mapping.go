@@ -4,7 +4,6 @@ package mapping
 
 import (
 	"bytes"
-	"fmt"
 	"io"
 	"sync"
 	"sync/atomic"
@@ -189,11 +188,6 @@ func (w *worker) process(j *job) error {
 	if err != nil {
 		return err
 	}
-	for i := 0; i < len(reads) && w.watch.bisulfite; i++ {
-		if len(reads[i].Seq) > align.LongestConverted {
-			return fmt.Errorf("read %q has %d bases, and a bisulfite index serves up to %d", reads[i].Name, len(reads[i].Seq), align.LongestConverted)
-		}
-	}
 	j.count, j.traces = len(reads), w.trace(reads, j.models)
 	results, err := w.align(reads, j.models)
 	if err != nil {
@@ -207,7 +201,8 @@ func (w *worker) process(j *job) error {
 		j.hits += len(results[i].Alignments)
 	}
 	w.collector.Add(reads, results)
-	if j.holders = j.holders[:0]; len(w.genomes) > 0 {
+	j.holders = j.holders[:0]
+	if len(w.genomes) > 0 {
 		j.holders = w.appendHolders(j.holders, reads, results)
 	}
 	j.signs = w.watch.read(reads, results)

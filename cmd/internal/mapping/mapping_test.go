@@ -95,7 +95,8 @@ func copied(t *testing.T, options CopyOptions, reads []seqio.Read, results []ali
 	for name, file := range files {
 		var r io.Reader = file
 		if strings.HasSuffix(name, ".gz") {
-			if r, err = gzip.NewReader(file); err != nil {
+			r, err = gzip.NewReader(file)
+			if err != nil {
 				t.Fatal(name, err)
 			}
 		}

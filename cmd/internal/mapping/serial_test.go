@@ -78,7 +78,8 @@ func benchmarkWriting(b *testing.B, x *index.Index, paths [2]string, format sam.
 		must(b, writer.NewEncoder().Encode(&chunk, reads, results))
 		b.StartTimer()
 		runIdle(b, func(*portion) error {
-			if left--; left < 0 {
+			left--
+			if left < 0 {
 				return io.EOF
 			}
 			return nil

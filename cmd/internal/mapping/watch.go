@@ -58,7 +58,8 @@ func (w *watch) read(reads []seqio.Read, results []align.Result) signs {
 	s, shortest := signs{reads: len(reads)}, w.shortest()
 	for i := range reads {
 		if len(reads[i].Seq) >= align.LongRead {
-			if s.long++; isNoisy(results[i].Alignments) {
+			s.long++
+			if isNoisy(results[i].Alignments) {
 				s.noisy++
 			}
 		}
@@ -76,7 +77,8 @@ func (w *watch) read(reads []seqio.Read, results []align.Result) signs {
 		}
 		a, b := &results[i-1].Alignments[0], &results[i].Alignments[0]
 		if min(a.MapQ, b.MapQ) >= sureMapQ && a.Contig == b.Contig && max(a.End, b.End)-min(a.Start, b.Start) <= nearby {
-			if s.telling++; a.Flags&hts.ProperPair == 0 {
+			s.telling++
+			if a.Flags&hts.ProperPair == 0 {
 				s.misfit++
 			}
 		}
@@ -85,7 +87,8 @@ func (w *watch) read(reads []seqio.Read, results []align.Result) signs {
 }
 
 func (s *signs) weighLetters(seq []byte, alignments []align.Alignment) {
-	if s.sampled++; len(alignments) > 0 && 10*alignments[0].Score >= 9*len(seq) {
+	s.sampled++
+	if len(alignments) > 0 && 10*alignments[0].Score >= 9*len(seq) {
 		return
 	}
 	c, g := bytes.Count(seq, []byte{'C'}), bytes.Count(seq, []byte{'G'})

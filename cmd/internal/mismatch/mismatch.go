@@ -26,7 +26,8 @@ func Of(a *align.Alignment, length int) iter.Seq2[int, byte] {
 				if a.Flags&hts.Reverse != 0 {
 					cycle = length - 1 - cycle
 				}
-				if column, matches = column+matches+1, 0; !yield(cycle, letter) {
+				column, matches = column+matches+1, 0
+				if !yield(cycle, letter) {
 					return
 				}
 			}

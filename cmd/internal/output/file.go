@@ -92,7 +92,8 @@ func (f *File) openDraft(openUnnamed func(dir string) (*os.File, error)) error {
 	file, err := openUnnamed(f.Dir())
 	if err != nil {
 		draft := f.hiddenName()
-		if file, err = os.OpenFile(draft, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
+		file, err = os.OpenFile(draft, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+		if err != nil {
 			return err
 		}
 		f.draft = draft

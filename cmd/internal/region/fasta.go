@@ -53,12 +53,14 @@ func WriteFASTA(w io.Writer, x *index.Index, regions []Region, width, threads in
 }
 
 func (p *piece) format(x *index.Index, width int) (err error) {
-	if p.letters, err = x.Extract(p.letters[:0], p.Contig, p.Start, p.End); err != nil {
+	p.letters, err = x.Extract(p.letters[:0], p.Contig, p.Start, p.End)
+	if err != nil {
 		return err
 	}
 	record := linear.NewSeq(p.Name, nil, alphabet.DNAredundant)
 	record.Seq = alphabet.BytesToLetters(p.letters)
-	if _, err = fasta.NewWriter(&p.text, width).Write(record); err == nil && p.continues {
+	_, err = fasta.NewWriter(&p.text, width).Write(record)
+	if err == nil && p.continues {
 		_, err = p.text.ReadBytes('\n') // the writer knows only whole records
 	}
 	return err

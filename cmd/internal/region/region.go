@@ -91,10 +91,12 @@ const openEnd = math.MaxInt
 
 func parseSpan(span string) (first, last int, err error) {
 	from, to, _ := strings.Cut(span, "-")
-	if first, err = parsePosition(from, 1); err != nil {
+	first, err = parsePosition(from, 1)
+	if err != nil {
 		return 0, 0, err
 	}
-	if last, err = parsePosition(to, openEnd); err != nil {
+	last, err = parsePosition(to, openEnd)
+	if err != nil {
 		return 0, 0, err
 	}
 	if last < first {

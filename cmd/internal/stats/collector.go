@@ -106,7 +106,8 @@ func (c *Collector) addDetails(read *seqio.Read, result *align.Result) {
 		return
 	}
 	primary := &result.Alignments[0]
-	if c.details.MapQ.count(primary.MapQ); read.Mate != 2 && c.text == nil {
+	c.details.MapQ.count(primary.MapQ)
+	if read.Mate != 2 && c.text == nil {
 		c.addDamage(read.Seq, primary)
 	}
 	if clippedAtEnd := c.cycles[read.Mate/2].add(read.Seq, primary); clippedAtEnd {

@@ -59,7 +59,8 @@ func (c *Collector) addDamage(seq []byte, a *align.Alignment) {
 
 func (d *Damage) count(distance int, exposed, changed bool) {
 	if exposed {
-		if d.Bases.count(distance); changed {
+		d.Bases.count(distance)
+		if changed {
 			d.Changed.count(distance)
 		}
 	}

@@ -34,7 +34,8 @@ func Holders(reads []seqio.Read, results []align.Result) iter.Seq2[*seqio.Read, 
 				for k, word := range results[i+1].Genomes {
 					both, either = append(both, set[k]&word), append(either, set[k]|word)
 				}
-				if set = both; both.Len() == 0 {
+				set = both
+				if both.Len() == 0 {
 					set = either
 				}
 			}

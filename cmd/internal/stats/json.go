@@ -53,7 +53,8 @@ func decode(r io.Reader) (*Stats, error) {
 		return nil, err
 	}
 	s := new(Stats)
-	if err = json.Unmarshal(data, s); err == nil {
+	err = json.Unmarshal(data, s)
+	if err == nil {
 		err = s.check()
 	}
 	if err != nil {

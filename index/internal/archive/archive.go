@@ -100,10 +100,12 @@ func Unpack(ctx context.Context, r io.Reader, threads int) (_ *genome.Genome, er
 	if err != nil {
 		return nil, err
 	}
-	if _, err = in.ReadByte(); !errors.Is(err, io.EOF) {
+	_, err = in.ReadByte()
+	if !errors.Is(err, io.EOF) {
 		return nil, damaged(cmp.Or(err, errors.New("it has bytes after its end")))
 	}
-	if err = derive(ctx, g, header, landmarks, threads); err != nil {
+	err = derive(ctx, g, header, landmarks, threads)
+	if err != nil {
 		return nil, err
 	}
 	if !bytes.Equal(digestOf(g), want) {
@@ -119,10 +121,12 @@ func readKept(ctx context.Context, in *bufio.Reader, header store.Header, g *gen
 	if err != nil {
 		return nil, err
 	}
-	if g.Layout, err = header.DecodeLayout(frame); err != nil {
+	g.Layout, err = header.DecodeLayout(frame)
+	if err != nil {
 		return nil, damaged(err)
 	}
-	if frame, err = readFrame(in, nil); err != nil {
+	frame, err = readFrame(in, nil)
+	if err != nil {
 		return nil, err
 	}
 	// The landmarks come first: they show that the rows are more than a header's claim.
@@ -135,7 +139,8 @@ func readKept(ctx context.Context, in *bufio.Reader, header store.Header, g *gen
 	for first, blocks := 0, blockCount(rows); first < blocks && err == nil; first += blocksAtOnce {
 		count := min(blocksAtOnce, blocks-first)
 		for i := range count {
-			if frames[i], err = readFrame(in, frames[i]); err != nil {
+			frames[i], err = readFrame(in, frames[i])
+			if err != nil {
 				return nil, err
 			}
 		}

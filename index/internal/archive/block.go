@@ -43,7 +43,8 @@ func (c *blockCoder) encode(frame []byte, bwt *fm.BWT, block int) []byte {
 		}
 	}
 	c.ranks, c.runs = moveToFront(c.ranks[:0], c.runs[:0], c.quads)
-	if frame = c.appendStream(c.appendStream(append(frame, ranked), c.ranks), c.runs); len(frame) <= len(c.quads) {
+	frame = c.appendStream(c.appendStream(append(frame, ranked), c.ranks), c.runs)
+	if len(frame) <= len(c.quads) {
 		return frame
 	}
 	frame = append(frame[:0], plain)
@@ -114,7 +115,8 @@ func (c *blockCoder) readStream(symbols *[]byte, data []byte) (rest []byte, err 
 		return nil, errBlock
 	}
 	coded, rest := data[used+more:][:size], data[used+more:][size:]
-	if *symbols = mem.Resize(*symbols, int(count)); size == count {
+	*symbols = mem.Resize(*symbols, int(count))
+	if size == count {
 		copy(*symbols, coded)
 		return rest, nil
 	}

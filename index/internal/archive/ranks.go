@@ -50,7 +50,8 @@ func moveToFront(ranks, runs, quads []byte) (_, _ []byte) {
 	var entry uint16
 	for i, zeros := 0, 0; i < len(quads); i++ {
 		entry = table.next(entry, quads[i])
-		if ranks, zeros = append(ranks, byte(entry)), zeros+1; byte(entry) != 0 {
+		ranks, zeros = append(ranks, byte(entry)), zeros+1
+		if byte(entry) != 0 {
 			zeros = 0
 		}
 		if zeros == runStart {
@@ -75,7 +76,8 @@ func undoMoveToFront(quads, ranks, runs []byte) bool {
 		}
 		entry = table.next(entry, symbol)
 		quads[filled], filled = byte(entry), filled+1
-		if zeros++; symbol != 0 {
+		zeros++
+		if symbol != 0 {
 			zeros = 0
 		}
 		if zeros < runStart {

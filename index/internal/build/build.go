@@ -75,11 +75,13 @@ func Build(ctx context.Context, options Options, sources []seqio.Source) (_ *gen
 // indexText gives a genome the FM-index of a text. It frees the arenas given once the text is no longer needed.
 func indexText(ctx context.Context, options Options, budget *budget, text text, g *genome.Genome, kmerLength int, done ...*mem.Arena) (err error) {
 	b := builder{Options: options, text: text, format: newEntryFormat(text.length, options.Limits.PositionBits)}
-	if err = b.transform(ctx, g, budget); err != nil {
+	err = b.transform(ctx, g, budget)
+	if err != nil {
 		return err
 	}
 	if !options.Compact {
-		if g.Text, err = text.intoPlanes(ctx, options.Threads); err != nil {
+		g.Text, err = text.intoPlanes(ctx, options.Threads)
+		if err != nil {
 			return err
 		}
 	}
@@ -120,7 +122,8 @@ func (m *meter) add(work int) {
 	defer m.lock.Unlock()
 	const steps = 1000
 	before := m.done * steps / m.total
-	if m.done += int64(work); m.done*steps/m.total != before {
+	m.done += int64(work)
+	if m.done*steps/m.total != before {
 		m.report(m.stage, m.done, m.total)
 	}
 }

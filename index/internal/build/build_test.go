@@ -215,7 +215,8 @@ func TestMarkEqualsItsPortableTwin(t *testing.T) {
 		a, b := byte(rng.IntN(256)), byte(rng.IntN(256))
 		prefixes, got, want := prefixRange{min(a, b), max(a, b)}, make([]uint64, len(words)-1), make([]uint64, len(words)-1)
 		prefixes.mark(got, words)
-		if prefixes.markPortable(want, words); !slices.Equal(got, want) {
+		prefixes.markPortable(want, words)
+		if !slices.Equal(got, want) {
 			t.Fatalf("%v: got %x, want %x", prefixes, got, want)
 		}
 	}

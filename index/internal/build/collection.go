@@ -76,7 +76,8 @@ func (c *collector) collect(ctx context.Context, members []Member) error {
 			}
 			c.Progress("reading genomes", int64(contig.member), int64(len(members)))
 		}
-		if last = contig.member; c.bases+contig.text.length > c.Limits.ReferenceBases {
+		last = contig.member
+		if c.bases+contig.text.length > c.Limits.ReferenceBases {
 			return fmt.Errorf("genome %q: the collection is longer than the limit of %d bases", c.members[len(c.members)-1].Name, c.Limits.ReferenceBases)
 		}
 		if err := c.add(contig); err != nil {

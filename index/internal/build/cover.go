@@ -196,7 +196,8 @@ func breakTies[I int32 | int64](r *ranks, tied []byte) {
 	// Each name is replaced by its sample's place among those that share it.
 	var name, place I = -1, 0
 	for _, i := range order {
-		if place++; names[i] != name {
+		place++
+		if names[i] != name {
 			name, place = names[i], 0
 		}
 		names[i] = place

@@ -99,7 +99,8 @@ func (m *memberLoader) load(ctx context.Context, options Options, member Member,
 	l.emptyIsFault = member.Name == ""
 	l.afterContig = func() error {
 		batch, bases = append(batch, &loadedContig{number, source.Name, l.text.flatText(), *l.layout}), bases+l.text.length
-		if l.packer = (packer{layout: new(genome.Layout), text: textWriter{flat: true}}); len(batch) < contigsAhead && bases < basesAhead {
+		l.packer = (packer{layout: new(genome.Layout), text: textWriter{flat: true}})
+		if len(batch) < contigsAhead && bases < basesAhead {
 			return nil
 		}
 		return send()

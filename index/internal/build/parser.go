@@ -43,9 +43,11 @@ func (p *parser) parse(sequence *text, first, end, offset int) {
 			p.extendCore(sequence, next, min(m.start+contextBases-1, end))
 			p.credit = min(p.credit+m.start-next-phrasePrice, mostCredit)
 		}
-		if next = m.start; next < end {
+		next = m.start
+		if next < end {
 			p.phrases = append(p.phrases, genome.Phrase{Start: next + offset, Source: m.source})
-			if next = end; m.end < end {
+			next = end
+			if m.end < end {
 				next = m.end - (contextBases - 1)
 			}
 			p.credit = min(p.credit+next-m.start-phrasePrice, mostCredit)
@@ -88,7 +90,8 @@ func (p *parser) extend(sequence *text, at, source, first, end int) match {
 	m, limit := match{at, at, source}, at+min(end-at, p.core.length-source)
 	for m.end < limit {
 		difference := sequence.window(m.end) ^ p.core.window(source+m.end-at)
-		if m.end += bits.LeadingZeros64(difference) / 2; difference != 0 {
+		m.end += bits.LeadingZeros64(difference) / 2
+		if difference != 0 {
 			break
 		}
 	}

@@ -43,7 +43,8 @@ type tally struct {
 }
 
 func (t *tally) add(name string) {
-	if t.count++; t.count == 1 {
+	t.count++
+	if t.count == 1 {
 		t.first = name
 	}
 }
@@ -153,7 +154,8 @@ func (l *referenceLoader) loadContig(ctx context.Context, letters io.Reader, pla
 		case l.bases > l.Limits.ReferenceBases:
 			return place.fault("the reference is longer than the limit of %d bases", l.Limits.ReferenceBases)
 		}
-		if l.take(l.buffer[:n]); err != nil {
+		l.take(l.buffer[:n])
+		if err != nil {
 			break
 		}
 	}

@@ -90,7 +90,8 @@ func (s *rotationScanner) listMarked(words int) []uint16 {
 			offsets[0], marks = base+uint16(bits.TrailingZeros64(marks)), marks&(marks-1)
 			offsets[1], marks = base+uint16(bits.TrailingZeros64(marks)), marks&(marks-1)
 			offsets[2], marks = base+uint16(bits.TrailingZeros64(marks)), marks&(marks-1)
-			if offsets[3], marks = base+uint16(bits.TrailingZeros64(marks)), marks&(marks-1); marks == 0 {
+			offsets[3], marks = base+uint16(bits.TrailingZeros64(marks)), marks&(marks-1)
+			if marks == 0 {
 				break
 			}
 		}

@@ -46,7 +46,8 @@ func (s *sorter) sortBucket(entries []entry) {
 		end, ties := 1, 0
 		for ; end < len(entries); end++ {
 			if s.sameKey(entries[end-1], entries[end]) {
-				if ties++; ties <= 2*stretch {
+				ties++
+				if ties <= 2*stretch {
 					s.prefetch(entries[end-1], depth, 16)
 					s.prefetch(entries[end], depth, 16)
 				}

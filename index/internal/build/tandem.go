@@ -59,7 +59,8 @@ func (s *sorter) tandemUnit(entries []entry, depth int) (unit int) {
 	for probe := 1; probe <= probes; probe++ {
 		i := probe * (len(entries) - 1) / probes
 		distance := s.position(entries[i]) - s.position(entries[i-1])
-		if distance = max(distance, -distance); distance <= depth && (unit == 0 || distance < unit) {
+		distance = max(distance, -distance)
+		if distance <= depth && (unit == 0 || distance < unit) {
 			unit = distance
 		}
 	}

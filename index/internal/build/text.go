@@ -87,7 +87,8 @@ type textChunk struct {
 func (w *textWriter) put(codes uint64, count int) {
 	used := w.length & 31
 	w.word |= codes >> (2 * used & 63)
-	if w.length += count; used+count >= 32 {
+	w.length += count
+	if used+count >= 32 {
 		w.store(w.word)
 		w.word = codes << 2 << ((62 - 2*used) & 63)
 	}
@@ -134,7 +135,8 @@ func paddedLength(length int) int { return (length + 2*period + 63) / period * p
 // else; so no two rotations are equal. With converted, the text is there twice, as genome.Genome.Converted says.
 func (w *textWriter) finish(seed uint64, converted bool, arena *mem.Arena) (t text) {
 	w.putFiller(paddedLength(w.length)-w.length, seed)
-	if t.length = w.length; converted {
+	t.length = w.length
+	if converted {
 		t.length *= 2
 	}
 	t.words = mem.Make[uint64](arena, t.length/32+wrapWords)

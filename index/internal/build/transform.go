@@ -105,7 +105,8 @@ func (t *transformer) passInParts(ctx context.Context, part bucketPart) error {
 	var sample []int
 	seen, stride := 0, part.size/256+1
 	t.eachIn(part, func(e entry) {
-		if seen++; seen%stride == 0 {
+		seen++
+		if seen%stride == 0 {
 			sample = append(sample, t.format.position(e))
 		}
 	})

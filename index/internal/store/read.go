@@ -62,10 +62,12 @@ func Read(file *os.File, mapped bool, threads int) (_ *genome.Genome, err error)
 // readEnds reads the header and the checksums of a file of the right size.
 func readEnds(file io.ReaderAt, size int) (header Header, checksums []byte, err error) {
 	start := make([]byte, min(size, HeaderBytes))
-	if _, err = file.ReadAt(start, 0); err != nil {
+	_, err = file.ReadAt(start, 0)
+	if err != nil {
 		return header, nil, err
 	}
-	if header, err = DecodeHeader(start, "index", Magic); err != nil {
+	header, err = DecodeHeader(start, "index", Magic)
+	if err != nil {
 		return header, nil, err
 	}
 	body := header.bodyBytes()
@@ -83,7 +85,8 @@ func readEnds(file io.ReaderAt, size int) (header Header, checksums []byte, err 
 // attach points the genome's arrays into the bytes that follow the header.
 func (h Header) attach(g *genome.Genome, data []byte) (err error) {
 	rows := int(h.Rows)
-	if g.Layout, err = h.DecodeLayout(data[:h.LayoutBytes]); err != nil {
+	g.Layout, err = h.DecodeLayout(data[:h.LayoutBytes])
+	if err != nil {
 		return Damaged("index", err)
 	}
 	data = data[aligned(int(h.LayoutBytes)):]

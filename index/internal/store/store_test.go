@@ -181,7 +181,8 @@ type smallDisk struct{ room int }
 
 func (d *smallDisk) Write(data []byte) (int, error) {
 	room := d.room
-	if d.room -= len(data); room >= 0 && d.room < 0 {
+	d.room -= len(data)
+	if room >= 0 && d.room < 0 {
 		return room, errFull
 	}
 	return len(data), nil

@@ -55,7 +55,8 @@ func indexOf(t *testing.T, records []binindex.Record, contigLength int) (parsed 
 		begin := uint64(block<<16 | within)
 		next := block + int(binary.LittleEndian.Uint16(file.Bytes()[block+16:])) + 1
 		holds := int(binary.LittleEndian.Uint32(file.Bytes()[next-4:]))
-		if within += r.Size; within >= holds {
+		within += r.Size
+		if within >= holds {
 			block, within = next, within-holds
 		}
 		places = append(places, chunk{begin, uint64(block<<16 | within)})
@@ -88,7 +89,8 @@ func TestQueriesFindEveryOverlappingRecord(t *testing.T) {
 					read++
 				}
 				if r.Contig == contig && r.Start < end && r.End > start {
-					if overlapping++; !found {
+					overlapping++
+					if !found {
 						t.Fatalf("a query from %d to %d misses %+v", start, end, r)
 					}
 				}
@@ -113,7 +115,8 @@ func TestRecordsAreBinnedAndCounted(t *testing.T) {
 				summaries[r.Contig] = []chunk{places[i], {}}
 			}
 			extent, counts := &summaries[r.Contig][0], &summaries[r.Contig][1]
-			if extent.End = places[i].End; r.Mapped {
+			extent.End = places[i].End
+			if r.Mapped {
 				counts.Begin++
 			} else {
 				counts.End++

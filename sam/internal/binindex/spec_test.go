@@ -67,7 +67,8 @@ func parse(t *testing.T, file []byte, suffix string) parsedIndex {
 	count := func() int { var n int32; read(&n); return int(n) }
 	offset := func() (n uint64) { read(&n); return n }
 	var start [4]byte
-	if read(&start); string(start[:]) != magic {
+	read(&start)
+	if string(start[:]) != magic {
 		t.Fatalf("a %s file starts with %q", suffix, start)
 	}
 	x := parsedIndex{depth: 5}

@@ -35,7 +35,8 @@ func merge(ctx context.Context, sources []source, emit func(item) error) error {
 		if err := emit(top.item); err != nil {
 			return err
 		}
-		if top.item, err = sources[top.age].next(); err != nil {
+		top.item, err = sources[top.age].next()
+		if err != nil {
 			return err
 		}
 		if top.item != nil {

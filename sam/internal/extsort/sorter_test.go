@@ -98,7 +98,8 @@ func TestDamagedRunIsAnError(t *testing.T) {
 		"changed": func(f *os.File) error { _, err := f.WriteAt([]byte("damage"), 100); return err },
 	} {
 		s, err := fill(t, 0, 1, randomRecords(1000))
-		if err = cmp.Or(err, damage(s.runs[0].file)); err != nil {
+		err = cmp.Or(err, damage(s.runs[0].file))
+		if err != nil {
 			t.Fatal(err)
 		}
 		if s.Drain(t.Context(), func(uint64, []byte) error { return nil }) == nil {

@@ -53,7 +53,8 @@ func check(t *testing.T, appendTo func(b, src []byte) []byte, twin func(dst, src
 		t.Errorf("%q gives %q, want %q", src, buffer, want)
 	}
 	got = make([]byte, len(want))
-	if twin(got, src); !bytes.Equal(got, want) {
+	twin(got, src)
+	if !bytes.Equal(got, want) {
 		t.Errorf("%q gives %q in portable code, want %q", src, got, want)
 	}
 }

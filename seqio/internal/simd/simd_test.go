@@ -59,7 +59,8 @@ func TestCopyBases(t *testing.T) {
 	for range 20000 {
 		src := make([]byte, random.IntN(300))
 		for i := range src {
-			switch src[i] = "ACGTNacgtn"[random.IntN(10)]; {
+			src[i] = "ACGTNacgtn"[random.IntN(10)]
+			switch {
 			case random.IntN(40) == 0:
 				src[i] = '\n'
 			case random.IntN(300) == 0:

@@ -8,16 +8,16 @@ import (
 	"github.com/fmalign/fmalign/align/internal/judge"
 )
 
-// A further mode of a library needs one pair in modeShare, and leastModePairs. Fewer
+// A further peak of a library needs one pair in peakShare, and leastPeakPairs. Fewer
 // are likelier to be chimeras, or to span a structural variant, and stay improper.
 const (
-	modeShare      = 300
-	leastModePairs = 8
-	// A further mode's deviation is at most one part in modeSharpness of its mean, or bluntestSD.
-	modeSharpness, bluntestSD = 4, 50
+	peakShare      = 300
+	leastPeakPairs = 8
+	// A further peak's deviation is at most one part in peakSharpness of its mean, or bluntestSD.
+	peakSharpness, bluntestSD = 4, 50
 )
 
-// fitModel fits one bell curve to some inserts, or several if they have further modes.
+// fitModel fits one bell curve to some inserts, or several if they have further peaks.
 func fitModel(inserts []int) InsertModel {
 	slices.Sort(inserts)
 	curves := findCurves(slices.Clone(inserts))
@@ -34,7 +34,7 @@ func fitModel(inserts []int) InsertModel {
 	for i, c := range curves {
 		bounds := modelAround(c.mean(), c.sd())
 		model.Min, model.Max = min(model.Min, bounds.Min), max(model.Max, bounds.Max)
-		model.modes[i] = judge.Mode{Mean: c.mean(), SD: c.sd(), Rarity: judge.PhredOf(c.height() / highest)}
+		model.peaks[i] = judge.Peak{Mean: c.mean(), SD: c.sd(), Rarity: judge.PhredOf(c.height() / highest)}
 	}
 	return model
 }
@@ -50,11 +50,11 @@ func fitOneCurve(inserts []int) InsertModel {
 	return model
 }
 
-// findCurves peels the modes off sorted inserts: it grows a curve from the densest
+// findCurves peels the peaks off sorted inserts: it grows a curve from the densest
 // stretch until it takes in no more, removes those inserts, and starts again.
 func findCurves(rest []int) (curves []curve) {
-	support := max(leastModePairs, len(rest)/modeShare)
-	for core := max(len(rest)/4, 1); len(rest) >= core && len(curves) < mostModes; core = support {
+	support := max(leastPeakPairs, len(rest)/peakShare)
+	for core := max(len(rest)/4, 1); len(rest) >= core && len(curves) < mostPeaks; core = support {
 		first := 0
 		for i := range len(rest) - core + 1 {
 			if rest[i+core-1]-rest[i] < rest[first+core-1]-rest[first] {
@@ -68,7 +68,7 @@ func findCurves(rest []int) (curves []curve) {
 			from, to := within(rest, bounds.Min, bounds.Max)
 			first, end = min(first, from), max(end, to)
 		}
-		if len(curves) == 0 || c.sd() <= max(c.mean()/modeSharpness, bluntestSD) && standsOut(rest, first, end) {
+		if len(curves) == 0 || c.sd() <= max(c.mean()/peakSharpness, bluntestSD) && standsOut(rest, first, end) {
 			curves = append(curves, c)
 		}
 		rest = slices.Delete(rest, first, end)
@@ -79,10 +79,10 @@ func findCurves(rest []int) (curves []curve) {
 // standsOut says that some sorted inserts lie several times as densely as the next few longer ones, as chimeras would not.
 func standsOut(inserts []int, first, end int) bool {
 	const contrast = 4
-	if end+leastModePairs > len(inserts) {
+	if end+leastPeakPairs > len(inserts) {
 		return true
 	}
-	return (end-first)*(inserts[end+leastModePairs-1]-inserts[end-1]) >= contrast*leastModePairs*(inserts[end-1]-inserts[first])
+	return (end-first)*(inserts[end+leastPeakPairs-1]-inserts[end-1]) >= contrast*leastPeakPairs*(inserts[end-1]-inserts[first])
 }
 
 // within returns where the sorted inserts from least to most start and end.

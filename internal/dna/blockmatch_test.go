@@ -7,7 +7,7 @@ import (
 
 func TestVotesCountTheBlocksThatMatch(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 9))
-	var ballot Ballot
+	var matcher BlockMatcher
 	for range 60 {
 		// Mostly one letter, so that blocks match often.
 		draw := func() byte { return byte(max(rng.IntN(40)-35, 0)) }
@@ -20,8 +20,8 @@ func TestVotesCountTheBlocksThatMatch(t *testing.T) {
 			code, w := uint64(draw()), &text[i/64]
 			w.Low, w.High, w.Void = w.Low|code&1<<(i%64), w.High|code>>1&1<<(i%64), w.Void|code>>2<<(i%64)
 		}
-		votes := make([]Votes, (diagonals+255)/256)
-		ballot.Vote(codes, text, votes)
+		matches := make([]BlockMatches, (diagonals+255)/256)
+		matcher.Match(codes, text, matches)
 		for diagonal := range diagonals {
 			blocks := 0
 			for first := 0; first+BlockBases <= len(codes); first += BlockBases {
@@ -33,9 +33,9 @@ func TestVotesCountTheBlocksThatMatch(t *testing.T) {
 				}
 				blocks += matches
 			}
-			for level, words := range votes[diagonal/256] {
-				if voted := words[diagonal/64%4]>>(diagonal%64)&1 != 0; voted != (blocks > level) {
-					t.Fatalf("diagonal %d has %d blocks, and its vote at level %d is %v", diagonal, blocks, level, voted)
+			for level, words := range matches[diagonal/256] {
+				if matched := words[diagonal/64%4]>>(diagonal%64)&1 != 0; matched != (blocks > level) {
+					t.Fatalf("diagonal %d has %d blocks, and its vote at level %d is %v", diagonal, blocks, level, matched)
 				}
 			}
 		}

@@ -1,9 +1,10 @@
-package judge
+package collection
 
 import (
 	"math/bits"
 
 	"github.com/fmalign/fmalign/align/internal/hit"
+	"github.com/fmalign/fmalign/align/internal/judge"
 	"github.com/fmalign/fmalign/internal/genome"
 	"github.com/fmalign/fmalign/internal/mem"
 )
@@ -24,7 +25,7 @@ type lonePlace struct {
 
 // A matcher finds the genomes of a collection in which two mates pair best.
 type matcher struct {
-	pairer   *pairer
+	*judge.Judge
 	genomeOf []int32
 	genomes  int
 	// lone has the first mate's place in each genome. Where a genome has several, heads
@@ -34,7 +35,7 @@ type matcher struct {
 	places []place
 	shift  int
 
-	first, second *Spread
+	first, second *spread
 	// best is the cost of the best pairing so far, if found, and otherwise that of leaving the mates apart.
 	best  int32
 	found bool
@@ -43,13 +44,12 @@ type matcher struct {
 }
 
 // match puts those genomes in the first mate's holders, and says whether such a pairing is likelier than the mates' own best nets.
-func (m *matcher) match(first, second *Spread, nets [2]int32) bool {
-	p, mismatch := m.pairer, int32(model.Mismatch)
-	m.first, m.second, m.found = first, second, false
-	m.best = int32(model.Unpaired*p.swing) - mismatch*(max(nets[0], p.junkNet)+max(nets[1], p.junkNet))
+func (m *matcher) match(first, second *spread, nets [2]int32) bool {
+	m.first, m.second, m.found, m.best = first, second, false, m.UnpairedCost(nets[0], nets[1])
 	// Mostly the best hits of both are a proper pair somewhere, and the others need no look.
 	m.matchFrom(nets)
-	if m.widened = !m.found || m.best > -mismatch*(nets[0]+nets[1]); m.widened {
+	m.widened = !m.found || m.best > judge.CostOf(nets[0]+nets[1])
+	if m.widened {
 		m.matchFrom([2]int32{hit.NoNet, hit.NoNet})
 	}
 	return m.found
@@ -61,14 +61,14 @@ func (m *matcher) matchFrom(least [2]int32) {
 	if !alone {
 		m.listByStretch(least[0])
 	}
-	for i := range m.second.Places {
-		switch p := &m.second.Places[i]; {
-		case m.second.Hits[p.Hit].Net < least[1]:
+	for i := range m.second.places {
+		switch p := &m.second.places[i]; {
+		case m.second.Hits[p.hit].Net < least[1]:
 		case alone:
 			m.tryByGenome(p)
 		default:
-			for _, c := range p.Copies {
-				m.tryNear(&place{start: c.Base() + p.Shift, segment: c.Segment(), hit: p.Hit})
+			for _, c := range p.copies {
+				m.tryNear(&place{start: c.Base() + p.shift, segment: c.Segment(), hit: p.hit})
 			}
 		}
 	}
@@ -78,19 +78,20 @@ func (m *matcher) matchFrom(least [2]int32) {
 func (m *matcher) listByGenome(least int32) bool {
 	m.lone = mem.Resize(m.lone, m.genomes)
 	clear(m.lone)
-	for i := range m.first.Places {
-		if p := &m.first.Places[i]; m.first.Hits[p.Hit].Net >= least && !fileLone(m.lone, m.genomeOf, p) {
+	for i := range m.first.places {
+		if p := &m.first.places[i]; m.first.Hits[p.hit].Net >= least && !fileLone(m.lone, m.genomeOf, p) {
 			return false
 		}
 	}
 	return true
 }
 
-func fileLone(lone []lonePlace, genomeOf []int32, p *hit.Places) bool {
-	shift, number := p.Shift, p.Hit+1
-	for _, c := range p.Copies {
+func fileLone(lone []lonePlace, genomeOf []int32, p *places) bool {
+	shift, number := p.shift, p.hit+1
+	for _, c := range p.copies {
 		slot := &lone[genomeOf[c.Segment()]]
-		if c = c.Plus(shift); slot.hit != 0 && (slot.Copy != c || slot.hit != number) {
+		c = c.Plus(shift)
+		if slot.hit != 0 && (slot.Copy != c || slot.hit != number) {
 			return false
 		}
 		slot.Copy, slot.hit = c, number
@@ -99,15 +100,15 @@ func fileLone(lone []lonePlace, genomeOf []int32, p *hit.Places) bool {
 }
 
 // tryByGenome tries some places of the second mate, each with the first mate's in its genome.
-func (m *matcher) tryByGenome(p *hit.Places) {
-	for rest := p.Copies; len(rest) > 0; {
-		b := rest[0].Plus(p.Shift)
-		a, holders := m.lone[m.genomeOf[b.Segment()]], m.first.Holders
+func (m *matcher) tryByGenome(p *places) {
+	for rest := p.copies; len(rest) > 0; {
+		b := rest[0].Plus(p.shift)
+		a, holders := m.lone[m.genomeOf[b.Segment()]], m.first.holders
 		switch {
-		case a.hit == 0 || !m.try(&place{start: a.Base(), segment: a.Segment(), hit: a.hit - 1}, &place{start: b.Base(), segment: b.Segment(), hit: p.Hit}):
+		case a.hit == 0 || !m.try(&place{start: a.Base(), segment: a.Segment(), hit: a.hit - 1}, &place{start: b.Base(), segment: b.Segment(), hit: p.hit}):
 			rest = rest[1:]
 		case a.Segment() != b.Segment():
-			addHolder(holders, m.genomeOf[b.Segment()])
+			holders.Add(m.genomeOf[b.Segment()])
 			rest = rest[1:]
 		default:
 			rest = addAlike(holders, m.lone, m.genomeOf, rest, lonePlace{rest[0] - a.Copy, a.hit})
@@ -116,11 +117,11 @@ func (m *matcher) tryByGenome(p *hit.Places) {
 }
 
 // addAlike adds the genomes of the first copies while the first mate has the same hit as far away there, as most do. It returns the rest.
-func addAlike(holders []uint64, lone []lonePlace, genomeOf []int32, copies []genome.Copy, away lonePlace) []genome.Copy {
+func addAlike(holders hit.Genomes, lone []lonePlace, genomeOf []int32, copies []genome.Copy, away lonePlace) []genome.Copy {
 	for i, c := range copies {
 		g := genomeOf[c.Segment()]
 		if a := &lone[g]; c-a.Copy == away.Copy && a.hit == away.hit {
-			addHolder(holders, g)
+			holders.Add(g)
 		} else if a.hit != 0 {
 			return copies[i:]
 		}
@@ -128,14 +129,12 @@ func addAlike(holders []uint64, lone []lonePlace, genomeOf []int32, copies []gen
 	return nil
 }
 
-func addHolder(holders []uint64, genome int32) { holders[genome>>6] |= 1 << (genome & 63) }
-
 // listByStretch files the places of the first mate's hits that have at least a net score, by where in the text they lie.
 func (m *matcher) listByStretch(least int32) {
-	m.shift, m.places = bits.Len(uint(m.pairer.rule.farthest()+int(m.first.Length+m.second.Length))), append(m.places[:0], place{})
-	for _, p := range m.first.Places {
-		for i := 0; i < len(p.Copies) && m.first.Hits[p.Hit].Net >= least; i++ {
-			m.places = append(m.places, place{start: p.Copies[i].Base() + p.Shift, segment: p.Copies[i].Segment(), hit: p.Hit})
+	m.shift, m.places = bits.Len(uint(m.Rule.Farthest()+int(m.first.Length+m.second.Length))), append(m.places[:0], place{})
+	for _, p := range m.first.places {
+		for i := 0; i < len(p.copies) && m.first.Hits[p.hit].Net >= least; i++ {
+			m.places = append(m.places, place{start: p.copies[i].Base() + p.shift, segment: p.copies[i].Segment(), hit: p.hit})
 		}
 	}
 	m.heads = mem.Resize(m.heads, 1<<bits.Len(uint(len(m.places))))
@@ -155,7 +154,7 @@ func (m *matcher) tryNear(b *place) {
 	for stretch := b.start>>m.shift - 1; stretch <= b.start>>m.shift+1; stretch++ {
 		for at := m.heads[m.listOf(stretch)]; at != 0; at = m.places[at].next {
 			if a := &m.places[at]; a.start>>m.shift == stretch && m.try(a, b) {
-				addHolder(m.first.Holders, m.genomeOf[b.segment])
+				m.first.holders.Add(m.genomeOf[b.segment])
 			}
 		}
 	}
@@ -164,20 +163,20 @@ func (m *matcher) tryNear(b *place) {
 // try says whether two places are a pairing as good as the best, which they may become. The length
 // of a proper insert does not count: a small indel between the mates is no reason to prefer a genome.
 func (m *matcher) try(a, b *place) bool {
-	p, one, other := m.pairer, &m.first.Hits[a.hit], &m.second.Hits[b.hit]
-	cost := -int32(model.Mismatch) * (one.Net + other.Net)
-	if cost > m.best || max(a.start-b.start, b.start-a.start) > 2*p.rule.farthest() || !credible(m.first.Set, m.second.Set, one, other) {
+	cost := judge.CostOf(m.first.Hits[a.hit].Net + m.second.Hits[b.hit].Net)
+	if cost > m.best || max(a.start-b.start, b.start-a.start) > 2*m.Rule.Farthest() {
 		return false
 	}
-	penalty, fit := p.rule.Weigh(p.placementAt(one, a.segment, a.start), p.placementAt(other, b.segment, b.start))
-	if fit == Near {
-		cost += int32(penalty * p.swing)
+	one, other := m.first.Hits[a.hit].MovedTo(a.segment, a.start), m.second.Hits[b.hit].MovedTo(b.segment, b.start)
+	pairing := m.Pair(m.first.Set, m.second.Set, &one, &other)
+	if pairing.Fit == judge.Near {
+		cost = pairing.Cost
 	}
-	if fit == Apart || cost > m.best {
+	if pairing.Fit == judge.Apart || cost > m.best {
 		return false
 	}
 	if cost < m.best {
-		clear(m.first.Holders)
+		clear(m.first.holders)
 	}
 	m.best, m.found = cost, true
 	return true

@@ -10,13 +10,13 @@ func spread(shifted, plain []uint64, stride int) {
 	spreadAVX2(&shifted[0], &plain[0], len(plain)-1, stride)
 }
 
-func tally(votes []Votes, shifted []uint64, codes []byte, stride int) {
+func tally(matches []BlockMatches, shifted []uint64, codes []byte, stride int) {
 	if !useAVX2 || len(codes) < BlockBases {
-		tallyPortable(votes, shifted, codes, stride)
+		tallyPortable(matches, shifted, codes, stride)
 		return
 	}
-	for i := range votes {
-		tallyAVX2(&votes[i], &shifted[i*BallotWords], &codes[0], len(codes)/BlockBases, stride)
+	for i := range matches {
+		tallyAVX2(&matches[i], &shifted[i*MatchWords], &codes[0], len(codes)/BlockBases, stride)
 	}
 }
 
@@ -24,4 +24,4 @@ func tally(votes []Votes, shifted []uint64, codes []byte, stride int) {
 func spreadAVX2(shifted, plain *uint64, words, stride int)
 
 //go:noescape
-func tallyAVX2(votes *Votes, shifted *uint64, codes *byte, blocks, stride int)
+func tallyAVX2(matches *BlockMatches, shifted *uint64, codes *byte, blocks, stride int)

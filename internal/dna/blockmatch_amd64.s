@@ -44,7 +44,7 @@ next:
 	IMULQ   DX, AX            \
 	VPAND   (DI)(AX*1), Y4, Y4
 
-// func tallyAVX2(votes *Votes, shifted *uint64, codes *byte, blocks, stride int)
+// func tallyAVX2(matches *BlockMatches, shifted *uint64, codes *byte, blocks, stride int)
 TEXT ·tallyAVX2(SB), NOSPLIT, $0-40
 	MOVQ  shifted+8(FP), DI
 	MOVQ  codes+16(FP), SI
@@ -79,7 +79,7 @@ block:
 	DECQ     CX
 	JNZ      block
 
-	MOVQ    votes+0(FP), AX
+	MOVQ    matches+0(FP), AX
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	VMOVDQU Y2, 64(AX)

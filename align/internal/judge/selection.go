@@ -8,71 +8,82 @@ import (
 	"github.com/fmalign/fmalign/align/internal/hit"
 )
 
-// A Verdict is what is reported for one read.
-type Verdict struct {
-	// Rulings is empty for an unmapped read. Otherwise the primary comes first, then
+// A Selection is what is reported for one read.
+type Selection struct {
+	// Hits is empty for an unmapped read. Otherwise the primary comes first, then
 	// the other parts of a split read, then the secondary hits, best first.
-	Rulings     []Ruling
+	Hits        []Reported
 	TooManyHits bool
 	// Radius is that of the tag ZR, and Bound that of ZB.
 	Radius, Bound int
+	// Proved says that nothing better than the primary was missed.
+	Proved bool
+	// Genomes is empty unless the read is mapped on a collection.
+	Genomes hit.Genomes
 }
 
-// A Ruling is a hit to report.
-type Ruling struct {
-	Hit *hit.Hit
+// A Reported is a hit to report.
+type Reported struct {
+	// Hit is nil after an exhaustive search, whose hit is known only by its Number until it is traced back.
+	Hit    *hit.Hit
+	Number int32
 	// Rival is the best other place for the same part of the read, if there is one.
 	Rival *hit.Hit
 	// Flags holds those of Secondary, Supplementary and ProperPair that apply.
-	Flags hts.Flags
-	MapQ  int
-	Doubt Doubt
-	// Mate is the place, among the mate's rulings, of the one that this goes with.
+	Flags    hts.Flags
+	MapQ     int
+	Evidence Evidence
+	// Mate is the place, among the mate's reported, of the one that this goes with.
 	Mate int
 	// Alternatives are those of the tag XA.
 	Alternatives []*hit.Hit
 }
 
-// Decide returns a verdict for each read of a template that has been through Choose. They are valid until the next call.
-func (j *Judge) Decide(template []Read) []Verdict {
-	verdicts := j.verdicts[:len(template)]
-	for mate := range verdicts {
-		verdicts[mate] = Verdict{Rulings: verdicts[mate].Rulings[:0], Radius: template[mate].ProvedRadius(), Bound: j.bounder.bound(&template[mate])}
+// Decide returns a selection for each read of a template that has been through Choose. They are valid until the next call.
+func (j *Judge) Decide(template Template) []Selection {
+	selections := j.selections[:len(template)]
+	for mate := range selections {
+		if len(template[mate].Strands) > 2 {
+			template[mate].keepOneConversion()
+		}
+		selections[mate] = Selection{Hits: selections[mate].Hits[:0], Radius: template[mate].ProvedRadius(), Bound: j.bounder.bound(&template[mate])}
 	}
 	if j.MaxHits > 0 {
-		j.applyHitLimit(template, verdicts)
+		j.applyHitLimit(template, selections)
 	}
 	for mate := range template {
 		if template[mate].Chosen >= 0 {
-			j.listRulings(&verdicts[mate], &template[mate])
+			j.listReported(&selections[mate], &template[mate])
 		}
 	}
 	if len(template) == 2 && !j.NoPairing && template[0].Chosen >= 0 && template[1].Chosen >= 0 {
-		ratePair([2]*Ruling{&verdicts[0].Rulings[0], &verdicts[1].Rulings[0]}, template, &j.pairer)
-		j.pairSecondaries(verdicts)
+		j.ratePair([2]*Reported{&selections[0].Hits[0], &selections[1].Hits[0]}, template)
+		j.pairSecondaries(selections)
 	} else {
 		for mate := range template {
 			if r := &template[mate]; r.Chosen >= 0 {
-				j.rateSingly(&verdicts[mate].Rulings[0], r, r.Unseen)
+				j.rateSingly(&selections[mate].Hits[0], r, r.Unseen)
 			}
 		}
 	}
 	j.alternatives = j.alternatives[:0]
 	for mate := range template {
 		if j.FivePrime && template[mate].Fit == Apart {
-			j.putFirstPartFirst(verdicts[mate].Rulings, template[mate].Length)
+			j.putFirstPartFirst(selections[mate].Hits, template[mate].Length)
 		}
 		if j.Alternatives.Most > 0 && len(template[mate].Hits) > 1 {
-			j.listAlternatives(&verdicts[mate], &template[mate])
+			j.listAlternatives(&selections[mate], &template[mate])
 		}
+		s := &selections[mate]
+		s.Proved = len(s.Hits) > 0 && int(s.Hits[0].Hit.Net) >= s.Bound
 	}
-	return verdicts
+	return selections
 }
 
 // putFirstPartFirst makes the part of a split read that was sequenced first the primary.
-func (j *Judge) putFirstPartFirst(rulings []Ruling, length int32) {
-	for i := 1; i < len(rulings) && rulings[i].Flags&hts.Supplementary != 0; i++ {
-		primary, part := &rulings[0], &rulings[i]
+func (j *Judge) putFirstPartFirst(reported []Reported, length int32) {
+	for i := 1; i < len(reported) && reported[i].Flags&hts.Supplementary != 0; i++ {
+		primary, part := &reported[0], &reported[i]
 		start, _ := primary.Hit.Span(length)
 		if from, _ := part.Hit.Span(length); from < start && (!j.onAlt(part.Hit) || j.onAlt(primary.Hit)) {
 			*primary, *part = *part, *primary
@@ -82,13 +93,13 @@ func (j *Judge) putFirstPartFirst(rulings []Ruling, length int32) {
 }
 
 // pairSecondaries gives each secondary hit the best of the mate's hits that is its proper partner, if any is.
-func (j *Judge) pairSecondaries(verdicts []Verdict) {
-	for mate, v := range verdicts {
-		for i := 1; i < len(v.Rulings); i++ {
-			r, others := &v.Rulings[i], verdicts[1-mate].Rulings
+func (j *Judge) pairSecondaries(selections []Selection) {
+	for mate, v := range selections {
+		for i := 1; i < len(v.Hits); i++ {
+			r, others := &v.Hits[i], selections[1-mate].Hits
 			for k := 0; k < len(others) && r.Flags&(hts.Secondary|hts.ProperPair) == hts.Secondary; k++ {
 				var places [2]Placement
-				places[mate], places[1-mate] = j.pairer.placementOf(r.Hit), j.pairer.placementOf(others[k].Hit)
+				places[mate], places[1-mate] = j.PlacementOf(r.Hit), j.PlacementOf(others[k].Hit)
 				if _, fit := j.Rule.Weigh(places[0], places[1]); fit == Proper && others[k].Flags&hts.Supplementary == 0 {
 					r.Mate, r.Flags = k, r.Flags|hts.ProperPair
 				}
@@ -99,13 +110,13 @@ func (j *Judge) pairSecondaries(verdicts []Verdict) {
 
 // applyHitLimit unmaps the reads that have too many reportable hits. A proper
 // pair is judged by its reportable pairings, since one mate may settle the other.
-func (j *Judge) applyHitLimit(template []Read, verdicts []Verdict) {
+func (j *Judge) applyHitLimit(template Template, selections []Selection) {
 	placements := 0
 	if template[0].Fit != Apart {
-		pairings := j.pairer.list(&template[0], &template[1])
-		best := cheapest(pairings).cost
+		pairings := j.listPairings(&template[0], &template[1], template[0].Hits, template[1].Hits)
+		best := cheapest(pairings).Cost
 		for _, p := range pairings {
-			if p.cost == best || !j.Strata && p.fit >= template[0].Fit {
+			if p.Cost == best || !j.Strata && p.Fit >= template[0].Fit {
 				placements++
 			}
 		}
@@ -116,7 +127,8 @@ func (j *Judge) applyHitLimit(template []Read, verdicts []Verdict) {
 			parts := j.orderHits(r)
 			count = 1 + len(j.order) - parts
 		}
-		if verdicts[mate].TooManyHits = count > j.MaxHits; verdicts[mate].TooManyHits {
+		selections[mate].TooManyHits = count > j.MaxHits
+		if selections[mate].TooManyHits {
 			r.Chosen = -1
 		}
 	}
@@ -127,7 +139,7 @@ func (j *Judge) applyHitLimit(template []Read, verdicts []Verdict) {
 func (j *Judge) orderHits(r *Read) (parts int) {
 	j.order = append(j.order[:0], r.Chosen)
 	chosen := &r.Hits[r.Chosen]
-	if len(r.Hits) == 1 || r.Length-chosen.Bases() < r.MinScore/int32(2*j.Scoring.Match) && !j.wantsRivals() && r.Extra == 0 {
+	if len(r.Hits) == 1 || r.Length-chosen.Bases() < r.MinScore/int32(2*j.Scoring.Match) && j.Wanted() == 1 && r.Extra == 0 {
 		return 1
 	}
 	for i := range r.Hits {
@@ -136,7 +148,8 @@ func (j *Judge) orderHits(r *Read) (parts int) {
 		}
 	}
 	slices.SortStableFunc(j.order[1:], func(a, b int32) int { return int(r.Hits[b].Net - r.Hits[a].Net) })
-	if parts = j.takeParts(r, 1, false); j.Alts {
+	parts = j.takeParts(r, 1, false)
+	if j.Alts {
 		parts = j.takeParts(r, parts, true)
 	}
 	for j.Strata && len(j.order) > parts && r.Hits[j.order[len(j.order)-1]].Net < chosen.Net {
@@ -159,20 +172,20 @@ func (j *Judge) takeParts(r *Read, parts int, onAlt bool) int {
 	return parts
 }
 
-func (j *Judge) listRulings(v *Verdict, r *Read) {
+func (j *Judge) listReported(v *Selection, r *Read) {
 	parts := j.orderHits(r)
 	for i := range parts + min(len(j.order)-parts, j.Report-1) {
-		v.Rulings = append(v.Rulings, Ruling{Hit: &r.Hits[j.order[i]]})
-		ruling := &v.Rulings[i]
+		v.Hits = append(v.Hits, Reported{Hit: &r.Hits[j.order[i]]})
+		reported := &v.Hits[i]
 		switch {
 		case i >= parts:
-			ruling.Flags = hts.Secondary
+			reported.Flags = hts.Secondary
 		case i > 0:
-			ruling.Flags = hts.Supplementary
-			j.rateSingly(ruling, r, r.unseenBehind(ruling.Hit))
+			reported.Flags = hts.Supplementary
+			j.rateSingly(reported, r, r.unseenBehind(reported.Hit))
 		}
 		if r.Fit == Proper && i < parts {
-			ruling.Flags |= hts.ProperPair
+			reported.Flags |= hts.ProperPair
 		}
 	}
 }

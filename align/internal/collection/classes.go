@@ -1,19 +1,19 @@
-package seed
+package collection
 
 import (
 	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/internal/mem"
 )
 
-// A classTable finds a track's classes by a place or by their text, by open addressing.
+// A classTable finds a read strand's classes by a place or by their text, by open addressing.
 type classTable struct {
 	slots []classSlot
 	count int
 }
 
 type classSlot struct {
-	key   uint64
-	track dna.Track
+	key        uint64
+	readStrand dna.ReadStrand
 	// class is 0 in an empty slot.
 	class int32
 }
@@ -34,24 +34,25 @@ func (c *classTable) reset() {
 }
 
 // find returns the slot of a key, or the empty one where it belongs.
-func (c *classTable) find(track dna.Track, key uint64) *classSlot {
-	for at := int((key + uint64(track)<<56) * 0x9e3779b97f4a7c15 >> 36); ; at++ {
-		if slot := &c.slots[at&(len(c.slots)-1)]; slot.class == 0 || slot.key == key && slot.track == track {
+func (c *classTable) find(readStrand dna.ReadStrand, key uint64) *classSlot {
+	for at := int((key + uint64(readStrand)<<56) * 0x9e3779b97f4a7c15 >> 36); ; at++ {
+		if slot := &c.slots[at&(len(c.slots)-1)]; slot.class == 0 || slot.key == key && slot.readStrand == readStrand {
 			return slot
 		}
 	}
 }
 
 // add files a key that is not there.
-func (c *classTable) add(track dna.Track, key uint64, class int32) {
-	if c.count++; 3*c.count > 2*len(c.slots) {
+func (c *classTable) add(readStrand dna.ReadStrand, key uint64, class int32) {
+	c.count++
+	if 3*c.count > 2*len(c.slots) {
 		old := c.slots
 		c.slots = make([]classSlot, 2*len(old))
 		for _, slot := range old {
 			if slot.class != 0 {
-				*c.find(slot.track, slot.key) = slot
+				*c.find(slot.readStrand, slot.key) = slot
 			}
 		}
 	}
-	*c.find(track, key) = classSlot{key, track, class}
+	*c.find(readStrand, key) = classSlot{key, readStrand, class}
 }

@@ -1,4 +1,4 @@
-package judge
+package collection
 
 import (
 	"cmp"
@@ -8,11 +8,11 @@ import (
 )
 
 // appendOthers adds to a view, as extra hits, the best so many of a read's reportable places that it lacks.
-func (s *Selector) appendOthers(view *hit.Set, r *Spread, most int) {
+func (s *selector) appendOthers(view *hit.Set, r *spread, most int) {
 	s.others = s.others[:0]
-	for _, p := range r.Places {
-		for _, c := range p.Copies {
-			s.others = append(s.others, place{start: c.Base() + p.Shift, segment: c.Segment(), hit: p.Hit})
+	for _, p := range r.places {
+		for _, c := range p.copies {
+			s.others = append(s.others, place{start: c.Base() + p.shift, segment: c.Segment(), hit: p.hit})
 		}
 	}
 	slices.SortFunc(s.others, func(a, b place) int {

@@ -6,14 +6,14 @@ import (
 	"github.com/fmalign/fmalign/internal/mem"
 )
 
-// BallotWords is how many words of diagonals one Votes covers.
-const BallotWords = 4
+// MatchWords is how many words of diagonals one BlockMatches covers.
+const MatchWords = 4
 
-// Votes marks the diagonals on which at least one, two, three and four blocks match.
-type Votes [4][BallotWords]uint64
+// BlockMatches marks the diagonals on which at least one, two, three and four blocks match.
+type BlockMatches [4][MatchWords]uint64
 
-// A Ballot matches the whole blocks of a query against every diagonal of a long text.
-type Ballot struct {
+// A BlockMatcher matches the whole blocks of a query against every diagonal of a long text.
+type BlockMatcher struct {
 	// shifted has, for each code and then each shift below BlockBases, where the text that many bases on has the code.
 	// Each of these arrays takes stride words. Those of the code Other stay zero.
 	shifted []uint64
@@ -21,9 +21,9 @@ type Ballot struct {
 	plain   []uint64
 }
 
-// Vote fills in votes, of which each covers 64*BallotWords diagonals. Those that run off the text mean nothing.
-func (b *Ballot) Vote(codes []byte, text []Word, votes []Votes) {
-	words := (len(votes)*BallotWords + len(codes)/64 + BallotWords) &^ (BallotWords - 1)
+// Match fills in matches, of which each covers 64*MatchWords diagonals. Those that run off the text mean nothing.
+func (b *BlockMatcher) Match(codes []byte, text []Word, matches []BlockMatches) {
+	words := (len(matches)*MatchWords + len(codes)/64 + MatchWords) &^ (MatchWords - 1)
 	if words > b.stride {
 		b.stride, b.shifted = 2*words, make([]uint64, 2*words*BlockBases*(Other+1))
 	}
@@ -35,7 +35,7 @@ func (b *Ballot) Vote(codes []byte, text []Word, votes []Votes) {
 	for code := range Other {
 		spread(b.shifted[code*BlockBases*b.stride:], b.plain[code*(words+1):][:words+1], b.stride)
 	}
-	tally(votes, b.shifted, codes, b.stride)
+	tally(matches, b.shifted, codes, b.stride)
 }
 
 // spreadPortable writes BlockBases arrays, stride words apart, each of plain shifted by one bit more. They lack plain's last word.
@@ -47,9 +47,9 @@ func spreadPortable(shifted, plain []uint64, stride int) {
 	}
 }
 
-func tallyPortable(votes []Votes, shifted []uint64, codes []byte, stride int) {
+func tallyPortable(matches []BlockMatches, shifted []uint64, codes []byte, stride int) {
 	bytes := mem.Cast[byte](shifted)
-	for word := range len(votes) * BallotWords {
+	for word := range len(matches) * MatchWords {
 		var one, two, three, four uint64
 		for block := range len(codes) / BlockBases {
 			found := ^uint64(0)
@@ -58,7 +58,7 @@ func tallyPortable(votes []Votes, shifted []uint64, codes []byte, stride int) {
 			}
 			one, two, three, four = one|found, two|one&found, three|two&found, four|three&found
 		}
-		v, i := &votes[word/BallotWords], word%BallotWords
+		v, i := &matches[word/MatchWords], word%MatchWords
 		v[0][i], v[1][i], v[2][i], v[3][i] = one, two, three, four
 	}
 }

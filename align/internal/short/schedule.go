@@ -1,0 +1,70 @@
+package short
+
+import (
+	"math"
+
+	"github.com/fmalign/fmalign/align/internal/judge"
+)
+
+// A stage is a search for the reads that the stages before did not settle. Its
+// limits count rows, not steps, so that no result depends on the index's sampling.
+type stage struct {
+	name string
+	// few is the rows at which a seed is complete.
+	few int32
+	// seedRows and rows are the most to locate for one seed, and for each strand.
+	seedRows, rows int
+	// overlapping cuts seeds that overlap, for reads with many errors.
+	overlapping bool
+	// sampled locates some rows of a seed that never gets rare.
+	sampled bool
+	// below is the MAPQ that unseen hits must hold a read under, for the stage to be worth its cost.
+	// pairBelow is the same for unseen pairings.
+	below, pairBelow int32
+	// rescueSources is the most hits of a read to search beside for its mate.
+	rescueSources int
+}
+
+// A Schedule holds the fitted constants of the stages. More rows or rescue sources find the true place of
+// more reads in repeats, and cost in proportion. To fit one again, change it and run "make compare"
+// on the default and accuracy sets: take the cheapest value at which the counts of right reads stay level.
+type Schedule struct {
+	// GroupSize is how many reads go through the stages together. Each step ends in a
+	// few long searches or walks that wait on memory, so a small group is slow.
+	GroupSize int
+	// FirstSeeds is how many first seeds a read must have room for, if the index has seeds so long. Fewer are quicker, and prove less.
+	FirstSeeds int32
+	// Hurried is how many later stages a run needs that only wants some reads to be sure.
+	Hurried int
+
+	quick stage
+	later []stage
+}
+
+var usual = Schedule{
+	GroupSize: 1024, FirstSeeds: math.MaxInt32,
+	quick: stage{name: "quick", few: 1, seedRows: 6, rescueSources: 4},
+	later: []stage{
+		{name: "frequent", few: 8, seedRows: 16, rows: 32, below: judge.MaxMapQ, pairBelow: judge.MaxMapQ, rescueSources: 16},
+		{name: "overlapping", few: 4, seedRows: 16, rows: 64, overlapping: true, below: judge.MaxMapQ, pairBelow: judge.MaxMapQ, rescueSources: 16},
+		{name: "more frequent", few: 64, seedRows: 128, rows: 200, below: 30, pairBelow: 30, rescueSources: 32},
+		{name: "sampled", rows: 64, sampled: true, below: 1, pairBelow: 30, rescueSources: 48},
+	},
+}
+
+// Hurry leaves out the stages for the dearest reads.
+func (s *Schedule) Hurry() { s.later = s.later[:min(s.Hurried, len(s.later))] }
+
+const (
+	// settlingSeeds is how many seeds settle a perfect read outside repeats. It follows from the judge's model.
+	settlingSeeds = 2
+	// shortSeed is how many bases below the specific length the seeds of a very short read may be.
+	// Each base less gives four times the chance rows.
+	shortSeed = 3
+	// noisyMismatches is the most that a read in a repeat may have and get no overlapping seeds.
+	noisyMismatches = 3
+	// partOverlap is how far past its stretch a part of a split read is sought. Parts may share some bases.
+	partOverlap = 8
+	// mostSampled bounds the rows that are located of a seed that never gets rare, whatever -k asks.
+	mostSampled = 1024
+)
