@@ -56,6 +56,8 @@ func (g *group) admit(reads []seqio.Read, size int, results []Result) {
 		}
 	}
 	g.reads, g.sets, g.templates = mem.Resize(g.reads, count), mem.Resize(g.sets, count), g.templates[:0]
+	clear(g.reads)
+	clear(g.sets)
 	g.strands.Reset()
 	for first, end := 0, 0; first < count; first = end {
 		end = first + 1
@@ -93,34 +95,33 @@ func (g *group) conversions() []dna.Conversion {
 }
 
 func (g *group) admitRead(source *seqio.Read, number int, paired bool, conversions []dna.Conversion) {
-	o, query := g.options, g.queries.Forward(number)
-	least := int32(o.minScore(query.Len()))
-	g.sets[number] = hit.Set{Length: int32(query.Len()), MinScore: least, LeastPaired: least, Perfect: int32(o.Scoring.Match * query.Known()), Best: -1}
+	o, query, set, r := g.options, g.queries.Forward(number), &g.sets[number], &g.reads[number]
+	set.Length, set.MinScore, set.Perfect, set.Best = int32(query.Len()), int32(o.minScore(query.Len())), int32(o.Scoring.Match*query.Known()), -1
+	set.LeastPaired = set.MinScore
 	if paired {
-		g.sets[number].LeastPaired = int32(o.leastPairedScore(query.Len()))
+		set.LeastPaired = int32(o.leastPairedScore(query.Len()))
+	}
+	// The options and the conversions speak of the first mate, and the second usually lies on the other strand.
+	asFirst := dna.Forward
+	if source.Mate == 2 && o.Orientation != FF {
+		asFirst = dna.Reverse
 	}
 	strands := g.strands.Take(2 * len(conversions))[:0]
 	for pass, conversion := range conversions {
 		for _, readStrand := range dna.StrandsOf(number + pass*len(g.reads)) {
-			// The options speak of the first mate, and the second usually lies on the other strand.
-			strand, shown := readStrand.Strand(), conversion
-			if source.Mate == 2 && o.Orientation != FF {
-				strand = strand.Opposite()
-			}
-			if strand == dna.Reverse {
-				shown = conversion.Opposite()
+			form, skipped, shown := &g.queries.Strands[readStrand], o.NoForward, conversion
+			if readStrand.Strand() != asFirst {
+				skipped, shown = o.NoReverse, conversion.Opposite()
 			}
 			if g.converted {
-				g.queries.Strands[readStrand].Convert(shown)
+				form.Convert(shown)
 			}
-			if strand == dna.Forward && !o.NoForward || strand == dna.Reverse && !o.NoReverse {
-				strands = append(strands, judge.Strand{ReadStrand: readStrand, Query: &g.queries.Strands[readStrand]})
+			if !skipped {
+				strands = append(strands, judge.Strand{ReadStrand: readStrand, Query: form})
 			}
 		}
 	}
-	g.reads[number] = judge.Read{
-		Found: &g.sets[number], Source: source, Strands: strands, Number: int32(number), Long: query.Len() >= LongRead && !g.converted, Chosen: -1,
-	}
+	r.Found, r.Source, r.Strands, r.Number, r.Long, r.Chosen = set, source, strands, int32(number), query.Len() >= LongRead && !g.converted, -1
 }
 
 func startsPair(reads []seqio.Read, i int) bool {

@@ -31,7 +31,10 @@ func (r *racer) compare(w workload, ours, theirs result) (c *comparison, err err
 	for run, seconds := range ours.times {
 		c.ratios = append(c.ratios, theirs.times[run]/seconds)
 	}
-	if len(w.reads) > 0 {
+	switch {
+	case w.name == "matches": // a table, not SAM
+		err = shell(".", `cmp "$1" "$2"`, r.samPath(w, fmalign), r.samPath(w, base))
+	case len(w.reads) > 0:
 		c.records, err = compareSAM(r.samPath(w, fmalign), r.samPath(w, base))
 	}
 	return c, err

@@ -81,8 +81,8 @@ func requestFor(r *judge.Read, request search.Request) search.Request {
 }
 
 // Search finds and writes the hits of a group.
-func (e *Engine) Search(queries *dna.Queries, templates []judge.Template, t *trace.Tracer) {
-	e.requests, e.tracer = e.requests[:0], t
+func (e *Engine) Search(queries *dna.Queries, reads []judge.Read, templates []judge.Template, t *trace.Tracer) {
+	e.requests, e.traceback.reads, e.tracer = e.requests[:0], reads, t
 	for _, template := range templates {
 		request := e.single
 		if len(template) == 2 {
@@ -129,8 +129,8 @@ func (e *Engine) report(template []judge.CountedRead) {
 		r, s := &template[mate], &selections[mate]
 		e.tracer.Counted(r)
 		e.traceback.writer.Write(r.Read, s)
-		for rank := range s.Hits {
-			e.traceback.waiting = append(e.traceback.waiting, waitingHit{read: r.Read, rank: rank, hit: r.Hits[s.Hits[rank].Number]})
+		for rank, number := range s.Counted {
+			e.traceback.waiting = append(e.traceback.waiting, waitingHit{r.Read.Number, int32(rank), r.Hits[number]})
 		}
 	}
 }

@@ -101,7 +101,7 @@ func (e *Engine) countPairs(pair []judge.CountedRead) int {
 			end := segment.InContig(h.End)
 			r.Places[i] = judge.Placement{Contig: int(segment.Contig), Start: end - int(r.Read.Found.Length), End: end, Strand: h.Strand}
 			if !h.Ungapped {
-				e.traceback.queueGapped(waitingHit{read: r.Read, place: &r.Places[i], hit: h})
+				e.traceback.queueGapped(gappedHit{waitingHit{read: r.Read.Number, hit: h}, &r.Places[i]})
 			}
 		}
 	}

@@ -18,16 +18,22 @@ type traceback struct {
 	writer Writer
 	gapped *extend.Gapped
 	// waiting holds the hits that are not traced back yet; the gapped ones wait in solving.
-	waiting, solving []waitingHit
+	waiting []waitingHit
+	solving []gappedHit
+	reads   []judge.Read
 	ungapped         hit.Hit
 }
 
-// A waitingHit is to complete either a place or, without one, the alignment of some rank among a read's.
+// A waitingHit is to complete the alignment of some rank among a read's. It has no pointer, as there may be millions.
 type waitingHit struct {
-	read  *judge.Read
-	rank  int
+	read, rank int32
+	hit        search.Hit
+}
+
+// A gappedHit completes a place instead, if it has one.
+type gappedHit struct {
+	waitingHit
 	place *judge.Placement
-	hit   search.Hit
 }
 
 // editScoring ranks alignments by their edits, and then by how few gaps they open.
@@ -43,12 +49,12 @@ func newTraceback(text *genome.Reader, j *judge.Judge, writer Writer) traceback 
 func (t *traceback) flush() {
 	t.text.Each(len(t.waiting), func(i int) {
 		w := &t.waiting[i]
-		t.text.Want(w.hit.End-int(w.read.Found.Length), w.hit.End)
+		t.text.Want(w.hit.End-int(t.reads[w.read].Found.Length), w.hit.End)
 	}, func(i int) {
 		if w := &t.waiting[i]; w.hit.Ungapped {
 			t.describeUngapped(w)
 		} else {
-			t.queueGapped(*w)
+			t.queueGapped(gappedHit{waitingHit: *w})
 		}
 	})
 	t.solveGapped()
@@ -56,15 +62,15 @@ func (t *traceback) flush() {
 }
 
 func (t *traceback) describeUngapped(w *waitingHit) {
-	query, h, s := queryOf(w.read, &w.hit), &t.ungapped, &t.judge.Scoring
+	query, h, s := queryOf(&t.reads[w.read], &w.hit), &t.ungapped, &t.judge.Scoring
 	h.Start, h.End, h.To, h.Segment, h.Strand = w.hit.End-query.Len(), w.hit.End, int32(query.Len()), w.hit.Segment, w.hit.Strand
 	h.Flaws = mem.Resize(h.Flaws, len(query.Accepts))
 	h.Score = int32(s.Match*query.Len() - s.MismatchLoss()*t.text.Compare(query, &t.text.Segments[h.Segment], h.Start, h.Flaws))
-	t.writer.Describe(w.read, w.rank, h)
+	t.writer.Describe(&t.reads[w.read], int(w.rank), h)
 }
 
-func (t *traceback) queueGapped(w waitingHit) {
-	strand := w.read.StrandFor(w.hit.Strand, dna.Unconverted)
+func (t *traceback) queueGapped(w gappedHit) {
+	strand := t.reads[w.read].StrandFor(w.hit.Strand, dna.Unconverted)
 	center, reach := w.hit.End-strand.Query.Len(), int(w.hit.Errors)
 	job := t.gapped.Add(strand.Query, extend.Band{ReadStrand: strand.ReadStrand, Segment: w.hit.Segment, First: center - reach, Center: center, Last: center + reach})
 	job.EndAtCenter, job.Bonus = true, 2*(search.MaxErrors+1)*editScoring.Mismatch
@@ -79,7 +85,7 @@ func (t *traceback) solveGapped() {
 		if w := &t.solving[job]; w.place != nil {
 			*w.place = t.judge.PlacementOf(h)
 		} else {
-			t.writer.Describe(w.read, w.rank, h)
+			t.writer.Describe(&t.reads[w.read], int(w.rank), h)
 		}
 	})
 	t.gapped.Reset()

@@ -51,11 +51,11 @@ type Counter struct {
 	template []CountedRead
 	// counts has the choices of each cost, and next where the next of each goes in picked.
 	counts, next []int
-	picked       []choice
+	picked       [][2]int32
 	// atHome counts the best in the primary's genome, and beforeHome those in earlier ones.
 	total, lowest, beforeHome, atHome int
-	// first is one of the best. varied says, for each mate, that they do not all have its hit.
-	first                choice
+	// first is one of the best, and after pick the primary. varied says, for each mate, that they do not all have its hit.
+	first, current       choice
 	varied               [2]bool
 	holders, mateHolders hit.Genomes
 	rivals               [2]hit.Hit
@@ -68,7 +68,8 @@ func (j *Judge) NewCounter(text *genome.Genome, unit int) *Counter {
 }
 
 // choices yields those of the template, genome by genome, and those on ALT contigs last.
-func (c *Counter) choices(yield func(choice) bool) {
+func (c *Counter) choices(yield func(*choice) bool) {
+	one := &c.current
 	for _, onAlt := range []bool{false, true} {
 		if onAlt && !c.Alts {
 			return
@@ -76,11 +77,11 @@ func (c *Counter) choices(yield func(choice) bool) {
 		first, from := &c.template[0], 0
 		for i := range first.Hits {
 			h := &first.Hits[i]
-			one := choice{hits: [2]int32{int32(i)}, errors: int(h.Errors), cost: first.costOf(i), genome: c.text.GenomeOf[h.Segment]}
 			if c.Alts && c.layout.OnAlt(h.Segment) != onAlt {
 				continue
 			}
-			one.onAlt, one.early = onAlt, h.Early || one.cost <= first.KnownCost
+			one.hits[0], one.hits[1], one.errors, one.cost = int32(i), 0, int(h.Errors), first.costOf(i)
+			one.genome, one.onAlt, one.early = c.text.GenomeOf[h.Segment], onAlt, h.Early || one.cost <= first.KnownCost
 			if len(c.template) == 1 && !yield(one) || len(c.template) == 2 && !c.pairsOf(one, &from, yield) {
 				return
 			}
@@ -97,7 +98,8 @@ func (r *CountedRead) costOf(hit int) int {
 
 // pairsOf yields the proper pairs of one hit of the first mate. Both mates' hits are in
 // the order of their ends, so the candidates are a window that slides on from an earlier one.
-func (c *Counter) pairsOf(one choice, from *int, yield func(choice) bool) bool {
+func (c *Counter) pairsOf(one *choice, from *int, yield func(*choice) bool) bool {
+	errors, cost := one.errors, one.cost
 	a, second := &c.template[0].Places[one.hits[0]], &c.template[1]
 	for i := *from; i < len(second.Places); i++ {
 		b := &second.Places[i]
@@ -108,9 +110,8 @@ func (c *Counter) pairsOf(one choice, from *int, yield func(choice) bool) bool {
 		if b.Contig != a.Contig || b.End > a.End+c.Rule.Max {
 			break
 		}
-		both := one
-		both.hits[1], both.errors, both.cost = int32(i), one.errors+int(second.Hits[i].Errors), one.cost+second.costOf(i)
-		if _, fit := c.Rule.Weigh(*a, *b); fit == Proper && !yield(both) {
+		one.hits[1], one.errors, one.cost = int32(i), errors+int(second.Hits[i].Errors), cost+second.costOf(i)
+		if _, fit := c.Rule.Weigh(*a, *b); fit == Proper && !yield(one) {
 			return false
 		}
 	}
@@ -149,12 +150,12 @@ func (c *Counter) count(template []CountedRead, home int32) int {
 		c.total++
 		switch {
 		case one.cost < c.lowest:
-			c.lowest, c.first, c.varied, c.beforeHome, c.atHome = one.cost, one, [2]bool{}, 0, 1
+			c.lowest, c.first, c.varied, c.beforeHome, c.atHome = one.cost, *one, [2]bool{}, 0, 1
 			clear(c.holders)
 		case one.cost > c.lowest:
 			continue
 		case one.genome == home && c.first.genome != home:
-			c.first, c.beforeHome, c.atHome = one, c.counts[one.cost]-1, 1
+			c.first, c.beforeHome, c.atHome = *one, c.counts[one.cost]-1, 1
 		case one.genome == c.first.genome && one.onAlt == c.first.onAlt:
 			c.atHome++
 			c.varied = [2]bool{c.varied[0] || one.hits[0] != c.first.hits[0], c.varied[1] || one.hits[1] != c.first.hits[1]}
@@ -185,13 +186,13 @@ func (c *Counter) Select() []Selection {
 	c.pick(min(reportable, c.Report))
 	for mate := range selections {
 		s, r := &selections[mate], &c.template[mate]
-		*s = Selection{Hits: mem.Resize(s.Hits, len(c.picked)), TooManyHits: tooMany, Radius: min(r.Proved-1, r.Limit), Proved: reportable > 0}
-		paired := len(selections) - 1
-		for i, one := range c.picked {
-			s.Hits[i] = Reported{Number: one.hits[mate], Flags: hts.Flags(min(i, 1))*hts.Secondary | hts.Flags(paired)*hts.ProperPair, Mate: i * paired}
+		s.Hits, s.Counted, s.Genomes = s.Hits[:0], mem.Resize(s.Counted, len(c.picked)), nil
+		s.TooManyHits, s.Radius, s.Proved = tooMany, min(r.Proved-1, r.Limit), reportable > 0
+		for i := range c.picked {
+			s.Counted[i] = c.picked[i][mate]
 		}
 		if reportable > 0 {
-			s.Genomes = c.holders[:(len(c.text.Members)+63)/64]
+			s.Hits, s.Genomes = append(s.Hits, Reported{Flags: hts.Flags(len(selections)-1) * hts.ProperPair}), c.holders[:(len(c.text.Members)+63)/64]
 			c.rate(&s.Hits[0], mate)
 		}
 	}
@@ -202,7 +203,7 @@ func (c *Counter) Select() []Selection {
 func (c *Counter) pick(count int) {
 	c.picked = mem.Resize(c.picked, count)
 	if c.total == 1 || count == 0 {
-		copy(c.picked, []choice{c.first})
+		copy(c.picked, [][2]int32{c.first.hits})
 		return
 	}
 	for cost, before := c.lowest, 0; cost < len(c.counts); cost++ {
@@ -217,14 +218,17 @@ func (c *Counter) pick(count int) {
 			place -= best
 		}
 		if place < count {
-			c.picked[place] = one
+			c.picked[place] = one.hits
+		}
+		if place == 0 {
+			c.first = *one
 		}
 	}
 }
 
 // rate gives one mate's primary its MAPQ and its rival. It uses only what is known whatever -k and -a ask for.
 func (c *Counter) rate(primary *Reported, mate int) {
-	best, known, single := c.picked[0], 2*search.MaxErrors+1, len(c.template) == 1
+	best, known, single := &c.first, 2*search.MaxErrors+1, len(c.template) == 1
 	if single {
 		known = c.template[0].Rated
 	}
@@ -248,7 +252,7 @@ func (c *Counter) rate(primary *Reported, mate int) {
 
 // weighRivals sums up the choices that are early, or have fewer than known errors.
 func (c *Counter) weighRivals(primary *Reported, mate, known int) {
-	best, rival, justBehind, e := c.picked[0], choice{cost: len(c.counts)}, 0, Evidence{}
+	best, rival, justBehind, e := c.first, choice{cost: len(c.counts)}, 0, Evidence{}
 	for one := range c.choices {
 		if one.genome != best.genome || one.onAlt != best.onAlt {
 			continue
@@ -262,7 +266,7 @@ func (c *Counter) weighRivals(primary *Reported, mate, known int) {
 			continue
 		}
 		if one.cost < rival.cost {
-			rival = one
+			rival = *one
 		}
 		if one.errors < known || one.early {
 			e.Seen += weight

@@ -14,6 +14,9 @@ type Selection struct {
 	// the other parts of a split read, then the secondary hits, best first.
 	Hits        []Reported
 	TooManyHits bool
+	// Counted numbers the hits of an exhaustive search, which have yet to be traced back. Hits then has only
+	// the primary, without its Hit. The others are secondary, and each goes with the mate's of the same rank.
+	Counted []int32
 	// Radius is that of the tag ZR, and Bound that of ZB.
 	Radius, Bound int
 	// Proved says that nothing better than the primary was missed.
@@ -24,9 +27,7 @@ type Selection struct {
 
 // A Reported is a hit to report.
 type Reported struct {
-	// Hit is nil after an exhaustive search, whose hit is known only by its Number until it is traced back.
-	Hit    *hit.Hit
-	Number int32
+	Hit *hit.Hit
 	// Rival is the best other place for the same part of the read, if there is one.
 	Rival *hit.Hit
 	// Flags holds those of Secondary, Supplementary and ProperPair that apply.
