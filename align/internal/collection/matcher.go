@@ -41,11 +41,16 @@ type matcher struct {
 	found bool
 	// widened says that the best hits of both mates were not enough.
 	widened bool
+	// pairing is the last that was weighed, and shape has its hits and their distance. Most genomes have the same.
+	pairing judge.Pairing
+	shape   [3]int
 }
+
+var noShape = [3]int{-1}
 
 // match puts those genomes in the first mate's holders, and says whether such a pairing is likelier than the mates' own best nets.
 func (m *matcher) match(first, second *spread, nets [2]int32) bool {
-	m.first, m.second, m.found, m.best = first, second, false, m.UnpairedCost(nets[0], nets[1])
+	m.first, m.second, m.found, m.shape, m.best = first, second, false, noShape, m.UnpairedCost(nets[0], nets[1])
 	// Mostly the best hits of both are a proper pair somewhere, and the others need no look.
 	m.matchFrom(nets)
 	m.widened = !m.found || m.best > judge.CostOf(nets[0]+nets[1])
@@ -167,12 +172,17 @@ func (m *matcher) try(a, b *place) bool {
 	if cost > m.best || max(a.start-b.start, b.start-a.start) > 2*m.Rule.Farthest() {
 		return false
 	}
-	one, other := m.first.Hits[a.hit].MovedTo(a.segment, a.start), m.second.Hits[b.hit].MovedTo(b.segment, b.start)
-	pairing := m.Pair(m.first.Set, m.second.Set, &one, &other)
-	if pairing.Fit == judge.Near {
-		cost = pairing.Cost
+	if shape := [3]int{int(a.hit), int(b.hit), b.start - a.start}; shape != m.shape || a.segment != b.segment {
+		one, other := m.first.Hits[a.hit].MovedTo(a.segment, a.start), m.second.Hits[b.hit].MovedTo(b.segment, b.start)
+		m.pairing, m.shape = m.Pair(m.first.Set, m.second.Set, &one, &other), shape
+		if a.segment != b.segment {
+			m.shape = noShape
+		}
 	}
-	if pairing.Fit == judge.Apart || cost > m.best {
+	if m.pairing.Fit == judge.Near {
+		cost = m.pairing.Cost
+	}
+	if m.pairing.Fit == judge.Apart || cost > m.best {
 		return false
 	}
 	if cost < m.best {
