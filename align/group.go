@@ -59,8 +59,8 @@ func (g *group) admit(reads []seqio.Read, size int, results []Result) {
 	clear(g.reads)
 	clear(g.sets)
 	g.strands.Reset()
-	for first, end := 0, 0; first < count; first = end {
-		end = first + 1
+	for first := 0; first < count; first += len(g.templates[len(g.templates)-1]) {
+		end := first + 1
 		if startsPair(reads, first) {
 			end++
 		}

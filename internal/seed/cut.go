@@ -91,11 +91,11 @@ func (s *Seeder) CutOverlapping(readStrands []dna.ReadStrand) {
 	s.searches, s.owners = s.searches[:0], s.owners[:0]
 	for _, readStrand := range readStrands {
 		t := &s.States[readStrand]
-		stride, o := int32(max(tuning.OverlapStride, t.Len()/tuning.MostOverlapping)), owner{readStrand, int32(t.Offset)}
+		stride, o := int32(max(overlapStride, t.Len()/mostOverlapping)), owner{readStrand, int32(t.Offset)}
 		for end := t.Next - stride/2; end >= t.First+t.Length; end -= stride {
 			if end-int32(t.PlainFrom(int(end))) >= t.Length {
 				s.searches, s.owners = append(s.searches, fm.Search{}), append(s.owners, o)
-				s.aim(&s.searches[len(s.searches)-1], t, o.offset, max(t.First, end-tuning.LongestOverlapping), end)
+				s.aim(&s.searches[len(s.searches)-1], t, o.offset, max(t.First, end-longestOverlapping), end)
 			}
 		}
 	}
@@ -117,14 +117,14 @@ func (s *Seeder) aim(search *fm.Search, t *State, offset, stop, end int32) {
 // takeSeed files the outcome of a search.
 func (s *Seeder) takeSeed(t *State, span proof.Span, rows fm.Interval) {
 	excess := span.Len() - int(t.Length)
-	if excess > tuning.UsualExcess || rows.Len() > int(t.Few)*s.redundancy && excess >= 0 {
+	if excess > usualExcess || rows.Len() > int(t.Few)*s.redundancy && excess >= 0 {
 		t.Repetitive = true
 	}
 	if rows.Len() > 0 {
 		*s.seeds.Extend(&t.Open) = Seed{span, rows}
 		return
 	}
-	if excess > tuning.UsualExcess && span.Len() > t.Died.Len() {
+	if excess > usualExcess && span.Len() > t.Died.Len() {
 		t.Died = span
 	}
 	s.markResolved(t, span)

@@ -86,7 +86,7 @@ func New(g *genome.Genome) *Seeder {
 	s := &Seeder{Text: genome.NewReader(g, g.FM.Rows), cursor: &fm.Cursor{Index: &g.FM}, Specific: SpecificFor(g.FM.Rows), longestSeed: g.LongestSeed}
 	s.locator = s.NewLocator(func(m *Match, segment, start int) bool { return s.Add(m.ReadStrand, segment, start, m.Span()) })
 	if g.Converted {
-		s.Specific = s.Specific * tuning.ConvertedPercent / 100
+		s.Specific = s.Specific * convertedPercent / 100
 	}
 	s.redundancy = g.Redundancy
 	return s

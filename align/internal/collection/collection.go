@@ -8,6 +8,7 @@ package collection
 
 import (
 	"math"
+	"slices"
 
 	"github.com/fmalign/fmalign/align/internal/extend"
 	"github.com/fmalign/fmalign/align/internal/hit"
@@ -26,7 +27,7 @@ type decider struct {
 	selector *selector
 	views    []view
 	spreads  [2]spread
-	// gained lists the reads that have new diagonals.
+	// gained lists the reads that have new diagonals, or are sought beside their mates.
 	gained []int32
 }
 
@@ -35,7 +36,7 @@ type view struct {
 	holders hit.Genomes
 	// made tells the hits that the view was made from, so that it is not made again from the same.
 	made fingerprint
-	// rescued is, plus one, how many hits the read had before it was sought beside its mate.
+	// rescued is how many hits the read had before it was sought beside its mate.
 	rescued int
 }
 
@@ -63,7 +64,7 @@ func (d *decider) Admit(reads []judge.Read) {
 	d.views = mem.Resize(d.views, len(reads))
 	for i := range reads {
 		v := &d.views[i]
-		v.Hits, v.made, v.rescued = v.Hits[:0], fingerprint{hits: -1}, 0
+		v.Hits, v.made = v.Hits[:0], fingerprint{hits: -1}
 		reads[i].Set = &v.Set
 	}
 }
@@ -71,12 +72,9 @@ func (d *decider) Admit(reads []judge.Read) {
 // Choose picks a genome for each read of a template, and has the judge choose within it.
 func (d *decider) Choose(template judge.Template) {
 	// What was found beside a mate lies in one genome, and may have better versions in others.
-	d.gained = d.gained[:0]
-	for _, r := range template {
-		if v := &d.views[r.Number]; v.rescued > 0 {
-			d.lifter.liftHits(int(r.Number), r.Found.Hits[min(v.rescued-1, len(r.Found.Hits)):])
-			d.gained, v.rescued = append(d.gained, r.Number), 0
-		}
+	for _, read := range d.gained {
+		hits := d.extender.Found[read].Hits
+		d.lifter.liftHits(int(read), hits[min(d.views[read].rescued, len(hits)):])
 	}
 	d.extendGained()
 	if d.changed(template) {
@@ -88,11 +86,15 @@ func (d *decider) Choose(template judge.Template) {
 	}
 }
 
-func (d *decider) extendGained() {
-	if len(d.gained) > 0 {
+// extendGained aligns the new diagonals, and says whether there were any.
+func (d *decider) extendGained() (some bool) {
+	some = len(d.gained) > 0
+	if some {
 		d.lifter.Flush()
 		d.extender.ExtendSeeds(d.gained)
 	}
+	d.gained = d.gained[:0]
+	return some
 }
 
 // changed says whether a template's views are to be made again. It brings their proofs up to date.
@@ -130,7 +132,6 @@ func (d *decider) project(template judge.Template) {
 
 // recall aligns the deferred places of a template that lie in its home, or with all, everywhere. It says whether there were any.
 func (d *decider) recall(template judge.Template, all bool) bool {
-	d.gained = d.gained[:0]
 	for i := range template {
 		first, end := int32(0), int32(math.MaxInt32)
 		if home := d.spreads[i].home; home >= 0 && !all {
@@ -140,8 +141,7 @@ func (d *decider) recall(template judge.Template, all bool) bool {
 			d.gained = append(d.gained, template[i].Number)
 		}
 	}
-	d.extendGained()
-	return len(d.gained) > 0
+	return d.extendGained()
 }
 
 // AppendWindows also seeks mates beside their partners' hits in other genomes: when they
@@ -161,8 +161,9 @@ func (d *decider) AppendWindows(windows []hit.Window, pair judge.Template, sourc
 		windows = d.Judge.AppendWindows(windows, everywhere[:], sources)
 	}
 	for _, w := range windows[before:] {
-		read := w.ReadStrand.Read()
-		d.views[read].rescued = 1 + len(d.extender.Found[read].Hits)
+		if read := int32(w.ReadStrand.Read()); !slices.Contains(d.gained, read) {
+			d.gained, d.views[read].rescued = append(d.gained, read), len(d.extender.Found[read].Hits)
+		}
 	}
 	return windows
 }

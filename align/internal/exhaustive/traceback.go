@@ -18,10 +18,10 @@ type traceback struct {
 	writer Writer
 	gapped *extend.Gapped
 	// waiting holds the hits that are not traced back yet; the gapped ones wait in solving.
-	waiting []waitingHit
-	solving []gappedHit
-	reads   []judge.Read
-	ungapped         hit.Hit
+	waiting  []waitingHit
+	solving  []gappedHit
+	reads    []judge.Read
+	ungapped hit.Hit
 }
 
 // A waitingHit is to complete the alignment of some rank among a read's. It has no pointer, as there may be millions.

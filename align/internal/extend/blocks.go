@@ -113,5 +113,5 @@ func (v *surveyor) hopeOf(unmatched []byte, shifted, broken int) int {
 	if shifted > 0 {
 		best += min(shifted+1, broken)*s.MismatchLoss() - s.Gap(1)
 	}
-	return best + limits.HopedFlank*s.Match
+	return best + hopedFlank*s.Match
 }

@@ -60,7 +60,7 @@ func (ch *chainer) find(candidates []candidate, known []hit.Hit, longest int32) 
 	for first, end := 0, 1; first < len(ch.links); first, end = end, end+1 {
 		for ; end < len(ch.links); end++ {
 			a, b := ch.links[end-1], ch.links[end]
-			if a.Strand != b.Strand || a.Segment != b.Segment || b.FirstDiagonal()-max(a.FirstDiagonal(), a.LastDiagonal()) > limits.LongestGap {
+			if a.Strand != b.Strand || a.Segment != b.Segment || b.FirstDiagonal()-max(a.FirstDiagonal(), a.LastDiagonal()) > longestGap {
 				break
 			}
 		}
@@ -77,9 +77,9 @@ func (ch *chainer) dropLoneLinks() {
 	if len(ch.links) <= few {
 		return
 	}
-	reach := limits.LongestGap
+	reach := longestGap
 	for _, l := range ch.links {
-		reach = max(reach, limits.LongestGap+l.LastDiagonal()-l.FirstDiagonal())
+		reach = max(reach, longestGap+l.LastDiagonal()-l.FirstDiagonal())
 	}
 	ch.grid.Reset(len(ch.links), reach)
 	for i, l := range ch.links {
@@ -108,10 +108,10 @@ func (ch *chainer) chainGroup(first, end int) {
 	for i := first; i < end; i++ {
 		l := &ch.links[i]
 		l.total, l.previous = l.Score, -1
-		for j := i - 1; j >= max(first, i-limits.LookBack); j-- {
+		for j := i - 1; j >= max(first, i-lookBack); j-- {
 			before := &ch.links[j]
 			shift := l.FirstDiagonal() - before.LastDiagonal()
-			if before.To >= l.To || max(shift, -shift) > limits.LongestGap {
+			if before.To >= l.To || max(shift, -shift) > longestGap {
 				continue
 			}
 			overlap := max(int(before.To-l.From), before.End-l.Start, 0)
@@ -133,7 +133,7 @@ func (ch *chainer) chainGroup(first, end int) {
 		// What lies between the links is unknown, so as a leader the chain claims only its best link's net score.
 		c.From, c.Net, fresh = l.From, max(c.Net, l.Net), fresh || l.candidate != nil
 	}
-	if count > 1 && fresh && c.last-c.first <= limits.WidestChain {
+	if count > 1 && fresh && c.last-c.first <= widestChain {
 		c.Score = last.total
 		ch.chains = append(ch.chains, c)
 	}

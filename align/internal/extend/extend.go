@@ -16,23 +16,13 @@ package extend
 
 import (
 	"github.com/fmalign/fmalign/align/internal/hit"
+	"github.com/fmalign/fmalign/align/internal/judge"
 	"github.com/fmalign/fmalign/align/internal/trace"
 	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/internal/genome"
 	"github.com/fmalign/fmalign/internal/mem"
 	"github.com/fmalign/fmalign/internal/seed"
 )
-
-// Options say which hits are wanted.
-type Options struct {
-	Scoring hit.Scoring
-	// WholeRead forbids clips.
-	WholeRead bool
-	// KeepAll keeps hits however far they are behind the best.
-	KeepAll bool
-	// Alts keeps a hit on an ALT contig from reported out worse ones on the primary assembly.
-	Alts bool
-}
 
 // An Extender finds the hits of a batch of reads, for one goroutine.
 type Extender struct {
@@ -44,7 +34,7 @@ type Extender struct {
 	// Covered says that a diagonal at another place stands for this one.
 	Covered func(readStrand dna.ReadStrand, segment int32, start int) bool
 
-	options    Options
+	options    *judge.Options
 	seeder     *seed.Seeder
 	progress   []progress
 	hits       mem.Pool[hit.Hit]
@@ -74,7 +64,7 @@ type progress struct {
 }
 
 // New returns an Extender of a seeder's diagonals.
-func New(seeder *seed.Seeder, options Options) *Extender {
+func New(seeder *seed.Seeder, options *judge.Options) *Extender {
 	s := options.Scoring
 	var alts *genome.Layout
 	if options.Alts {
@@ -82,7 +72,7 @@ func New(seeder *seed.Seeder, options Options) *Extender {
 	}
 	return &Extender{
 		leaders: leaders{alts: alts}, options: options, seeder: seeder, blockLoss: leastBlockLoss(s, options.WholeRead),
-		leastLoss: min(s.Gap(1), s.Clip+s.Match, limits.DropMismatches*s.MismatchLoss()),
+		leastLoss: min(s.Gap(1), s.Clip+s.Match, dropMismatches*s.MismatchLoss()),
 		ungapped:  ungapped{seeder, s}, gapped: NewGapped(seeder.Text, s, options.WholeRead),
 		chainer: chainer{scoring: s}, surveyor: surveyor{text: seeder.Text, scoring: s}, scanner: scanner{text: seeder.Text},
 		Covered: func(dna.ReadStrand, int32, int) bool { return false },
@@ -159,7 +149,7 @@ func (e *Extender) SearchWindows(windows []hit.Window) {
 	}, func(i int) {
 		w := &windows[i]
 		p, set := &e.progress[w.ReadStrand.Read()], e.Found[w.ReadStrand.Read()]
-		set.RescueCapped = p.windowed > limits.MostWindowed
+		set.RescueCapped = p.windowed > mostWindowed
 		if set.RescueCapped {
 			return
 		}
@@ -171,7 +161,7 @@ func (e *Extender) SearchWindows(windows []hit.Window) {
 				e.candidates = e.candidates[:len(e.candidates)-1]
 			}
 		}
-		p.mayRepeat, p.windowed = true, p.windowed+max(len(e.candidates)-limits.UsualMatched, 0)
+		p.mayRepeat, p.windowed = true, p.windowed+max(len(e.candidates)-usualMatched, 0)
 		e.sift(w.ReadStrand.Read(), w.Demand)
 	})
 	e.solveGapped()
@@ -197,10 +187,10 @@ func (e *Extender) seekFlanks(read int) {
 			best = e.candidates[i].Hit
 		}
 	}
-	for i, seeded, windows := 0, len(e.candidates), 0; i < seeded && windows < limits.MostFlanks; i++ {
+	for i, seeded, windows := 0, len(e.candidates), 0; i < seeded && windows < mostFlanks; i++ {
 		c := &e.candidates[i]
 		flank := int(max(c.From, set.Length-c.To))
-		beaten := int(best.Net-c.Net) > limits.RivalMismatches*s.MismatchLoss() && best.Competes(&c.Hit, set.Length)
+		beaten := int(best.Net-c.Net) > rivalMismatches*s.MismatchLoss() && best.Competes(&c.Hit, set.Length)
 		if s.Match*flank+s.Clip <= s.Gap(MaxReach+1) || beaten || !inRepeat(c.Strand) {
 			continue
 		}
@@ -212,7 +202,7 @@ func (e *Extender) seekFlanks(read int) {
 // seekBeside adds the diagonals, beyond a hit's reach, that hold enough of the rest of the query to pay for their gap.
 func (e *Extender) seekBeside(readStrand dna.ReadStrand, h hit.Hit) {
 	s, center := &e.options.Scoring, h.FirstDiagonal()
-	window := hit.Window{Segment: h.Segment, First: center - limits.LongestGap, Last: center + limits.LongestGap}
+	window := hit.Window{Segment: h.Segment, First: center - longestGap, Last: center + longestGap}
 	for _, start := range e.scanner.scan(e.seeder.States[readStrand].Query, &window) {
 		shift := max(start-center, center-start)
 		if shift <= MaxReach {

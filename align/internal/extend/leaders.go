@@ -16,7 +16,7 @@ type leaders struct {
 // pick takes, best first, hits that do not compete with those before, until fewer than so many bases are uncovered.
 func (l *leaders) pick(length, negligible int32, chains []chain, candidates []candidate, known []hit.Hit) {
 	l.best, l.length = l.best[:0], length
-	for uncovered := length; uncovered >= negligible && len(l.best) < limits.MostParts || len(l.best) == 0; {
+	for uncovered := length; uncovered >= negligible && len(l.best) < mostParts || len(l.best) == 0; {
 		var leader *hit.Hit
 		try := func(h *hit.Hit) {
 			if (leader == nil || h.Net > leader.Net) && l.over(h) == nil && (l.alts == nil || !l.alts.OnAlt(h.Segment)) {

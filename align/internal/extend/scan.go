@@ -37,12 +37,12 @@ func (v *scanner) scan(query *dna.Query, w *hit.Window) []int {
 	}
 	// In simple sequence every diagonal has a match; take only those with more.
 	level := 0
-	for level+1 < len(dna.BlockMatches{}) && count(level) > limits.MostMatched/4 && count(level+1) > 0 {
+	for level+1 < len(dna.BlockMatches{}) && count(level) > mostMatched/4 && count(level+1) > 0 {
 		level++
 	}
 	v.matched = v.matched[:0]
 	for first := 0; first < diagonals; first += 64 {
-		for matched := wordAt(level, first); matched != 0 && len(v.matched) < limits.MostMatched; matched &= matched - 1 {
+		for matched := wordAt(level, first); matched != 0 && len(v.matched) < mostMatched; matched &= matched - 1 {
 			v.matched = append(v.matched, w.First+first+bits.TrailingZeros64(matched))
 		}
 	}

@@ -47,7 +47,7 @@ func (e *Extender) sift(read int, least hit.Demand) {
 // every hit is wanted. Where clips are forbidden, a clipped leader is no measure.
 func (e *Extender) leaderNet(h *hit.Hit) int32 {
 	leader := e.leaders.over(h)
-	if leader == nil || e.options.KeepAll || e.options.WholeRead && leader.Bases() < e.leaders.length {
+	if leader == nil || e.options.WantsAll() || e.options.WholeRead && leader.Bases() < e.leaders.length {
 		return hit.NoNet
 	}
 	return leader.Net
@@ -55,7 +55,7 @@ func (e *Extender) leaderNet(h *hit.Hit) int32 {
 
 // demandOf raises a demand to within a few mismatches of a leader.
 func (e *Extender) demandOf(leaderNet int32, least hit.Demand) hit.Demand {
-	least.Net = max(least.Net, leaderNet-int32(limits.RivalMismatches*e.options.Scoring.MismatchLoss()))
+	least.Net = max(least.Net, leaderNet-int32(rivalMismatches*e.options.Scoring.MismatchLoss()))
 	return least
 }
 
@@ -134,7 +134,7 @@ func (e *Extender) screenGaps(read int, c *candidate, d hit.Demand, loss int, ke
 	}
 	set, spent := e.Found[read], &e.progress[read].gappedBases
 	// A long read in a repeat can afford only its most promising candidates.
-	tooDear := *spent > limits.GappedBases/2 && c.Net < d.Net || *spent > limits.GappedBases
+	tooDear := *spent > gappedBases/2 && c.Net < d.Net || *spent > gappedBases
 	// Without a sign of a gap, a hit that cannot reach its leader is known well enough for the MAPQ.
 	outrun := survey.shifts == 0 && set.Perfect-int32(survey.broken*e.blockLoss) < c.leaderNet
 	if tooDear || outrun || int32(survey.hope) < max(d.Net, d.Score) {
@@ -144,7 +144,7 @@ func (e *Extender) screenGaps(read int, c *candidate, d hit.Demand, loss int, ke
 	}
 	*spent += set.Length
 	// The band takes in the diagonals on which blocks match, and a margin for the gaps that no block shows.
-	margin := int(max(limits.BandMargin, set.Length/16))
+	margin := int(max(bandMargin, set.Length/16))
 	// It is as wide as the proof needs, if the alignment is likely to be good enough for one.
 	if needed := e.reachFor(e.options.Scoring.Gap(1) + survey.broken*e.options.Scoring.MismatchLoss()); needed < MaxReach {
 		margin = max(margin, needed)

@@ -93,7 +93,7 @@ func costAt(unknown dna.Mask, at int, s *hit.Scoring) (cost, excused int) {
 func extendRight(mask, unknown dna.Mask, middle, end, length int, s *hit.Scoring) (to, best int) {
 	to = middle
 	// Up to base i the score is match*i less spent.
-	match, spent, drop := s.Match, s.Match*middle, limits.DropMismatches*s.MismatchLoss()
+	match, spent, drop := s.Match, s.Match*middle, dropMismatches*s.MismatchLoss()
 words:
 	for word := middle >> 6; word<<6 < end; word++ {
 		for flaws := mask.From(word, middle); flaws != 0; flaws &= flaws - 1 {
@@ -122,7 +122,7 @@ words:
 func extendLeft(mask, unknown dna.Mask, middle, first int, s *hit.Scoring) (from, best int) {
 	from = middle
 	// From base i on the score is left less match*i.
-	match, left, drop := s.Match, s.Match*middle, limits.DropMismatches*s.MismatchLoss()
+	match, left, drop := s.Match, s.Match*middle, dropMismatches*s.MismatchLoss()
 words:
 	for end := middle; end > first; end = (end - 1) &^ 63 {
 		for flaws := bits.Reverse64(mask[(end-1)>>6] << (-end & 63)); flaws != 0; flaws &= flaws - 1 {

@@ -11,7 +11,7 @@ import (
 // extendByBases walks from middle towards limit one base at a time. An end of the query lies at whole.
 func extendByBases(mask, unknown dna.Mask, middle, limit, whole, step int, s *hit.Scoring) (end, best int) {
 	end = middle
-	score, drop := 0, limits.DropMismatches*s.MismatchLoss()
+	score, drop := 0, dropMismatches*s.MismatchLoss()
 	for at := middle; score >= best-drop; at += step {
 		if score > best || at == whole && score+s.Clip >= best {
 			end, best = at, score

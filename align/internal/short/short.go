@@ -42,8 +42,7 @@ type Engine struct {
 
 // New returns an Engine that calls report with the templates that are settled.
 func New(seeder *seed.Seeder, j *judge.Judge, report func(settled []judge.Template)) *Engine {
-	extender := extend.New(seeder, extend.Options{Scoring: j.Scoring, WholeRead: j.WholeRead, KeepAll: j.WantsAll(), Alts: j.Alts})
-	return &Engine{Seeder: seeder, Extender: extender, Decider: j, Schedule: usual, options: &j.Options, report: report}
+	return &Engine{Seeder: seeder, Extender: extend.New(seeder, &j.Options), Decider: j, Schedule: usual, options: &j.Options, report: report}
 }
 
 // hardTemplates is how many go through the later stages together. It bounds the memory for a group full of repeats.

@@ -70,8 +70,8 @@ func (f *Feed) readAhead() error {
 	batch := orNew(f.spare)
 	f.spare = nil
 	err := f.reader.Next(batch)
-	f.ended = err == io.EOF
-	if f.ended { //nolint:errorlint // a wrapped EOF is an input that was cut
+	if err == io.EOF { //nolint:errorlint // a wrapped EOF is an input that was cut
+		f.ended = true
 		return nil
 	}
 	if err != nil {
