@@ -1,6 +1,7 @@
 package align
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/fmalign/fmalign/align/internal/hit"
@@ -25,6 +26,8 @@ const (
 type group struct {
 	options   *Options
 	converted bool
+	// libraries has one for each read. The last serves all further reads.
+	libraries []*Library
 
 	// queries has each read, and after them each again if it is sought under both conversions.
 	queries   dna.Queries
@@ -32,21 +35,30 @@ type group struct {
 	templates []judge.Template
 	sets      []hit.Set
 	strands   mem.Pool[judge.Strand]
+	rules     mem.Pool[judge.Rule]
+	peaks     mem.Pool[judge.Peak]
 }
 
-// admit starts a group with about so many of the first reads. One that is too long gets its result at once, and takes part as if it were empty.
+// admit starts a group with about so many of the first reads. One that is refused gets its result at once, and takes part as if it were empty.
 func (g *group) admit(reads []seqio.Read, size int, results []Result) {
-	count, bases := 0, 0
+	count, bases, passes := 0, 0, 1
+	var unfit error
 	for ; count < len(reads) && (count < size && bases < groupBases || startsPair(reads, count-1)); count++ {
-		if err := g.check(&reads[count]); err != nil {
-			results[count].Err = err
-		} else {
+		if count < len(g.libraries) {
+			unfit = g.libraries[count].validate(g.converted)
+		}
+		if unfit != nil || len(reads[count].Seq) > LongestConverted {
+			results[count].Err = cmp.Or(unfit, g.checkLength(len(reads[count].Seq)))
+		}
+		if results[count].Err == nil {
 			bases += len(reads[count].Seq)
 		}
+		if g.libraryOf(count).Strands == NonDirectional {
+			passes = 2
+		}
 	}
-	conversions := g.conversions()
-	g.queries.Reset(count*len(conversions), bases*len(conversions))
-	for range conversions {
+	g.queries.Reset(count*passes, bases*passes)
+	for range passes {
 		for i := range count {
 			if results[i].Err == nil {
 				g.queries.AddRead(reads[i].Seq)
@@ -55,24 +67,39 @@ func (g *group) admit(reads []seqio.Read, size int, results []Result) {
 			}
 		}
 	}
-	g.reads, g.sets, g.templates = mem.Resize(g.reads, count), mem.Resize(g.sets, count), g.templates[:0]
+	g.admitTemplates(reads[:count])
+}
+
+func (g *group) libraryOf(read int) *Library { return g.libraries[min(read, len(g.libraries)-1)] }
+
+func (g *group) admitTemplates(reads []seqio.Read) {
+	g.reads, g.sets, g.templates = mem.Resize(g.reads, len(reads)), mem.Resize(g.sets, len(reads)), g.templates[:0]
 	clear(g.reads)
 	clear(g.sets)
 	g.strands.Reset()
-	for first := 0; first < count; first += len(g.templates[len(g.templates)-1]) {
+	g.rules.Reset()
+	g.peaks.Reset()
+	var library *Library
+	var rule *judge.Rule
+	for first := 0; first < len(reads); first += len(g.templates[len(g.templates)-1]) {
+		if library != g.libraryOf(first) {
+			library, rule = g.libraryOf(first), &g.rules.Take(1)[0]
+			*rule = g.options.pairRule(library, g.peaks.Take(mostPeaks)[:0])
+		}
 		end := first + 1
 		if startsPair(reads, first) {
 			end++
 		}
 		for i := first; i < end; i++ {
-			g.admitRead(&reads[i], i, end-first == 2, conversions)
+			g.reads[i].Rule = rule
+			g.admitRead(&reads[i], i, end-first == 2, library)
 		}
 		g.templates = append(g.templates, g.reads[first:end])
 	}
 }
 
-func (g *group) check(read *seqio.Read) error {
-	switch length := len(read.Seq); {
+func (g *group) checkLength(length int) error {
+	switch {
 	case g.converted && length > LongestConverted:
 		return fmt.Errorf("it has %d bases, and a bisulfite index serves up to %d", length, LongestConverted)
 	case length > longestRead:
@@ -81,20 +108,8 @@ func (g *group) check(read *seqio.Read) error {
 	return nil
 }
 
-var allConversions = []dna.Conversion{dna.Unconverted, dna.CToT, dna.GToA}
-
-// conversions returns those that a first mate, or a single read, may show as it was sequenced.
-func (g *group) conversions() []dna.Conversion {
-	switch {
-	case g.options.NonDirectional:
-		return allConversions[dna.CToT:]
-	case g.converted:
-		return allConversions[dna.CToT:dna.GToA]
-	}
-	return allConversions[:dna.CToT]
-}
-
-func (g *group) admitRead(source *seqio.Read, number int, paired bool, conversions []dna.Conversion) {
+func (g *group) admitRead(source *seqio.Read, number int, paired bool, library *Library) {
+	conversions := library.conversions(g.converted)
 	o, query, set, r := g.options, g.queries.Forward(number), &g.sets[number], &g.reads[number]
 	set.Length, set.MinScore, set.Perfect, set.Best = int32(query.Len()), int32(o.minScore(query.Len())), int32(o.Scoring.Match*query.Known()), -1
 	set.LeastPaired = set.MinScore
@@ -103,7 +118,7 @@ func (g *group) admitRead(source *seqio.Read, number int, paired bool, conversio
 	}
 	// The options and the conversions speak of the first mate, and the second usually lies on the other strand.
 	asFirst := dna.Forward
-	if source.Mate == 2 && o.Orientation != FF {
+	if source.Mate == 2 && library.Orientation != FF {
 		asFirst = dna.Reverse
 	}
 	strands := g.strands.Take(2 * len(conversions))[:0]

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -98,8 +97,12 @@ func (m InsertModel) String() string {
 	return text
 }
 
-func (m InsertModel) listedPeaks() []judge.Peak {
-	return slices.DeleteFunc(m.peaks[:], func(peak judge.Peak) bool { return peak.Mean == 0 })
+func (m *InsertModel) listedPeaks() []judge.Peak {
+	count := 0
+	for count < mostPeaks && m.peaks[count].Mean > 0 {
+		count++
+	}
+	return m.peaks[:count]
 }
 
 func (m InsertModel) validate() error {
@@ -112,24 +115,6 @@ func (m InsertModel) validate() error {
 		return fmt.Errorf("an insert model's longest pair, %d, must be positive and not below its shortest, %d", m.Max, m.Min)
 	}
 	return nil
-}
-
-// pairRule returns the rule by which pairs are judged. The exhaustive modes use no model.
-func (o *Options) pairRule() judge.Rule {
-	model := o.Insert
-	if o.exhaustive() {
-		model = InsertModel{}
-	}
-	rule := judge.Rule{Orientation: judge.Orientation(o.Orientation), Min: max(model.Min, 1), Max: model.Max, Peaks: model.listedPeaks()}
-	if model == (InsertModel{}) {
-		rule.Max = defaultMaxInsert
-	} else if len(rule.Peaks) == 0 {
-		rule.Peaks = []judge.Peak{{Mean: model.Mean, SD: max(model.SD, leastSD)}}
-	}
-	if o.MaxInsert > 0 {
-		rule.Max, rule.Open = o.MaxInsert, true
-	}
-	return rule
 }
 
 func (a *Alignment) placement() judge.Placement {

@@ -219,7 +219,7 @@ const lowestSolexa = ';'
 func convertPhred64(qual []byte) error {
 	for i, q := range qual {
 		if q < lowestSolexa {
-			return fmt.Errorf("the quality %q is too low for Phred+64; leave out --phred64", q)
+			return fmt.Errorf("the quality %q is too low for Phred+64; if all are Phred+33, give --phred33", q)
 		}
 		qual[i] = max(q, '@') - '@' + '!'
 	}

@@ -36,6 +36,8 @@ type chunk struct {
 	ahead int
 	// aligned reports that the scanner has seen a mapped BAM record.
 	aligned bool
+	// interleaved says, in a first chunk, that the scanner has found its reads to be pairs.
+	interleaved bool
 	// err is what follows the records: nil for another chunk, io.EOF, or a fault.
 	err error
 }

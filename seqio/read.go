@@ -3,6 +3,7 @@ package seqio
 import (
 	"bytes"
 	"io"
+	"iter"
 
 	"github.com/fmalign/fmalign/internal/bamtag"
 )
@@ -48,4 +49,19 @@ func (r *Read) ReadGroup(inComment bool) []byte {
 		}
 	}
 	return nil
+}
+
+// Templates yields each single read, and each pair of mates.
+func Templates(reads []Read) iter.Seq[[]Read] {
+	return func(yield func([]Read) bool) {
+		for size := 1; len(reads) > 0; reads = reads[size:] {
+			size = 1
+			if len(reads) > 1 && reads[0].Mate == 1 && reads[1].Mate == 2 {
+				size = 2
+			}
+			if !yield(reads[:size]) {
+				return
+			}
+		}
+	}
 }

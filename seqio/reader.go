@@ -25,12 +25,15 @@ type Options struct {
 	// Interleaved pairs neighbours of one file whose names are those of mates.
 	// A read without its mate is then single, in BAM too.
 	Interleaved bool
+	// FindPairs turns Interleaved on if most of the first reads of one file are neighbours with the names of mates.
+	FindPairs bool
 	// IgnoreNames pairs by order alone, and gives both mates the name of the first.
 	IgnoreNames bool
 	// KeepSuffix leaves a final /1 or /2 on the name of a single read.
 	KeepSuffix bool
-	// Phred64 says that FASTQ qualities have the old offset of 64.
-	Phred64 bool
+	// Phred64 says that FASTQ qualities have the old offset of 64, and Phred33 that they have the usual one.
+	// With neither, they are taken for Phred+64 if the first ones leave no doubt.
+	Phred33, Phred64 bool
 	// Trim5 and Trim3 are the numbers of bases to cut from each read's start and end.
 	Trim5, Trim3 int
 	// Threads bounds the goroutines that inflate each BGZF file. It is at least 1.
@@ -44,9 +47,11 @@ type Reader struct {
 	options     Options
 	files       []*queue
 	headerLines []string
-	started     bool
-	ended       bool
-	sawAligned  bool
+	// guessed says that the encoding of the qualities was not given.
+	guessed    bool
+	started    bool
+	ended      bool
+	sawAligned bool
 	// open ends with Close, which calls stop.
 	open context.Context
 	stop context.CancelFunc
@@ -56,16 +61,19 @@ type Reader struct {
 type queue struct {
 	incoming chan *chunk
 	held     []*chunk
+	file     *fileInfo
 }
 
 // NewReader starts to read FASTQ, FASTA or BAM from reads and from at most one
-// source of their mates. It waits until it knows the format of each.
+// source of their mates. It waits for the first reads, which tell how the files are written.
 func NewReader(options Options, reads Source, mates ...Source) (*Reader, error) {
 	switch {
 	case len(mates) > 1:
 		return nil, errors.New("reads can have only one file of mates")
 	case len(mates) == 1 && options.Interleaved:
 		return nil, errors.New("interleaved reads cannot also have a file of mates")
+	case options.Phred33 && options.Phred64:
+		return nil, errors.New("the qualities cannot be both Phred+33 and Phred+64")
 	case options.Trim5 < 0 || options.Trim3 < 0:
 		return nil, errors.New("the number of bases to trim cannot be negative")
 	}
@@ -88,7 +96,9 @@ func NewReader(options Options, reads Source, mates ...Source) (*Reader, error) 
 			return nil, errors.Join(opened.err, r.Close())
 		}
 		r.addHeaderLines(opened.file.headerLines)
+		r.files[i].file = opened.file
 	}
+	r.inspect()
 	return r, nil
 }
 
@@ -133,7 +143,9 @@ func (r *Reader) Next(b *Batch) error {
 	if !errors.Is(end, io.EOF) {
 		b.err = end
 	}
-	r.warnAbout(b)
+	if err := r.check(b); err != nil {
+		b.err, b.decoded, r.ended = err, true, true
+	}
 	r.started = true
 	if len(b.first.records) > 0 {
 		return nil

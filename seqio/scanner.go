@@ -57,7 +57,11 @@ func (s *scanner) run(source Source) {
 		return
 	}
 	for c := newChunk(file); c != nil; {
+		first := s.count == 0
 		s.scanChunk(c)
+		if first && s.options.FindPairs && s.mayHoldPairs && c.looksInterleaved() {
+			s.options.Interleaved, c.interleaved = true, true
+		}
 		next := s.handOver(c)
 		if !s.send(c) {
 			return

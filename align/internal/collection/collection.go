@@ -118,7 +118,7 @@ func (d *decider) project(template judge.Template) {
 		d.lifter.equal.Reset()
 		for i := range spreads {
 			r, s := &template[i], &spreads[i]
-			s.Set, s.holders, s.places = r.Found, d.views[r.Number].holders, d.lifter.appendPlaces(s.places[:0], r)
+			s.Set, s.rule, s.holders, s.places = r.Found, r.Rule, d.views[r.Number].holders, d.lifter.appendPlaces(s.places[:0], r)
 		}
 		again = d.recall(template, d.selector.pick(spreads))
 	}

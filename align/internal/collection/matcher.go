@@ -136,7 +136,7 @@ func addAlike(holders hit.Genomes, lone []lonePlace, genomeOf []int32, copies []
 
 // listByStretch files the places of the first mate's hits that have at least a net score, by where in the text they lie.
 func (m *matcher) listByStretch(least int32) {
-	m.shift, m.places = bits.Len(uint(m.Rule.Farthest()+int(m.first.Length+m.second.Length))), append(m.places[:0], place{})
+	m.shift, m.places = bits.Len(uint(m.first.rule.Farthest()+int(m.first.Length+m.second.Length))), append(m.places[:0], place{})
 	for _, p := range m.first.places {
 		for i := 0; i < len(p.copies) && m.first.Hits[p.hit].Net >= least; i++ {
 			m.places = append(m.places, place{start: p.copies[i].Base() + p.shift, segment: p.copies[i].Segment(), hit: p.hit})
@@ -169,12 +169,12 @@ func (m *matcher) tryNear(b *place) {
 // of a proper insert does not count: a small indel between the mates is no reason to prefer a genome.
 func (m *matcher) try(a, b *place) bool {
 	cost := judge.CostOf(m.first.Hits[a.hit].Net + m.second.Hits[b.hit].Net)
-	if cost > m.best || max(a.start-b.start, b.start-a.start) > 2*m.Rule.Farthest() {
+	if cost > m.best || max(a.start-b.start, b.start-a.start) > 2*m.first.rule.Farthest() {
 		return false
 	}
 	if shape := [3]int{int(a.hit), int(b.hit), b.start - a.start}; shape != m.shape || a.segment != b.segment {
 		one, other := m.first.Hits[a.hit].MovedTo(a.segment, a.start), m.second.Hits[b.hit].MovedTo(b.segment, b.start)
-		m.pairing, m.shape = m.Pair(m.first.Set, m.second.Set, &one, &other), shape
+		m.pairing, m.shape = m.Pair(m.first.rule, m.first.Set, m.second.Set, &one, &other), shape
 		if a.segment != b.segment {
 			m.shape = noShape
 		}

@@ -10,6 +10,7 @@ import (
 // A spread is what was found for one read in a collection: hits that each stand for many places.
 type spread struct {
 	*hit.Set
+	rule   *judge.Rule
 	places []places
 	// holders gets a bit for each genome that holds the read, or its pair, best.
 	holders hit.Genomes

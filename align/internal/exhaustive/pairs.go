@@ -57,7 +57,7 @@ func (e *Engine) countCrowded(pair []judge.CountedRead) int {
 		}
 		source, other, floor := &pair[rarer], &pair[1-rarer], pair[0].Fewest()+pair[1].Fewest()
 		if !complete(other) {
-			other.Hits = e.second.FindWithin(1-rarer, e.rangesBeside(source.Hits))
+			other.Hits = e.second.FindWithin(1-rarer, e.rangesBeside(source.Read.Rule, source.Hits))
 		}
 		total, c := e.countPairs(pair), e.counter
 		if complete(source) && total > 0 {
@@ -70,8 +70,7 @@ func (e *Engine) countCrowded(pair []judge.CountedRead) int {
 }
 
 // rangesBeside returns where the proper partners of some hits can lie.
-func (e *Engine) rangesBeside(hits []search.Hit) []search.Range {
-	rule := &e.counter.Rule
+func (e *Engine) rangesBeside(rule *judge.Rule, hits []search.Hit) []search.Range {
 	e.ranges = e.ranges[:0]
 	for _, h := range hits {
 		e.ranges = append(e.ranges, search.Range{Strand: rule.MateStrand(h.Strand), Segment: h.Segment, Start: h.End - rule.Max - search.MaxErrors, End: h.End + rule.Max})

@@ -24,12 +24,11 @@ import (
 	"github.com/fmalign/fmalign/internal/genome"
 )
 
-// Options say how hits are scored and paired, and which are reported.
+// Options say how hits are scored, and which are reported.
 type Options struct {
 	Scoring hit.Scoring
 	// WholeRead says that clips are forbidden.
 	WholeRead bool
-	Rule      Rule
 	// Report is the most hits to report for a read. MaxHits, unless 0, unmaps one that has more.
 	Report, MaxHits int
 	// Strata reports only hits as good as the best.

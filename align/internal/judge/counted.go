@@ -100,18 +100,18 @@ func (r *CountedRead) costOf(hit int) int {
 // the order of their ends, so the candidates are a window that slides on from an earlier one.
 func (c *Counter) pairsOf(one *choice, from *int, yield func(*choice) bool) bool {
 	errors, cost := one.errors, one.cost
-	a, second := &c.template[0].Places[one.hits[0]], &c.template[1]
+	a, second, rule := &c.template[0].Places[one.hits[0]], &c.template[1], c.template[0].Read.Rule
 	for i := *from; i < len(second.Places); i++ {
 		b := &second.Places[i]
-		if i == *from && (b.Contig < a.Contig || b.Contig == a.Contig && b.End < a.End-c.Rule.Max) {
+		if i == *from && (b.Contig < a.Contig || b.Contig == a.Contig && b.End < a.End-rule.Max) {
 			*from++
 			continue
 		}
-		if b.Contig != a.Contig || b.End > a.End+c.Rule.Max {
+		if b.Contig != a.Contig || b.End > a.End+rule.Max {
 			break
 		}
 		one.hits[1], one.errors, one.cost = int32(i), errors+int(second.Hits[i].Errors), cost+second.costOf(i)
-		if _, fit := c.Rule.Weigh(*a, *b); fit == Proper && !yield(one) {
+		if _, fit := rule.Weigh(*a, *b); fit == Proper && !yield(one) {
 			return false
 		}
 	}

@@ -19,7 +19,7 @@ const length = 100
 var scoring = hit.Scoring{Match: 1, Mismatch: 4, Unknown: 1, GapOpen: 6, GapExtend: 1, Clip: 5}
 
 func newJudge(change func(*Options)) *Judge {
-	options := Options{Scoring: scoring, Rule: Rule{Min: 100, Max: 600, Peaks: []Peak{{Mean: 400, SD: 50}}}, Report: 1}
+	options := Options{Scoring: scoring, Report: 1}
 	if change != nil {
 		change(&options)
 	}
@@ -53,8 +53,8 @@ func searched(seeds int, hits ...hit.Hit) Read {
 		account.Resolve(proof.Span{Start: 10 * i, End: 10*i + 10})
 	}
 	return Read{
-		Set:     &hit.Set{Hits: hits, Length: length, MinScore: 30, LeastPaired: 20, Perfect: length, Radius: 28, Ceiling: 65},
-		Source:  &seqio.Read{Name: []byte("r")},
+		Set:    &hit.Set{Hits: hits, Length: length, MinScore: 30, LeastPaired: 20, Perfect: length, Radius: 28, Ceiling: 65},
+		Source: &seqio.Read{Name: []byte("r")}, Rule: &Rule{Min: 100, Max: 600, Peaks: []Peak{{Mean: 400, SD: 50}}},
 		Strands: []Strand{{dna.StrandOf(7, dna.Forward), new(dna.Query), account}, {dna.StrandOf(7, dna.Reverse), new(dna.Query), account}},
 	}
 }

@@ -45,12 +45,12 @@ func (j *Judge) UnpairedCost(first, second int32) int32 {
 }
 
 // Pair weighs a hit from each mate's set. They are apart unless one reaches the minimum score, or each vouches for the other.
-func (j *Judge) Pair(first, second *hit.Set, a, b *hit.Hit) Pairing {
+func (j *Judge) Pair(rule *Rule, first, second *hit.Set, a, b *hit.Hit) Pairing {
 	credible := a.Score >= first.MinScore || b.Score >= second.MinScore || a.Score >= first.LeastPaired && b.Score >= second.LeastPaired
 	if !credible {
 		return Pairing{}
 	}
-	penalty, fit := j.Rule.Weigh(j.PlacementOf(a), j.PlacementOf(b))
+	penalty, fit := rule.Weigh(j.PlacementOf(a), j.PlacementOf(b))
 	return Pairing{net: a.Net + b.Net, penalty: int32(penalty), Cost: int32(penalty*j.scale.mismatchLoss) + CostOf(a.Net+b.Net), Fit: fit}
 }
 
@@ -66,7 +66,7 @@ func (j *Judge) listPairings(first, second *Read, firsts, seconds []hit.Hit) []P
 		}
 		return j.pairings
 	}
-	j.grid.Reset(len(seconds), j.Rule.Farthest())
+	j.grid.Reset(len(seconds), first.Rule.Farthest())
 	for b := range seconds {
 		j.grid.Add(b, seconds[b].Start)
 	}
@@ -85,10 +85,10 @@ func (j *Judge) listPairings(first, second *Read, firsts, seconds []hit.Hit) []P
 
 func (j *Judge) tryPairing(first, second *Read, a, b int32) {
 	// No two places are further apart in the text than in their contig.
-	if apart := first.Hits[a].Start - second.Hits[b].Start; max(apart, -apart) > j.Rule.Farthest() {
+	if apart := first.Hits[a].Start - second.Hits[b].Start; max(apart, -apart) > first.Rule.Farthest() {
 		return
 	}
-	if p := j.Pair(first.Set, second.Set, &first.Hits[a], &second.Hits[b]); p.Fit != Apart {
+	if p := j.Pair(first.Rule, first.Set, second.Set, &first.Hits[a], &second.Hits[b]); p.Fit != Apart {
 		p.hits = [2]int32{a, b}
 		j.pairings = append(j.pairings, p)
 	}

@@ -37,13 +37,13 @@ func (j *Judge) weighParts(r, mate *Read) {
 		covered = max(covered, to)
 	}
 	if r.Length-covered >= least {
-		leave(min(j.fragmentEnd(r, mate), r.informative()))
+		leave(min(r.fragmentEnd(mate), r.informative()))
 	}
 }
 
 // fragmentEnd returns how many of a read's bases come before it passes its mate's first one. The rest is adapter.
-func (j *Judge) fragmentEnd(r, mate *Read) int32 {
-	if r.Fit == Apart || j.Rule.Orientation != FR {
+func (r *Read) fragmentEnd(mate *Read) int32 {
+	if r.Fit == Apart || r.Rule.Orientation != FR {
 		return r.Length
 	}
 	own, other := &r.Hits[r.Chosen], &mate.Hits[mate.Chosen]

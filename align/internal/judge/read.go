@@ -28,6 +28,8 @@ type Read struct {
 	*hit.Set
 	Found  *hit.Set
 	Source *seqio.Read
+	// Rule is that of its library.
+	Rule *Rule
 	// Strands are those that are searched.
 	Strands []Strand
 	// Number is the read's place in its group.

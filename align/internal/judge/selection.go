@@ -59,7 +59,7 @@ func (j *Judge) Decide(template Template) []Selection {
 	}
 	if len(template) == 2 && !j.NoPairing && template[0].Chosen >= 0 && template[1].Chosen >= 0 {
 		j.ratePair([2]*Reported{&selections[0].Hits[0], &selections[1].Hits[0]}, template)
-		j.pairSecondaries(selections)
+		j.pairSecondaries(template[0].Rule, selections)
 	} else {
 		for mate := range template {
 			if r := &template[mate]; r.Chosen >= 0 {
@@ -94,14 +94,14 @@ func (j *Judge) putFirstPartFirst(reported []Reported, length int32) {
 }
 
 // pairSecondaries gives each secondary hit the best of the mate's hits that is its proper partner, if any is.
-func (j *Judge) pairSecondaries(selections []Selection) {
+func (j *Judge) pairSecondaries(rule *Rule, selections []Selection) {
 	for mate, v := range selections {
 		for i := 1; i < len(v.Hits); i++ {
 			r, others := &v.Hits[i], selections[1-mate].Hits
 			for k := 0; k < len(others) && r.Flags&(hts.Secondary|hts.ProperPair) == hts.Secondary; k++ {
 				var places [2]Placement
 				places[mate], places[1-mate] = j.PlacementOf(r.Hit), j.PlacementOf(others[k].Hit)
-				if _, fit := j.Rule.Weigh(places[0], places[1]); fit == Proper && others[k].Flags&hts.Supplementary == 0 {
+				if _, fit := rule.Weigh(places[0], places[1]); fit == Proper && others[k].Flags&hts.Supplementary == 0 {
 					r.Mate, r.Flags = k, r.Flags|hts.ProperPair
 				}
 			}

@@ -76,8 +76,8 @@ func (j *Judge) AppendWindows(windows []hit.Window, pair Template, sources int) 
 					continue
 				}
 				h.MateSought, left = true, left-1
-				w := j.windowBeside(h, number == 1, int(mate.Length))
-				w.ReadStrand = mate.StrandFor(j.Rule.MateStrand(h.Strand), h.Conversion).ReadStrand
+				w := j.windowBeside(h, number == 1, mate)
+				w.ReadStrand = mate.StrandFor(mate.Rule.MateStrand(h.Strand), h.Conversion).ReadStrand
 				w.Demand = hit.Demand{
 					Net:   j.pairNet(r, mate) - int32(model.RivalMismatches*j.Scoring.MismatchLoss()) - h.Net,
 					Score: min(mate.MinScore, int32(model.RescueBases*j.Scoring.Match)), Paired: true,
@@ -91,15 +91,16 @@ func (j *Judge) AppendWindows(windows []hit.Window, pair Template, sources int) 
 	return windows
 }
 
-// windowBeside returns the diagonals on which a mate of some length pairs with a hit of the first or second read.
-func (j *Judge) windowBeside(h *hit.Hit, second bool, length int) (w hit.Window) {
+// windowBeside returns the diagonals on which a mate pairs with a hit of the first or second read.
+func (j *Judge) windowBeside(h *hit.Hit, second bool, mate *Read) (w hit.Window) {
+	length := int(mate.Length)
 	// The mate's outer end lies at the fragment's, but a clip moves that end inwards.
-	longest := min(j.Rule.Max, j.Rule.Min+model.WidestWindow)
-	shortest := j.Rule.Min
+	longest := min(mate.Rule.Max, mate.Rule.Min+model.WidestWindow)
+	shortest := mate.Rule.Min
 	if shortest <= model.OverlapReach*length { // then mates that overlap are sought too
 		shortest = 1
 	}
-	if j.Rule.leads(h.Strand, second) {
+	if mate.Rule.leads(h.Strand, second) {
 		w.First, w.Last = h.Start+shortest-length, h.Start+longest-length/2
 	} else {
 		w.First, w.Last = h.End-longest-length/2, h.End-shortest

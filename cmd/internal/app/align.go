@@ -21,8 +21,9 @@ type alignArgs struct {
 	index   indexOptions
 	reads   seqio.Options
 	aligner align.Options
-	// fixedInsert says that the insert model is given.
-	fixedInsert bool
+	// library holds what the options give of it.
+	library align.Library
+	learner *align.Learner
 	// lanes and mates name the reads lane by lane.
 	lanes   []*lane
 	mates   []string
@@ -217,36 +218,23 @@ func (a *alignArgs) alignAll(p *process, x *index.Index, out *alignOutputs) (*st
 	return total, writer.WriteIndex(out.bamIndex)
 }
 
-func (a *alignArgs) alignLanes(p *process, plan mapping.Plan) (_ *stats.Stats, err error) {
+func (a *alignArgs) alignLanes(p *process, plan mapping.Plan) (*stats.Stats, error) {
 	run, groups := mapping.New(plan), a.carriedGroups()
-	var models []align.InsertModel
+	described := stats.Run{Version: p.build.Version, Mode: a.mode()}
 	for number, l := range a.lanes {
-		model := a.aligner.Insert
-		grouped := len(groups) > 1 && l.paired && a.learns()
-		if !grouped {
-			model, err = a.modelOf(p, plan.Index, l)
-		} else if err = l.open(a.reads); err == nil {
-			l.feed.LearnByGroup(groups, a.sam.CopyComment, a.learner(p, plan.Index, l))
-		}
+		feed, err := a.feedOf(p, l, groups)
 		if err == nil {
-			err = run.Align(l.feed, model, number)
+			err = run.Align(feed, number)
 		}
 		if err != nil {
-			return nil, err
+			return nil, l.explain(err)
 		}
-		if grouped {
-			models = append(models, l.feed.Models()...)
-		} else if l.paired && !a.exhaustive() && !a.aligner.NoPairing {
-			models = append(models, model)
+		l.close()
+		for _, library := range feed.Libraries() {
+			if l.paired && !a.exhaustive() && !a.aligner.NoPairing {
+				described.AddInsertModel(library.String())
+			}
 		}
 	}
-	collectors, err := run.Finish()
-	total := stats.Total(stats.Run{Version: p.build.Version, Mode: a.mode()}, collectors)
-	models = slices.Compact(models)
-	if len(models) == 1 {
-		total.Run.InsertModel = models[0].String()
-	} else if len(models) > 1 {
-		total.Run.InsertModel = stats.Several
-	}
-	return total, err
+	return run.Finish(described)
 }

@@ -44,10 +44,7 @@ func (a *alignArgs) settleSAMOptions(p *process) error {
 // carryHeaders adds the lines of the lanes that are BAM, but for read groups that -R replaces.
 func (a *alignArgs) carryHeaders(p *process) error {
 	for _, l := range a.lanes {
-		if l.feed == nil {
-			continue
-		}
-		lines := slices.DeleteFunc(l.feed.HeaderLines(), func(line string) bool { return isReadGroup(line) && a.sam.ReadGroup != "" })
+		lines := slices.DeleteFunc(l.headerLines, func(line string) bool { return isReadGroup(line) && a.sam.ReadGroup != "" })
 		if err := a.carryHeaderLines(p, l.inputs[0].Name, lines); err != nil {
 			return err
 		}

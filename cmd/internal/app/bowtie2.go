@@ -26,7 +26,7 @@ type bowtie2Args struct {
 func bowtie2Command() *command {
 	a := &bowtie2Args{alignArgs: newAlignArgs(true)}
 	a.index.threads, a.sam.Dialect, a.bowtie2 = 1, sam.Bowtie2, bowtie2.Defaults()
-	a.aligner.MaxInsert, a.aligner.IgnoreAlts, a.fixedInsert, a.reads.KeepSuffix = 500, true, true, true
+	a.aligner.MaxInsert, a.aligner.IgnoreAlts, a.library.Given, a.reads.KeepSuffix = 500, true, align.InsertTrait|align.OrientationTrait, true
 	habits := map[string]string{}
 	for name := range strings.FieldsSeq(`--tab5 --tab6 --qseq -r -F -c -s --skip -u --upto --trim-to --int-quals --solexa-quals --qc-filter
 		--no-sq --omit-sec-seq --sam-no-qname-trunc --xeq --met-file --met-stderr --un-bz2 --al-bz2 --un-conc-bz2 --al-conc-bz2`) {
@@ -80,8 +80,9 @@ func (a *bowtie2Args) readOptions() option.List {
 		option.Switch("-f, --fasta", new(bool), "accepted too"),
 		option.Int("-5, --trim5 N", &a.reads.Trim5, 0, math.MaxInt32, "trim N bases from the start of each read"),
 		option.Int("-3, --trim3 N", &a.reads.Trim3, 0, math.MaxInt32, "trim N bases from the end of each read"),
-		option.Const("--phred33", &a.reads.Phred64, false, "qualities are Phred+33 (the default)"),
-		option.Switch("--phred64", &a.reads.Phred64, "qualities are Phred+64"),
+		a.trait("phred33", "qualities are Phred+33, whatever they look like"),
+		a.trait("phred64", "qualities are Phred+64"),
+		a.unconvertedOption(),
 	}
 }
 
@@ -120,9 +121,9 @@ func (a *bowtie2Args) pairingOptions() option.List {
 	return option.List{
 		option.Int("-I, --minins N", &r.MinInsert, 0, math.MaxInt32, "shortest concordant pair (default: 0)").Under("Pairs"),
 		option.Int("-X, --maxins N", &o.MaxInsert, 1, math.MaxInt32, "longest concordant pair (default: 500)"),
-		option.Const("--fr", &o.Orientation, align.FR, "mates face each other (the default)"),
-		option.Const("--rf", &o.Orientation, align.RF, "mates face away from each other"),
-		option.Const("--ff", &o.Orientation, align.FF, "mates lie on the same strand"),
+		a.trait("fr", "mates face each other (the default)"),
+		a.trait("rf", "mates face away from each other"),
+		a.trait("ff", "mates lie on the same strand"),
 		option.Switch("--no-mixed", &r.NoMixed, "unmap a pair that is neither concordant nor discordant"),
 		option.Switch("--no-discordant", &r.NoDiscordant, "call no pair discordant"),
 		option.Switch("--dovetail", &r.Dovetail, "mates that reach past each other are concordant"),
@@ -219,6 +220,7 @@ func (a *bowtie2Args) run(p *process, operands []string) error {
 	} else if len(a.groupFields) > 0 {
 		p.console.Warn("--rg has no effect without --rg-id")
 	}
+	a.aligner.Orientation = a.library.Orientation
 	a.bowtie2.Settle(&a.aligner)
 	return a.alignArgs.run(p, operands)
 }

@@ -102,7 +102,6 @@ func isFASTAFile(path string) bool {
 	if err != nil {
 		return false
 	}
-	defer in.file.Close() //nolint:errcheck // only read
 	format, _ := in.format()
 	return format == seqio.FASTA
 }

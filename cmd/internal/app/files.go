@@ -23,11 +23,12 @@ import (
 	"github.com/fmalign/fmalign/seqio"
 )
 
-// An input is an open file, pipe or stdin, which is read once.
+// An input is an open file, pipe or stdin, which is read once unless it is a regular file.
 type input struct {
 	seqio.Source
-	file *os.File
 	info fs.FileInfo
+	// regular is nil for a stream.
+	regular *regularFile
 
 	sniffed bool
 	content seqio.Format
@@ -48,6 +49,14 @@ func (p *process) openAll(names []string) ([]*input, error) {
 	inputs := make([]*input, len(names))
 	var results []*parallel.Task
 	for i, name := range names {
+		if isRegular(name) && name != "-" { // one at a time, as there may be more than a process can open
+			var err error
+			inputs[i], err = openInput(name)
+			if err != nil {
+				return nil, cannotRead(name, err)
+			}
+			continue
+		}
 		if name == "-" {
 			if p.stdinTaken {
 				return nil, option.Errorf(`stdin ("-") can be read only once`)
@@ -61,11 +70,13 @@ func (p *process) openAll(names []string) ([]*input, error) {
 			return cannotRead(name, err)
 		}))
 	}
-	for i, result := range results {
+	for _, result := range results {
 		if err := result.Wait(); err != nil {
 			return nil, err
 		}
-		if err := p.outputs.Protect(inputs[i].Name, inputs[i].info); err != nil {
+	}
+	for _, in := range inputs {
+		if err := p.outputs.Protect(in.Name, in.info); err != nil {
 			return nil, err
 		}
 	}
@@ -86,8 +97,23 @@ func openInput(name string) (in *input, err error) {
 	if info.IsDir() {
 		return nil, syscall.EISDIR
 	}
-	machine.WidenPipe(file)
-	return &input{Source: seqio.Source{Name: name, Reader: file}, file: file, info: info}, nil
+	in = &input{Source: seqio.Source{Name: name, Reader: file}, info: info}
+	if !info.Mode().IsRegular() || file == os.Stdin {
+		machine.WidenPipe(file)
+		return in, nil
+	}
+	in.regular = &regularFile{name: name, info: info}
+	in.Reader = in.regular
+	return in, file.Close()
+}
+
+// rewind closes a regular file, and lets it be read again from its start.
+func (in *input) rewind() {
+	if in.regular != nil {
+		in.regular.close()
+		in.regular = &regularFile{name: in.Name, info: in.info}
+		in.Reader = in.regular
+	}
 }
 
 func cannotRead(name string, err error) error {
@@ -108,6 +134,7 @@ func (in *input) format() (seqio.Format, error) {
 			return seqio.Unknown, err
 		}
 		in.sniffed, in.content, in.Source = true, content, replay
+		in.rewind()
 	}
 	return in.content, nil
 }
@@ -156,11 +183,10 @@ func sourcesOf(inputs []*input) []seqio.Source {
 // that is 0 unless all are regular files.
 func consumed(inputs ...*input) (done, total int64) {
 	for _, in := range inputs {
-		if !in.info.Mode().IsRegular() {
+		if in.regular == nil {
 			return 0, 0
 		}
-		offset, _ := in.file.Seek(0, io.SeekCurrent) // only progress depends on it
-		done, total = done+offset, total+in.info.Size()
+		done, total = done+in.regular.offset.Load(), total+in.info.Size()
 	}
 	return done, total
 }

@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"cmp"
 	"errors"
-	"os"
 	"strconv"
 	"strings"
 	"time"
@@ -154,7 +153,7 @@ func (a *indexArgs) runCollection(p *process, operands []string, started time.Ti
 // is called after stem, which takes a source that is a file.
 func (p *process) createIndex(name string, source *input, stem string) (*output.File, error) {
 	if name == "" {
-		if source.file == os.Stdin || !source.info.Mode().IsRegular() {
+		if source.regular == nil {
 			return nil, option.Errorf("%s is a stream, so name the index with -o FILE", source.Name)
 		}
 		name = stem + indexSuffix

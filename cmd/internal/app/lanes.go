@@ -1,6 +1,7 @@
 package app
 
 import (
+	"errors"
 	"fmt"
 	"os"
 
@@ -9,6 +10,7 @@ import (
 	"github.com/fmalign/fmalign/cmd/internal/option"
 	"github.com/fmalign/fmalign/index"
 	"github.com/fmalign/fmalign/internal/parallel"
+	"github.com/fmalign/fmalign/sam"
 	"github.com/fmalign/fmalign/seqio"
 )
 
@@ -17,11 +19,15 @@ type lane struct {
 	name string
 	// mated and interleaved say where the mates are, if that is known beforehand.
 	mated, interleaved bool
+	// mayInterleave lets the reads themselves show that they are interleaved.
+	mayInterleave bool
 
 	inputs []*input
 	// paired says that it holds pairs, or is of a kind that can.
 	paired bool
-	feed   *mapping.Feed
+	reader *seqio.Reader
+	// headerLines are those that an unaligned BAM brings along.
+	headerLines []string
 }
 
 func (a *alignArgs) addFirstMates(name string) {
@@ -34,7 +40,7 @@ func (a *alignArgs) laneOptions() option.List {
 	return option.List{
 		option.Each("-1, --first FILE", "the first mates of a lane; may be repeated", a.addFirstMates),
 		option.Each("-2, --second FILE", "the second mates of a lane, in the same order", a.addSecondMates),
-		option.Each("-U, --reads FILE", "a lane in one file; may be repeated", a.addReads),
+		option.Each("-U, --reads FILE", "a lane in one file, of single reads unless -p is given; may be repeated", a.addReads),
 	}
 }
 
@@ -42,7 +48,7 @@ func (a *alignArgs) laneOptions() option.List {
 func (a *alignArgs) findLanes(p *process, operands []string) (ref reference, err error) {
 	if len(a.lanes)+len(a.mates) == 0 {
 		ref, reads, err := p.findIndexAndReads(a.index, operands)
-		a.lanes = []*lane{{inputs: reads}}
+		a.lanes = []*lane{{inputs: reads, mayInterleave: a.sam.Dialect == sam.Native}}
 		return ref, err
 	}
 	var names []string
@@ -78,96 +84,117 @@ func (a *alignArgs) allInputs() (inputs []*input) {
 	return inputs
 }
 
-// checkLanes tells which lanes may hold pairs, and whether any may.
-func (a *alignArgs) checkLanes(p *process) (paired bool, err error) {
-	inputs := a.allInputs()
-	for i, in := range inputs {
-		for _, earlier := range inputs[:i] {
-			if in.info.Mode().IsRegular() && os.SameFile(earlier.info, in.info) {
-				p.console.Warn(fmt.Sprintf("the reads %s and %s are the same file", earlier.Name, in.Name))
-			}
-		}
-	}
-	if a.reads.Interleaved && len(inputs) == 2*len(a.lanes) {
+// surveyLanes looks at the first reads of each lane, and tells whether any may hold pairs.
+// It leaves open only the first lane and the streams, as a process may open only so many files.
+func (a *alignArgs) surveyLanes() (paired bool, err error) {
+	if inputs := a.allInputs(); a.reads.Interleaved && len(inputs) == 2*len(a.lanes) {
 		return false, option.Errorf("-p takes one interleaved file, but both %s and %s are given", inputs[0].Name, inputs[1].Name)
 	}
-	for _, l := range a.lanes {
-		l.interleaved = len(l.inputs) == 1 && (l.interleaved || a.reads.Interleaved)
-		l.paired = len(l.inputs) == 2 || l.interleaved
-		if len(l.inputs) == 1 {
-			format, err := l.inputs[0].format()
-			if err != nil {
-				return false, err
-			}
-			l.paired = l.paired || format == seqio.BAM
+	if err := a.refuseRepeats(); err != nil {
+		return false, err
+	}
+	for number, l := range a.lanes {
+		l.paired = len(l.inputs) == 2
+		if l.paired { // one program may write the pipes of several lanes in turn
+			paired = true
+			continue
 		}
+		if _, err := l.inputs[0].format(); err != nil { // now, as it cannot be told once the reading has begun
+			return false, err
+		}
+		options := a.reads
+		again := number > 0 && l.inputs[0].regular != nil
+		if again {
+			options.Warn = nil // it is read again
+		}
+		if err := l.open(&a.library, options); err != nil {
+			return false, err
+		}
+		l.paired = l.reader.Paired()
 		paired = paired || l.paired
+		if again {
+			l.close()
+			l.inputs[0].rewind()
+		}
 	}
 	return paired, nil
 }
 
+// refuseRepeats refuses a file that is named twice, whose reads would be counted twice or be their own mates.
+func (a *alignArgs) refuseRepeats() error {
+	bySize := map[int64][]*input{}
+	for _, in := range a.allInputs() {
+		size := in.info.Size()
+		for _, earlier := range bySize[size] {
+			if in.info.Mode().IsRegular() && size > 0 && os.SameFile(earlier.info, in.info) && !a.reads.IgnoreNames {
+				return option.Errorf("the reads %s and %s are the same file; --ignore-names takes it twice all the same", earlier.Name, in.Name)
+			}
+		}
+		bySize[size] = append(bySize[size], in)
+	}
+	return nil
+}
+
 // open starts to read a lane, unless that has been done.
-func (l *lane) open(options seqio.Options) error {
-	if l.feed != nil {
+func (l *lane) open(given *align.Library, options seqio.Options) (err error) {
+	if l.reader != nil {
 		return nil
 	}
-	options.Interleaved = l.interleaved
-	reader, err := seqio.NewReader(options, l.inputs[0].Source, sourcesOf(l.inputs[1:])...)
-	l.feed = mapping.NewFeed(reader)
+	options.Interleaved, options.FindPairs = options.Interleaved || l.interleaved, l.mayInterleave
+	l.reader, err = seqio.NewReader(given.ForReader(options, len(l.inputs)), l.inputs[0].Source, sourcesOf(l.inputs[1:])...)
+	if err == nil {
+		l.headerLines = l.reader.HeaderLines()
+	}
 	return err
 }
 
-// start loads the index while the first reads arrive. It opens the lanes that may bring header lines too.
+func (l *lane) close() {
+	_ = l.reader.Close() // it only stops reading
+	l.reader = nil
+	for _, in := range l.inputs {
+		if in.regular != nil {
+			in.regular.close()
+		}
+	}
+}
+
+// start loads the index while the first reads arrive.
 func (a *alignArgs) start(p *process, ref reference) (*index.Index, error) {
-	ready := parallel.Start(func() (err error) {
-		for i := 0; i < len(a.lanes) && err == nil; i++ {
-			if l := a.lanes[i]; i == 0 || l.inputs[0].content == seqio.BAM {
-				err = l.open(a.reads)
-			}
-		}
-		if first := a.lanes[0]; err == nil && first.paired && a.learns() {
-			_, err = first.feed.LeadingPairs()
-		}
-		return err
-	})
+	ready := parallel.Start(func() error { return a.lanes[0].open(&a.library, a.reads) })
 	x, err := p.load(ref, a.index, a.mode())
 	if err != nil {
 		return nil, err
 	}
-	if _, err := align.New(x, a.aligner); err != nil {
+	a.learner, err = align.NewLearner(x, a.aligner, a.library)
+	if err != nil {
 		return nil, option.Errorf("%s: %w", ref, err)
 	}
 	return x, ready.Wait()
 }
 
-// learns reports whether a run on pairs learns its insert models.
-func (a *alignArgs) learns() bool { return !a.exhaustive() && !a.fixedInsert && !a.aligner.NoPairing }
-
-// learner returns a function that learns an insert model, and whose warnings name a part of the input if there are several.
-func (a *alignArgs) learner(p *process, x *index.Index, l *lane) mapping.Learner {
-	return func(group string, pairs []seqio.Read) (align.InsertModel, error) {
-		model, warning, err := align.LearnInsertModel(x, a.aligner, pairs)
-		switch {
-		case warning == "":
-		case group != "":
-			p.console.Warn(fmt.Sprintf("read group %s: %s", group, warning))
-		case len(a.lanes) > 1:
-			p.console.Warn(fmt.Sprintf("%s: %s", l.inputs[0].Name, warning))
-		default:
-			p.console.Warn(warning)
-		}
-		return model, err
+// feedOf opens a lane, whose reads may name some read groups. Its news name the lane, if there are several.
+func (a *alignArgs) feedOf(p *process, l *lane, groups []string) (*mapping.Feed, error) {
+	if err := l.open(&a.library, a.reads); err != nil {
+		return nil, err
 	}
+	name := ""
+	if len(a.lanes) > 1 {
+		name = l.inputs[0].Name + ": "
+	}
+	if l.reader.Interleaved() && !a.reads.Interleaved && !a.library.Interleaved && !l.interleaved {
+		p.console.Notef("%s is interleaved, so its reads are paired; -U FILE keeps them single", l.inputs[0].Name)
+	}
+	return mapping.NewFeed(l.reader, mapping.Teacher{
+		Learner: a.learner,
+		Note:    func(message string) { p.console.Notef("%s%s", name, message) },
+		Warn:    func(message string) { p.console.Warn(name + message) },
+	}, groups, a.sam.CopyComment), nil
 }
 
-// modelOf opens a lane and returns its insert model.
-func (a *alignArgs) modelOf(p *process, x *index.Index, l *lane) (align.InsertModel, error) {
-	if err := l.open(a.reads); err != nil || !l.paired || !a.learns() {
-		return a.aligner.Insert, err
+// explain names the lane, and the way past the stop, in the error of a learner.
+func (l *lane) explain(err error) error {
+	if errors.Is(err, align.ErrConverted) {
+		return fmt.Errorf("%s: %w, or give --unconverted to align them as they are", l.inputs[0].Name, err)
 	}
-	pairs, err := l.feed.LeadingPairs()
-	if err != nil || len(pairs) == 0 {
-		return a.aligner.Insert, err
-	}
-	return a.learner(p, x, l)("", pairs)
+	return err
 }

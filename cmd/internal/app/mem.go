@@ -91,8 +91,10 @@ func (a *memArgs) bwaFileOptions() option.List {
 		option.Switch("-C, --copy-comment", &a.sam.CopyComment, "copy each read's comment into its record"),
 		option.Switch("-Y, --soft-clip", &a.sam.SoftClipSupplementary, "clip supplementary records softly"),
 		option.Switch("-M, --split-secondary", &a.sam.SplitAsSecondary, "mark other parts of a split read as secondary"),
-		option.Parsed("-I, --insert MEAN[,SD[,MAX[,MIN]]]", &a.aligner.Insert, parseBWAInsert, "the insert model; SD defaults to a tenth of MEAN").
-			Then(func() { a.fixedInsert = true }),
+		option.Func("-I, --insert MEAN[,SD[,MAX[,MIN]]]", "the insert model; SD defaults to a tenth of MEAN", a.setInsert),
+		a.trait("phred33", "qualities are Phred+33, whatever they look like"),
+		a.trait("phred64", "qualities are Phred+64"),
+		a.unconvertedOption(),
 	}
 }
 
@@ -123,11 +125,11 @@ func parseAlternatives(value string) (align.AlternativeLimits, error) {
 	return align.AlternativeLimits{Most: most, MostWithAlt: withAlt, Whole: true}, err
 }
 
-func parseBWAInsert(value string) (align.InsertModel, error) {
+func (a *memArgs) setInsert(value string) error {
 	if mean, err := strconv.ParseFloat(value, 64); err == nil {
 		value += "," + strconv.FormatFloat(mean/10, 'f', -1, 64)
 	}
-	return align.ParseInsertModel(value)
+	return a.library.Set(value)
 }
 
 // settleScores derives those that are not given from the preset or, without one, from -A.

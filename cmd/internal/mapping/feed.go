@@ -8,65 +8,29 @@ import (
 	"github.com/fmalign/fmalign/seqio"
 )
 
-// maxLeadingSingles ends the search for pairs in an input that is mostly single
-// reads, all of which wait in memory meanwhile. maxLeadingBases does so for long ones.
-const maxLeadingSingles, maxLeadingBases = 8 * align.LearningPairs, 16 << 20
-
-// leastCounted bases stand for what a very short read takes in memory.
-const leastCounted = 50
-
-// A Feed deals out the reads of a seqio.Reader, and can look ahead.
+// A Feed deals out the reads of a seqio.Reader with their libraries. It can look ahead, and take reads back.
 type Feed struct {
 	reader *seqio.Reader
 	ahead  []portion    // parsed, but not yet dealt out
 	spare  *seqio.Batch // free for the next readAhead, or nil
 	ended  bool
-	groups *grouper // nil unless read groups have models of their own
+	libraries
 }
 
-// NewFeed takes over reader.
-func NewFeed(reader *seqio.Reader) *Feed { return &Feed{reader: reader} }
-
-// HeaderLines are those that an unaligned BAM brings along.
-func (f *Feed) HeaderLines() []string { return f.reader.HeaderLines() }
-
-// LeadingPairs returns the pairs that the insert model is learned from. Which
-// they are depends only on the order of the reads, not on batches. Call it
-// before any read is dealt out. None is used up, and they are valid until then.
-func (f *Feed) LeadingPairs() ([]seqio.Read, error) {
-	return f.pairsFrom(0, func(*seqio.Read) bool { return true })
-}
-
-// pairsFrom returns the next pairs whose first mates are wanted, from one read of the first portion on.
-func (f *Feed) pairsFrom(first int, wanted func(*seqio.Read) bool) (mates []seqio.Read, err error) {
-	singles, bases := 0, 0
-	for next := 0; ; next, first = next+1, 0 {
-		if next == len(f.ahead) {
-			if err := f.readAhead(); err != nil || f.ended {
-				return mates, err
-			}
-		}
-		reads := f.ahead[next].parsed
-		for i := first; i < len(reads); i++ {
-			read := &reads[i]
-			bases += max(len(read.Seq), leastCounted)
-			if read.Mate == 0 {
-				singles++
-			} else if read.Mate == 2 && wanted(&reads[i-1]) {
-				mates = append(mates, reads[i-1], *read)
-			}
-			if len(mates) == 2*align.LearningPairs || singles == maxLeadingSingles || bases > maxLeadingBases {
-				return mates, nil
-			}
+// NewFeed takes over reader. Each of some read groups is a library of its own; with inComment, a read's comment may name its group.
+func NewFeed(reader *seqio.Reader, teacher Teacher, groups []string, inComment bool) *Feed {
+	f := &Feed{reader: reader, libraries: libraries{Teacher: teacher, inComment: inComment, whole: new(group)}}
+	if len(groups) > 1 {
+		f.groups = map[string]*group{}
+		for _, id := range groups {
+			f.groups[id] = &group{id: id}
 		}
 	}
+	return f
 }
 
 // readAhead parses one more batch, or notes the end.
 func (f *Feed) readAhead() error {
-	if f.ended {
-		return nil
-	}
 	batch := orNew(f.spare)
 	f.spare = nil
 	err := f.reader.Next(batch)
@@ -79,6 +43,7 @@ func (f *Feed) readAhead() error {
 	}
 	reads, err := batch.Reads()
 	f.ahead = append(f.ahead, portion{batch: batch, parsed: reads, isParsed: true})
+	f.file(reads)
 	return err
 }
 
@@ -87,8 +52,8 @@ type portion struct {
 	batch    *seqio.Batch
 	parsed   []seqio.Read
 	isParsed bool // parsed stands in for batch
-	// models has the insert model of each parsed read, or is nil if they all have the lane's.
-	models []*align.InsertModel
+	// libraries has one for all the reads, or one for each. It is empty until the portion is due.
+	libraries []*align.Library
 }
 
 func (p *portion) reads() ([]seqio.Read, error) {
@@ -98,23 +63,40 @@ func (p *portion) reads() ([]seqio.Read, error) {
 	return p.batch.Reads()
 }
 
+func (p *portion) libraryOf(read int) *align.Library {
+	return p.libraries[min(read, len(p.libraries)-1)]
+}
+
+// cut takes about so many reads off the start of a parsed portion, and splits no pair. The batch stays with the rest.
+func (p *portion) cut(reads int) portion {
+	if reads < len(p.parsed) && p.parsed[reads].Mate == 2 {
+		reads++
+	}
+	head := portion{parsed: p.parsed[:reads], isParsed: true, libraries: p.libraries}
+	p.parsed = p.parsed[reads:]
+	if len(p.libraries) > 1 {
+		head.libraries, p.libraries = p.libraries[:reads], p.libraries[reads:]
+	}
+	return head
+}
+
 // deal fills p with a whole batch, which the worker parses, or if limit is not
 // 0 with about that many reads.
 func (f *Feed) deal(p *portion, limit int) error {
-	if len(f.ahead) == 0 && !f.ended && (limit > 0 || f.groups != nil) {
+	if len(f.ahead) == 0 && !f.ended && (limit > 0 || f.groups != nil || f.whole.library == nil) {
 		if err := f.readAhead(); err != nil {
 			return err
 		}
 	}
 	switch {
 	case len(f.ahead) > 0:
-		err := f.assignModels()
+		err := f.assignLibraries()
 		f.dealAhead(p, limit)
 		return err
 	case f.ended:
 		return io.EOF
 	}
-	*p = portion{batch: orNew(p.batch)}
+	*p = portion{batch: orNew(p.batch), libraries: f.whole.alone}
 	return f.reader.Next(p.batch)
 }
 
@@ -127,13 +109,19 @@ func (f *Feed) dealAhead(p *portion, limit int) {
 		f.ahead = slices.Delete(f.ahead, 0, 1)
 		return
 	}
-	if next.parsed[limit].Mate == 2 {
-		limit++
-	}
-	p.parsed, p.isParsed, next.parsed = next.parsed[:limit], true, next.parsed[limit:]
-	p.models = nil
-	if next.models != nil {
-		p.models, next.models = next.models[:limit], next.models[limit:]
+	batch := p.batch
+	*p = next.cut(limit)
+	p.batch = batch
+}
+
+// takeBack puts portions that were dealt out before those that were not. From one read of the first on, a group's library is learned anew.
+func (f *Feed) takeBack(portions []portion, from int, changed *group) {
+	head := portions[0].cut(from)
+	f.ahead = slices.Concat(portions, f.ahead)
+	changed.former, changed.library = changed.library, nil
+	f.refile()
+	if len(head.parsed) > 0 {
+		f.ahead = slices.Insert(f.ahead, 0, head)
 	}
 }
 

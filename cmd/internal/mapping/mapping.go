@@ -57,14 +57,20 @@ type job struct {
 	copies  []copyChunk
 	traces  []string
 	holders []byte
-	signs   signs
+	signs   []sign
+	trouble trouble
 }
 
 // A Run aligns one lane after another.
 type Run struct {
 	plan    Plan
 	written int64
-	watch   watch
+	trouble trouble
+	gate    gate
+	// stopping ends the dealing of reads, once the gate has closed.
+	stopping atomic.Bool
+	// undone counts the reads that were aligned in vain. It is nil until there are any.
+	undone *stats.Collector
 	// portionReads is the most reads in a job, or 0 for a whole batch.
 	portionReads atomic.Int64
 
@@ -76,59 +82,73 @@ type Run struct {
 
 // New starts a run.
 func New(plan Plan) *Run {
-	r := &Run{plan: plan, watch: watch{options: plan.Options, bisulfite: plan.Index.Info().Bisulfite, warn: plan.Warn}}
+	r := &Run{plan: plan}
 	if plan.Options.Report > manyHits {
 		r.portionReads.Store(smallPortion)
 	}
 	return r
 }
 
-// Align aligns every read of a lane, which has an insert model and one of the read groups of Plan.Records.
-func (r *Run) Align(feed *Feed, model align.InsertModel, readGroup int) error {
-	r.busy, r.watch.options.Insert = 0, model
-	err := pipeline.Run(r.plan.Threads, pipeline.Stages[job]{
-		Read: func(j *job) error { return feed.deal(&j.portion, int(r.portionReads.Load())) },
-		NewWorker: func() (func(*job) error, error) {
-			w, err := r.takeWorker()
-			if err != nil {
-				return nil, err
-			}
-			w.encoder.UseReadGroup(readGroup)
-			return w.process, w.aligner.SetInsert(model)
-		},
-		Write: r.write,
-	})
-	if err != nil {
-		return err
+// Align aligns every read of a lane, which has one of the read groups of Plan.Records.
+func (r *Run) Align(feed *Feed, readGroup int) error {
+	r.gate = gate{spare: r.gate.spare}
+	for {
+		r.busy = 0
+		err := pipeline.Run(r.plan.Threads, pipeline.Stages[job]{
+			Read: func(j *job) error {
+				if r.stopping.Load() {
+					return io.EOF
+				}
+				return feed.deal(&j.portion, int(r.portionReads.Load()))
+			},
+			NewWorker: func() (func(*job) error, error) {
+				w, err := r.takeWorker()
+				if err != nil {
+					return nil, err
+				}
+				w.feed = feed
+				w.encoder.UseReadGroup(readGroup)
+				return w.process, nil
+			},
+			Write: func(j *job) error { return r.pass(feed, j) },
+		})
+		switch {
+		case err != nil:
+			return err
+		case r.gate.changed == nil:
+			return r.release(r.gate.next)
+		}
+		if err := r.rewind(feed); err != nil {
+			return err
+		}
 	}
-	r.watch.endLane()
-	return feed.reader.Close()
 }
 
 // Finish returns what the threads counted. It leaves Plan.Records to be finished.
-func (r *Run) Finish() (collectors []*stats.Collector, err error) {
-	r.watch.finish()
+func (r *Run) Finish(run stats.Run) (*stats.Stats, error) {
+	r.trouble.report(&r.plan)
 	for _, c := range r.plan.Copies {
 		if err := c.finish(); err != nil {
 			return nil, err
 		}
 	}
+	var collectors []*stats.Collector
 	for _, w := range r.workers {
 		collectors = append(collectors, w.collector)
 	}
-	return collectors, nil
+	return stats.Total(run, collectors, r.undone), nil
 }
 
 type worker struct {
 	aligner   *align.Aligner
-	mixer     mixer
+	feed      *Feed
 	revise    Reviser
 	encoder   *sam.Encoder
 	collector *stats.Collector
 	copies    []*Copy
 	deflater  deflater
 	traced    string
-	watch     *watch
+	options   *align.Options
 	// genomes is empty unless each read's holders are listed.
 	genomes []string
 }
@@ -154,21 +174,11 @@ func (r *Run) newWorker() (*worker, error) {
 		return nil, err
 	}
 	w := &worker{
-		aligner: aligner, encoder: plan.Records.NewEncoder(), collector: stats.NewCollector(plan.Index.Contigs(), plan.DetailedStats),
-		copies: plan.Copies, traced: plan.Traced, watch: &r.watch,
-	}
-	var names []string
-	for _, genome := range plan.Index.Genomes() {
-		names = append(names, genome.Name)
-	}
-	if plan.CountGenomes {
-		w.collector.CountGenomes(names)
+		aligner: aligner, encoder: plan.Records.NewEncoder(), collector: r.newCollector(),
+		copies: plan.Copies, traced: plan.Traced, options: &plan.Options,
 	}
 	if plan.GenomeHits != nil {
-		w.genomes = names
-	}
-	if r.watch.bisulfite {
-		w.collector.CountMethylation(plan.Index)
+		w.genomes = r.genomeNames()
 	}
 	if plan.NewReviser != nil {
 		w.revise = plan.NewReviser()
@@ -176,11 +186,22 @@ func (r *Run) newWorker() (*worker, error) {
 	return w, nil
 }
 
-func (w *worker) align(reads []seqio.Read, models []*align.InsertModel) ([]align.Result, error) {
-	if models != nil {
-		return w.mixer.align(w.aligner, reads, models)
+func (r *Run) genomeNames() (names []string) {
+	for _, genome := range r.plan.Index.Genomes() {
+		names = append(names, genome.Name)
 	}
-	return w.aligner.Align(reads), nil
+	return names
+}
+
+func (r *Run) newCollector() *stats.Collector {
+	c := stats.NewCollector(r.plan.Index.Contigs(), r.plan.DetailedStats)
+	if r.plan.CountGenomes {
+		c.CountGenomes(r.genomeNames())
+	}
+	if r.plan.Index.Info().Bisulfite {
+		c.CountMethylation(r.plan.Index)
+	}
+	return c
 }
 
 func (w *worker) process(j *job) error {
@@ -188,11 +209,9 @@ func (w *worker) process(j *job) error {
 	if err != nil {
 		return err
 	}
-	j.count, j.traces = len(reads), w.trace(reads, j.models)
-	results, err := w.align(reads, j.models)
-	if err != nil {
-		return err
-	}
+	j.count, j.traces = len(reads), w.trace(reads, &j.portion)
+	results := w.aligner.AlignFrom(reads, j.libraries...)
+	j.signs = w.appendSigns(j.signs[:0], j, reads, results)
 	if w.revise != nil {
 		w.revise(reads, results)
 	}
@@ -205,7 +224,7 @@ func (w *worker) process(j *job) error {
 	if len(w.genomes) > 0 {
 		j.holders = w.appendHolders(j.holders, reads, results)
 	}
-	j.signs = w.watch.read(reads, results)
+	j.trouble = troubleOf(reads, results, w.options)
 	if j.copies == nil {
 		j.copies = make([]copyChunk, len(w.copies))
 	}
@@ -228,13 +247,10 @@ func (w *worker) appendHolders(text []byte, reads []seqio.Read, results []align.
 }
 
 // trace explains each single read or pair that has the traced name.
-func (w *worker) trace(reads []seqio.Read, models []*align.InsertModel) (traces []string) {
+func (w *worker) trace(reads []seqio.Read, p *portion) (traces []string) {
 	for i := 0; i < len(reads) && w.traced != ""; i++ {
 		if mate := int(reads[i].Mate); mate < 2 && string(reads[i].Name) == w.traced {
-			if models != nil && models[i] != nil {
-				_ = w.aligner.SetInsert(*models[i]) // aligning the batch reports a faulty one
-			}
-			traces = append(traces, w.aligner.Trace(reads[i:i+1+mate]))
+			traces = append(traces, w.aligner.TraceFrom(reads[i:i+1+mate], p.libraryOf(i)))
 		}
 	}
 	return traces
@@ -261,7 +277,7 @@ func (r *Run) write(j *job) error {
 			return err
 		}
 	}
-	r.watch.add(j.signs)
+	r.trouble.add(j.trouble)
 	r.written += int64(j.count)
 	plan.Progress(r.written)
 	return nil

@@ -141,18 +141,3 @@ func (c *Collector) addInsertSize(first, second []align.Alignment) {
 	}
 	c.details.InsertSize.count(max(first[0].End, second[0].End) - min(first[0].Start, second[0].Start))
 }
-
-// Total adds up the collectors of one run, which were all made alike.
-func Total(run Run, collectors []*Collector) *Stats {
-	total := &Stats{Run: run}
-	for _, c := range collectors {
-		total.Counts.add(c.counts)
-		details := c.details
-		details.Cycles = [2]Cycles{c.cycles[0].total(), c.cycles[1].total()}
-		total.add(details)
-	}
-	if len(collectors) > 0 && collectors[0].detailed {
-		total.Coverage.Reference = referenceDigest(collectors[0].contigs)
-	}
-	return total
-}

@@ -49,6 +49,11 @@ func (h *Histogram) add(other Histogram) {
 	for value, n := range other {
 		(*h)[value] += n
 	}
+	if last := len(*h) - 1; last >= 0 && other.At(last) != 0 { // its counts may have been taken back
+		for len(*h) > 0 && (*h)[len(*h)-1] == 0 {
+			*h = (*h)[:len(*h)-1]
+		}
+	}
 }
 
 func (h *Histogram) grow(length int) {

@@ -3,6 +3,7 @@
 package stats
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 )
@@ -154,4 +155,9 @@ func common(a, b string) string {
 		return Several
 	}
 	return a
+}
+
+// AddInsertModel notes one more that the run has used.
+func (r *Run) AddInsertModel(model string) {
+	r.InsertModel = common(cmp.Or(r.InsertModel, model), model)
 }

@@ -110,7 +110,7 @@ func (s *simulation) countBases(c *Cycles, a align.Alignment, bases []byte) {
 func collect(sample string, reads []seqio.Read, results []align.Result) *Stats {
 	c := NewCollector(testContigs, true)
 	c.Add(reads, results)
-	return Total(Run{Sample: sample}, []*Collector{c, NewCollector(testContigs, true)})
+	return Total(Run{Sample: sample}, []*Collector{c, NewCollector(testContigs, true)}, nil)
 }
 
 func toJSON(t *testing.T, s *Stats) string {
@@ -188,7 +188,7 @@ func TestShardsAddUpThroughJSON(t *testing.T) {
 	}{{"s", 0, 0}, {"s", 0, 2}, {"other", 0, 100}, {"s", 2, 2}, {"s", 2, 1800}} {
 		written := collect(shard.sample, sim.reads[shard.from:shard.to], sim.results[shard.from:shard.to])
 		if shard.from == shard.to {
-			written = Total(written.Run, nil)
+			written = Total(written.Run, nil, nil)
 		}
 		file, err := Read("shard", strings.NewReader(toJSON(t, written)))
 		if err != nil {
@@ -213,7 +213,7 @@ func TestUnlikeRunsDoNotAddUp(t *testing.T) {
 	otherMode := collect("s", nil, nil)
 	otherMode.Run.Mode = "-v 2"
 	changed := append([]index.Contig{{Name: "a", Length: testContigs[0].Length, MD5: [16]byte{1}}}, testContigs[1:]...)
-	otherReference := Total(Run{Sample: "s"}, []*Collector{NewCollector(changed, true)})
+	otherReference := Total(Run{Sample: "s"}, []*Collector{NewCollector(changed, true)}, nil)
 	for want, other := range map[string]*Stats{"mode": otherMode, "different references": otherReference} {
 		if _, err := BySample([]*Stats{collect("s", nil, nil), other}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("error %v, want one about %s", err, want)
@@ -267,7 +267,7 @@ func TestSizeIsBoundedOnAnyReference(t *testing.T) {
 		c.Add([]seqio.Read{{Seq: []byte("ACGT")}}, []align.Result{{Alignments: []align.Alignment{{
 			Contig: last, Start: contigs[last].Length - 4, End: contigs[last].Length, Cigar: hts.Cigar{hts.NewCigarOp(hts.CigarMatch, 4)},
 		}}}})
-		text := toJSON(t, Total(Run{}, []*Collector{c}))
+		text := toJSON(t, Total(Run{}, []*Collector{c}), nil)
 		if _, err := Read(name, strings.NewReader(text)); err != nil || len(text) > 150_000 || !strings.HasSuffix(text, "4]}]}}\n") {
 			t.Errorf("%s: %d bytes ending in %q, error %v", name, len(text), text[len(text)-20:], err)
 		}
