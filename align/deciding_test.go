@@ -143,3 +143,33 @@ func TestARareMateKeepsItsHitBesideACrowdedOneElsewhere(t *testing.T) {
 		}
 	}
 }
+
+func TestCrowdedMatesThatAreApartHaveTheHitsOfSingleReads(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 110))
+	repeat, rare := testgenome.Random(rng, 40), testgenome.Random(rng, 40)
+	crowd := strings.Join(flankedCopies(rng, slices.Repeat([]string{repeat}, 600)...), "")
+	f := newFixture(t, index.BuildOptions{}, crowd, rare)
+	mates := []string{repeat, rare, rare, repeat}
+	for _, mode := range []align.Mode{align.Mismatches, align.Edits} {
+		options := everyHit(mode, 1)
+		alone := f.align(options, singles(mates...))
+		for i, got := range f.align(options, pairs(mates...)) {
+			if !slices.Equal(contigsOf(got), contigsOf(alone[i])) {
+				t.Errorf("mode %d: read %d has %d hits as a mate, and %d alone", mode, i, len(got.Alignments), len(alone[i].Alignments))
+			}
+		}
+	}
+}
+
+func TestWithoutPairingAProperPairDoesNotDecideTheGenome(t *testing.T) {
+	a := testgenome.Random(rand.New(rand.NewPCG(10, 110)), 2000)
+	// The first genome has both mates exactly, but on two contigs.
+	c := newCollection(t, [][]string{{a[:1200], a[1200:]}, {withBasesChanged(a, 1050)}})
+	reads := pairs(matesOf(a[1000:1400], 100)...)
+	options := usualLibrary()
+	checkPlaceAndHolders(t, "paired", c.align(options, reads)[0], "c2:1000:100M", 1)
+	options.NoPairing = true
+	results := c.align(options, reads)
+	checkPlaceAndHolders(t, "first mate", results[0], "c0:1000:100M", 0)
+	checkPlaceAndHolders(t, "second mate", results[1], "-c1:100:100M", 0, 1)
+}

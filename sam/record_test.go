@@ -192,6 +192,15 @@ func TestEncodeRefuses(t *testing.T) {
 	}
 }
 
+func TestAResultWithAnErrorIsRefused(t *testing.T) {
+	f := new(fixture).add(newRead("a", "A", "I", 0))
+	f.results[0].Err = errors.New("past the limit")
+	for _, options := range []Options{{}, {NoUnmapped: true}, {Format: BAM}, {Format: PAF}} {
+		_, err := f.writeTo(t, io.Discard, options, 10)
+		wantError(t, err, `"a": past the limit`)
+	}
+}
+
 func TestBAMKeepsAVeryLongCigar(t *testing.T) {
 	const pairs = 1 << 15
 	f := new(fixture).add(newRead("a", strings.Repeat("A", pairs+1), "", 0), newHit(0, 7, strings.Repeat("1M1D", pairs)+"1M", 0))
