@@ -230,7 +230,7 @@ func TestLearnedModelFitsTheFragments(t *testing.T) {
 		t.Errorf("five pairs give %v, with warning %q", model, warning)
 	}
 	_, warning = learn(align.RF, reads)
-	if !strings.Contains(warning, "--fr") {
+	if !strings.Contains(warning, "orientation fr") {
 		t.Errorf("the wrong orientation gives warning %q", warning)
 	}
 }

@@ -173,3 +173,18 @@ func TestWithoutPairingAProperPairDoesNotDecideTheGenome(t *testing.T) {
 	checkPlaceAndHolders(t, "first mate", results[0], "c0:1000:100M", 0)
 	checkPlaceAndHolders(t, "second mate", results[1], "-c1:100:100M", 0, 1)
 }
+
+func TestTheHitLimitCountsPairsInGenomesThatAreBestForNeitherMate(t *testing.T) {
+	genome := testgenome.Random(rand.New(rand.NewPCG(9, 110)), 2000)
+	genomes := [][]string{{genome}}
+	for i := range 6 { // in turn, one mate or the other has a mismatch
+		genomes = append(genomes, []string{transvertedAt(genome, 520+i/2+300*(i%2))})
+	}
+	c, options := newCollection(t, append(genomes, []string{genome})), usualLibrary()
+	for limit := 1; limit <= len(genomes)+1; limit++ {
+		options.MaxHits = limit
+		if got := c.align(options, pairs(matesOf(genome[500:900], 100)...))[0]; got.TooManyHits != (limit <= len(genomes)) {
+			t.Errorf("-m %d gives %+v", limit, got)
+		}
+	}
+}

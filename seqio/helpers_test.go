@@ -154,7 +154,7 @@ func randomReads(seed uint64, count, shortest, longest int) []plainRead {
 			bits := random.Uint32()
 			seq[j], qual[j] = "ACGT"[bits&3], "FFFFFFFFFFFF:@+#"[bits>>2&15]
 		}
-		reads[i] = plainRead{name: fmt.Sprintf("A00123:45:HXXXXDSXX:1:1101:%d:1000", i), comment: "1:N:0:ACGTACGT", seq: string(seq), qual: string(qual)}
+		reads[i] = plainRead{name: fmt.Sprintf("A00123:45:HXXXXDSXX:1:1101:%d:1000", i), comment: "BC:Z:ACGTACGT", seq: string(seq), qual: string(qual)}
 	}
 	return reads
 }

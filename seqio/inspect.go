@@ -7,20 +7,24 @@ import (
 )
 
 // Phred64 says whether the qualities are taken for Phred+64, and converted.
-func (r *Reader) Phred64() bool { return r.options.Phred64 }
+// Like FoundPairs and Paired, it waits for the first reads, and must not overlap with a call of Next.
+func (r *Reader) Phred64() bool { return r.inspect().Phred64 }
 
-// Interleaved says whether the neighbours of one file are paired by their names.
-func (r *Reader) Interleaved() bool { return r.options.Interleaved }
+// FoundPairs says whether [Options.FindPairs] has found the file to be interleaved.
+func (r *Reader) FoundPairs() bool { return r.inspect().FindPairs && r.options.Interleaved }
 
 // Paired says whether the reads may hold pairs.
 func (r *Reader) Paired() bool {
-	return len(r.files) == 2 || r.options.Interleaved || r.files[0].file.format == BAM
+	return len(r.files) == 2 || r.inspect().Interleaved || r.files[0].file.format == BAM
 }
 
 // inspect settles what the options leave open, by the first reads. It uses none of them up.
-func (r *Reader) inspect() {
+func (r *Reader) inspect() *Options {
 	const mostChunks = 32
-	r.guessed = !r.options.Phred33 && !r.options.Phred64
+	if r.inspected {
+		return &r.options
+	}
+	r.inspected, r.guessed = true, !r.options.Phred33 && !r.options.Phred64
 	var seen qualities
 	var taken [2][]*chunk
 	// An old run may start with a tile of reads whose qualities are all the lowest, which says nothing yet.
@@ -36,6 +40,7 @@ func (r *Reader) inspect() {
 		q.held = append(taken[i], q.held...)
 	}
 	r.options.Phred64 = r.options.Phred64 || r.guessed && seen.phred64()
+	return &r.options
 }
 
 // qualities has the letters that some FASTQ records use.

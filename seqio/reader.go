@@ -48,10 +48,10 @@ type Reader struct {
 	files       []*queue
 	headerLines []string
 	// guessed says that the encoding of the qualities was not given.
-	guessed    bool
-	started    bool
-	ended      bool
-	sawAligned bool
+	guessed, inspected bool
+	started            bool
+	ended              bool
+	sawAligned         bool
 	// open ends with Close, which calls stop.
 	open context.Context
 	stop context.CancelFunc
@@ -65,7 +65,7 @@ type queue struct {
 }
 
 // NewReader starts to read FASTQ, FASTA or BAM from reads and from at most one
-// source of their mates. It waits for the first reads, which tell how the files are written.
+// source of their mates. It waits until it knows the format of each.
 func NewReader(options Options, reads Source, mates ...Source) (*Reader, error) {
 	switch {
 	case len(mates) > 1:
@@ -78,6 +78,7 @@ func NewReader(options Options, reads Source, mates ...Source) (*Reader, error) 
 		return nil, errors.New("the number of bases to trim cannot be negative")
 	}
 	options.Threads, options.Warn = max(options.Threads, 1), orSilent(options.Warn)
+	options.FindPairs = options.FindPairs && !options.Interleaved
 	r := &Reader{options: options}
 	r.open, r.stop = context.WithCancel(context.Background())
 	sources := append([]Source{reads}, mates...)
@@ -98,7 +99,6 @@ func NewReader(options Options, reads Source, mates ...Source) (*Reader, error) 
 		r.addHeaderLines(opened.file.headerLines)
 		r.files[i].file = opened.file
 	}
-	r.inspect()
 	return r, nil
 }
 
@@ -121,6 +121,7 @@ func (r *Reader) HeaderLines() []string { return slices.Clone(r.headerLines) }
 // read past one that the scanner meets. So a caller that heeds the batches' errors
 // in order reports the first fault, whatever the timing of its goroutines.
 func (r *Reader) Next(b *Batch) error {
+	r.inspect()
 	b.reset(&r.options)
 	if r.open.Err() != nil {
 		return errClosed

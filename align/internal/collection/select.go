@@ -1,6 +1,8 @@
 package collection
 
 import (
+	"math"
+
 	"github.com/fmalign/fmalign/align/internal/hit"
 	"github.com/fmalign/fmalign/align/internal/judge"
 	"github.com/fmalign/fmalign/internal/genome"
@@ -106,8 +108,11 @@ func (s *selector) project(view *hit.Set, r *spread) {
 	*view = *r.Set
 	earlier = append(earlier[:0], projected.Hits...)
 	view.Hits, view.Best, view.Extra, s.projected = earlier, -1, 0, projected.Hits
-	if wanted := s.matcher.Wanted(); wanted > 1 {
-		s.appendOthers(view, r, wanted)
+	switch {
+	case s.matcher.MaxHits > 0: // a pair is counted where both mates have a hit, which need not be the best of either
+		s.appendOthers(view, r, math.MaxInt)
+	case s.matcher.Report > 1:
+		s.appendOthers(view, r, s.matcher.Report)
 	}
 }
 

@@ -101,7 +101,7 @@ func (j *Judge) pairSecondaries(rule *Rule, selections []Selection) {
 			for k := 0; k < len(others) && r.Flags&(hts.Secondary|hts.ProperPair) == hts.Secondary; k++ {
 				var places [2]Placement
 				places[mate], places[1-mate] = j.PlacementOf(r.Hit), j.PlacementOf(others[k].Hit)
-				if _, fit := rule.Weigh(places[0], places[1]); fit == Proper && others[k].Flags&hts.Supplementary == 0 {
+				if _, fit := rule.Weigh(places[0], places[1]); fit == Proper && others[k].Flags&hts.Supplementary == 0 && others[k].Hit.Conversion == r.Hit.Conversion {
 					r.Mate, r.Flags = k, r.Flags|hts.ProperPair
 				}
 			}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 
 	"github.com/fmalign/fmalign/align"
 	"github.com/fmalign/fmalign/cmd/internal/mapping"
@@ -86,11 +87,11 @@ func (a *alignArgs) allInputs() (inputs []*input) {
 
 // surveyLanes looks at the first reads of each lane, and tells whether any may hold pairs.
 // It leaves open only the first lane and the streams, as a process may open only so many files.
-func (a *alignArgs) surveyLanes() (paired bool, err error) {
+func (a *alignArgs) surveyLanes(p *process) (paired bool, err error) {
 	if inputs := a.allInputs(); a.reads.Interleaved && len(inputs) == 2*len(a.lanes) {
 		return false, option.Errorf("-p takes one interleaved file, but both %s and %s are given", inputs[0].Name, inputs[1].Name)
 	}
-	if err := a.refuseRepeats(); err != nil {
+	if err := a.checkRepeats(p); err != nil {
 		return false, err
 	}
 	for number, l := range a.lanes {
@@ -120,17 +121,22 @@ func (a *alignArgs) surveyLanes() (paired bool, err error) {
 	return paired, nil
 }
 
-// refuseRepeats refuses a file that is named twice, whose reads would be counted twice or be their own mates.
-func (a *alignArgs) refuseRepeats() error {
+// checkRepeats refuses a file that is named as its own mates, and warns of one that is named in two lanes.
+func (a *alignArgs) checkRepeats(p *process) error {
 	bySize := map[int64][]*input{}
-	for _, in := range a.allInputs() {
-		size := in.info.Size()
-		for _, earlier := range bySize[size] {
-			if in.info.Mode().IsRegular() && size > 0 && os.SameFile(earlier.info, in.info) && !a.reads.IgnoreNames {
-				return option.Errorf("the reads %s and %s are the same file; --ignore-names takes it twice all the same", earlier.Name, in.Name)
+	for _, l := range a.lanes {
+		for _, in := range l.inputs {
+			size := in.info.Size()
+			at := slices.IndexFunc(bySize[size], func(earlier *input) bool { return in.regular != nil && size > 0 && os.SameFile(earlier.info, in.info) })
+			switch {
+			case at < 0:
+				bySize[size] = append(bySize[size], in)
+			case bySize[size][at] != l.inputs[0]:
+				p.console.Warn(fmt.Sprintf("the reads %s and %s are the same file, which is aligned twice", bySize[size][at].Name, in.Name))
+			case !a.reads.IgnoreNames:
+				return option.Errorf("the reads %s and their mates %s are the same file; --ignore-names pairs each read with itself", l.inputs[0].Name, in.Name)
 			}
 		}
-		bySize[size] = append(bySize[size], in)
 	}
 	return nil
 }
@@ -181,7 +187,7 @@ func (a *alignArgs) feedOf(p *process, l *lane, groups []string) (*mapping.Feed,
 	if len(a.lanes) > 1 {
 		name = l.inputs[0].Name + ": "
 	}
-	if l.reader.Interleaved() && !a.reads.Interleaved && !a.library.Interleaved && !l.interleaved {
+	if l.reader.FoundPairs() {
 		p.console.Notef("%s is interleaved, so its reads are paired; -U FILE keeps them single", l.inputs[0].Name)
 	}
 	return mapping.NewFeed(l.reader, mapping.Teacher{

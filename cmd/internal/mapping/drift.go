@@ -72,7 +72,7 @@ func (d *drift) see(s *sign, number int64) bool {
 	switch {
 	case !s.misfits:
 		d.excess = max(d.excess-usualPercent-d.tolerance, 0)
-	case s.contig < 0 || s.contig != d.contig || max(s.start-d.start, d.start-s.start) > samePlace:
+	case d.excess == 0 || s.contig < 0 || s.contig != d.contig || max(s.start-d.start, d.start-s.start) > samePlace:
 		if d.excess == 0 {
 			d.since = number
 		}

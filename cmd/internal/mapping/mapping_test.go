@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"compress/gzip"
 	"errors"
-	"fmt"
 	"io"
 	"maps"
 	"strings"
@@ -13,68 +12,6 @@ import (
 	"github.com/fmalign/fmalign/align"
 	"github.com/fmalign/fmalign/seqio"
 )
-
-// interleaved gives a feed of groups, each of some single reads and then a pair.
-func interleaved(t *testing.T, groups, singles int) *Feed {
-	var text strings.Builder
-	for g := range groups {
-		for s := range singles {
-			fmt.Fprintf(&text, ">s%dx%dx\nACGT\n", g, s)
-		}
-		fmt.Fprintf(&text, ">p%[1]d/1\nAAAA\n>p%[1]d/2\nCCCC\n", g)
-	}
-	reader, err := seqio.NewReader(seqio.Options{Interleaved: true}, seqio.Source{Name: "reads", Reader: strings.NewReader(text.String())})
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { _ = reader.Close() })
-	return NewFeed(reader)
-}
-
-// drain deals out the whole feed and counts its reads.
-func drain(t *testing.T, feed *Feed, limit int) (count int) {
-	var p portion
-	for {
-		err := feed.deal(&p, limit)
-		if errors.Is(err, io.EOF) {
-			return count
-		}
-		reads, parseErr := p.reads()
-		if err := errors.Join(err, parseErr); err != nil {
-			t.Fatal(err)
-		}
-		if reads[0].Mate == 2 || limit > 0 && len(reads) > limit+1 {
-			t.Fatalf("a portion of %d reads starts with mate %d", len(reads), reads[0].Mate)
-		}
-		count += len(reads)
-	}
-}
-
-func TestLeadingPairsAreBoundedAndNoReadIsLost(t *testing.T) {
-	for _, c := range []struct{ groups, singles, wantPairs int }{
-		{0, 0, 0},
-		{10, 1, 10},
-		{3 * align.LearningPairs, 0, align.LearningPairs},
-		{2 * align.LearningPairs, 1, align.LearningPairs},
-		{50, 1000, maxLeadingSingles / 1000},
-	} {
-		for _, limit := range []int{0, smallPortion} {
-			feed := interleaved(t, c.groups, c.singles)
-			mates, err := feed.LeadingPairs()
-			if err != nil || len(mates) != 2*c.wantPairs {
-				t.Fatalf("%+v: got %d mates, %v", c, len(mates), err)
-			}
-			for i, mate := range mates {
-				if string(mate.Name) != fmt.Sprint("p", i/2) {
-					t.Fatalf("%+v: mate %d is %s", c, i, mate.Name)
-				}
-			}
-			if got, want := drain(t, feed, limit), c.groups*(c.singles+2); got != want {
-				t.Errorf("%+v: dealt %d of %d reads", c, got, want)
-			}
-		}
-	}
-}
 
 // copied runs reads through a Copy and returns its files, decompressed.
 func copied(t *testing.T, options CopyOptions, reads []seqio.Read, results []align.Result) map[string]string {

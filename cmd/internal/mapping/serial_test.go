@@ -145,7 +145,9 @@ func feedOf(b *testing.B, paths [2]string) *Feed {
 	reader, err := seqio.NewReader(seqio.Options{}, sources[0], sources[1])
 	must(b, err)
 	b.Cleanup(func() { _ = reader.Close() })
-	return NewFeed(reader)
+	feed := NewFeed(reader, Teacher{}, nil, false)
+	feed.whole.library = new(align.Library)
+	return feed
 }
 
 func createFile(b *testing.B) *os.File {

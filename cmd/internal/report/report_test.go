@@ -33,7 +33,7 @@ func healthy(name string) *stats.Stats {
 	return s
 }
 
-func empty() *stats.Stats { return stats.Total(stats.Run{Sample: "empty"}, nil) }
+func empty() *stats.Stats { return stats.Total(stats.Run{Sample: "empty"}, nil, nil) }
 
 func render(t *testing.T, samples ...*stats.Stats) string {
 	t.Helper()

@@ -267,7 +267,7 @@ func TestSizeIsBoundedOnAnyReference(t *testing.T) {
 		c.Add([]seqio.Read{{Seq: []byte("ACGT")}}, []align.Result{{Alignments: []align.Alignment{{
 			Contig: last, Start: contigs[last].Length - 4, End: contigs[last].Length, Cigar: hts.Cigar{hts.NewCigarOp(hts.CigarMatch, 4)},
 		}}}})
-		text := toJSON(t, Total(Run{}, []*Collector{c}), nil)
+		text := toJSON(t, Total(Run{}, []*Collector{c}, nil))
 		if _, err := Read(name, strings.NewReader(text)); err != nil || len(text) > 150_000 || !strings.HasSuffix(text, "4]}]}}\n") {
 			t.Errorf("%s: %d bytes ending in %q, error %v", name, len(text), text[len(text)-20:], err)
 		}
