@@ -9,6 +9,7 @@ import (
 	"os"
 	"slices"
 	"sync"
+	"syscall"
 
 	"github.com/fmalign/fmalign/internal/atomicfile"
 	"github.com/fmalign/fmalign/internal/machine"
@@ -23,6 +24,7 @@ var ErrConflict = errors.New("name another output")
 type Set struct {
 	stdout      *os.File
 	openUnnamed func(dir string) (*os.File, error)
+	sync        func(*os.File) error
 
 	mu       sync.Mutex
 	inputs   []input
@@ -39,7 +41,7 @@ type input struct {
 
 // NewSet returns an empty Set in which the name "-" stands for stdout.
 func NewSet(stdout *os.File) *Set {
-	return &Set{stdout: stdout, openUnnamed: atomicfile.OpenUnnamed}
+	return &Set{stdout: stdout, openUnnamed: atomicfile.OpenUnnamed, sync: (*os.File).Sync}
 }
 
 // Protect records an input, which no output may be, under any name.
@@ -146,6 +148,9 @@ func (s *Set) Require(check func() error) { s.required = check }
 // Commit closes every output and, only if all are complete, gives them their
 // names in the order of their creation.
 func (s *Set) Commit() error {
+	if err := s.syncIfReplacing(); err != nil {
+		return err
+	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.ended {
@@ -172,6 +177,33 @@ func (s *Set) Commit() error {
 		}
 	}
 	return nil
+}
+
+// syncIfReplacing puts all drafts on the disk if the commit will destroy older results, or a power cut could leave neither.
+// It waits without the lock, so that a signal can still discard the run.
+func (s *Set) syncIfReplacing() error {
+	s.mu.Lock()
+	drafts := slices.DeleteFunc(slices.Clone(s.files), (*File).InPlace)
+	doomed := slices.Clone(s.obsolete)
+	s.mu.Unlock()
+	for _, f := range drafts {
+		doomed = append(doomed, f.target)
+	}
+	if !slices.ContainsFunc(doomed, holdsData) {
+		return nil
+	}
+	for _, f := range drafts {
+		// Some file systems cannot sync.
+		if err := s.sync(f.file); err != nil && !errors.Is(err, errors.ErrUnsupported) && !errors.Is(err, syscall.EINVAL) {
+			return f.describe(err)
+		}
+	}
+	return nil
+}
+
+func holdsData(name string) bool {
+	info, err := os.Stat(name)
+	return err == nil && info.Size() > 0
 }
 
 func (s *Set) removeObsolete(name string) error {

@@ -201,3 +201,37 @@ func TestBadPlaces(t *testing.T) {
 		}
 	})
 }
+
+func TestOutputsAreSyncedOnlyBeforeTheyReplaceOthers(t *testing.T) {
+	for old, want := range map[string]int{"unrelated": 0, "a": 2, "a.bai": 2} {
+		bothWays(t, func(t *testing.T, s *Set) {
+			put(t, old, "old")
+			synced := 0
+			s.sync = func(*os.File) error {
+				if content, _ := os.ReadFile(old); string(content) == "old" {
+					synced++
+				}
+				return syscall.EINVAL
+			}
+			create(t, s, "a", "new")
+			create(t, s, "b", "new")
+			s.Supersede("a.bai")
+			must(t, s.Commit())
+			if synced != want {
+				t.Errorf("beside %s, %d files were synced in time", old, synced)
+			}
+		})
+	}
+}
+
+func TestAFailedSyncKeepsTheOldFile(t *testing.T) {
+	bothWays(t, func(t *testing.T, s *Set) {
+		put(t, "a", "old")
+		s.sync = func(*os.File) error { return syscall.EIO }
+		create(t, s, "a", "new")
+		err := s.Commit()
+		if content, _ := os.ReadFile("a"); !errors.Is(err, syscall.EIO) || string(content) != "old" {
+			t.Errorf("got %q, %v", content, err)
+		}
+	})
+}
