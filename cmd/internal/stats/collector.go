@@ -33,6 +33,7 @@ type Collector struct {
 	// text is nil unless methylation is counted.
 	text    *index.Index
 	letters []byte
+	calls   [2][]call // of each mate
 }
 
 // NewCollector returns an empty Collector. Unless detailed, it keeps only what
@@ -52,10 +53,8 @@ func (c *Collector) Add(reads []seqio.Read, results []align.Result) {
 	if c.details.Genomes != nil {
 		c.addGenomes(reads, results)
 	}
-	for i := 0; i < len(reads) && c.text != nil; i++ {
-		if len(results[i].Alignments) > 0 {
-			c.addMethylation(reads[i].Seq, &results[i].Alignments[0])
-		}
+	if c.text != nil {
+		c.addMethylation(reads, results)
 	}
 	if !c.detailed {
 		return
