@@ -13,6 +13,7 @@ import (
 	"strconv"
 
 	"github.com/fmalign/fmalign/cmd/internal/console"
+	"github.com/fmalign/fmalign/cmd/internal/wellformed"
 	"github.com/fmalign/fmalign/index"
 )
 
@@ -146,7 +147,7 @@ var plotText string
 
 // WriteSVG writes the plot.
 func (p *Plot) WriteSVG(w io.Writer) error {
-	return template.Must(template.New("plot").Parse(plotText)).Execute(w, struct {
+	return wellformed.Execute(w, template.Must(template.New("plot").Parse(plotText)), struct {
 		Picture template.URL
 		X, Y    marks
 	}{p.picture(), p.reference.marks(), p.query.marks()})

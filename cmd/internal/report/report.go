@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/fmalign/fmalign/cmd/internal/stats"
+	"github.com/fmalign/fmalign/cmd/internal/wellformed"
 )
 
 var (
@@ -83,5 +84,5 @@ func WriteHTML(w io.Writer, samples []*stats.Stats) error {
 			p.Lines = append(p.Lines, chart)
 		}
 	}
-	return pageTemplate.Execute(w, p)
+	return wellformed.Execute(w, pageTemplate, p)
 }
