@@ -72,7 +72,7 @@ func (p *process) split(operands []string, threads int) error {
 }
 
 func (p *process) deal(in *input, format seqio.Format, shards []*bufio.Writer, threads int) error {
-	reader, err := seqio.NewReader(seqio.Options{Threads: threads, Warn: p.console.Warn}, in.Source)
+	reader, err := seqio.NewReader(seqio.Options{KeepSuffix: true, Threads: threads, Warn: p.console.Warn}, in.Source)
 	if err != nil {
 		return err
 	}
