@@ -125,14 +125,20 @@ func (x *Index) Locate(patterns [][]byte, options SearchOptions, found func(patt
 }
 
 // Count returns, for each pattern, how many matches [Index.Locate] would find with no mismatch, with
-// one, and so on. With one PAM at most and no bulge, it does not locate frequent patterns.
+// one, and so on. If a bulge is allowed, those are the matches without one, and as many counts follow for the matches
+// with one. With one PAM at most and no bulge, it does not locate frequent patterns.
 func (x *Index) Count(patterns [][]byte, options SearchOptions) ([][]int64, error) {
 	counts := make([][]int64, 0, len(patterns))
 	if options.Bulge > 0 || strings.Contains(options.PAM, ",") {
 		err := x.Locate(patterns, options, func(pattern int, matches []Match) error {
-			counts = append(counts, make([]int64, options.Mismatches+1))
+			kinds := options.Mismatches + 1
+			counts = append(counts, make([]int64, kinds*(1+min(options.Bulge, 1))))
 			for i := range matches {
-				counts[pattern][matches[i].Mismatches]++
+				kind := matches[i].Mismatches
+				if matches[i].Bulge != 0 {
+					kind += kinds
+				}
+				counts[pattern][kind]++
 			}
 			return nil
 		})

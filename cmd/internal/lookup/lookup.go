@@ -105,19 +105,23 @@ func (j *job) fill(next *Patterns, size int) error {
 }
 
 func (p Plan) columns() []string {
-	switch {
-	case p.Question == Explain:
+	switch p.Question {
+	case Explain:
 		return []string{"pattern", "suffix", "first", "end", "rows"}
-	case p.Question == Count:
+	case Count:
 		columns := []string{"pattern", "total"}
 		for k := range p.Options.Mismatches + 1 {
 			columns = append(columns, "mm"+strconv.Itoa(k))
 		}
+		for k := 0; k <= p.Options.Mismatches && p.Options.Bulge > 0; k++ {
+			columns = append(columns, "bulge_mm"+strconv.Itoa(k))
+		}
 		return columns
-	case p.Format == BED:
-		return []string{"contig", "start", "end", "pattern", "mismatches", "strand"}
 	}
 	columns := []string{"pattern", "contig", "start", "end", "strand", "mismatches", "matched"}
+	if p.Format == BED {
+		columns = []string{"contig", "start", "end", "pattern", "mismatches", "strand"}
+	}
 	if p.Options.Bulge > 0 {
 		columns = append(columns, "bulge", "bulge_size")
 	}
@@ -159,7 +163,12 @@ func (r *rows) match(pattern, contig string, m *index.Match) {
 	r.word(strand(m))
 	r.number(int64(m.Mismatches))
 	r.word(string(m.Matched))
-	if r.column != 0 { // the row has the columns for a bulge
+	r.bulge(m)
+}
+
+// bulge ends a row, if that has columns left.
+func (r *rows) bulge(m *index.Match) {
+	if r.column != 0 {
 		r.word([...]string{"RNA", ".", "DNA"}[cmp.Compare(m.Bulge, 0)+1])
 		r.number(int64(max(m.Bulge, -m.Bulge)))
 	}
@@ -172,6 +181,7 @@ func (r *rows) feature(pattern, contig string, m *index.Match) {
 	r.word(pattern)
 	r.number(int64(m.Mismatches))
 	r.word(strand(m))
+	r.bulge(m)
 }
 
 func strand(m *index.Match) string {
