@@ -5,10 +5,13 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/fmalign/fmalign/cmd/internal/option"
 	"github.com/fmalign/fmalign/index"
+	"github.com/fmalign/fmalign/internal/lines"
 	"github.com/fmalign/fmalign/seqio"
 )
 
@@ -19,29 +22,45 @@ type genomeFile struct {
 	origin string
 }
 
-// listedGenomes reads lines of PATH or NAME<tab>PATH. A path that is not found as it stands is sought beside the list.
+// pathHeading matches the title of a column of paths.
+var pathHeading = regexp.MustCompile(`(?i)^((fasta|file|genome|assembly)[ _]?)*(path|file|fasta|filename|genome|assembly)s?$`)
+
+// listedGenomes reads lines of a path, with or without a name. A path that is not found as it stands is sought beside the list.
 func (p *process) listedGenomes(list string) (files []genomeFile, err error) {
-	lines, err := p.readLines(list)
+	all, err := p.readLines(list)
 	if err != nil {
 		return nil, err
 	}
-	for _, line := range lines {
-		fields := strings.FieldsFunc(line.Text, func(r rune) bool { return r == '\t' })
-		for i := range fields {
-			fields[i] = unquoted(strings.TrimSpace(fields[i]))
+	locate := func(path string) string {
+		if beside := filepath.Join(filepath.Dir(list), path); !exists(path) && !filepath.IsAbs(path) && exists(beside) {
+			return beside
 		}
-		file := genomeFile{path: fields[len(fields)-1], origin: fmt.Sprintf("%s: line %d: ", list, line.Number)}
-		switch {
-		case strings.HasPrefix(fields[0], "#"):
+		return path
+	}
+	isFile := func(cell string) bool {
+		info, err := os.Stat(locate(unquoted(cell)))
+		return err == nil && !info.IsDir()
+	}
+	holdsFile := func(cells []string) bool { return slices.ContainsFunc(cells, isFile) }
+	for _, line := range all {
+		if lines.IsFiller(line.Text) {
 			continue
-		case len(fields) > 2:
-			return nil, fmt.Errorf("%sit has %d columns; want PATH, or NAME<tab>PATH", file.origin, len(fields))
-		case len(fields) == 2:
-			file.name = fields[0]
 		}
-		if beside := filepath.Join(filepath.Dir(list), file.path); !exists(file.path) && !filepath.IsAbs(file.path) && exists(beside) {
-			file.path = beside
+		cells := slices.DeleteFunc(lines.Cells(line.Text, holdsFile), func(cell string) bool { return cell == "" })
+		if len(cells) == 0 || len(files) == 0 && !holdsFile(cells) && isGenomeTitle(cells) {
+			continue
 		}
+		file := genomeFile{origin: fmt.Sprintf("%s: line %d: ", list, line.Number)}
+		if len(cells) > 2 {
+			return nil, fmt.Errorf("%sit has %d columns; want PATH, or NAME and PATH", file.origin, len(cells))
+		}
+		if len(cells) == 2 {
+			if isFile(cells[0]) && !isFile(cells[1]) && !strings.Contains(cells[1], "/") && stemOf(cells[1]) == cells[1] {
+				slices.Reverse(cells)
+			}
+			file.name = unquoted(cells[0])
+		}
+		file.path = locate(unquoted(cells[len(cells)-1]))
 		files = append(files, file)
 	}
 	if len(files) == 0 {
@@ -50,7 +69,12 @@ func (p *process) listedGenomes(list string) (files []genomeFile, err error) {
 	return files, nil
 }
 
-// unquoted drops the quotes that a spreadsheet or a file manager puts around a path.
+// isGenomeTitle wants a heading, and nothing like a path: a genome whose file is missing must not be skipped.
+func isGenomeTitle(cells []string) bool {
+	return slices.ContainsFunc(cells, pathHeading.MatchString) && !strings.ContainsAny(strings.Join(cells, ""), "./")
+}
+
+// unquoted drops the quotes around a path that was pasted from a file manager, with blanks beside them.
 func unquoted(field string) string {
 	if len(field) > 2 && field[0] == '"' && field[len(field)-1] == '"' {
 		return field[1 : len(field)-1]
@@ -71,7 +95,7 @@ func (p *process) genomeSources(files []genomeFile, perRecord bool) (sources []i
 		if file.path != "-" {
 			target, err := filepath.EvalSymlinks(file.path)
 			if err != nil {
-				hint := map[bool]string{true: "; a line is PATH, or NAME<tab>PATH, and there is no title"}[file.origin != ""]
+				hint := map[bool]string{true: "; a line is PATH, or NAME and PATH with a tab, comma or semicolon between; start any other with #"}[file.origin != ""]
 				return nil, fmt.Errorf("%sgenome %q: %w%s", file.origin, name, cannotRead(file.path, err), hint)
 			}
 			if earlier, twice := seen[target]; twice {

@@ -37,7 +37,7 @@ their bases. In TSV and JSON, positions count from 1 and the end is included.`,
 			"fmalign search -x ref.fa -v 4 --pam NGG -f guides.txt --format bed",
 		},
 		options: append(option.List{
-			option.Text("-f, --file FILE", &a.file, "read patterns from FILE: FASTA, or lines of PATTERN [NAME]"),
+			option.Text("-f, --file FILE", &a.file, "read patterns from FILE: FASTA, lines of PATTERN [NAME], or CSV"),
 			option.Int("-v, --mismatches K", &o.Mismatches, 0, maxErrors, "allow K mismatches (default: 0)"),
 			option.Int("--bulge N", &o.Bulge, 0, 4, "allow one DNA or RNA bulge of up to N bases"),
 			option.Func("--pam LETTERS", "require this PAM beside the match, with no mismatch; may be repeated", a.addPAMs).Repeatable(),

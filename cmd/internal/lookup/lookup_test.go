@@ -56,7 +56,7 @@ func TestLines(t *testing.T) {
 func TestANameThatLooksLikeBasesIsRefused(t *testing.T) {
 	const guide = "GACGCATAAAGATGAGACGC"
 	for line, ambiguous := range map[string]bool{
-		"KRAS\t" + guide: true, "g1 exon2 " + guide: true, "GAC GCA TAA": true, "GACGCATAAA GATG": true, "ACGT GAYGCNTAAAGR": true,
+		"KRAS " + guide: true, "CAT," + guide: true, guide + "," + guide + "TGG": true, "GAC,GCA": true, "g1 exon2 " + guide: true, "GAC GCA TAA": true, "GACGCATAAA GATG": true, "ACGT GAYGCNTAAAGR": true,
 		guide + " KRAS": false, guide + " CAT": false, "GATC MboI": false, "GAATTC BAD": false,
 	} {
 		if _, err := readLines("\n" + line); strings.Contains(err.Error(), "line 2") != ambiguous {
@@ -65,6 +65,35 @@ func TestANameThatLooksLikeBasesIsRefused(t *testing.T) {
 	}
 	if got, _ := readLines("\xff\xfeA\x00C\x00 \x00x\x00"); !slices.Equal(got, []string{"x=AC"}) {
 		t.Errorf("UTF-16 gives %q", got)
+	}
+}
+
+func TestListsFromASpreadsheet(t *testing.T) {
+	for text, want := range map[string]string{
+		"@,EMX1\r\n":                  "EMX1=@",
+		"\"@\"\t\"EMX1\"":             "EMX1=@",
+		"sep=;\n@;EMX1;;\n;;;\n":      "EMX1=@",
+		"Name,Guide sequence\nKRAS,@": "KRAS=@",
+		"sgRNA\n@":                    "@=@",
+		"KRAS\t@\nCAT\t@":             "KRAS=@ CAT=@",
+		"EMX1, exon 2;@":              "EMX1, exon 2=@",
+		`@,"a;b, ""c"""`:              `a;b, "c"=@`,
+		"@ EMX1, exon 2":              "EMX1, exon 2=@",
+		"g_@,@":                       "g_@=@",
+		"EcoRI,GAATTC\nBstYI,RGATCY":  "EcoRI=GAATTC BstYI=RGATCY",
+		"RGATCY,target":               "target=RGATCY",
+		"GACGXATAAAGATG,guide 1":      "guide 1=GACGXATAAAGATG",
+		"KRAS,GACGXATAAAGATG":         "KRAS=GACGXATAAAGATG",
+		"@,one\nname,guide":           "one=@ guide=name",
+	} {
+		guide := strings.NewReplacer("@", "GACGCATAAAGATGAGACGC")
+		got, err := readLines(guide.Replace(text))
+		if !errors.Is(err, io.EOF) || strings.Join(got, " ") != guide.Replace(want) {
+			t.Errorf("%q gives %q, %v", text, got, err)
+		}
+	}
+	if _, err := readLines("EcoRI,GAATTC\nKRAS,"); !strings.Contains(err.Error(), `line 2: "KRAS," has no pattern in column 2`) {
+		t.Errorf("got %v", err)
 	}
 }
 

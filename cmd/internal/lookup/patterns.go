@@ -5,9 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"strings"
 
-	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/internal/inflate"
 	"github.com/fmalign/fmalign/internal/lines"
 	"github.com/fmalign/fmalign/seqio"
@@ -38,15 +36,15 @@ func Listed(words []string, rest Patterns) Patterns {
 	}
 }
 
-// Lines reads a pattern from each line. Whatever follows it after a blank is
-// its name. Empty lines and those that start with "#" are skipped.
-// The source may be compressed.
+// Lines reads a pattern and its name, if any, from each line of a list or a spreadsheet's table.
+// Titles, empty lines and those that start with "#" are skipped. The source may be compressed.
 func Lines(source seqio.Source) (Patterns, error) {
 	text, err := inflate.Open(source.Reader, 0) // without threads there is nothing to close
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", source.Name, err)
 	}
 	file := lines.NewReader(text)
+	var list list
 	return func() (Pattern, error) {
 		for {
 			line, err := file.Next()
@@ -55,33 +53,16 @@ func Lines(source seqio.Source) (Patterns, error) {
 			} else if err != nil {
 				return Pattern{}, fmt.Errorf("%s: %w", source.Name, err)
 			}
-			words, place := strings.Fields(line.Text), fmt.Sprintf("%s, line %d", source.Name, line.Number)
-			if words[0][0] == '#' {
-				continue
+			place := fmt.Sprintf("%s, line %d", source.Name, line.Number)
+			letters, name, err := list.parse(line.Text)
+			if err != nil {
+				return Pattern{}, fmt.Errorf("%s: %.60q %w", place, line.Text, err)
 			}
-			if namedLikeBases(words) {
-				return Pattern{}, fmt.Errorf("%s: %.60q is ambiguous, since what follows the first word looks like bases too: "+
-					"write PATTERN NAME in that order, with no blank inside the pattern, or use FASTA", place, line.Text)
+			if letters != "" {
+				return Pattern{Name: cmp.Or(name, letters), Letters: []byte(letters), File: place}, nil
 			}
-			return Pattern{Name: cmp.Or(strings.Join(words[1:], " "), words[0]), Letters: []byte(words[0]), File: place}, nil
 		}
 	}, nil
-}
-
-// namedLikeBases says that the words after the first may be the true pattern, or more of one that is written in codons or blocks.
-// A name of a few such letters, as the gene CAT has, may still follow a longer pattern.
-func namedLikeBases(words []string) bool {
-	const longestBlock = 10
-	blocks := len(words) > 1 && len(words[0]) <= longestBlock
-	for _, word := range words[1:] {
-		plain := strings.Trim(word, "ACGTUNacgtun") == ""
-		degenerate := !strings.ContainsFunc(word, func(r rune) bool { return r > 'z' || dna.IUPAC(byte(r)) == 0 })
-		if plain && len(word) >= len(words[0]) || degenerate && len(word) >= longestBlock {
-			return true
-		}
-		blocks = blocks && plain
-	}
-	return blocks
 }
 
 // Records reads a pattern from each record of a FASTA file.
