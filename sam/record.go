@@ -44,7 +44,8 @@ type record struct {
 	cigar          hts.Cigar
 	seq, qual      []byte // without hard-clipped bases, on the strand they were read on
 
-	hardClipped hts.Cigar // storage for cigar
+	hardClipped  hts.Cigar // storage for cigar
+	clippedFront int       // where seq starts in the read, if it is shorter
 }
 
 // setRead starts on the records of a read.
@@ -93,6 +94,7 @@ func (r *record) hardClip() {
 	if r.reversed() {
 		front, back = back, front
 	}
+	r.clippedFront = front
 	r.seq = r.seq[front : len(r.seq)-back]
 	if len(r.qual) > 0 {
 		r.qual = r.qual[front : len(r.qual)-back]

@@ -81,17 +81,18 @@ func (e *Encoder) appendTags(b []byte, r *record) []byte {
 	if r.rank == 0 && e.options.RadiusTag {
 		b = f.appendInt(b, tagZR, r.read.Radius)
 	}
-	if r.rank == 0 && e.options.BoundTag {
+	namesTaken := len(r.carried) > 0 && e.carrier.ionTorrent
+	if r.rank == 0 && e.options.BoundTag && !namesTaken {
 		b = f.appendInt(b, tagZB, r.read.Bound)
 	}
-	if r.rank == 0 && r.read.Genomes != nil {
+	if r.rank == 0 && r.read.Genomes != nil && !namesTaken {
 		b = f.appendInt(b, tagZG, r.read.Genomes.Len())
 	}
 	if e.readGroupID != "" {
 		b = f.endString(append(f.beginString(b, tagRG), e.readGroupID...))
 	}
 	if len(r.carried) > 0 {
-		b = append(b, r.carried...)
+		b = e.carrier.appendTo(b, r)
 	}
 	return b
 }

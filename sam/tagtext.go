@@ -9,59 +9,9 @@ import (
 	"github.com/fmalign/fmalign/internal/bamtag"
 )
 
-// This file converts tags of any type between BAM's form and SAM's.
+// This file converts tags of any type from SAM's form to BAM's.
 
 func nameOf(tag []byte) tagName { return tagName(binary.LittleEndian.Uint16(tag)) }
-
-// appendTagAsText appends a tab and a whole binary tag as SAM spells it.
-func appendTagAsText(b, tag []byte) []byte {
-	name, kind, value := nameOf(tag), tag[2], tag[3:]
-	switch kind {
-	case 'A':
-		return appendPrintable(beginTextTag(b, name, kind), value)
-	case 'Z', 'H':
-		return appendPrintable(beginTextTag(b, name, kind), value[:len(value)-1])
-	case 'f':
-		return appendNumberAsText(beginTextTag(b, name, kind), kind, value)
-	case 'B':
-		element := value[0]
-		b = append(beginTextTag(b, name, kind), element)
-		for rest := tag[bamtag.ArrayStart:]; len(rest) > 0; rest = rest[bamtag.NumberSize(element):] {
-			b = appendNumberAsText(append(b, ','), element, rest)
-		}
-		return b
-	}
-	return appendNumberAsText(beginTextTag(b, name, 'i'), kind, value)
-}
-
-func appendNumberAsText(b []byte, kind byte, value []byte) []byte {
-	switch kind {
-	case 'c':
-		return appendInt(b, int(int8(value[0])))
-	case 'C':
-		return appendInt(b, int(value[0]))
-	case 's':
-		return appendInt(b, int(int16(binary.LittleEndian.Uint16(value))))
-	case 'S':
-		return appendInt(b, int(binary.LittleEndian.Uint16(value)))
-	case 'i':
-		return appendInt(b, int(int32(binary.LittleEndian.Uint32(value))))
-	case 'I':
-		return appendInt(b, int(binary.LittleEndian.Uint32(value)))
-	}
-	return strconv.AppendFloat(b, float64(math.Float32frombits(binary.LittleEndian.Uint32(value))), 'g', -1, 32)
-}
-
-// appendPrintable appends text with a space for each control character, which could end a field.
-func appendPrintable(b, text []byte) []byte {
-	b = append(b, text...)
-	for i := len(b) - len(text); i < len(b); i++ {
-		if b[i] < ' ' || b[i] == 0x7f {
-			b[i] = ' '
-		}
-	}
-	return b
-}
 
 // parseTag appends the binary form of a field such as "BC:Z:ACGT", and says
 // whether the field is a valid tag.

@@ -38,6 +38,8 @@ func (w *window) readBAMHeader(file *fileInfo) error {
 		left -= len(line)
 		line, _, _ = bytes.Cut(line, []byte{0})
 		switch kind, rest, _ := bytes.Cut(bytes.TrimRight(line, "\t\r\n"), []byte{'\t'}); string(kind) {
+		case "@HD":
+			file.sorted = bytes.Contains(line, []byte("\tSO:coordinate"))
 		case "@RG", "@PG", "@CO":
 			file.headerLines = append(file.headerLines, string(kind)+"\t"+string(rest))
 		}

@@ -43,7 +43,7 @@ func (c *chunk) decodeBAM(r *record, read *Read, room []byte) (err error) {
 		slices.Reverse(read.Qual)
 	}
 	read.FailedQC = r.flags&hts.QCFail != 0
-	read.Tags, err = checkTags(r.tags.in(c.data), c.file.hasReferences)
+	read.Tags, err = restoreTags(r.tags.in(c.data), len(read.Seq), c.file.hasReferences, reverse)
 	return err
 }
 
@@ -72,30 +72,18 @@ func spellQualities(qual []byte) ([]byte, error) {
 
 var errBadTags = errors.New("its tags are malformed: the file is corrupt")
 
-// checkTags makes sure that tags can be walked. It may drop, in place, those
-// that describe an earlier alignment.
-func checkTags(tags []byte, dropAlignment bool) ([]byte, error) {
-	kept := 0
-	for rest := tags; len(rest) > 0; {
-		size := bamtag.Size(rest)
-		if size == 0 {
-			return nil, errBadTags
-		}
-		if !dropAlignment {
-			kept += size
-		} else if !describesAlignment(rest[:2]) {
-			kept += copy(tags[kept:], rest[:size])
-		}
-		rest = rest[size:]
+// restoreTags makes a record's tags, in place, what they were before any alignment.
+func restoreTags(tags []byte, bases int, aligned, reverse bool) ([]byte, error) {
+	if !bamtag.WellFormed(tags) {
+		return nil, errBadTags
 	}
-	return tags[:kept:kept], nil
-}
-
-func describesAlignment(tag []byte) bool {
-	switch string(tag) {
-	case "AM", "AS", "CC", "CG", "CP", "H0", "H1", "H2", "HI", "IH", "MC", "MD", "MQ", "NH", "NM", "SA", "SM",
-		"UQ", "XA", "XG", "XS", "ZR", "ms":
-		return true
+	tags = slices.Clip(bamtag.DropAlignment(tags, aligned))
+	if reverse {
+		for tag := range bamtag.All(tags) {
+			if value := bamtag.Text(tag); bamtag.FollowsBases(tag[:2], value, bases) {
+				bamtag.Flip(tag[:2], value)
+			}
+		}
 	}
-	return false
+	return tags, nil
 }

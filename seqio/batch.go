@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/fmalign/fmalign/internal/bamtag"
 	"github.com/fmalign/fmalign/seqio/internal/simd"
 )
 
@@ -127,10 +126,9 @@ func (b *Batch) decode(c *chunk, i int, read *Read) error {
 		return c.fault(i, err)
 	}
 	if b.options.Trim5 > 0 || b.options.Trim3 > 0 {
-		if bamtag.Find(read.Tags, "MM") != nil || bamtag.Find(read.Tags, "Mm") != nil {
-			return c.fault(i, errors.New("trimming would shift its base modifications (MM)"))
+		if err := b.options.trimRead(read); err != nil {
+			return c.fault(i, err)
 		}
-		read.Seq, read.Qual = b.options.trim(read.Seq), b.options.trim(read.Qual)
 	}
 	return nil
 }
@@ -140,11 +138,6 @@ func (b *Batch) roomForBases(n int) []byte {
 	start := len(b.bases)
 	b.bases = slices.Grow(b.bases, n)[:start+n]
 	return b.bases[start:]
-}
-
-func (o *Options) trim(field []byte) []byte {
-	field = field[min(o.Trim5, len(field)):]
-	return field[:max(len(field)-o.Trim3, 0)]
 }
 
 const maxNameLength = 254

@@ -115,17 +115,22 @@ func join(first, second *Read) bool {
 }
 
 var (
-	errMateNotNext = errors.New("it is flagged as paired, but its mate is not next to it; " +
-		"group mates with samtools collate, or use -p to take such reads singly")
-	errOddRead = errors.New("it is the last of an odd number of reads, so order alone cannot pair them")
+	errMateNotNext = errors.New("it is flagged as paired, but its mate is not next to it; group mates with samtools collate")
+	errMateMissing = fmt.Errorf("%w, or use -p to take such reads singly", errMateNotNext)
+	errSorted      = errors.New("its mate is not next to it, since the file is sorted by coordinate; group mates with samtools collate")
+	errOddRead     = errors.New("it is the last of an odd number of reads, so order alone cannot pair them")
 )
 
 // checkSingle decides whether record i, which has no mate beside it, may stand alone.
 func (c *chunk) checkSingle(i int, options *Options) error {
 	flagged := flaggedMate(c.records[i].flags) != 0
 	switch {
-	case flagged && !options.Interleaved:
+	case flagged && c.file.sorted:
+		return c.fault(i, errSorted)
+	case flagged && !options.Interleaved && c.file.hasReferences: // it may be sorted without saying so
 		return c.fault(i, errMateNotNext)
+	case flagged && !options.Interleaved:
+		return c.fault(i, errMateMissing)
 	case options.Interleaved && options.IgnoreNames && c.file.format != BAM:
 		return c.fault(i, errOddRead)
 	}

@@ -23,7 +23,7 @@ const (
 // Options say how a [Reader] pairs and prepares reads. The zero value suits most files.
 type Options struct {
 	// Interleaved pairs neighbours of one file whose names are those of mates.
-	// A read without its mate is then single, in BAM too.
+	// A read without its mate is then single, in BAM too unless that is sorted by coordinate.
 	Interleaved bool
 	// FindPairs turns Interleaved on if most of the first reads of one file are neighbours with the names of mates.
 	FindPairs bool
@@ -36,6 +36,8 @@ type Options struct {
 	Phred33, Phred64 bool
 	// Trim5 and Trim3 are the numbers of bases to cut from each read's start and end.
 	Trim5, Trim3 int
+	// CommentTags says that the tags in comments will be used, so that a read with base modifications there cannot be trimmed.
+	CommentTags bool
 	// Threads bounds the goroutines that inflate each BGZF file. It is at least 1.
 	Threads int
 	// Warn, unless nil, receives each warning. It must be safe to call from any goroutine.

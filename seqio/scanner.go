@@ -21,6 +21,7 @@ type fileInfo struct {
 	format        Format
 	headerLines   []string
 	hasReferences bool // a BAM with @SQ lines, whose tags may describe alignments
+	sorted        bool // a BAM that says that it is sorted by coordinate
 }
 
 // A scanner finds the records of one file, on a goroutine of its own. It is the

@@ -6,6 +6,7 @@ package bamtag
 import (
 	"bytes"
 	"encoding/binary"
+	"iter"
 )
 
 // ArrayStart is where the elements of an array start in its tag.
@@ -56,4 +57,25 @@ func Find(tags []byte, name string) []byte {
 		tags = tags[size:]
 	}
 	return nil
+}
+
+// All yields the tags, up to one that is malformed. Those that it has yielded may be overwritten.
+func All(tags []byte) iter.Seq[[]byte] {
+	return func(yield func([]byte) bool) {
+		for rest := tags; ; {
+			size := Size(rest)
+			if size == 0 || !yield(rest[:size]) {
+				return
+			}
+			rest = rest[size:]
+		}
+	}
+}
+
+// WellFormed says that tags can be walked to their end.
+func WellFormed(tags []byte) bool {
+	for size := Size(tags); size > 0; size = Size(tags) {
+		tags = tags[size:]
+	}
+	return len(tags) == 0
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/klauspost/compress/gzip"
 
 	"github.com/fmalign/fmalign/align"
+	"github.com/fmalign/fmalign/internal/bamtag"
 	"github.com/fmalign/fmalign/internal/parallel"
 	"github.com/fmalign/fmalign/seqio"
 )
@@ -117,7 +118,7 @@ func (c *Copy) encode(dst *copyChunk, reads []seqio.Read, results []align.Result
 	}
 }
 
-// AppendRead appends a read as FASTQ or FASTA. With numbered, a mate's name ends in /1 or /2.
+// AppendRead appends a read as FASTQ or FASTA, with its tags in the comment. With numbered, a mate's name ends in /1 or /2.
 func AppendRead(dst []byte, read *seqio.Read, fasta, numbered bool) []byte {
 	mark := byte('@')
 	if fasta {
@@ -129,6 +130,11 @@ func AppendRead(dst []byte, read *seqio.Read, fasta, numbered bool) []byte {
 	}
 	if len(read.Comment) > 0 {
 		dst = append(append(dst, ' '), read.Comment...)
+	}
+	for tag := range bamtag.All(read.Tags) {
+		if !bamtag.OfAlignment(tag) { // as is the YT that bowtie2's rules add
+			dst = bamtag.AppendText(dst, tag)
+		}
 	}
 	dst = append(append(dst, '\n'), read.Seq...)
 	if !fasta {
