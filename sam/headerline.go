@@ -103,37 +103,11 @@ type userHeader struct {
 }
 
 func parseUserHeader(o Options) (*userHeader, error) {
-	var h userHeader
-	var model hts.Header
-	for i, group := range append([]string{o.ReadGroup}, o.LaterReadGroups...) {
-		line := withTabs(group)
-		if i == 0 && group == "" {
-			break
-		}
-		if line.kind() != "@RG" {
-			return nil, fmt.Errorf(`read group %q must start with @RG and a tab, as in '@RG\tID:run1\tSM:sample1'`, group)
-		}
-		h.readGroupIDs = append(h.readGroupIDs, line.value("ID"))
-		if slices.Contains(h.others, line) {
-			continue
-		}
-		if err := line.check(&model); err != nil {
-			return nil, err
-		}
-		h.others = append(h.others, line)
+	check, err := NewHeaderCheck(o)
+	if err != nil {
+		return nil, err
 	}
-	seen := map[headerLine]bool{}
-	for _, line := range splitLines(o.HeaderLines) {
-		overridden := line.kind() == "@RG" && slices.Contains(h.readGroupIDs, line.value("ID"))
-		if overridden || seen[line] && line.kind() != "@CO" {
-			continue
-		}
-		seen[line] = true
-		if err := line.check(&model); err != nil {
-			return nil, err
-		}
-		h.add(line)
-	}
+	h := check.header
 	h.dropDanglingPrograms()
 	h.numberLibraries()
 	return &h, nil
@@ -177,17 +151,15 @@ func (h *userHeader) add(line headerLine) {
 	}
 }
 
-// splitLines gives the lines of texts that are not blank.
-func splitLines(texts []string) []headerLine {
+// splitLines gives the lines of a text that are not blank.
+func splitLines(text string) []headerLine {
 	var lines []headerLine
-	for _, text := range texts {
-		for line := range strings.Lines(text) {
-			line = strings.TrimRight(line, "\r\n")
-			if strings.Contains(line, "\t") {
-				lines = append(lines, headerLine(line))
-			} else {
-				lines = append(lines, withTabs(line))
-			}
+	for line := range strings.Lines(text) {
+		line = strings.TrimRight(line, "\r\n")
+		if strings.Contains(line, "\t") {
+			lines = append(lines, headerLine(line))
+		} else {
+			lines = append(lines, withTabs(line))
 		}
 	}
 	return slices.DeleteFunc(lines, func(l headerLine) bool { return strings.TrimSpace(string(l)) == "" })

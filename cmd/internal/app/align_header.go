@@ -28,6 +28,7 @@ func (a *alignArgs) settleSAMOptions(p *process) error {
 		}
 		a.sam.HeaderLines = append(a.sam.HeaderLines, lines...)
 	}
+	a.reads.CommentTags = a.sam.CopyComment
 	a.sam.HitTags = len(a.options.Given("-a", "-k")) > 0
 	a.sam.RadiusTag = !a.exhaustive() && a.bowtie2 == nil
 	a.sam.BoundTag = a.sam.RadiusTag
@@ -43,9 +44,13 @@ func (a *alignArgs) settleSAMOptions(p *process) error {
 
 // carryHeaders adds the lines of the lanes that are BAM, but for read groups that -R replaces.
 func (a *alignArgs) carryHeaders(p *process) error {
+	check, err := sam.NewHeaderCheck(a.sam)
+	if err != nil {
+		return err
+	}
 	for _, l := range a.lanes {
 		lines := slices.DeleteFunc(l.headerLines, func(line string) bool { return isReadGroup(line) && a.sam.ReadGroup != "" })
-		if err := a.carryHeaderLines(p, l.inputs[0].Name, lines); err != nil {
+		if err := a.carryHeaderLines(p, check, l.inputs[0].Name, lines); err != nil {
 			return err
 		}
 	}
@@ -56,18 +61,13 @@ func isReadGroup(line string) bool { return strings.HasPrefix(line, "@RG") }
 
 // carryHeaderLines leaves out, with a warning, a line that is not valid; or only the
 // faulty fields of a read group, since records refer to it.
-func (a *alignArgs) carryHeaderLines(p *process, file string, lines []string) error {
-	add := func(lines ...string) error {
-		with := a.sam
-		with.HeaderLines = slices.Concat(with.HeaderLines, lines)
-		err := with.Validate()
+func (a *alignArgs) carryHeaderLines(p *process, check *sam.HeaderCheck, file string, lines []string) error {
+	add := func(line string) error {
+		err := check.Add(line)
 		if err == nil {
-			a.sam = with
+			a.sam.HeaderLines = append(a.sam.HeaderLines, line)
 		}
 		return err
-	}
-	if add(lines...) == nil {
-		return nil
 	}
 	for _, line := range lines {
 		err := add(line)
