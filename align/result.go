@@ -27,6 +27,9 @@ type Result struct {
 	Genomes GenomeSet
 	// TooManyHits says that the read is unmapped because of Options.MaxHits.
 	TooManyHits bool
+	// Adapter counts the read's last bases if they are adapter, and PolyG if they are a tail of G. Such bases are not searched.
+	// Every alignment clips them at no cost, and Radius and Bound speak of the bases before them.
+	Adapter, PolyG int
 	// Err says that the read is past a limit, such as [LongestConverted], and was not aligned. Package sam refuses such a Result.
 	Err error
 }

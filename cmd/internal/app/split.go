@@ -25,7 +25,7 @@ func splitCommand() *command {
 		summary:  "deal a file of reads into shards",
 		operands: "READS SHARD.gz ...",
 		description: `Takes FASTQ or FASTA in any form that align does, and writes BGZF. The two files
-of a pair split alike, each in a run of its own.`,
+of a pair split alike, each in a run of its own. Interleaved mates stay together.`,
 		examples: []string{"fmalign split reads_1.fq.zst a_1.fq.gz b_1.fq.gz"},
 		options:  option.List{threadsOption(&threads)},
 		run:      func(p *process, operands []string) error { return p.split(operands, threads) },
@@ -72,7 +72,8 @@ func (p *process) split(operands []string, threads int) error {
 }
 
 func (p *process) deal(in *input, format seqio.Format, shards []*bufio.Writer, threads int) error {
-	reader, err := seqio.NewReader(seqio.Options{KeepSuffix: true, Threads: threads, Warn: p.console.Warn}, in.Source)
+	// The qualities stay as they are, so that what is learned of the whole file holds for each shard.
+	reader, err := seqio.NewReader(seqio.Options{KeepSuffix: true, FindPairs: true, Phred33: true, Threads: threads, Warn: p.console.Warn}, in.Source)
 	if err != nil {
 		return err
 	}
@@ -85,8 +86,8 @@ func (p *process) deal(in *input, format seqio.Format, shards []*bufio.Writer, t
 		}
 		reads, err := batch.Reads()
 		for i := 0; i < len(reads) && err == nil; i, count = i+1, count+1 {
-			shard := shards[count/dealtReads%len(shards)]
-			_, err = shard.Write(mapping.AppendRead(shard.AvailableBuffer(), &reads[i], format == seqio.FASTA, false))
+			shard := shards[(count-int(reads[i].Mate/2))/dealtReads%len(shards)] // a second mate follows its first
+			_, err = shard.Write(mapping.AppendRead(shard.AvailableBuffer(), &reads[i], format == seqio.FASTA, true))
 		}
 		if err != nil {
 			return err
