@@ -1,6 +1,7 @@
 package search
 
 import (
+	"math"
 	"math/bits"
 
 	"github.com/fmalign/fmalign/internal/dna"
@@ -77,6 +78,9 @@ func (s *Searcher) backtrack(first, end int) {
 		t.allowance = int(max(s.planner.scanCost, 4*t.steps))
 		if cost > s.planner.scanCost && !s.counting {
 			t.allowance = -1
+		}
+		if t.unbounded {
+			t.allowance = math.MaxInt
 		}
 		for search, start := range t.ends {
 			if !t.redundant(search) {

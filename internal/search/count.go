@@ -1,7 +1,10 @@
 package search
 
 import (
+	"math"
+
 	"github.com/fmalign/fmalign/internal/dna"
+	"github.com/fmalign/fmalign/internal/genome"
 	"github.com/fmalign/fmalign/internal/mem"
 )
 
@@ -47,6 +50,47 @@ func (s *Searcher) Count(queries *dna.Queries) [][]int64 {
 		}
 	}
 	return counts
+}
+
+// CountsRows says whether Count starts from the rows for sequences of some length.
+func (s *Searcher) CountsRows(length int) bool { return s.countingPlan(length) != nil }
+
+// CountRows is Count for sequences with very many hits: it never locates one. It needs NoN and a plain index,
+// and also returns what it cost, in steps.
+func (s *Searcher) CountRows(queries *dna.Queries) (counts [][]int64, steps int) {
+	counts = make([][]int64, queries.Len())
+	s.reset(queries, nil)
+	s.tasks = s.tasks[:0]
+	for i := range counts {
+		counts[i] = make([]int64, s.spec.Errors+1)
+		length := queries.Forward(i).Len()
+		whole := s.planner.plan(planKey{length, s.spec.Errors, length})
+		for _, readStrand := range dna.StrandsOf(i) {
+			s.tasks = append(s.tasks, task{readStrand: readStrand, query: &queries.Strands[readStrand], plan: whole, unbounded: true})
+		}
+	}
+	for first := 0; first < len(s.tasks); {
+		end := s.groupFrom(first)
+		s.countRows(first, end, counts)
+		first = end
+	}
+	for i := range s.tasks {
+		t := &s.tasks[i]
+		steps += math.MaxInt - t.allowance + s.correctionSteps(t.query.Len())
+		s.correct(t.readStrand, counts[t.readStrand.Read()])
+	}
+	return counts, steps
+}
+
+// RowSteps returns about the least that CountRows costs for a sequence of some length.
+func (s *Searcher) RowSteps(length int) int {
+	return 2 * (int(s.planner.plan(planKey{length, s.spec.Errors, length}).steps) + s.correctionSteps(length))
+}
+
+// correctionSteps returns about what correct costs.
+func (s *Searcher) correctionSteps(length int) int {
+	text := s.seeder.Text
+	return (text.FM.Rows - text.End() + (length+genome.Flank)*(len(text.Segments)+len(text.Runs))) / scanBases
 }
 
 // countingPlan returns the plan that follows every string to the query's end, or nil if that is too dear,

@@ -155,6 +155,8 @@ type task struct {
 	*plan
 	// allowance is the steps that the task has left; below 0, a scan does its work.
 	allowance int
+	// unbounded says that no scan may replace the task, since that would visit every hit.
+	unbounded bool
 	// exactBefore and exactFrom bound the positions at which errors are allowed.
 	exactBefore, exactFrom int32
 }

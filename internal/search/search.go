@@ -62,6 +62,7 @@ type Request struct {
 	// Enough, unless 0 or All, ends the search once that many hits are known to be among the best.
 	Enough int
 	// AtOnce looks for hits with any number of errors together, so that Enough only gives up on a sequence that has more.
+	// It never scans, since a scan cannot give up.
 	AtOnce bool
 	// BestOnly ends it once all the best hits are known.
 	BestOnly bool
@@ -301,12 +302,13 @@ func (s *Searcher) listTasks() {
 		if proved > radius || proved >= s.needed(read) {
 			continue
 		}
-		if s.mayStopEarly(read) && !s.requests[read].AtOnce {
+		atOnce := s.requests != nil && s.requests[read].AtOnce
+		if s.mayStopEarly(read) && !atOnce {
 			radius = max(proved, s.outcomes[read].Owed-1)
 		}
 		for _, readStrand := range dna.StrandsOf(read) {
 			if s.states[readStrand].proved <= radius {
-				s.tasks = append(s.tasks, task{readStrand: readStrand, query: &s.queries.Strands[readStrand], radius: radius})
+				s.tasks = append(s.tasks, task{readStrand: readStrand, query: &s.queries.Strands[readStrand], radius: radius, unbounded: atOnce})
 			}
 		}
 	}
