@@ -117,6 +117,7 @@ func (x *Index) match(ctx context.Context, o MatchOptions, self bool, found func
 			o.Progress(int64(bases))
 		}
 	}}
+	options.Need = map[MatchKind]compare.Need{Unique: compare.NeedUnique, SuperMaximal: compare.NeedSuperMaximal}[o.Kind]
 	skipped, err := compare.Matches(ctx, g, queries, options, func(matches []compare.Match) (err error) {
 		for i := 0; i < len(matches) && err == nil; i++ {
 			err = filter.Take(&matches[i])
@@ -158,7 +159,21 @@ func (x *Index) Mappability(ctx context.Context, o MappabilityOptions, found fun
 		}
 		return found(contig, start, end, places)
 	}
-	err := compare.Mappability(ctx, x.genome(), o.K, o.Mismatches, parallel.Threads(o.Threads), func(s *compare.Stretch) error {
+	var plain *Index
+	defer func() {
+		if plain != nil {
+			_ = plain.Close() // it only frees memory
+		}
+	}()
+	options := compare.MappabilityOptions{K: o.K, Mismatches: o.Mismatches, Threads: parallel.Threads(o.Threads)}
+	options.Plain = func() (_ *genome.Genome, err error) {
+		plain, err = Build(ctx, BuildOptions{Threads: o.Threads}, seqio.Source{Name: "the collection", Reader: compare.NewFASTA(x.genome())})
+		if err != nil {
+			return nil, fmt.Errorf("indexing the collection's genomes in full, to count their repeats: %w", err)
+		}
+		return plain.genome(), nil
+	}
+	err := compare.Mappability(ctx, x.genome(), options, func(s *compare.Stretch) error {
 		for i, count := range s.Places {
 			if at := s.Segment.InContig(s.Start + i); count != places || at != end || int(s.Segment.Contig) != contig {
 				if err := flush(); err != nil {

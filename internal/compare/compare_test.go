@@ -38,8 +38,13 @@ func build(t *testing.T, contigs []string) *genome.Genome {
 	return (*genome.Handle)(x).Genome()
 }
 
-// matchesOf returns what passes a filter, in the order in which it does.
-func matchesOf(t *testing.T, g *genome.Genome, queries []string, least, threads int, kind string) (found []match) {
+// matchesOf returns what passes a filter, in the order in which it does. With " of all" after its kind, the filter is given every match.
+func matchesOf(t *testing.T, g *genome.Genome, queries []string, least, threads int, kind string) []match {
+	t.Helper()
+	return countedMatchesOf(t, g, queries, least, threads, kind, nil)
+}
+
+func countedMatchesOf(t *testing.T, g *genome.Genome, queries []string, least, threads int, kind string, work *compare.Work) (found []match) {
 	t.Helper()
 	var sequences []*compare.Sequence
 	for _, query := range queries {
@@ -57,7 +62,7 @@ func matchesOf(t *testing.T, g *genome.Genome, queries []string, least, threads 
 	}
 	filter := map[string]compare.Filter{
 		"all": compare.Every(pass), "unique": &compare.Unique{Pass: pass}, "super-maximal": &compare.SuperMaximal{Pass: pass},
-	}[kind]
+	}[strings.TrimSuffix(kind, " of all")]
 	each := func(yield func(*compare.Sequence, error) bool) {
 		for _, sequence := range sequences {
 			if !yield(sequence, nil) {
@@ -65,7 +70,8 @@ func matchesOf(t *testing.T, g *genome.Genome, queries []string, least, threads 
 			}
 		}
 	}
-	options := compare.Options{Least: least, Threads: threads, Progress: func(int) {}}
+	options := compare.Options{Least: least, Threads: threads, Progress: func(int) {}, Work: work}
+	options.Need = map[string]compare.Need{"unique": compare.NeedUnique, "super-maximal": compare.NeedSuperMaximal}[kind]
 	_, err := compare.Matches(t.Context(), g, each, options, func(matches []compare.Match) (err error) {
 		for i := range matches {
 			err = cmp.Or(err, filter.Take(&matches[i]))
@@ -78,7 +84,7 @@ func matchesOf(t *testing.T, g *genome.Genome, queries []string, least, threads 
 
 func mappabilityOf(t *testing.T, g *genome.Genome, k, mismatches int) (found []kmer) {
 	t.Helper()
-	must(t, compare.Mappability(t.Context(), g, k, mismatches, 2, func(s *compare.Stretch) error {
+	must(t, compare.Mappability(t.Context(), g, compare.MappabilityOptions{K: k, Mismatches: mismatches, Threads: 2}, func(s *compare.Stretch) error {
 		for i, places := range s.Places {
 			found = append(found, kmer{int(s.Segment.Contig), s.Segment.InContig(s.Start + i), int(places)})
 		}

@@ -30,7 +30,7 @@ type SuperMaximal struct {
 
 // Take passes a match on, unless it is covered.
 func (f *SuperMaximal) Take(m *Match) error {
-	if w := &f.widest; w.Query == m.Query && m.At+m.Length <= w.At+w.Length && m.Length < w.Length {
+	if f.widest.covers(m) {
 		return nil
 	}
 	f.widest = *m

@@ -23,10 +23,32 @@ type Match struct {
 	Strand               dna.Strand
 }
 
+// covers says whether another match is shorter, and lies within this one in the query.
+func (m *Match) covers(other *Match) bool {
+	return m.Query == other.Query && m.At <= other.At && other.At+other.Length <= m.At+m.Length && other.Length < m.Length
+}
+
+func byStart(a, b Match) int {
+	return cmp.Or(a.At-b.At, b.Length-a.Length, int(a.Strand)-int(b.Strand), a.Position-b.Position)
+}
+
+// A Need says which filter the matches are for, so that those which it has no use for need not be found.
+type Need int
+
+// The needs of Every, Unique and SuperMaximal.
+const (
+	NeedEvery Need = iota
+	NeedUnique
+	NeedSuperMaximal
+)
+
 // Options say which matches to find.
 type Options struct {
 	// Least is the shortest match.
 	Least int
+	Need  Need
+	// Work, unless nil, counts what is done.
+	Work *Work
 	// MostRows, unless 0, skips the K-mers that have more.
 	MostRows int
 	// Self says that the queries are the reference's segments, and keeps each pair of places once.
@@ -61,6 +83,8 @@ type matcher struct {
 	// last has, for each strand, the last probe that was not skipped.
 	last    [2]probe
 	skipped int
+	// crowd is nil if every match is needed.
+	crowd *crowd
 }
 
 type matchWorker struct {
@@ -72,7 +96,7 @@ type matchWorker struct {
 	owners   []int32
 }
 
-// Matches emits every maximal exact match of some queries, query by query. Unless K-mers are skipped, they
+// Matches emits the needed maximal exact matches of some queries, query by query. Unless K-mers are skipped, they
 // come in the order of their starts, the longest first. It returns about how many bases lie in skipped K-mers.
 func Matches(ctx context.Context, g *genome.Genome, queries iter.Seq2[*Sequence, error], options Options, emit func([]Match) error) (skipped int, err error) {
 	m := matcher{Options: options, genome: g, workers: make([]matchWorker, options.Threads), results: make([][]Match, 4*options.Threads), emit: emit}
@@ -82,32 +106,43 @@ func Matches(ctx context.Context, g *genome.Genome, queries iter.Seq2[*Sequence,
 	for i := range m.workers {
 		m.workers[i] = matchWorker{extender: extender{text: genome.NewReader(g, g.FM.Rows)}, cursor: fm.Cursor{Index: &g.FM}}
 	}
-	done := 0
+	if options.Need != NeedEvery {
+		m.crowd = newCrowd()
+	}
+	done, number := 0, 0
 	for query, err := range queries {
 		if err != nil {
 			return 0, err
 		}
 		query.complete()
+		query.number = number
+		number++
 		for at := 0; at+m.k <= query.Length; at += m.stride {
 			m.probes = append(m.probes, probe{query: query, at: at}, probe{query: query, at: at, strand: dna.Reverse})
 			if len(m.probes) < waveProbes*m.Threads {
 				continue
 			}
-			if err := m.runWave(ctx); err != nil {
+			if err := m.runWave(ctx, query); err != nil {
 				return 0, err
 			}
 			m.Progress(done + at)
 		}
 		done += query.Length
 	}
-	err = m.runWave(ctx)
+	err = m.runWave(ctx, nil)
 	return m.skipped * m.stride, err
 }
 
-func (m *matcher) runWave(ctx context.Context) error {
+// runWave finds the matches of the waiting probes. open is the query that may have more, if any.
+func (m *matcher) runWave(ctx context.Context, open *Sequence) error {
 	err := parallel.Ranges(ctx, m.Threads, len(m.probes), taskProbes, func(worker, first, end int) {
 		m.workers[worker].lookUp(m.probes[first:end], m.k)
 	})
+	emit := m.emit
+	if m.crowd != nil {
+		m.survey()
+		emit = m.crowd.hold
+	}
 	tasks := m.divide()
 	for ; len(tasks) > 0 && err == nil; tasks = tasks[min(len(tasks), len(m.results)):] {
 		count := min(len(tasks), len(m.results))
@@ -116,10 +151,13 @@ func (m *matcher) runWave(ctx context.Context) error {
 			return nil
 		})
 		for task := 0; task < count && err == nil; task++ {
-			err = m.emit(m.results[task])
+			err = emit(m.results[task])
 		}
 	}
 	m.probes = m.probes[:0]
+	if err == nil && m.crowd != nil && (open == nil || m.crowd.due()) {
+		return m.release(ctx, open)
+	}
 	return err
 }
 
@@ -129,13 +167,14 @@ func (m *matcher) divide() (tasks [][]probe) {
 	for i := 0; i < len(m.probes); i += 2 {
 		both := m.probes[i : i+2]
 		frequent := m.MostRows > 0 && both[0].Len()+both[1].Len() > m.MostRows
+		aside := m.crowd != nil && m.setAside(both)
 		for strand := range both {
 			p, last := &both[strand], &m.last[strand]
 			p.back = p.at + 1
 			if last.query == p.query {
 				p.back = p.at - last.at
 			}
-			if frequent {
+			if frequent || aside {
 				p.End = p.First
 			} else {
 				*last, rows = *p, rows+p.Len()*copies
@@ -189,21 +228,22 @@ func (w *matchWorker) extendAll(matches []Match, probes []probe, m *matcher) []M
 		}
 	}
 	w.cursor.Locate(w.rows)
+	visited := 0
 	w.text.Each(len(w.rows), func(i int) { w.text.Want(w.rows[i]-64, w.rows[i]+64) }, func(i int) {
 		p := &probes[w.owners[i]]
 		w.text.EachCopy(w.rows[i], w.rows[i], m.k, min(p.back, 1<<20), func(segment, position int) (useful bool) {
 			matches, useful = w.extend(matches, p, segment, position, m)
+			visited++
 			return useful
 		})
 	})
+	m.Work.add(visited)
 	for rest := matches; len(rest) > 0; {
 		count := 1
 		for count < len(rest) && rest[count].Query == rest[0].Query {
 			count++
 		}
-		slices.SortFunc(rest[:count], func(a, b Match) int {
-			return cmp.Or(a.At-b.At, b.Length-a.Length, int(a.Strand)-int(b.Strand), a.Position-b.Position)
-		})
+		slices.SortFunc(rest[:count], byStart)
 		rest = rest[count:]
 	}
 	return matches

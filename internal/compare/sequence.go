@@ -3,9 +3,10 @@
 // Every match of N bases holds a whole K-mer that starts at a multiple of N-K+1 in the query, so only those
 // are looked up, on both strands. Each occurrence is extended both ways, and kept if that K-mer is the match's
 // first (matches.go). Matches then come in the order of their starts, which lets the filters stream (filters.go).
+// Where covered matches are not needed, those in repeats come from sorted suffixes instead (crowd.go).
 //
 // Neighbouring K-mers share most of their bases, so mappability searches once for the part that a block of
-// them shares, and slides along each place that it finds (mappability.go).
+// them shares, and slides along each place that it finds (mappability.go). Where the places are many, it adds up rows (rows.go).
 package compare
 
 import (
@@ -22,7 +23,9 @@ type Sequence struct {
 	// Offset and Whole place it in a longer sequence: it may be one segment of a contig.
 	Offset, Whole int
 	// start is its position in the text, if it is part of the reference.
-	start   int
+	start int
+	// number is its place among the queries.
+	number  int
 	strands [2][]dna.Word
 }
 
