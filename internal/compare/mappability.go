@@ -27,7 +27,7 @@ const (
 	// leastEnough is the hits at which the search for a block may give up, however cheap counting rows is.
 	leastEnough = 32
 	// enoughSteps is what a search may spend, in steps, for each hit that is enough: it locates 16 times as many rows before it samples.
-	enoughSteps = 16 * 24
+	enoughSteps = 16 * 12
 	// usualCopies is how many hits a block may have in each genome of a collection, and not count towards a plain index.
 	usualCopies = 64
 )

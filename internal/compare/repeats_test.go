@@ -17,14 +17,17 @@ import (
 // eachIndex visits a plain index, a compact one and a collection of some contigs.
 func eachIndex(t *testing.T, contigs []string, visit func(name string, g *genome.Genome)) {
 	t.Helper()
-	open := func() (seqio.Source, error) {
-		return seqio.Source{Name: "ref.fa", Reader: strings.NewReader(testgenome.FASTA(contigs...))}, nil
+	open := func(some []string) func() (seqio.Source, error) {
+		return func() (seqio.Source, error) {
+			return seqio.Source{Name: "ref.fa", Reader: strings.NewReader(testgenome.FASTA(some...))}, nil
+		}
 	}
 	visit("plain", build(t, contigs))
-	source, _ := open()
+	source, _ := open(contigs)()
 	compact, err := index.Build(t.Context(), index.BuildOptions{Threads: 1, Compact: true}, source)
 	must(t, err)
-	collection, err := index.BuildCollection(t.Context(), index.BuildOptions{Threads: 1}, index.GenomeSource{Name: "g", Open: open})
+	collection, err := index.BuildCollection(t.Context(), index.BuildOptions{Threads: 1},
+		index.GenomeSource{Name: "first", Open: open(contigs[:1])}, index.GenomeSource{Name: "rest", Open: open(contigs[1:])})
 	must(t, err)
 	visit("compact", (*genome.Handle)(compact).Genome())
 	visit("collection", (*genome.Handle)(collection).Genome())
@@ -121,7 +124,7 @@ func TestMappabilityInRepeatsIsThatOfBruteForce(t *testing.T) {
 }
 
 func TestWorkInRepeatsGrowsWithTheInput(t *testing.T) {
-	const small, factor = 6000, 4
+	const small, factor = 4000, 4
 	monomer := testgenome.Random(rand.New(rand.NewPCG(1, 8)), 57)
 	for _, c := range []struct {
 		unit                 string
@@ -132,7 +135,8 @@ func TestWorkInRepeatsGrowsWithTheInput(t *testing.T) {
 			rng := rand.New(rand.NewPCG(2, 8))
 			contig := array(rng, c.unit, bases, bases*c.perMille/1000)
 			query := testgenome.ReverseComplement(testgenome.Mutate(rng, contig, bases*c.perMille/10_000, 0))
-			eachIndex(t, []string{contig}, func(name string, g *genome.Genome) {
+			// The second genome of the collection copies from the few rows of the first.
+			eachIndex(t, []string{contig[:300], contig}, func(name string, g *genome.Genome) {
 				check := func(what string, do func(*compare.Work)) {
 					var work compare.Work
 					do(&work)
