@@ -158,3 +158,14 @@ func TestWorkInRepeatsGrowsWithTheInput(t *testing.T) {
 		}
 	}
 }
+
+func TestShortQueriesShareTheSortingOfALongRepeat(t *testing.T) {
+	contig := strings.Repeat("A", 200_000)
+	g := build(t, []string{contig})
+	var few, many compare.Work
+	countedMatchesOf(t, g, slices.Repeat([]string{contig[:300]}, 30), 20, 1, "unique", &few)
+	countedMatchesOf(t, g, slices.Repeat([]string{contig[:300]}, 300), 20, 1, "unique", &many)
+	if many.Load() > 2*few.Load() {
+		t.Errorf("the work grows from %d to %d", few.Load(), many.Load())
+	}
+}
