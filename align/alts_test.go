@@ -10,6 +10,7 @@ import (
 	"github.com/fmalign/fmalign/align"
 	"github.com/fmalign/fmalign/index"
 	"github.com/fmalign/fmalign/internal/testgenome"
+	"github.com/fmalign/fmalign/seqio"
 )
 
 func altContigs(names ...string) index.BuildOptions { return index.BuildOptions{Alts: names} }
@@ -88,7 +89,7 @@ func TestTheExhaustiveModesTakeTheBestHitAndThePrimaryAssemblyWinsATie(t *testin
 		for _, mode := range []align.Mode{align.Mismatches, align.Edits} {
 			for i, result := range f.align(withinErrors(mode, 3), slices.Concat(lone, paired)) {
 				a := mappedPrimary(t, result)
-				if a.Contig != want || a.MapQ == 0 || len(result.Alignments) != 1 {
+				if a.Contig != want || a.MapQ != 60 || len(result.Alignments) != 1 {
 					t.Fatalf("mode %d, read %d: got %+v, want contig %d", mode, i, result, want)
 				}
 			}
@@ -103,7 +104,7 @@ func TestThePrimaryAssemblyIsFoundAmongManyAltCopies(t *testing.T) {
 	for _, mode := range []align.Mode{align.Local, align.Mismatches, align.Edits} {
 		for _, result := range f.align(withinErrors(mode, 2), singles(repeat, reverse(repeat), repeat[10:70], transvertedAt(repeat, 50))) {
 			a := mappedPrimary(t, result)
-			if a.Contig != 1 || a.MapQ == 0 {
+			if a.Contig != 1 || a.MapQ != 60 {
 				t.Errorf("mode %d: got %+v", mode, a)
 			}
 		}
@@ -119,6 +120,68 @@ func TestAWeakHitOnThePrimaryAssemblyDoesNotHideAPairOnAnAltContig(t *testing.T)
 		a := mappedPrimary(t, result)
 		if a.Contig != 0 || a.Flags&hts.ProperPair == 0 {
 			t.Errorf("mate %d: got %+v", mate+1, a)
+		}
+	}
+}
+
+func TestAltCopiesLeaveMapQAsItWas(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 92))
+	gene := testgenome.Random(rng, 600)
+	primary := testgenome.Random(rng, 3000) + gene + testgenome.Random(rng, 3000)
+	var sequences []string
+	for start := 0; start < 200; start += 10 {
+		sequences = append(sequences, gene[start:][:100], reverse(gene[start+300:][:100]))
+	}
+	without := newFixture(t, index.BuildOptions{}, primary)
+	for _, c := range []struct{ copies, changes int }{{1, 0}, {1, 6}, {5, 3}, {30, 3}, {100, 0}, {500, 0}, {500, 6}} {
+		alt := ""
+		for range c.copies {
+			alt += testgenome.Random(rng, 50) + testgenome.Mutate(rng, gene, c.changes, 0)
+		}
+		f := newFixture(t, altContigs("c1"), primary, alt)
+		for _, o := range []align.Options{usualLibrary(), withinErrors(align.Mismatches, 0), withinErrors(align.Mismatches, 2), withinErrors(align.Edits, 3)} {
+			for _, reads := range [][]seqio.Read{singles(sequences...), pairs(sequences...)} {
+				got := f.align(o, reads)
+				for i, want := range without.align(o, reads) {
+					a, b := mappedPrimary(t, got[i]), mappedPrimary(t, want)
+					if placeOf(a) != placeOf(b) || a.MapQ != b.MapQ || a.Flags != b.Flags {
+						t.Errorf("%+v, mode %d, K %d, read %d: MAPQ %d at %s, want %d at %s", c, o.Mode, o.MaxErrors, i, a.MapQ, summary(got[i]), b.MapQ, summary(want))
+						break
+					}
+				}
+			}
+		}
+	}
+}
+
+func TestARivalOnThePrimaryAssemblyCountsBesideAnAltCopy(t *testing.T) {
+	rng := rand.New(rand.NewPCG(8, 92))
+	read := testgenome.Random(rng, 100)
+	for at := 5; at < 100; at += 10 {
+		f := newFixture(t, altContigs("c2"), flankedCopies(rng, read, transvertedAt(read, at), read)...)
+		for _, mode := range []align.Mode{align.Local, align.Mismatches, align.Edits} {
+			a := mappedPrimary(t, f.align(withinErrors(mode, 2), singles(read))[0])
+			if a.Contig != 0 || a.MapQ < 15 || a.MapQ > 25 {
+				t.Errorf("mode %d, mismatch at %d: got %+v", mode, at, a)
+			}
+		}
+	}
+}
+
+func TestAnAltContigLeavesAWeakMateInItsPair(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 92))
+	fragment := testgenome.Random(rng, 400)
+	// The primary assembly has only the start of the second mate's stretch. With mismatches in that, no seed finds it.
+	for _, shared := range []string{fragment[300:325], transvertedAt(fragment[300:336], 11, 23)} {
+		primary := flankedCopies(rng, fragment[:300]+shared+transvertedAt(fragment[300+len(shared):][:4], 0, 1, 2, 3))[0]
+		f := newFixture(t, altContigs("c1"), primary, fragment)
+		reads := pairs(fragment[:100], reverse(fragment[300:]), reverse(fragment[300:]), fragment[:100])
+		got := f.align(usualLibrary(), reads)
+		for i, want := range newFixture(t, index.BuildOptions{}, primary).align(usualLibrary(), reads) {
+			a, b := mappedPrimary(t, got[i]), mappedPrimary(t, want)
+			if placeOf(a) != placeOf(b) || a.Flags&hts.ProperPair == 0 {
+				t.Errorf("%d bases, read %d: got %s, want %s", len(shared), i, summary(got[i]), summary(want))
+			}
 		}
 	}
 }

@@ -81,3 +81,8 @@ func (a *Seeds) Crowding() int {
 	}
 	return max(3*int(a.Bases)/(max(a.Proved(), 1)*int(a.Specific)), 1)
 }
+
+// Forget drops the seeds so far, so that others can be judged on their own.
+func (a *Seeds) Forget() {
+	*a = Seeds{Resolved: a.Resolved[:0], Bases: a.Bases, Specific: a.Specific}
+}

@@ -25,6 +25,9 @@ const All = math.MaxInt32
 // ManyRivals is how many hits one error behind the best a rated search counts.
 const ManyRivals = 8
 
+// The second seeds of a search are complete at secondFew rows, and are located up to secondRows.
+const secondFew, secondRows = 12, 24
+
 // A Spec says what to find.
 type Spec struct {
 	// Errors is K, or Auto.
@@ -39,6 +42,8 @@ type Spec struct {
 	ExactHead, ExactTail int
 	// RatedAtBest keeps a gapped search from going past the best hit for the sake of MAPQ.
 	RatedAtBest bool
+	// Alts keeps copies on ALT contigs from making a sequence look repetitive (alts.go).
+	Alts bool
 }
 
 // A Hit is a place where the whole query aligns.
@@ -109,7 +114,9 @@ type Searcher struct {
 	outcomes    []Outcome
 	states      []strandProgress
 	readStrands []dna.ReadStrand
-	hits        mem.Pool[Hit]
+	// doubted holds the read strands that ALT contigs may have made look repetitive.
+	doubted []dna.ReadStrand
+	hits    mem.Pool[Hit]
 	verifier
 	backtracker
 	bulger
@@ -151,7 +158,11 @@ func (s *Searcher) Find(queries *dna.Queries, requests []Request) []Outcome {
 			o.Crowding = max(o.Crowding, s.seeder.States[readStrand].Crowding())
 		}
 	}
-	s.trySeeds(12, 24)
+	s.trySeeds(secondFew, secondRows)
+	if s.spec.Alts {
+		s.Resume()
+		s.seedPastAlts()
+	}
 	return s.Resume()
 }
 
@@ -271,17 +282,31 @@ func (s *Searcher) trySeeds(few int32, limit int) {
 		}
 		needed := s.needed(read)
 		for _, readStrand := range dna.StrandsOf(read) {
-			t := &s.seeder.States[readStrand]
-			// Seeds shorter than this are nearly as frequent as the k-mers of the table.
-			length := min(s.seeder.Specific, max(t.Len()/seeds, s.seeder.Specific-3))
-			if s.states[readStrand].proved < needed && (few == 1 || t.Len() >= needed*length) {
-				t.Open, t.Partition = t.Open[:0], seed.Partition{Next: int32(t.Len()), Left: int32(seeds), Length: int32(length), Few: few}
-				s.readStrands = append(s.readStrands, readStrand)
+			if s.states[readStrand].proved < needed && (few == 1 || s.seeder.States[readStrand].Len() >= needed*s.seedLength(readStrand)) {
+				s.listSeeds(readStrand, few)
 			}
 		}
 	}
+	s.runSeeds(limit, limit)
+}
+
+// seedLength returns the least length of a seed. Shorter ones are nearly as frequent as the k-mers of the table.
+func (s *Searcher) seedLength(readStrand dna.ReadStrand) int {
+	return min(s.seeder.Specific, max(s.seeder.States[readStrand].Len()/(s.limitOf(readStrand)+1), s.seeder.Specific-3))
+}
+
+// listSeeds has the next call of runSeeds cut a read strand into seeds of at most few rows.
+func (s *Searcher) listSeeds(readStrand dna.ReadStrand, few int32) {
+	t := &s.seeder.States[readStrand]
+	t.Open = t.Open[:0]
+	t.Partition = seed.Partition{Next: int32(t.Len()), Left: int32(s.limitOf(readStrand) + 1), Length: int32(s.seedLength(readStrand)), Few: few}
+	s.readStrands = append(s.readStrands, readStrand)
+}
+
+// runSeeds cuts the listed read strands, locates the seeds of at most so many rows, and verifies their diagonals.
+func (s *Searcher) runSeeds(rows, shortRows int) {
 	s.seeder.Cut(s.readStrands)
-	s.seeder.Resolve(s.readStrands, seed.Allowance{SeedRows: limit, ShortRows: limit, StrandRows: math.MaxInt})
+	s.seeder.Resolve(s.readStrands, seed.Allowance{SeedRows: rows, ShortRows: shortRows, StrandRows: math.MaxInt})
 	for _, readStrand := range s.readStrands {
 		t, state := &s.seeder.States[readStrand], &s.states[readStrand]
 		for ; state.verified < len(t.Diagonals); state.verified++ {
@@ -289,7 +314,7 @@ func (s *Searcher) trySeeds(few int32, limit int) {
 				s.verify(readStrand, int(d.Segment), d.Start, false)
 			}
 		}
-		state.proved = t.Proved()
+		state.proved = max(state.proved, t.Proved())
 	}
 }
 

@@ -52,6 +52,7 @@ func New(g *genome.Genome, spec search.Spec, ancient bool, j *judge.Judge, write
 	mate := search.Request{Enough: min(mateHits*g.GenomeCount(), search.All-1)}
 	if j.Alts { // the best hits may all be on them
 		single.Enough = max(single.Enough, mate.Enough)
+		spec.Alts = true
 	}
 	if g.GenomeCount() > 1 { // every genome's best hits are needed, and those just behind are mostly other genomes' versions
 		single.Enough, single.Rated, spec.RatedAtBest = max(single.Enough, mate.Enough), ancient, true

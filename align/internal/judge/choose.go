@@ -94,6 +94,9 @@ func (j *Judge) Choose(template Template) {
 	}
 	if len(template) == 2 && !j.NoPairing {
 		j.choosePair(&template[0], &template[1])
+		if j.Alts {
+			j.keepWeakMate(template)
+		}
 	}
 	for i := range template {
 		r := &template[i]

@@ -32,7 +32,7 @@ func (j *Judge) pairNet(one, other *Read) int32 {
 	if one.Fit != Apart {
 		return one.Hits[one.Chosen].Net + other.Hits[other.Chosen].Net
 	}
-	return -j.UnpairedCost(one.BestNet(), other.BestNet()) / int32(model.Mismatch)
+	return -j.UnpairedCost(one.netToBeat(other), other.netToBeat(one)) / int32(model.Mismatch)
 }
 
 // mayRescue says that the mate was not yet sought beside a hit, and that the hit is good enough to hold one.

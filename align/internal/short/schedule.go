@@ -39,6 +39,8 @@ type Schedule struct {
 
 	quick stage
 	later []stage
+	// amongAlts comes last, for reads whose seeds are frequent because of ALT contigs.
+	amongAlts stage
 }
 
 var usual = Schedule{
@@ -50,6 +52,7 @@ var usual = Schedule{
 		{name: "more frequent", few: 64, seedRows: 128, rows: 200, below: 30, pairBelow: 30, rescueSources: 32},
 		{name: "sampled", rows: 64, sampled: true, below: 1, pairBelow: 30, rescueSources: 48},
 	},
+	amongAlts: stage{name: "among ALT contigs", few: 1024, seedRows: 1024, rows: 4096, below: judge.MaxMapQ, pairBelow: judge.MaxMapQ, rescueSources: 16},
 }
 
 // Hurry leaves out the stages for the dearest reads.

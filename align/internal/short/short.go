@@ -100,6 +100,9 @@ func (e *Engine) runLaterStages() {
 		e.seedAgain(s)
 		e.finishStage(s)
 	}
+	if e.options.Alts {
+		e.searchAmongAlts()
+	}
 	e.finish(e.active)
 }
 
