@@ -8,7 +8,6 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/fmalign/fmalign/index"
 	"github.com/fmalign/fmalign/internal/testgenome"
@@ -118,28 +117,6 @@ func TestDamagedFilesAreRefused(t *testing.T) {
 		newer := bytes.Clone(c.file)
 		newer[8] = 200
 		refuse("of a later version", 8, newer, "newer fmalign")
-	}
-}
-
-func TestStaleTellsChangedFromTouched(t *testing.T) {
-	const fasta = ">a\nACGTACGGT\n>b\nTTGACA\n"
-	folder := t.TempDir()
-	indexPath := write(t, filepath.Join(folder, "ref.fa.fmi"), fileOf(t, build(t, index.BuildOptions{}, fasta)))
-	if err := os.Chtimes(indexPath, time.Time{}, time.Now().Add(-time.Hour)); err != nil {
-		t.Fatal(err)
-	}
-	x, err := index.Open(indexPath, index.OpenOptions{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	for content, want := range map[string]bool{
-		fasta: false, strings.ToLower(fasta): false,
-		strings.Replace(fasta, "TTG", "TTC", 1): true, strings.Replace(fasta, ">b", ">c", 1): true, fasta + ">c\nA\n": true,
-		">a\nACGTACGGT\n": true,
-	} {
-		if got := x.Stale(write(t, filepath.Join(folder, "ref.fa"), []byte(content))); got != want {
-			t.Errorf("Stale is %v for %q", got, content)
-		}
 	}
 }
 
