@@ -96,6 +96,16 @@ func (x *Index) Contigs() []Contig {
 	return contigs
 }
 
+// SetAlts makes the named contigs the ALT contigs, in place of any before, and returns the names that are no contig.
+// Nothing else may use the index meanwhile, nor an older aligner afterwards. A collection has no ALT contigs, and returns every name.
+func (x *Index) SetAlts(names []string) (unknown []string) {
+	g := x.genome()
+	if len(g.Members) > 0 {
+		return names
+	}
+	return g.SetAlts(names)
+}
+
 // A Genome is one member of a collection.
 type Genome struct {
 	Name string

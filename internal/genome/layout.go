@@ -73,6 +73,28 @@ func (l *Layout) Prepare() {
 	l.runs = newDirectory(len(l.Runs), l.End(), func(i int) int { return l.Runs[i].End() })
 }
 
+// SetAlts makes the named contigs the only ALT contigs, and returns each name that is no contig once.
+func (l *Layout) SetAlts(names []string) (unknown []string) {
+	pending := make(map[string]bool, len(names))
+	for _, name := range names {
+		pending[name] = true
+	}
+	l.hasAlts = false
+	for i := range l.Contigs {
+		contig := &l.Contigs[i]
+		contig.Alt = pending[contig.Name]
+		l.hasAlts = l.hasAlts || contig.Alt
+		delete(pending, contig.Name)
+	}
+	for _, name := range names {
+		if pending[name] {
+			unknown = append(unknown, name)
+			delete(pending, name)
+		}
+	}
+	return unknown
+}
+
 // HasAlts says whether any contig is an ALT contig.
 func (l *Layout) HasAlts() bool { return l.hasAlts }
 

@@ -6,26 +6,92 @@ import (
 	"strings"
 
 	"github.com/fmalign/fmalign/index"
+	"github.com/fmalign/fmalign/sam"
 )
 
 const altSuffix = ".alt"
 
-// readAlts returns the names in a file of ALT contigs or, without one, in the first that lies beside some
-// stems. As bwa has it, a name starts each line but those of a SAM header.
-func (p *process) readAlts(file string, stems ...string) (names []string, err error) {
-	if i := slices.IndexFunc(stems, func(stem string) bool { return stem != "" && isRegular(stem+altSuffix) }); file == "" && i >= 0 {
-		file = stems[i] + altSuffix
+// An altList is the contents of an .alt file.
+type altList struct {
+	file  string
+	names []string
+}
+
+// altFileBeside returns the .alt file of a prefix, if it has one. Of two, it takes the one that bwa would.
+func altFileBeside(prefix string) string {
+	prefixes := []string{prefix, prefix + wideSuffix}
+	if isRegular(prefix + wideSuffix + ".bwt") {
+		slices.Reverse(prefixes)
 	}
+	for _, one := range prefixes {
+		if prefix != "" && isRegular(one+altSuffix) {
+			return one + altSuffix
+		}
+	}
+	return ""
+}
+
+// readAlts reads a file of ALT contigs, if one is named. As bwa has it, a name starts each line but those of a SAM header.
+func (p *process) readAlts(file string) (altList, error) {
+	list := altList{file: file}
 	if file == "" {
-		return nil, nil
+		return list, nil
 	}
 	all, err := p.readLines(file)
 	for _, line := range all {
 		if name := strings.Fields(line.Text)[0]; name[0] != '@' {
-			names = append(names, name)
+			list.names = append(list.names, name)
 		}
 	}
-	return names, err
+	return list, err
+}
+
+// setAlts makes the listed contigs the ALT ones. Other names only get a warning, since bwa's own list has decoys that many references lack.
+func (p *process) setAlts(x *index.Index, list altList) {
+	switch unknown := x.SetAlts(list.names); {
+	case len(unknown) == 1:
+		p.console.Warn(fmt.Sprintf("%s: %q is no contig of the reference, and is ignored", list.file, unknown[0]))
+	case len(unknown) > 1:
+		p.console.Warn(fmt.Sprintf("%s: %q and %d more are no contigs of the reference, and are ignored", list.file, unknown[0], len(unknown)-1))
+	}
+}
+
+// settleAlts gives a run the ALT contigs of the file beside its index, or else those that the index holds, or else those that their names show.
+func (a *alignArgs) settleAlts(p *process, x *index.Index, ref reference) error {
+	file := altFileBeside(ref.fastaPath)
+	if ref.fasta != nil {
+		file = altFileBeside(ref.fasta.Name)
+	}
+	switch {
+	case len(x.Genomes()) > 0:
+	case a.aligner.IgnoreAlts:
+		x.SetAlts(nil)
+	case file != "" && ref.fasta == nil: // an index that was built for this run has them already
+		list, err := p.readAlts(file)
+		if err != nil {
+			return err
+		}
+		p.setAlts(x, list)
+	case file == "" && a.sam.Dialect == sam.Native && a.bowtie2 == nil && countAlts(x) == 0:
+		if names := namedAsAlts(x.Contigs()); len(names) > 0 {
+			x.SetAlts(names)
+			p.console.Notef("there is no .alt file, so ALT contigs are told by name: %s, such as %s; --no-alt ignores them", counted(int64(len(names)), "contig"), names[0])
+		}
+	}
+	return nil
+}
+
+// namedAsAlts returns the contigs that are named as GRCh38's ALT contigs are. A panel of nothing but alleles has none.
+func namedAsAlts(contigs []index.Contig) (names []string) {
+	for _, contig := range contigs {
+		if strings.HasSuffix(contig.Name, "_alt") || strings.HasPrefix(contig.Name, "HLA-") {
+			names = append(names, contig.Name)
+		}
+	}
+	if len(names) == len(contigs) {
+		return nil
+	}
+	return names
 }
 
 func countAlts(x *index.Index) (count int) {
@@ -35,11 +101,4 @@ func countAlts(x *index.Index) (count int) {
 		}
 	}
 	return count
-}
-
-// warnOfAlts says when names of ALT contigs were given that cannot be meant for this reference.
-func (p *process) warnOfAlts(x *index.Index, names []string) {
-	if len(names) > 0 && countAlts(x) == 0 {
-		p.console.Warn(fmt.Sprintf("the reference has none of the ALT contigs that are listed, such as %q", names[0]))
-	}
 }

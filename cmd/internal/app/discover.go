@@ -14,6 +14,8 @@ import (
 const (
 	indexSuffix   = ".fmi"
 	archiveSuffix = ".fmz"
+	// wideSuffix is what "bwa index -6" adds to a prefix.
+	wideSuffix    = ".64"
 	indexVariable = "FMALIGN_INDEX"
 )
 
@@ -23,6 +25,8 @@ type reference struct {
 	indexPath string
 	fastaPath string // where the index's FASTA would be; it need not exist
 	fasta     *input
+	// indexNamed says that the user named the index file itself, and so vouches for it.
+	indexNamed bool
 }
 
 func (r reference) String() string {
@@ -57,13 +61,23 @@ func (o *indexOptions) options() option.List {
 
 // indexAt finds the index that path is, or has beside it.
 func indexAt(path string) (reference, bool) {
-	switch {
-	case strings.HasSuffix(path, indexSuffix), index.IsIndex(path): // by name too, so that damage is reported as such
-		return reference{indexPath: path, fastaPath: strings.TrimSuffix(path, indexSuffix)}, true
-	case path != "-" && isRegular(path+indexSuffix):
-		return reference{indexPath: path + indexSuffix, fastaPath: path}, true
+	if strings.HasSuffix(path, indexSuffix) || index.IsIndex(path) { // by name too, so that damage is reported as such
+		return reference{indexPath: path, fastaPath: withoutWide(strings.TrimSuffix(path, indexSuffix)), indexNamed: true}, true
+	}
+	for _, prefix := range []string{path, path + wideSuffix, withoutWide(path)} {
+		if path != "-" && isRegular(prefix+indexSuffix) {
+			return reference{indexPath: prefix + indexSuffix, fastaPath: withoutWide(path)}, true
+		}
 	}
 	return reference{}, false
+}
+
+// withoutWide drops bwa's suffix from a prefix, unless that is a file's own name.
+func withoutWide(prefix string) string {
+	if isRegular(prefix) {
+		return prefix
+	}
+	return strings.TrimSuffix(prefix, wideSuffix)
 }
 
 func isRegular(path string) bool {
@@ -172,7 +186,9 @@ func (p *process) namedOrImplied(path string) (reference, error) {
 	case 0:
 		return reference{}, option.Errorf("no index: this folder has no *%s; make one with \"fmalign index REF.fa\", or %s", indexSuffix, ways)
 	case 1:
-		return p.named(candidates[0])
+		ref, err := p.named(candidates[0])
+		ref.indexNamed = false
+		return ref, err
 	default:
 		return reference{}, option.Errorf("this folder has several indexes (%s): %s", strings.Join(candidates, ", "), ways)
 	}
@@ -209,11 +225,11 @@ func (p *process) load(ref reference, o indexOptions, task string) (*index.Index
 	p.console.Notef("index %s, mode %s, %s", ref, task, counted(int64(o.threads), "thread"))
 	if ref.fasta != nil {
 		p.console.Notef("%s has no index yet, so it is indexed for this run only; \"fmalign index\" keeps one", ref.fasta.Name)
-		alts, err := p.readAlts("", ref.fasta.Name)
+		alts, err := p.readAlts(altFileBeside(ref.fasta.Name))
 		if err != nil {
 			return nil, err
 		}
-		return p.buildIndex(index.BuildOptions{Threads: o.threads, Alts: alts}, ref.fasta)
+		return p.buildIndex(index.BuildOptions{Threads: o.threads}, alts, ref.fasta)
 	}
 	for _, path := range []string{ref.indexPath, ref.fastaPath} {
 		if err := p.protect(path); err != nil {
@@ -229,11 +245,5 @@ func (p *process) load(ref reference, o indexOptions, task string) (*index.Index
 	if err != nil {
 		return nil, err
 	}
-	if ref.fastaPath != ref.indexPath && isRegular(ref.fastaPath) && x.Stale(ref.fastaPath) {
-		p.console.Warn(fmt.Sprintf("%s has changed since it was indexed, so %s may be stale: run \"fmalign index\" again", ref.fastaPath, ref.indexPath))
-	}
-	if isRegular(ref.fastaPath+altSuffix) && countAlts(x) == 0 && len(x.Genomes()) == 0 {
-		p.console.Warn(fmt.Sprintf("%s knows no ALT contigs, though %s%s is there: index the reference again, with that file", ref.indexPath, ref.fastaPath, altSuffix))
-	}
-	return x, nil
+	return x, p.checkFASTA(x, ref, o.threads)
 }

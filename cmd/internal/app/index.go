@@ -18,8 +18,8 @@ type indexArgs struct {
 	output string
 	build  index.BuildOptions
 
-	collection, perRecord bool
-	list, alts, prefix    string
+	collection, perRecord, wide bool
+	list, alts, prefix          string
 	// markers are the suffixes of files that pipelines look for beside another aligner's index.
 	markers []string
 }
@@ -43,9 +43,10 @@ and the index grows only with what is new in it.`,
 			option.Size("--memory SIZE", &a.build.Memory, "peak memory for the build, as in 4G (default: to suit the machine)"),
 			option.Parsed("--sa-rate N", &a.build.SARate, parseSARate, "keep one suffix-array entry in N, a power of two up to 128 (default: 32)"),
 			option.Switch("--compact", &a.build.Compact, "leave the packed text out: the same results, more slowly, in less memory"),
-			option.Text("--alt FILE", &a.alts, "the ALT contigs, in bwa's format (default: REF.fa.alt, if it is there)"),
+			option.Text("--alt FILE", &a.alts, "the ALT contigs, in bwa's format to keep in the index (default: REF.fa.alt or REF.fa.64.alt)"),
 			option.Switch("--bisulfite", &a.build.Bisulfite, "index for bisulfite and EM-seq reads"),
 			option.Text("-p, --prefix PREFIX", &a.prefix, "write PREFIX.fmi, as bwa index does"),
+			option.Switch("-6, --suffix-64", &a.wide, "accepted; run as bwa, it names the files REF.fa.64.*"),
 			option.Ignored("-a, --algorithm NAME"),
 			option.Ignored("-b, --block-size N"),
 			option.Switch("--collection", &a.collection, "index many related genomes, one for each file").Under("Collections"),
@@ -87,18 +88,22 @@ func (a *indexArgs) run(p *process, operands []string) error {
 	if err != nil {
 		return err
 	}
-	file, err := p.createIndex(a.output, inputs[0], operands[0])
+	stem := operands[0]
+	if a.wide && p.alias == "bwa" {
+		stem += wideSuffix
+	}
+	file, err := p.createIndex(a.output, inputs[0], stem)
 	if err != nil {
 		return err
 	}
-	a.build.Alts, err = p.readAlts(a.alts, a.prefix, operands[0])
+	alts, err := p.readAlts(cmp.Or(a.alts, altFileBeside(a.prefix), altFileBeside(operands[0])))
 	if err != nil {
 		return err
 	}
 	if err := p.createMarkers(strings.TrimSuffix(file.Name(), indexSuffix), a.markers); err != nil {
 		return err
 	}
-	x, err := p.buildIndex(a.build, inputs...)
+	x, err := p.buildIndex(a.build, alts, inputs...)
 	if err != nil {
 		return err
 	}
@@ -161,11 +166,11 @@ func (p *process) createIndex(name string, source *input, stem string) (*output.
 	return p.createBinary(name)
 }
 
-func (p *process) buildIndex(options index.BuildOptions, fastas ...*input) (*index.Index, error) {
+func (p *process) buildIndex(options index.BuildOptions, alts altList, fastas ...*input) (*index.Index, error) {
 	defer p.console.EndProgress()
 	x, err := index.Build(p.ctx, p.reporting(options, fastas...), sourcesOf(fastas)...)
 	if err == nil {
-		p.warnOfAlts(x, options.Alts)
+		p.setAlts(x, alts)
 	}
 	return x, err
 }

@@ -171,6 +171,9 @@ func (a *alignArgs) start(p *process, ref reference) (*index.Index, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := a.settleAlts(p, x, ref); err != nil {
+		return nil, err
+	}
 	a.learner, err = align.NewLearner(x, a.aligner, a.library)
 	if err != nil {
 		return nil, option.Errorf("%s: %w", ref, err)

@@ -164,7 +164,7 @@ func TestOddContigsAreWarnedOfOnce(t *testing.T) {
 	options := defaults()
 	options.Warn = func(message string) { warnings = append(warnings, message) }
 	g := mustBuild(t, options, ">e1\n>a(1)\nACGT\n>e2\n>chr1_x_alt\nACGT\n>HLA-A*01:01\nAC\n")
-	want := []string{`"e1" and 1 more: empty`, `"a(1)": SAM forbids`, `"chr1_x_alt" and 1 more: ALT and HLA`}
+	want := []string{`"e1" and 1 more: empty`, `"a(1)": SAM forbids`}
 	if len(g.Contigs) != 3 || !slices.EqualFunc(warnings, want, strings.Contains) {
 		t.Errorf("kept %v with warnings %q", g.Contigs, warnings)
 	}

@@ -9,7 +9,6 @@ import (
 	"hash"
 	"io"
 	"regexp"
-	"strings"
 	"sync"
 
 	"github.com/fmalign/fmalign/internal/genome"
@@ -34,7 +33,7 @@ type referenceLoader struct {
 	bases        int
 	nameBytes    int
 	// Contigs that earn a warning, counted so that a million of them give one.
-	empty, forbidden, alternate tally
+	empty, forbidden tally
 }
 
 type tally struct {
@@ -115,7 +114,6 @@ func (l *referenceLoader) load(ctx context.Context, source seqio.Source) error {
 	}
 	l.empty.warn(l.Warn, source.Name, "empty, and left out")
 	l.forbidden.warn(l.Warn, source.Name, "SAM forbids this name; it is kept, but other tools may refuse it")
-	l.alternate.warn(l.Warn, source.Name, "ALT and HLA contigs repeat the primary assembly, which lowers MAPQ there; name them in an .alt file, or use the no-alt analysis set")
 	return nil
 }
 
@@ -168,9 +166,6 @@ func (l *referenceLoader) loadContig(ctx context.Context, letters io.Reader, pla
 	}
 	if !samName.MatchString(place.name) {
 		l.forbidden.add(place.name)
-	}
-	if !contig.Alt && (strings.HasSuffix(place.name, "_alt") || strings.HasPrefix(place.name, "HLA-")) {
-		l.alternate.add(place.name)
 	}
 	l.digesting.Wait()
 	l.digest.Sum(contig.MD5[:0])
