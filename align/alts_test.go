@@ -172,7 +172,7 @@ func TestAnAltContigLeavesAWeakMateInItsPair(t *testing.T) {
 	rng := rand.New(rand.NewPCG(9, 92))
 	fragment := testgenome.Random(rng, 400)
 	// The primary assembly has only the start of the second mate's stretch. With mismatches in that, no seed finds it.
-	for _, shared := range []string{fragment[300:325], transvertedAt(fragment[300:336], 11, 23)} {
+	for _, shared := range []string{fragment[300:325], transvertedAt(fragment[300:353], 8, 17, 26, 35, 44)} {
 		primary := flankedCopies(rng, fragment[:300]+shared+transvertedAt(fragment[300+len(shared):][:4], 0, 1, 2, 3))[0]
 		f := newFixture(t, altContigs("c1"), primary, fragment)
 		reads := pairs(fragment[:100], reverse(fragment[300:]), reverse(fragment[300:]), fragment[:100])
@@ -182,6 +182,22 @@ func TestAnAltContigLeavesAWeakMateInItsPair(t *testing.T) {
 			if placeOf(a) != placeOf(b) || a.Flags&hts.ProperPair == 0 {
 				t.Errorf("%d bases, read %d: got %s, want %s", len(shared), i, summary(got[i]), summary(want))
 			}
+		}
+	}
+}
+
+// A tie with an ALT copy must not end the search before the rivals on the primary assembly are known.
+func TestMapQBesideAnAltCopyDoesNotDependOnHowManyHitsAreWanted(t *testing.T) {
+	rng := rand.New(rand.NewPCG(10, 92))
+	primary := testgenome.Random(rng, 3000)
+	f := newFixture(t, altContigs("c2"), primary, testgenome.Mutate(rng, primary, 150, 0), primary)
+	reads := singles(noisyReads(rng, []string{primary}, 500, 22, 36, 3, false)...)
+	o := withinErrors(align.Edits, 4)
+	got := f.align(o, reads)
+	o.Report = align.All
+	for i, want := range f.align(o, reads) {
+		if len(want.Alignments) > 0 && got[i].Alignments[0].MapQ != want.Alignments[0].MapQ {
+			t.Fatalf("read %d: MAPQ %d, but %d with all hits", i, got[i].Alignments[0].MapQ, want.Alignments[0].MapQ)
 		}
 	}
 }

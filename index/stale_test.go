@@ -74,6 +74,12 @@ func TestASmallFASTAIsComparedWhateverItsTime(t *testing.T) {
 	}
 }
 
+func TestASmallFASTAIsComparedBetweenItsEnds(t *testing.T) {
+	sequence := testgenome.Random(rand.New(rand.NewPCG(2, 22)), 400_000)
+	x := savedAt(t, build(t, index.BuildOptions{}, testgenome.FASTA(sequence)), time.Hour)
+	wantDifference(t, x, index.CheckOptions{}, testgenome.FASTA(sequence[:300_000]+"R"+sequence[300_001:]), "base 300001")
+}
+
 func TestAFASTAMayBeTheFirstOfSeveral(t *testing.T) {
 	const first, second = ">a\nACGTACGGT\n", ">b\nTTGACA\n"
 	built := build(t, index.BuildOptions{}, first+second)

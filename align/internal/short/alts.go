@@ -22,7 +22,7 @@ func (e *Engine) searchAmongAlts() {
 	if len(active) == 0 {
 		return
 	}
-	e.chosen = append(others[:0], active...)
+	e.chosen = append(e.chosen[:0], active...)
 	e.list(e.chosen, suits)
 	e.seedAgain(s)
 	e.finishStage(s)
