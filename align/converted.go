@@ -3,11 +3,9 @@ package align
 import (
 	"bytes"
 	"errors"
-	"slices"
 
 	hts "github.com/biogo/hts/sam"
 
-	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/seqio"
 )
 
@@ -29,7 +27,7 @@ func strandsByLetters(seq []byte) Strands {
 }
 
 func (l *Learner) alignsWell(read *seqio.Read, result *Result) bool {
-	return len(result.Alignments) > 0 && 10*result.Alignments[0].Score >= 8*l.options.Scoring.Match*len(read.Seq)
+	return len(result.Alignments) > 0 && 10*result.Alignments[0].Score >= 8*l.options.Scoring.Match*(len(read.Seq)-result.Adapter-result.PolyG)
 }
 
 // strandsShown returns the kind of strand that a read has come from, if it has enough converted bases to show that.
@@ -108,10 +106,7 @@ func (l *Learner) compareWhole(seq []byte, a *Alignment) (changed, kept int, fit
 		return 0, 0, false
 	}
 	if a.Flags&hts.Reverse != 0 {
-		slices.Reverse(text)
-		for i, letter := range text {
-			text[i] = dna.Complement(letter)
-		}
+		reverseComplement(text)
 	}
 	from, to, mismatches := byte('C'), byte('T'), 0
 	if strandsByLetters(seq) == PBAT {

@@ -28,6 +28,8 @@ type group struct {
 	converted bool
 	// libraries has one for each read. The last serves all further reads.
 	libraries []*Library
+	// genuineG has, for the reads of a group that is aligned again, how much of each one's tail of G is searched after all.
+	genuineG [2]int
 
 	// queries has each read, and after them each again if it is sought under both conversions.
 	queries   dna.Queries
@@ -35,6 +37,7 @@ type group struct {
 	templates []judge.Template
 	sets      []hit.Set
 	strands   mem.Pool[judge.Strand]
+	shortened mem.Pool[seqio.Read]
 	rules     mem.Pool[judge.Rule]
 	peaks     mem.Pool[judge.Peak]
 }
@@ -44,6 +47,7 @@ func (g *group) admit(reads []seqio.Read, size int, results []Result) {
 	count, bases, passes := 0, 0, 1
 	var unfit error
 	for ; count < len(reads) && (count < size && bases < groupBases || startsPair(reads, count-1)); count++ {
+		results[count] = Result{}
 		if count < len(g.libraries) {
 			unfit = g.libraries[count].validate(g.converted)
 		}
@@ -58,44 +62,71 @@ func (g *group) admit(reads []seqio.Read, size int, results []Result) {
 		}
 	}
 	g.queries.Reset(count*passes, bases*passes)
-	for range passes {
-		for i := range count {
-			if results[i].Err == nil {
-				g.queries.AddRead(reads[i].Seq)
-			} else {
-				g.queries.AddRead(nil)
-			}
+	g.admitTemplates(reads[:count], results)
+	for i := 0; i < count && passes == 2; i++ {
+		g.queries.AddRead(g.reads[i].Source.Seq)
+	}
+	for _, template := range g.templates {
+		for i := range template {
+			g.admitRead(&template[i], len(template) == 2)
 		}
 	}
-	g.admitTemplates(reads[:count])
 }
 
 func (g *group) libraryOf(read int) *Library { return g.libraries[min(read, len(g.libraries)-1)] }
 
-func (g *group) admitTemplates(reads []seqio.Read) {
+// admitTemplates lists the single reads and pairs, and adds the part of each read that is searched to the queries.
+func (g *group) admitTemplates(reads []seqio.Read, results []Result) {
 	g.reads, g.sets, g.templates = mem.Resize(g.reads, len(reads)), mem.Resize(g.sets, len(reads)), g.templates[:0]
 	clear(g.reads)
 	clear(g.sets)
 	g.strands.Reset()
+	g.shortened.Reset()
 	g.rules.Reset()
 	g.peaks.Reset()
 	var library *Library
 	var rule *judge.Rule
-	for first := 0; first < len(reads); first += len(g.templates[len(g.templates)-1]) {
+	var clipper clipper
+	for template := range seqio.Templates(reads) {
+		first := g.queries.Len()
 		if library != g.libraryOf(first) {
 			library, rule = g.libraryOf(first), &g.rules.Take(1)[0]
-			*rule = g.options.pairRule(library, g.peaks.Take(mostPeaks)[:0])
+			*rule, clipper = g.options.pairRule(library, g.peaks.Take(mostPeaks)[:0]), g.options.clipperFor(library)
 		}
-		end := first + 1
-		if startsPair(reads, first) {
-			end++
+		own, outcomes := g.reads[first:][:len(template)], results[first:][:len(template)]
+		for i := range own {
+			own[i].Source, own[i].Rule, own[i].Number = &template[i], rule, int32(first+i)
+			if outcomes[i].Err != nil {
+				g.shorten(&own[i], 0)
+			}
+			g.queries.AddRead(own[i].Source.Seq)
 		}
-		for i := first; i < end; i++ {
-			g.reads[i].Rule = rule
-			g.admitRead(&reads[i], i, end-first == 2, library)
+		if outcomes[0].Err == nil && outcomes[len(own)-1].Err == nil {
+			clipper.clip(template, g.queries.Forward(first), g.queries.Forward(first+len(own)-1), outcomes)
+			g.dropClipped(own, outcomes)
 		}
-		g.templates = append(g.templates, g.reads[first:end])
+		g.templates = append(g.templates, own)
 	}
+}
+
+// dropClipped takes the bases that their results leave out off the last reads of the queries.
+func (g *group) dropClipped(template judge.Template, results []Result) {
+	if last := &results[len(results)-1]; results[0].Adapter|results[0].PolyG|last.Adapter|last.PolyG == 0 {
+		return
+	}
+	g.queries.Truncate(int(template[0].Number))
+	for i := range template {
+		results[i].PolyG -= g.genuineG[i]
+		g.shorten(&template[i], len(template[i].Source.Seq)-results[i].Adapter-results[i].PolyG)
+		g.queries.AddRead(template[i].Source.Seq)
+	}
+}
+
+func (g *group) shorten(r *judge.Read, length int) {
+	short := &g.shortened.Take(1)[0]
+	*short = *r.Source
+	short.Seq, short.Qual = short.Seq[:length], short.Qual[:min(length, len(short.Qual))]
+	r.Source = short
 }
 
 func (g *group) checkLength(length int) error {
@@ -108,9 +139,10 @@ func (g *group) checkLength(length int) error {
 	return nil
 }
 
-func (g *group) admitRead(source *seqio.Read, number int, paired bool, library *Library) {
+func (g *group) admitRead(r *judge.Read, paired bool) {
+	number, library := int(r.Number), g.libraryOf(int(r.Number))
 	conversions := library.conversions(g.converted)
-	o, query, set, r := g.options, g.queries.Forward(number), &g.sets[number], &g.reads[number]
+	o, query, set := g.options, g.queries.Forward(number), &g.sets[number]
 	set.Length, set.MinScore, set.Perfect, set.Best = int32(query.Len()), int32(o.minScore(query.Len())), int32(o.Scoring.Match*query.Known()), -1
 	set.LeastPaired = set.MinScore
 	if paired {
@@ -118,7 +150,7 @@ func (g *group) admitRead(source *seqio.Read, number int, paired bool, library *
 	}
 	// The options and the conversions speak of the first mate, and the second usually lies on the other strand.
 	asFirst := dna.Forward
-	if source.Mate == 2 && library.Orientation != FF {
+	if r.Source.Mate == 2 && library.Orientation != FF {
 		asFirst = dna.Reverse
 	}
 	strands := g.strands.Take(2 * len(conversions))[:0]
@@ -136,7 +168,7 @@ func (g *group) admitRead(source *seqio.Read, number int, paired bool, library *
 			}
 		}
 	}
-	r.Found, r.Source, r.Strands, r.Number, r.Long, r.Chosen = set, source, strands, int32(number), query.Len() >= LongRead && !g.converted, -1
+	r.Found, r.Strands, r.Long, r.Chosen = set, strands, query.Len() >= LongRead && !g.converted, -1
 }
 
 func startsPair(reads []seqio.Read, i int) bool {

@@ -17,9 +17,10 @@ type Library struct {
 	Insert      InsertModel
 	Orientation Orientation
 	Strands     Strands
+	Adapters    Adapters
 	// Phred64 and Interleaved describe the file of reads.
 	Phred64, Interleaved bool
-	// Given holds the traits that are not to be learned.
+	// Given holds the traits that are not to be learned. The adapters are learned if they are AutoAdapters.
 	Given Trait
 }
 
@@ -58,7 +59,8 @@ var (
 )
 
 // Set gives the traits that a text names, with colons between them: an insert model as [ParseInsertModel] reads it; fr, rf or ff;
-// directional, pbat, non-directional or unconverted; phred33 or phred64; and interleaved. A model alone leaves the orientation as it is.
+// directional, pbat, non-directional or unconverted; phred33 or phred64; interleaved; and
+// "adapter=" with what [ParseAdapters] reads. A model alone leaves the orientation as it is.
 func (l *Library) Set(text string) (err error) {
 	for word := range strings.SplitSeq(strings.ToLower(strings.TrimSpace(text)), ":") {
 		orientation, strands := slices.Index(orientationWords[:], word), slices.Index(strandsWords[:], word)
@@ -71,6 +73,8 @@ func (l *Library) Set(text string) (err error) {
 			l.Phred64, l.Given = word == "phred64", l.Given|EncodingTrait
 		case word == "interleaved":
 			l.Interleaved = true
+		case strings.HasPrefix(word, "adapter="):
+			l.Adapters, err = ParseAdapters(word[len("adapter="):])
 		default:
 			l.Insert, err = ParseInsertModel(word)
 			l.Given |= InsertTrait | OrientationTrait
@@ -90,6 +94,9 @@ func (l Library) String() string {
 	}
 	if l.Strands != NoStrands {
 		words = append(words, strandsWords[l.Strands])
+	}
+	if l.Adapters != (Adapters{}) {
+		words = append(words, "adapter="+l.Adapters.String())
 	}
 	if l.Phred64 {
 		words = append(words, "phred64")
@@ -111,6 +118,8 @@ func (l *Library) validate(converted bool) error {
 	switch {
 	case l.Orientation < FR || l.Orientation > FF || l.Strands > NonDirectional:
 		return errors.New("the library has an unknown orientation, or unknown strands")
+	case l.Adapters[1] != "" && !l.Adapters.named():
+		return fmt.Errorf("the library's adapters, %s, are not bases", l.Adapters)
 	case !converted && l.Strands != NoStrands:
 		return fmt.Errorf("a %s library needs a bisulfite index: make one with \"fmalign index --bisulfite\"", strandsWords[l.Strands])
 	case converted && l.Strands == NoStrands && l.Given&StrandsTrait != 0:
@@ -129,7 +138,7 @@ func (l *Library) conversions(converted bool) []dna.Conversion {
 
 // library returns that of the reads for which no other is named.
 func (o *Options) library() Library {
-	l := Library{Insert: o.Insert, Orientation: o.Orientation}
+	l := Library{Insert: o.Insert, Orientation: o.Orientation, Adapters: o.Adapters}
 	if o.NonDirectional {
 		l.Strands = NonDirectional
 	}

@@ -28,6 +28,7 @@ const (
 	tagMs tagName = 'm' | 's'<<8
 	tagZR tagName = 'Z' | 'R'<<8
 	tagZB tagName = 'Z' | 'B'<<8
+	tagZT tagName = 'Z' | 'T'<<8
 	tagZG tagName = 'Z' | 'G'<<8
 	tagYF tagName = 'Y' | 'F'<<8
 	tagRG tagName = 'R' | 'G'<<8
@@ -39,7 +40,7 @@ const (
 // from an alignment. On an input read it is left from an earlier one.
 func (n tagName) isDerived() bool {
 	switch n {
-	case tagNM, tagMD, tagAS, tagXS, tagNH, tagHI, tagSA, tagMC, tagMQ, tagMs, tagZR, tagZB, tagZG, tagYF, tagCG:
+	case tagNM, tagMD, tagAS, tagXS, tagNH, tagHI, tagSA, tagMC, tagMQ, tagMs, tagZR, tagZB, tagZT, tagZG, tagYF, tagCG:
 		return true
 	}
 	return false
@@ -80,6 +81,9 @@ func (e *Encoder) appendTags(b []byte, r *record) []byte {
 	}
 	if r.rank == 0 && e.options.RadiusTag {
 		b = f.appendInt(b, tagZR, r.read.Radius)
+	}
+	if unsearched := r.read.Adapter + r.read.PolyG; r.rank == 0 && unsearched > 0 {
+		b = f.appendInt(b, tagZT, unsearched)
 	}
 	namesTaken := len(r.carried) > 0 && e.carrier.ionTorrent
 	if r.rank == 0 && e.options.BoundTag && !namesTaken {

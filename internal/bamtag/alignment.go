@@ -27,7 +27,7 @@ const (
 		"XQi gaZ AMA XMA " + // DRAGEN, Long Ranger
 		"XRi XIf QSi QEi CVf " + // NGMLR
 		"DTZ DIi DSi doZ dci mci " + // duplicate marks
-		"ZRi ZBi ZGi" // fmalign
+		"ZRi ZBi ZGi ZTi" // fmalign
 )
 
 type verdict uint8

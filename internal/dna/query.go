@@ -129,6 +129,12 @@ func (b *Queries) add(length int) *Query {
 	return q
 }
 
+// Truncate removes the sequences from one on.
+func (b *Queries) Truncate(sequence int) {
+	offset := b.Forward(sequence).Offset
+	b.Codes, b.accepts, b.Strands = b.Codes[:offset], b.accepts[:(offset-margin)/64], b.Strands[:2*sequence]
+}
+
 // AddRead adds a read, in which only A, C, G and T match anything.
 func (b *Queries) AddRead(letters []byte) {
 	forward, reverse := b.add(len(letters)), b.add(len(letters))

@@ -26,11 +26,18 @@ type Tracer struct {
 
 // New starts the trace of one read or pair.
 func New(layout *genome.Layout, reads []seqio.Read) *Tracer {
-	t := &Tracer{layout: layout, reads: reads}
+	t := &Tracer{layout: layout, reads: slices.Clone(reads)}
 	for i, read := range reads {
 		t.printf("%s: %s, %d bases", t.nameOf(i), read.Name, len(read.Seq))
 	}
 	return t
+}
+
+// Searched tells how many bases of each read are searched.
+func (t *Tracer) Searched(reads []judge.Read) {
+	for i := 0; t != nil && i < len(reads); i++ {
+		t.reads[i] = *reads[i].Source
+	}
 }
 
 func (t *Tracer) String() string { return t.text.String() }
@@ -99,7 +106,7 @@ func (t *Tracer) Windows(windows []hit.Window) {
 }
 
 // Selection tells what is reported of a read, and why it has its MAPQ.
-func (t *Tracer) Selection(read int, s *judge.Selection) {
+func (t *Tracer) Selection(read int, s *judge.Selection, adapter, polyG int) {
 	if t == nil {
 		return
 	}
@@ -111,6 +118,9 @@ func (t *Tracer) Selection(read int, s *judge.Selection) {
 		outcome = "unmapped"
 	}
 	t.printf("%s is %s; proved radius %d", t.nameOf(read), outcome, s.Radius)
+	if adapter+polyG > 0 {
+		t.printf("  its last %d bases are not searched: %d are adapter, and %d a tail of G", adapter+polyG, adapter, polyG)
+	}
 	if s.Bound > 0 {
 		t.printf("  no unexamined alignment has a net score above %d", s.Bound)
 	}

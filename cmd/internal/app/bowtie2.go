@@ -26,6 +26,7 @@ type bowtie2Args struct {
 func bowtie2Command() *command {
 	a := &bowtie2Args{alignArgs: newAlignArgs(true)}
 	a.index.threads, a.sam.Dialect, a.bowtie2 = 1, sam.Bowtie2, bowtie2.Defaults()
+	a.library.Adapters = align.NoAdapters
 	a.aligner.MaxInsert, a.aligner.IgnoreAlts, a.library.Given, a.reads.KeepSuffix = 500, true, align.InsertTrait|align.OrientationTrait, true
 	habits := map[string]string{}
 	for name := range strings.FieldsSeq(`--tab5 --tab6 --qseq -r -F -c -s --skip -u --upto --trim-to --int-quals --solexa-quals --qc-filter

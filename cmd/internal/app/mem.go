@@ -95,6 +95,7 @@ func (a *memArgs) bwaFileOptions() option.List {
 		a.trait("phred33", "qualities are Phred+33, whatever they look like"),
 		a.trait("phred64", "qualities are Phred+64"),
 		a.unconvertedOption(),
+		option.Parsed("--adapter SEQ", &a.library.Adapters, align.ParseAdapters, "soft-clip this adapter: SEQ[,SEQ2], auto (the default) or none"),
 		option.Switch("--ignore-names", &a.reads.IgnoreNames, "pair mates by order alone"),
 	}
 }

@@ -107,7 +107,7 @@ func (c *Collector) addDetails(read *seqio.Read, result *align.Result) {
 	primary := &result.Alignments[0]
 	c.details.MapQ.count(primary.MapQ)
 	if read.Mate != 2 && c.text == nil {
-		c.addDamage(read.Seq, primary)
+		c.addDamage(read.Seq, result.Adapter, primary)
 	}
 	if clippedAtEnd := c.cycles[read.Mate/2].add(read.Seq, primary); clippedAtEnd {
 		c.findAdapter(read.Seq)

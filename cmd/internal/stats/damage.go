@@ -18,15 +18,16 @@ type Damage struct {
 	Changed Histogram `json:"changed"`
 }
 
-// addDamage counts C to T from a read's start, and G to A from its end.
-func (c *Collector) addDamage(seq []byte, a *align.Alignment) {
+// addDamage counts C to T from a read's start, and G to A from the end of its fragment, which some bases of adapter may follow.
+func (c *Collector) addDamage(read []byte, adapter int, a *align.Alignment) {
+	seq := read[:len(read)-adapter]
 	// ends has the reference's letters at the first and the last cycles, or 0 where the read is not aligned.
 	var ends [2][damageCycles]byte
 	put := func(cycle int, letter byte) {
 		if cycle < damageCycles {
 			ends[0][cycle] = letter
 		}
-		if distance := len(seq) - 1 - cycle; distance < damageCycles {
+		if distance := len(seq) - 1 - cycle; 0 <= distance && distance < damageCycles {
 			ends[1][distance] = letter
 		}
 	}
@@ -38,14 +39,14 @@ func (c *Collector) addDamage(seq []byte, a *align.Alignment) {
 		end := at + op.Len()*op.Type().Consumes().Query
 		for ; at < end && op.Type() != hts.CigarMatch; at++ {
 			if reverse {
-				put(len(seq)-1-at, 0)
+				put(len(read)-1-at, 0)
 			} else {
 				put(at, 0)
 			}
 		}
 		at = end
 	}
-	for cycle, letter := range mismatch.Of(a, len(seq)) {
+	for cycle, letter := range mismatch.Of(a, len(read)) {
 		if reverse {
 			letter = dna.Complement(letter)
 		}

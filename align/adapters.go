@@ -1,0 +1,172 @@
+package align
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	hts "github.com/biogo/hts/sam"
+
+	"github.com/fmalign/fmalign/align/internal/adapter"
+	"github.com/fmalign/fmalign/internal/dna"
+	"github.com/fmalign/fmalign/seqio"
+)
+
+// Adapters holds what each mate shows first when it passes the end of its fragment. A single read is a first mate.
+//
+// The zero value is the default of the mode. In the mode Local, and for ancient reads, that is AutoAdapters, and otherwise NoAdapters.
+type Adapters [2]string
+
+var (
+	// NoAdapters seeks neither adapters nor tails of G.
+	NoAdapters = Adapters{"none"}
+	// AutoAdapters lets a [Learner] find them. Until it has, TruSeq's are clipped where they leave no doubt.
+	AutoAdapters = Adapters{"auto"}
+)
+
+// kits has the common adapters, the commonest first.
+var kits = []struct {
+	name string
+	Adapters
+}{
+	{"truseq", Adapters{"AGATCGGAAGAGCACACGTC", "AGATCGGAAGAGCGTCGTGT"}},
+	{"nextera", Adapters{"CTGTCTCTTATACACATCT", "CTGTCTCTTATACACATCT"}},
+	{"small-rna", Adapters{"TGGAATTCTCGGGTGCCAAG", "GATCGTCGGACTGTAGAACT"}},
+	{"mgi", Adapters{"AAGTCGGAGGCCAAGCGGTC", "AAGTCGGATCGTAGCCATGT"}},
+}
+
+// ParseAdapters reads "auto", "none", the name of a kit (truseq, nextera, small-rna or mgi), or bases: those of
+// the first mate, and after a comma those of the second. Without them the second mate has those of the same kit, or else the same.
+func ParseAdapters(text string) (Adapters, error) {
+	first, second, _ := strings.Cut(strings.ReplaceAll(strings.ToUpper(text), "U", "T"), ",")
+	a := Adapters{first[:min(len(first), adapter.Compared)], second[:min(len(second), adapter.Compared)]}
+	for _, kit := range kits {
+		if strings.EqualFold(text, kit.name) {
+			return kit.Adapters, nil
+		}
+		if a[1] == "" && len(a[0]) >= adapter.Certain && kit.Adapters[0][:adapter.Certain] == a[0][:adapter.Certain] {
+			a[1] = kit.Adapters[1]
+		}
+	}
+	a[1] = cmp.Or(a[1], a[0])
+	if word := (Adapters{strings.ToLower(text)}); word == NoAdapters || word == AutoAdapters {
+		return word, nil
+	}
+	if !a.named() {
+		return Adapters{}, fmt.Errorf("an adapter is at least %d of A, C, G and T, or auto, none, truseq, nextera, small-rna or mgi, not %q", adapter.Shortest, text)
+	}
+	return a, nil
+}
+
+// String returns what [ParseAdapters] reads.
+func (a Adapters) String() string {
+	for _, kit := range kits {
+		if a == kit.Adapters {
+			return kit.name
+		}
+	}
+	return strings.TrimSuffix(a[0]+","+a[1], ",")
+}
+
+// named says that both are bases.
+func (a *Adapters) named() bool {
+	return min(len(a[0]), len(a[1])) >= adapter.Shortest && strings.Trim(a[0], "ACGT") == "" && strings.Trim(a[1], "ACGT") == ""
+}
+
+// adapters returns a library's, with the mode's default in place of none.
+func (o *Options) adapters(l *Library) Adapters {
+	switch {
+	case l.Adapters != Adapters{}:
+		return l.Adapters
+	case o.Mode == Local || o.Ancient:
+		return AutoAdapters
+	}
+	return NoAdapters
+}
+
+// A clipper finds the bases at the ends of one library's reads that are no part of their fragments.
+type clipper struct {
+	on, tails bool
+	adapters  [2]adapter.Sequence
+	// least is how much of the adapter a single read must show at its end.
+	least int
+}
+
+func (o *Options) clipperFor(l *Library) clipper {
+	// Where clips are forbidden, a few bases of adapter would cost a read its place. Elsewhere they are clipped anyway, or harmless.
+	const leastUnclipped, leastClipped = 3, 8
+	adapters := o.adapters(l)
+	c := clipper{on: adapters != NoAdapters, tails: !o.exhaustive(), least: leastUnclipped}
+	switch {
+	case !adapters.named():
+		adapters, c.least = kits[0].Adapters, adapter.Certain
+	case o.Mode == Local:
+		c.least = leastClipped
+	}
+	c.adapters = [2]adapter.Sequence{adapter.New(adapters[0]), adapter.New(adapters[1])}
+	return c
+}
+
+// clip notes in the results of a single read or pair how many bases to leave out. first and last are the queries of its reads.
+func (c *clipper) clip(template []seqio.Read, first, last *dna.Query, results []Result) {
+	starts := [2]int{first.Len(), last.Len()}
+	switch {
+	case !c.on || max(first.Len(), last.Len()) >= LongRead:
+		return
+	case len(template) == 2:
+		starts = adapter.Starts(&c.adapters, first, last)
+	default:
+		starts[0] = c.adapters[0].Start(first, c.least)
+	}
+	for i := range template {
+		r := &results[i]
+		r.Adapter = len(template[i].Seq) - starts[i]
+		if r.Adapter == 0 && c.tails {
+			r.PolyG = adapter.TailOfG(template[i].Seq)
+		}
+	}
+}
+
+// genuineG returns how many bases of a read's tail of G the reference has too, beside its primary.
+func (a *Aligner) genuineG(read *seqio.Read, result *Result) (bases int) {
+	const longestGap, least = 8, 5
+	if result.PolyG == 0 || len(result.Alignments) == 0 {
+		return 0
+	}
+	primary := &result.Alignments[0]
+	reverse, clip := primary.Flags&hts.Reverse != 0, primary.Cigar[len(primary.Cigar)-1].Len()
+	start, end := primary.End, min(primary.End+clip, a.writer.text.Contigs[primary.Contig].Length)
+	if reverse {
+		clip = primary.Cigar[0].Len()
+		start, end = max(primary.Start-clip, 0), primary.Start
+	}
+	if clip > result.PolyG+longestGap {
+		return 0
+	}
+	a.letters, _ = a.index.Extract(a.letters[:0], primary.Contig, start, end) // the range lies in the contig
+	if reverse {
+		reverseComplement(a.letters)
+	}
+	s, score, best := &a.options.Scoring, 0, 0
+	for i, letter := range a.letters {
+		score -= s.Mismatch
+		if letter == read.Seq[len(read.Seq)-clip+i] {
+			score += s.Mismatch + s.Match
+		}
+		if score > best || i == clip-1 && score+s.Clip >= best {
+			best, bases = score, i+1-(clip-result.PolyG)
+		}
+	}
+	if bases < least {
+		return 0
+	}
+	return bases
+}
+
+func reverseComplement(letters []byte) {
+	slices.Reverse(letters)
+	for i, letter := range letters {
+		letters[i] = dna.Complement(letter)
+	}
+}
