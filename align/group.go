@@ -120,6 +120,15 @@ func (g *group) dropClipped(template judge.Template, results []Result) {
 		g.shorten(&template[i], len(template[i].Source.Seq)-results[i].Adapter-results[i].PolyG)
 		g.queries.AddRead(template[i].Source.Seq)
 	}
+	// Mates that read through their fragment lie on each other, even in a repeat whose next copy would give the usual insert.
+	first, last := &template[0], &template[len(template)-1]
+	if fragment := len(first.Source.Seq); min(results[0].Adapter, results[len(results)-1].Adapter) > 0 && fragment == len(last.Source.Seq) {
+		const longestDeletion = 30
+		rule := &g.rules.Take(1)[0]
+		*rule = *first.Rule
+		rule.Max = min(rule.Max, fragment+longestDeletion)
+		first.Rule, last.Rule = rule, rule
+	}
 }
 
 func (g *group) shorten(r *judge.Read, length int) {

@@ -103,7 +103,7 @@ func TestRecipes(t *testing.T) {
 	writeFiles(t, folder, map[string]string{
 		"genome.fa":   testgenome.FASTA(host, guide+"TGG"+offTarget+"AGG"+guide+"TTT", family+"CC"+family, strings.Repeat(common+"AC", 51)),
 		"guides.txt":  guide + " first\n",
-		"small.fq":    fastq(family, common),
+		"small.fq":    fastq(family+"TGGAATTCTCGGGTGCCAAGG", common),
 		"ancient.fq":  fastq("NN"+host[1002:1020]+host[1021:1041], testgenome.Random(rng, 40)),
 		"sample_1.fq": fastq(host[100:200], testgenome.Random(rng, 100), testgenome.Random(rng, 100)),
 		"sample_2.fq": fastq(testgenome.ReverseComplement(host[300:400]), host[900:1000], testgenome.Random(rng, 100)),

@@ -41,7 +41,7 @@ var checks = []check{
 			return fmt.Sprintf("%.1f%% of reads have no hit", unplaced), unplaced > maxUnplaced
 		}},
 	{"Reads run into adapter",
-		"Inserts are shorter than the reads. The default mode clips adapters; trim them before using -v, -e or --end-to-end.",
+		"Inserts are shorter than the reads. The default mode clips adapters; with -v, -e or --end-to-end, give --adapter auto.",
 		adapterEvidence},
 	{"Many mismatches", "The reference may be of another strain or species, or the reads of poor quality.",
 		func(s *stats.Stats) (string, bool) {

@@ -1,0 +1,159 @@
+package align_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/fmalign/fmalign/align"
+	"github.com/fmalign/fmalign/index"
+	"github.com/fmalign/fmalign/internal/testgenome"
+	"github.com/fmalign/fmalign/seqio"
+)
+
+var truSeq = [2]string{"AGATCGGAAGAGCACACGTCTGAACTCCAGTCAC", "AGATCGGAAGAGCGTCGTGTAGGGAAAGAGTGT"}
+
+// rawMates returns the mates of a fragment, which go on into adapters and then into darkness.
+func rawMates(fragment string, adapters [2]string, length int) []string {
+	dark := strings.Repeat("G", length)
+	return []string{(fragment + adapters[0] + dark)[:length], (reverse(fragment) + adapters[1] + dark)[:length]}
+}
+
+func TestMatesThatReadThroughEndWithTheirFragment(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 140))
+	contig := testgenome.Random(rng, 1000)
+	f := newFixture(t, index.BuildOptions{}, contig)
+	for size := 30; size < 150; size++ {
+		mates := rawMates(contig[100:100+size], truSeq, 150)
+		if size%2 == 0 && size <= 140 { // an error in each adapter, and one in the overlap
+			mates = []string{transvertedAt(mates[0], 12, size+1), transvertedAt(mates[1], size+9)}
+		}
+		got := f.align(usualLibrary(), pairs(mates...))
+		want := fmt.Sprintf("c0:100:%[1]dM%[2]dS -c0:100:%[2]dS%[1]dM", size, 150-size)
+		if both := summary(got[0]) + " " + summary(got[1]); both != want || got[1].Adapter != 150-size || !got[1].Proved {
+			t.Errorf("a fragment of %d bases: got %s, %+v", size, both, got[1])
+		}
+	}
+}
+
+func TestTrueBasesAreNeverTakenForAdapter(t *testing.T) {
+	rng := rand.New(rand.NewPCG(2, 140))
+	contig := testgenome.Random(rng, 20_000)
+	// Each mate of the last pair ends in the adapter's first bases, but they do not overlap.
+	far := testgenome.Random(rng, 95) + truSeq[0][:5] + testgenome.Random(rng, 200) + reverse(testgenome.Random(rng, 95)+truSeq[1][:5])
+	f := newFixture(t, index.BuildOptions{}, contig, far)
+	var mates []string
+	for start := 0; start < 19_000; start += 10 { // they overhang each other, as after the trimming of their starts
+		mates = append(mates, contig[start+8:start+108], reverse(contig[start:start+100]))
+	}
+	for i, got := range f.align(usualLibrary(), pairs(append(mates, matesOf(far, 100)...)...)) {
+		if got.Adapter > 0 || !strings.HasSuffix(summary(got), ":100M") {
+			t.Fatalf("read %d: got %s", i, summary(got))
+		}
+	}
+}
+
+func TestAShortFragmentInATandemRepeatKeepsItsLength(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 140))
+	unit := testgenome.Random(rng, 280)
+	f := newFixture(t, index.BuildOptions{}, strings.Repeat(unit, 6))
+	for size := 100; size < 140; size++ {
+		if got := f.align(usualLibrary(), pairs(rawMates(unit[:size], truSeq, 150)...)); got[0].Alignments[0].Start != got[1].Alignments[0].Start {
+			t.Errorf("got %s and %s", summary(got[0]), summary(got[1]))
+		}
+	}
+}
+
+func TestNeitherAnAdapterNorATailOfGAlignsByItself(t *testing.T) {
+	rng := rand.New(rand.NewPCG(4, 140))
+	contig, dark := testgenome.Random(rng, 1000)+"T", strings.Repeat("G", 150)
+	before := testgenome.Random(rng, 99) + "T"
+	f := newFixture(t, index.BuildOptions{}, contig+"TTTT", before+dark[:60]+"TTTTTTTTTTTT"+truSeq[0]+truSeq[1], reverse(before[:60]+"ATT"+dark[:40]+"TTTTTTTT"))
+	for want, read := range map[string]string{
+		"":               dark,
+		"c0:941:60M90S":  contig[941:] + dark[:90],
+		"c0:941:60M91S":  contig[941:] + transvertedAt(dark[:91], 30, 88),
+		"c1:0:150M":      before + dark[:50],
+		"c1:60:100M50S":  before[60:] + dark[:110],
+		"-c2:8:103M":     before[:60] + "ATT" + dark[:40],
+		"c0:500:100M50S": rawMates(contig[500:600], truSeq, 150)[0],
+	} {
+		if got := f.align(align.DefaultOptions(), singles(read))[0]; summary(got) != want {
+			t.Errorf("got %q, want %q", summary(got), want)
+		}
+	}
+	for size := range 12 {
+		for _, got := range f.align(usualLibrary(), pairs(rawMates(contig[:size], truSeq, 150)...)) {
+			if len(got.Alignments) > 0 || got.Adapter != 150-size {
+				t.Errorf("a dimer with %d bases between: got %+v", size, got)
+			}
+		}
+	}
+	if got := f.align(with(func(o *align.Options) { o.Adapters = align.NoAdapters }), singles(dark[:60]))[0]; len(got.Alignments) == 0 {
+		t.Error("with no adapters, a run of G is not aligned")
+	}
+}
+
+func TestErrorsAreCountedBeforeTheAdapter(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 140))
+	contig := testgenome.Random(rng, 1000)
+	f := newFixture(t, index.BuildOptions{}, contig)
+	for _, mode := range []align.Mode{align.Mismatches, align.Edits, align.EndToEnd} {
+		for size := 25; size <= 47; size++ {
+			reads := singles(rawMates(transvertedAt(contig[100:100+size], 10), truSeq, 50)[0])
+			options := withinErrors(mode, 1)
+			if got := f.align(options, reads)[0]; got.Adapter > 0 {
+				t.Errorf("mode %d clips by default: %s", mode, summary(got))
+			}
+			options.Adapters, _ = align.ParseAdapters(strings.ToLower(truSeq[0]))
+			if got := f.align(options, reads)[0]; summary(got) != fmt.Sprintf("c0:100:%dM%dS", size, 50-size) {
+				t.Errorf("mode %d, %d bases: got %q", mode, size, summary(got))
+			}
+		}
+	}
+}
+
+func TestAdaptersAreLearned(t *testing.T) {
+	rng := rand.New(rand.NewPCG(6, 140))
+	contig := testgenome.Random(rng, 50_000)
+	f := newFixture(t, index.BuildOptions{}, contig)
+	own, nextera := [2]string{testgenome.Random(rng, 30), testgenome.Random(rng, 30)}, "CTGTCTCTTATACACATCTCCGAGCCCAC"
+	// One fragment in so many is short.
+	library := func(adapters [2]string, rarity int) (mates, firsts []string) {
+		for i := range 600 {
+			size := 300
+			if i%rarity == 0 {
+				size = 40 + rng.IntN(50)
+			}
+			pair := rawMates(testgenome.Sample(rng, []string{contig}, size), adapters, 100)
+			mates, firsts = append(mates, testgenome.Mutate(rng, pair[0], i%2, 0), pair[1]), append(firsts, pair[0])
+		}
+		return mates, firsts
+	}
+	ownPairs, _ := library(own, 10)
+	nexteraPairs, _ := library([2]string{nextera, nextera}, 300)
+	truSeqPairs, truSeqSingles := library(truSeq, 10)
+	_, trimmed := library(truSeq, 300)
+	for name, c := range map[string]struct {
+		reads []seqio.Read
+		want  string
+	}{
+		"by the overlap":     {pairs(ownPairs...), own[0][:20] + "," + own[1][:20]},
+		"from the table":     {pairs(nexteraPairs...), "nextera"},
+		"in single reads":    {singles(truSeqSingles...), "truseq"},
+		"the usual ones":     {pairs(truSeqPairs...), ""},
+		"mostly trimmed":     {singles(trimmed...), ""},
+		"a trimmed amplicon": {pairs(slices.Repeat([]string{contig[120:220], reverse(contig[100:200])}, 300)...), ""},
+	} {
+		lesson, err := f.learn(align.Library{}, c.reads)
+		var parsed align.Library
+		if err != nil || lesson.Library.Adapters.String() != c.want || parsed.Set(lesson.Library.String()) != nil || parsed.Adapters != lesson.Library.Adapters {
+			t.Errorf("%s: got %v and %v", name, lesson.Library, err)
+		}
+	}
+	if lesson, _ := f.learn(align.Library{Adapters: align.NoAdapters}, pairs(ownPairs...)); lesson.Library.Adapters != align.NoAdapters {
+		t.Errorf("none is given, and %v learned", lesson.Library)
+	}
+}
