@@ -3,14 +3,24 @@
 import csv
 import io
 import os
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any, Iterator, Mapping, Sequence
+from typing import Any
 from urllib.parse import quote
 
-COLUMNS = ("sample", "reads", "mates")
+FILE_COLUMNS = ("reads", "mates")
+COLUMNS = ("sample", *FILE_COLUMNS, "library")
 SEPARATORS = {"\t": "tabs", ",": "commas", ";": "semicolons"}
+DECOMPRESSORS = {
+    rb"\x1f\x8b": ["gzip", "-dc"],
+    rb"BZh": ["bzip2", "-dc"],
+    rb"\xfd7zXZ": ["xz", "-dc"],
+    rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18": ["zstd", "-dc", "--long=31"],
+}
 
 
 class InputError(Exception):
@@ -28,27 +38,32 @@ class Settings:
     index_options: Sequence[str] = ()
     align_options: Sequence[str] = ()
     platform: str = "ILLUMINA"
+    mark_duplicates: bool | str = "auto"
+    output_format: str = "bam"
     bam_index: str = "bai"
+
+    @property
+    def marking(self) -> str:
+        """mark_duplicates as a word: YAML makes true a boolean, and --config may not."""
+        return str(self.mark_duplicates).lower()
 
 
 @dataclass(frozen=True)
-class Sample:
-    name: str
+class Lane:
+    """A row of the sheet."""
+
+    sample: str
+    library: str
+    number: int  # among its sample's lanes, from 1
     files: tuple[str, ...]  # the reads, then their mates if there are any
 
     @property
     def key(self) -> str:
-        """The name in a form that is safe in a path, a wildcard and a job script."""
-        # Slurm expands % in the path of a job's log. quote() encodes +, so keys stay distinct.
-        key = quote(self.name, safe="").replace("%", "+")
-        return "+2E" + key[1:] if key.startswith(".") else key
-
-    @property
-    def paired(self) -> bool:
-        return len(self.files) == 2
+        """Names the lane's files and its read group. No sample's key holds +L."""
+        return key_of(self.sample) + (f"+L{self.number}" if self.number > 1 else "")
 
     def read_group(self, platform: str) -> str:
-        return f"@RG\tID:{self.key}\tSM:{self.name}\tLB:{self.name}\tPL:{platform}"
+        return f"@RG\tID:{self.key}\tSM:{self.sample}\tLB:{self.library}\tPL:{platform}"
 
 
 @dataclass(frozen=True)
@@ -58,6 +73,13 @@ class Heading:
     line: int
     separator: str
     columns: list[str]
+
+
+def key_of(name: str) -> str:
+    """The name in a form that is safe in a path, a wildcard and a job script."""
+    # Slurm expands % in the path of a job's log. quote() encodes +, so keys stay distinct.
+    key = quote(name, safe="").replace("%", "+")
+    return "+2E" + key[1:] if key.startswith(".") else key
 
 
 def read_settings(config: Mapping[str, Any]) -> Settings:
@@ -74,6 +96,12 @@ def read_settings(config: Mapping[str, Any]) -> Settings:
         raise InputError(f"shards must be a whole number from 1, not {settings.shards!r}")
     if settings.bam_index not in ("bai", "csi"):
         raise InputError(f"bam_index must be bai or csi, not {settings.bam_index!r}")
+    if settings.output_format not in ("bam", "cram"):
+        raise InputError(f"output_format must be bam or cram, not {settings.output_format!r}")
+    if settings.marking not in ("auto", "true", "false"):
+        raise InputError(f"mark_duplicates must be auto, true or false, not {settings.mark_duplicates!r}")
+    if "--mark-duplicates" in settings.align_options:
+        raise InputError("--mark-duplicates in align_options would see one shard at a time; set mark_duplicates instead")
     return settings
 
 
@@ -92,26 +120,56 @@ def fingerprint(*paths: str) -> list[tuple[int, int]]:
     return [(status.st_size, status.st_mtime_ns) for status in (Path(path).stat() for path in paths)]
 
 
-def read_samples(sheet: Path) -> dict[str, Sample]:
-    """The samples of a sheet, by key. Paths count from the sheet's folder."""
+def decompressor(path: str) -> list[str]:
+    """The command that turns the file, on its standard input, into plain text."""
+    with open(path, "rb") as file:
+        start = file.read(8)
+    return next((command for magic, command in DECOMPRESSORS.items() if re.match(magic, start)), ["cat"])
+
+
+def read_samples(sheet: Path) -> dict[str, list[Lane]]:
+    """The lanes of each sample of a sheet, by the sample's key. Paths count from the sheet's folder."""
     lines = read_lines(sheet)
     heading = find_heading(sheet, lines)
-    samples: dict[str, Sample] = {}
-    name_lines: dict[str, int] = {}
+    samples: dict[str, list[Lane]] = {}
+    first_rows: dict[str, tuple[int, dict[str, str]]] = {}
+    spellings: dict[tuple[str, str], tuple[str, int]] = {}
     file_places: dict[tuple[int, int], str] = {}  # by device and inode, which links share
     for line, cells in read_rows(sheet, lines, heading):
         with located(sheet, line):
-            sample = parse_row(cells, heading, sheet.parent)
-            if name_lines.setdefault(sample.name, line) != line:
-                raise InputError(f"sample {sample.name!r} is already on line {name_lines[sample.name]}")
-            for column, file in zip(COLUMNS[1:], sample.files):
+            row = parse_row(cells, heading, sheet.parent)
+            name = row["sample"]
+            check_library(row, *first_rows.setdefault(name, (line, row)))
+            files = tuple(existing_file(sheet.parent / row[column]) for column in FILE_COLUMNS if row.get(column))
+            for column, file in zip(FILE_COLUMNS, files, strict=False):
                 status, place = os.stat(file), f"the {column} on line {line}"
                 if (first := file_places.setdefault((status.st_dev, status.st_ino), place)) != place:
                     raise InputError(f"{file} is the same file as {first}")
-        samples[sample.key] = sample
+            library = row.get("library") or name
+            # A slip of spelling would split a library unseen, and leave its duplicates unmarked.
+            spelt, spelt_line = spellings.setdefault((name, folded(library)), (library, line))
+            if spelt != library:
+                raise InputError(f"the library {library!r} is spelt {spelt!r} on line {spelt_line}; make them equal or clearly different")
+        lanes = samples.setdefault(key_of(name), [])
+        lanes.append(Lane(name, library, len(lanes) + 1, files))
     if not samples:
         raise InputError(f"{sheet}: no samples")
     return samples
+
+
+def folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+
+
+def check_library(row: Mapping[str, str], first_line: int, first: Mapping[str, str]) -> None:
+    """Refuses a row that may or may not share a library with its sample's first, since duplicates depend on that."""
+    if "library" in row:
+        if bool(row["library"]) != bool(first["library"]):
+            raise InputError(f"sample {row['sample']!r} has a library on only one of this line and line {first_line}; name both")
+        return
+    for column, cell in row.items():
+        if column.startswith(("lib", "lb")) and cell != first[column]:
+            raise InputError(f"the column {column!r} differs from line {first_line}; name it library, or add an empty column library")
 
 
 @contextmanager
@@ -153,7 +211,7 @@ def find_heading(sheet: Path, lines: list[str]) -> Heading:
                     if columns.count(column) > 1:
                         raise InputError(f"the column {column} is there twice")
             # After these two alone, a third cell can only be the mates.
-            return Heading(line, separator, list(COLUMNS) if columns == ["sample", "reads"] else columns)
+            return Heading(line, separator, [*columns, "mates"] if columns == ["sample", "reads"] else columns)
     raise InputError(f"{sheet}: no line names the columns sample and reads, in UTF-8 with tabs, commas or semicolons between")
 
 
@@ -179,21 +237,21 @@ def read_rows(sheet: Path, lines: list[str], heading: Heading) -> Iterator[tuple
             yield line, cells
 
 
-def parse_row(cells: list[str], heading: Heading, folder: Path) -> Sample:
+def parse_row(cells: list[str], heading: Heading, folder: Path) -> dict[str, str]:
     separators = SEPARATORS[heading.separator]
     if surplus := next(filter(None, cells[len(heading.columns) :]), None):
         raise InputError(f"{surplus!r} is past the last column; quote a cell that holds {separators}")
-    row = dict(zip(heading.columns, cells))
+    row = dict.fromkeys(heading.columns, "") | dict(zip(heading.columns, cells, strict=False))
     for column in ("sample", "reads"):
         if not row.get(column):
             raise InputError(f"the column {column} is empty; cells are separated by {separators}, as on line {heading.line}")
     # Under a misspelt heading the mates would be left out, and the reads aligned singly.
     if "mates" not in heading.columns:
-        for column, cell in zip(heading.columns, cells):
-            if column not in COLUMNS and os.path.isfile(folder / cell):
+        for column, cell in zip(heading.columns, cells, strict=False):
+            if column not in ("sample", "reads") and os.path.isfile(folder / cell):
                 raise InputError(f"the file {cell!r} is in the column {column!r}; name it mates, or add an empty column mates")
-    name = row["sample"]
     # A read group's line takes a backslash for the start of an escape.
-    if not name.isprintable() or "\\" in name:
-        raise InputError(f"the name {name!r} holds a backslash or a control character")
-    return Sample(name, tuple(existing_file(folder / row[column]) for column in COLUMNS[1:] if row.get(column)))
+    for name in (row["sample"], row.get("library", "")):
+        if not name.isprintable() or "\\" in name:
+            raise InputError(f"the name {name!r} holds a backslash or a control character")
+    return row

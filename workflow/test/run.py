@@ -18,8 +18,9 @@ import sys
 import tempfile
 import time
 import unittest
+from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
-from typing import Callable
 
 WORKFLOW = Path(__file__).resolve().parent.parent
 sys.dont_write_bytecode = True
@@ -27,15 +28,20 @@ sys.path.insert(0, str(WORKFLOW))
 
 import cohort  # noqa: E402
 
-SHARDS = 3
+SHARDS = 2
 AWKWARD = "it's $(touch PWNED) `touch PWNED`; {x} \"<b>\" *"
-REFERENCE = f"genome {AWKWARD}.fa"
-# Each sample's reads or pairs, and its files. The single reads leave a shard empty.
-SAMPLES = {
-    f"-a/{AWKWARD}": (14_000, [f"-1 {AWKWARD}.fq.gz", "mates 2.fq.joined"]),
-    "zstd 2": (5000, ["z_1.fq.pzstd", "z_2.fq.long"]),
-    "single": (5000, ["single.fq"]),
-}
+REFERENCE = f"genome {AWKWARD}.fa.gz"
+# Each lane's sample, library, number of reads or pairs, and files. The small lanes leave a shard empty.
+LANES = [
+    (f"-a/{AWKWARD}", f"-{AWKWARD}", 9000, [f"-1 {AWKWARD}.fq.gz", "mates 2.fq.joined"]),
+    ("single", "", 1000, ["single.fq"]),
+    (f"-a/{AWKWARD}", f"-{AWKWARD}", 1000, ["phred64_1.fq.pzstd", "phred64_2.fq.long"]),
+    (f"-a/{AWKWARD}", "another", 1000, ["interleaved.fq.gz"]),
+    ("mate pairs", "", 9000, ["outward interleaved.fq.gz"]),
+]
+AS_CRAM = ("--config", "output_format=cram")
+DUPLICATE = 0x400
+REGIONS = ("c0", "c1", "c2", "*")
 BGZF_END_SIZE = 28
 
 # Stands in for fmalign: the first job to align a shard writes part of its output, then hangs.
@@ -45,6 +51,10 @@ if [ "$1" = align ] && mkdir first 2>/dev/null; then
 	echo "$SLURM_JOB_ID" >first/part && mv first/part first/job
 	exec sleep 600
 fi
+exec {fmalign} "$@"
+"""
+FAIL_ONCE = """#!/bin/sh
+case "$*" in align*+L2/*) mkdir first 2>/dev/null && exit 1; esac
 exec {fmalign} "$@"
 """
 
@@ -72,31 +82,42 @@ FORMS: dict[str, Callable[[bytes], bytes]] = {
 }
 
 
-def simulate(rng: random.Random, contigs: list[str], number: int) -> tuple[str, str]:
+def simulate(contigs: list[str], file: str, number: int) -> list[str]:
     """A pair of FASTQ records. Inserts lengthen along the file, so that a shard would learn another model."""
-    contig, length = rng.choice(contigs), int(rng.gauss(300 + number / 100, 30))
+    # Molecules recur within a lane, and in every lane and library.
+    rng = random.Random(number % 8500)
+    contig, length = rng.choice(contigs), int(rng.gauss(300 + number % 8500 / 100, 30))
     start = rng.randrange(len(contig) - length)
     insert = contig[start : start + length] if rng.random() > 0.02 else "".join(rng.choices("ACGT", k=length))
+    mates = [insert[:100], reverse_complement(insert[-100:])]
+    if "outward" in file:
+        mates = [reverse_complement(mate) for mate in mates]
+    rng.seed(f"{file}{number}")
 
     def record(bases: str) -> str:
         read = "".join(base if rng.random() > 0.01 else rng.choice("ACGT") for base in bases)
-        return f"@r{number}\n{read}\n+\n{'I' * len(read)}\n"
+        qualities = "".join(rng.choices("T^h" if "phred64" in file else "5?I", k=len(read)))
+        return f"@{file[:2]}{number}\n{read}\n+\n{qualities}\n"
 
-    return record(insert[:100]), record(insert[:-101:-1].translate(str.maketrans("ACGT", "TGCA")))
+    return [record(mate) for mate in mates]
+
+
+def reverse_complement(bases: str) -> str:
+    return bases[::-1].translate(str.maketrans("ACGT", "TGCA"))
 
 
 def write_cohort(folder: Path, fmalign: Path) -> None:
     rng = random.Random(1)
     repeat = "".join(rng.choices("ACGT", k=2000))
     contigs = [repeat + "".join(rng.choices("ACGT", k=50_000)) for _ in range(3)]
-    (folder / REFERENCE).write_text("".join(f">c{i}\n{bases}\n" for i, bases in enumerate(contigs)))
-    sheet = "sample\treads\tmates\n"
-    for name, (count, files) in SAMPLES.items():
-        pairs = [simulate(rng, contigs, number) for number in range(count)]
+    (folder / REFERENCE).write_bytes(gzip.compress("".join(f">c{i}\n{bases}\n" for i, bases in enumerate(contigs)).encode()))
+    sheet = "sample\tlibrary\treads\tmates\n"
+    for sample, library, count, files in LANES:
+        pairs = [simulate(contigs, files[0], number) for number in range(count)]
         for mate, file in enumerate(files):
-            fastq = "".join(pair[mate] for pair in pairs).encode()
+            fastq = "".join("".join(pair) if "interleaved" in file else pair[mate] for pair in pairs).encode()
             (folder / file).write_bytes(FORMS[Path(file).suffix](fastq))
-        sheet += "\t".join([name, *files]) + "\n"
+        sheet += "\t".join([sample, library, *files]) + "\n"
     (folder / "samples.tsv").write_text(sheet)
     (folder / "config.yaml").write_text(json.dumps({"reference": REFERENCE, "shards": SHARDS, "fmalign": str(fmalign)}))
 
@@ -105,14 +126,25 @@ def snakemake(folder: Path, *options: str | Path) -> list[str | Path]:
     return ["snakemake", "--snakefile", WORKFLOW / "Snakefile", "--directory", folder, "--show-failed-logs", *options]
 
 
-def local_run(folder: Path) -> subprocess.CompletedProcess[str]:
-    return subprocess.run(snakemake(folder, "--cores", "2"), capture_output=True, text=True, check=False)
+def local_run(folder: Path, *options: str) -> subprocess.CompletedProcess[str]:
+    return subprocess.run(snakemake(folder, "--cores", "2", *options), capture_output=True, text=True, check=False)
+
+
+def finish(folder: Path, *options: str) -> str:
+    run = local_run(folder, *options)
+    expect(run.returncode == 0, f"snakemake failed:\n{run.stderr}")
+    return run.stderr
 
 
 def run_locally(folder: Path, fmalign: Path) -> None:
-    write_cohort(folder, fmalign)
-    run = local_run(folder)
-    expect(run.returncode == 0, f"snakemake failed:\n{run.stderr}")
+    """Fails in one lane, and resumes. The shards stay, to be merged into CRAM too."""
+    wrapper = folder / "fail-once"
+    wrapper.write_text(FAIL_ONCE.format(fmalign=shlex.quote(str(fmalign))))
+    wrapper.chmod(0o755)
+    write_cohort(folder, wrapper)
+    expect(local_run(folder, "--keep-going", "--notemp").returncode != 0, "a failed job went unnoticed")
+    expect(finish(folder, "--notemp").count("rule align:") == 1, "resuming aligned more than the failed shard")
+    print("ok: a failed run resumes at its failed shard")
 
 
 def run_on_slurm(folder: Path, fmalign: Path) -> None:
@@ -137,43 +169,79 @@ def run_on_slurm(folder: Path, fmalign: Path) -> None:
     jobs = [line.split() for line in output("squeue", "--noheader", "--states=all", "--format=%T %P %a %j,%k").splitlines()]
     expect(all(job[1:3] == ["other", "other"] for job in jobs), f"a job has another partition or account: {jobs}")
     states = sorted(job[0] for job in jobs if job[3].startswith("fmalign-align,") or ",rule_align_" in job[3])
-    expect(states == ["CANCELLED"] + ["COMPLETED"] * SHARDS * len(SAMPLES), f"the shards' jobs ended as {states}")
+    expect(states == ["CANCELLED"] + ["COMPLETED"] * SHARDS * len(LANES), f"the shards' jobs ended as {states}")
     print(f"ok: job {hanging.read_text().strip()} was cancelled and its shard retried")
 
 
-def compare_with_one_run(folder: Path, fmalign: Path, sample: cohort.Sample) -> None:
-    group, bam, stats = sample.read_group("ILLUMINA"), folder / f"results/bam/{sample.key}.bam", folder / "whole.json"
-    whole = output(fmalign, "align", "-q", "--no-header", "-x", folder / "results/reference.fmi",
-                   "-R", group, "--stats", stats, *sample.files)
+def compare_with_one_run(folder: Path, fmalign: Path, key: str, lanes: list[cohort.Lane]) -> None:
+    bam, stats, name = folder / f"results/bam/{key}.bam", folder / "whole.json", lanes[0].sample
+    groups = [lane.read_group("ILLUMINA") for lane in lanes]
+    options = ["-p"] if "interleaved" in lanes[-1].files[0] else []  # -U alone keeps reads single
+    for lane, group in zip(lanes, groups, strict=True):
+        options += ["-R", group, *(["-1", lane.files[0], "-2", lane.files[1]] if lane.files[1:] else ["-U", *lane.files])]
+    index = folder / "results/reference.fmi"
+    whole = output(fmalign, "align", "-q", "--no-header", "--sort", "--mark-duplicates", "-x", index, "--stats", stats, *options)
     # Regions go through the index, which samtools makes only of a sorted file.
-    records = output("samtools", "view", bam, "c0", "c1", "c2", "*").splitlines()
-    expect(len(records) >= SAMPLES[sample.name][0] * len(sample.files), f"{bam}: reads are missing")
-    expect(comparable(records) == comparable(whole.splitlines()), f"{bam}: the records differ from those of one run")
-    groups = [line for line in output("samtools", "view", "-H", bam).splitlines() if line.startswith("@RG")]
-    expect(groups == [group], f"{bam}: the read groups are {groups}")
+    records, wanted = comparable(output("samtools", "view", bam, *REGIONS)), comparable(whole)
+    expect(len(records) >= sum(count for sample, _, count, _ in LANES if sample == name), f"{bam}: reads are missing")
+    expect(unflagged(records) == unflagged(wanted), f"{bam}: the records differ from those of one run")
+    expect(duplicates(records, lanes) == duplicates(wanted, lanes), f"{bam}: the duplicates differ from those of one run")
+    header = [line for line in output("samtools", "view", "-H", bam).splitlines() if line.startswith("@RG")]
+    expect(sorted(header) == sorted(groups), f"{bam}: the read groups are {header}")
 
-    one = json.loads(stats.read_text())
-    shards = [json.loads(path.read_text()) for path in (folder / "results/stats" / sample.key).iterdir()]
-    expect({shard["run"]["sample"] for shard in shards} == {sample.name}, "a shard has another sample's name")
-    expect(all(shard["run"]["insert_model"] == one["run"]["insert_model"] for shard in shards), "a shard has another model")
-    expect({key: sum(shard["counts"][key] for shard in shards) for key in one["counts"]} == one["counts"], "counts differ")
-    expect(f"<td>{one['counts']['reads']:,}</td>" in (folder / "results/report.html").read_text(), "the report lacks a sample")
-    print(f"ok: {len(records)} records of {sample.name} equal those of one run")
+    one = json.loads(stats.read_text())["counts"]
+    shards = [json.loads(path.read_text()) for lane in lanes for path in (folder / "results/stats" / lane.key).iterdir()]
+    expect({shard["run"]["sample"] for shard in shards} == {name}, "a shard has another sample's name")
+    models = {shard["run"]["insert_model"] for shard in shards if shard["counts"]["reads"]}
+    expect(len(models) == len(lanes), f"the shards of {len(lanes)} lanes have the models {models}")
+    marked = one.pop("duplicates")
+    expect({count: sum(shard["counts"][count] for shard in shards) for count in one} == one, "counts differ")
+    expect(f"<td>{one['reads']:,}</td>" in (folder / "results/report.html").read_text(), "the report lacks a sample")
+    rows = (folder / f"results/duplicates/{key}.tsv").read_text().splitlines()[-len({lane.library for lane in lanes}) :]
+    expect(sum(int(row.split("\t")[2]) for row in rows) == marked > 0, f"the table of duplicates has {rows}")
+    expect(rows[0] in (folder / "results/multiqc/library_duplicates_mqc.tsv").read_text(), "MultiQC lacks the duplicates")
+    print(f"ok: {len(records)} records and {marked} duplicates of {name} equal those of one run")
 
 
-def comparable(records: list[str]) -> list[list[str]]:
+def comparable(sam: str) -> list[list[str]]:
     """Records in one order, and their tags too: samtools merge moves RG to the end."""
-    return sorted(fields[:11] + sorted(fields[11:]) for fields in (record.split("\t") for record in records))
+    return sorted(fields[:11] + sorted(fields[11:]) for fields in (record.split("\t") for record in sam.splitlines()))
+
+
+def unflagged(records: list[list[str]]) -> list[list[str]]:
+    return sorted([name, str(int(flags) & ~DUPLICATE), *rest] for name, flags, *rest in records)
+
+
+def duplicates(records: list[list[str]], lanes: list[cohort.Lane]) -> Counter[tuple[str, str, int]]:
+    """The library, contig and score of each duplicate, which do not depend on how ties fall."""
+    libraries = {lane.key: lane.library for lane in lanes}
+    found: Counter[tuple[str, str, int]] = Counter()
+    for fields in records:
+        if int(fields[1]) & DUPLICATE:
+            tags = {tag[:2]: tag[5:] for tag in fields[11:]}
+            found[libraries[tags["RG"]], fields[2], sum(ord(quality) - 33 for quality in fields[10]) + int(tags.get("ms", 0))] += 1
+    return found
+
+
+def check_cram(folder: Path) -> None:
+    finish(folder, *AS_CRAM)
+    (folder / "plain.fa").write_bytes(gzip.decompress((folder / REFERENCE).read_bytes()))
+    for bam in (folder / "results/bam").glob("*.bam"):
+        cram = folder / f"results/cram/{bam.stem}.cram"
+        expect(cram.read_bytes().startswith(b"CRAM"), f"{cram} is not CRAM")
+        records = output("samtools", "view", "-T", folder / "plain.fa", cram, *REGIONS)
+        expect(comparable(records) == comparable(output("samtools", "view", bam)), f"{cram}: the records differ from the BAM's")
+    print("ok: CRAM holds the records of BAM")
 
 
 def check_reruns(folder: Path) -> None:
     """A finished run has nothing left to do, and a changed file is read again, and refused if it is cut."""
-    expect("Nothing to be done" in output(*snakemake(folder, "--dry-run")), "a finished run would run again")
+    expect("Nothing to be done" in output(*snakemake(folder, "--dry-run", *AS_CRAM)), "a finished run would run again")
     reads = folder / "single.fq"
     fastq = reads.read_bytes()
     for cut in (gzip.compress(fastq, 1)[:-4], piped(fastq, "bgzip")[:-BGZF_END_SIZE]):
         reads.write_bytes(cut)
-        rerun = local_run(folder)
+        rerun = local_run(folder, *AS_CRAM)
         expect(rerun.returncode != 0 and "Error in rule split" in rerun.stderr, "a cut file of reads was not refused")
     print("ok: only a changed file is read again, and a cut one is refused")
 
@@ -188,8 +256,10 @@ def main() -> None:
     with tempfile.TemporaryDirectory(prefix="fmalign workflow ") as name:
         folder = Path(name)
         (run_on_slurm if arguments.slurm else run_locally)(folder, arguments.fmalign)
-        for sample in cohort.read_samples(folder / "samples.tsv").values():
-            compare_with_one_run(folder, arguments.fmalign, sample)
+        os.environ["REF_PATH"] = name  # or samtools may ask a public server for a CRAM's reference
+        for key, lanes in cohort.read_samples(folder / "samples.tsv").items():
+            compare_with_one_run(folder, arguments.fmalign, key, lanes)
+        check_cram(folder)
         expect(not list(folder.rglob("PWNED")), "a name ran as a command")
         check_reruns(folder)
 
