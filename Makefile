@@ -33,6 +33,8 @@ test-workflow: build
 lint:
 	golangci-lint run ./...
 	golangci-lint run --build-tags purego $(TWINNED)
+	ruff check --no-cache workflow
+	mypy --config-file workflow/mypy.ini workflow
 
 FUZZ_TIME ?= 10m
 fuzz:
