@@ -78,8 +78,8 @@ func (b *buffer) reset() {
 	b.pages, b.count, b.size = b.pages[:0], 0, 0
 }
 
-// sorted returns the items in order.
-func (b *buffer) sorted() source {
+// sorted returns the items in order; with byContent, those of one key by their bytes.
+func (b *buffer) sorted(byContent bool) source {
 	b.entries = slices.Grow(b.entries[:0], b.count)
 	for p, page := range b.pages {
 		for offset := 0; offset < len(page); offset += item(page[offset:]).size() {
@@ -87,7 +87,11 @@ func (b *buffer) sorted() source {
 		}
 	}
 	b.scratch = slices.Grow(b.scratch[:0], b.count)[:b.count]
-	return &bufferReader{pages: b.pages, entries: radixSort(b.entries, b.scratch)}
+	entries := radixSort(b.entries, b.scratch)
+	if byContent {
+		sortTies(entries, b.pages)
+	}
+	return &bufferReader{pages: b.pages, entries: entries}
 }
 
 // radixSort sorts stably, from the lowest byte of the key up, and returns the

@@ -1,6 +1,9 @@
 package extsort
 
-import "context"
+import (
+	"bytes"
+	"context"
+)
 
 // A source gives items in order, and nil after the last. An item is valid until the next call.
 type source interface {
@@ -9,21 +12,28 @@ type source interface {
 
 // A head is the next item of a source.
 type head struct {
-	key  uint64
-	age  int // the source's place among the others, which breaks ties
-	item item
+	key       uint64
+	age       int // the source's place among the others, which breaks ties
+	item      item
+	byContent bool
 }
 
 func (h *head) before(other *head) bool {
-	return h.key < other.key || h.key == other.key && h.age < other.age
+	switch {
+	case h.key != other.key:
+		return h.key < other.key
+	case h.byContent:
+		return bytes.Compare(h.item.record(), other.item.record()) < 0
+	}
+	return h.age < other.age
 }
 
 // contextInterval is how many items pass between looks at the context.
 const contextInterval = 1024
 
-// merge emits the items of all sources in order; of equal keys, those of an earlier source first.
-func merge(ctx context.Context, sources []source, emit func(item) error) error {
-	heap, err := firstHeads(sources)
+// merge emits the items of all sources in order; of equal keys, those of an earlier source first, unless byContent.
+func merge(ctx context.Context, sources []source, byContent bool, emit func(item) error) error {
+	heap, err := firstHeads(sources, byContent)
 	if err != nil {
 		return err
 	}
@@ -50,7 +60,7 @@ func merge(ctx context.Context, sources []source, emit func(item) error) error {
 }
 
 // firstHeads returns a heap of the sources that are not empty.
-func firstHeads(sources []source) ([]head, error) {
+func firstHeads(sources []source, byContent bool) ([]head, error) {
 	var heap []head
 	for age, source := range sources {
 		it, err := source.next()
@@ -58,7 +68,7 @@ func firstHeads(sources []source) ([]head, error) {
 			return nil, err
 		}
 		if it != nil {
-			heap = append(heap, head{it.key(), age, it})
+			heap = append(heap, head{it.key(), age, it, byContent})
 		}
 	}
 	for i := len(heap)/2 - 1; i >= 0; i-- {

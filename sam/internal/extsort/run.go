@@ -54,7 +54,7 @@ func (s *Sorter) writeRun(sources []source) (_ *run, err error) {
 	}()
 	r := &run{file: file}
 	compressed := s2.NewWriter(file, s2.WriterBlockSize(runBlockSize), s2.WriterConcurrency(s.threads))
-	err = merge(s.ctx, sources, func(it item) error {
+	err = merge(s.ctx, sources, s.byContent, func(it item) error {
 		r.items++
 		_, err := compressed.Write(it)
 		return err

@@ -31,6 +31,7 @@ type Sorter struct {
 	threads    int
 	bufferSize int64
 	filling    *buffer
+	byContent  bool // orders the records of one key by their bytes, for a Tray
 
 	// These belong to the spill task while it runs.
 	spilling *buffer
@@ -74,7 +75,7 @@ func (s *Sorter) Add(key uint64, record []byte) error {
 }
 
 func (s *Sorter) spillBuffer() error {
-	spilled, err := s.writeRun([]source{s.spilling.sorted()})
+	spilled, err := s.writeRun([]source{s.spilling.sorted(s.byContent)})
 	if err != nil {
 		return err
 	}
@@ -107,12 +108,12 @@ func (s *Sorter) mergeNewestRuns() error {
 // added. A record is valid only during its call. Drain is called once.
 func (s *Sorter) Drain(ctx context.Context, emit func(key uint64, record []byte) error) error {
 	defer context.AfterFunc(ctx, s.cancel)()
-	last := s.filling.sorted()
+	last := s.filling.sorted(s.byContent)
 	if err := s.spill.Wait(); err != nil {
 		return cmp.Or(ctx.Err(), err)
 	}
 	s.spilling = nil
-	return merge(ctx, append(readRuns(s.runs), last), func(item item) error { return emit(item.key(), item.record()) })
+	return merge(ctx, append(readRuns(s.runs), last), s.byContent, func(item item) error { return emit(item.key(), item.record()) })
 }
 
 // Close stops the work in the background and releases files and memory.
