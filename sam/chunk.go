@@ -18,9 +18,11 @@ type Chunk struct {
 	pages [][]byte
 	// records divides the pages, when they are to be sorted.
 	records []sortable
-	// ends has those of the reads, when duplicates are marked.
-	ends  []markdup.End
-	reads int
+	// These are only for marking duplicates. The ends refer to umis.
+	ends      []markdup.End
+	umis      []byte
+	libraries []Duplication
+	reads     int
 }
 
 type sortable struct {
@@ -33,6 +35,7 @@ func (c *Chunk) reset() {
 		c.pages, c.records = append([][]byte(nil), c.pages[:keptPages]...), nil
 	}
 	c.pages, c.records, c.ends = c.pages[:0], c.records[:0], c.ends[:0]
+	c.umis, c.libraries = c.umis[:0], c.libraries[:0]
 }
 
 // page returns the page to append to.

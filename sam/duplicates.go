@@ -2,13 +2,11 @@ package sam
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"strconv"
 
 	hts "github.com/biogo/hts/sam"
 
-	"github.com/fmalign/fmalign/align"
 	"github.com/fmalign/fmalign/sam/internal/markdup"
 )
 
@@ -22,62 +20,27 @@ func appendTrailer(b []byte, r *record, read int) []byte {
 	return le.AppendUint64(b, uint64(read))
 }
 
-// unclipped returns the places at which a hit would start and end without its clips. Their lowest bit is left for a strand.
-func unclipped(hit *align.Alignment) (start, end uint64) {
-	const longestClip = 1 << 28
-	head, _, tail := splitClips(hit.Cigar)
-	place := func(position int) uint64 { return uint64(hit.Contig)<<33 | uint64(position+longestClip)<<1 }
-	return place(hit.Start - head), place(hit.End - 1 + tail)
+// newFinder returns a Finder that takes its share of memory, and the rest of that.
+func newFinder(o *Options, memory int64, libraries int) (*markdup.Finder, int64) {
+	const endShare, placeShare = 6, 12 // the first is about that of an end in a short read's record
+	finder := markdup.New(markdup.Options{
+		EndMemory: memory / endShare, PlaceMemory: memory / placeShare, TempDir: o.TempDir, Threads: o.Threads,
+		Libraries: libraries, OpticalDistance: o.OpticalDistance,
+	})
+	return finder, memory - memory/endShare - memory/placeShare
 }
 
-// fivePrime returns the place of a read's first base, with its strand.
-func fivePrime(hit *align.Alignment) uint64 {
-	start, end := unclipped(hit)
-	if hit.Flags&hts.Reverse != 0 {
-		return end | 1
+// prepareMarking finds a read's group, and adds its ends.
+func (e *Encoder) prepareMarking(dst *Chunk, read, mate segment, number int) error {
+	if e.readGroupID != "" {
+		e.group = e.header.groups[e.readGroupID]
+	} else {
+		e.group = e.header.groups[string(read.ReadGroup(e.options.CopyComment))]
 	}
-	return start
-}
-
-// appendEnds appends what tells a read, which has some number in its batch, from those of other fragments.
-func (e *Encoder) appendEnds(ends []markdup.End, read, mate segment, number int) []markdup.End {
-	if len(read.Alignments) == 0 || read.FailedQC {
-		return ends
+	for len(dst.libraries) <= int(e.group.library) {
+		dst.libraries = append(dst.libraries, Duplication{})
 	}
-	hit := &read.Alignments[0]
-	end := markdup.End{Place: fivePrime(hit), Read: uint64(number), Score: uint32(mateScore(read)), Library: e.libraryOf(read)}
-	if mate.Read == nil || len(mate.Alignments) == 0 {
-		return append(ends, end)
-	}
-	other := &mate.Alignments[0]
-	end.Role, end.OtherPlace = markdup.Mate, fivePrime(other)
-	if end.Place > end.OtherPlace || end.Place == end.OtherPlace && read.Mate == 2 || mate.FailedQC {
-		return append(ends, end)
-	}
-	end.Read, end.Score = end.Read-uint64(read.Mate-1), end.Score+uint32(mateScore(mate))
-	if (hit.Flags^other.Flags)&hts.Reverse != 0 {
-		end.Role = markdup.Facing
-		return append(ends, end)
-	}
-	// samtools knows a pair on one strand by its outermost bases.
-	pair := end
-	pair.Place, _ = unclipped(hit)
-	_, pair.OtherPlace = unclipped(other)
-	pair.Role = markdup.SecondLeads
-	if read.Mate == 1 == (hit.Flags&hts.Reverse == 0) {
-		pair.Role = markdup.FirstLeads
-	}
-	return append(ends, end, pair)
-}
-
-func (e *Encoder) libraryOf(read segment) uint32 {
-	switch {
-	case len(e.header.libraries) == 0:
-		return 0
-	case e.readGroupID != "":
-		return e.header.libraries[e.readGroupID]
-	}
-	return e.header.libraries[string(read.ReadGroup(e.options.CopyComment))]
+	return e.addEnds(dst, read, mate, number)
 }
 
 // drain emits the sorted records, with the duplicates among them marked.
@@ -85,8 +48,12 @@ func (w *Writer) drain(ctx context.Context, emit func(record []byte) error) erro
 	if w.finder == nil {
 		return w.sorter.Drain(ctx, func(_ uint64, record []byte) error { return emit(record) })
 	}
-	if err := cmp.Or(w.finder.Decide(ctx, w.reads), w.endSorter.Close()); err != nil {
+	counts, err := w.finder.Decide(ctx, w.reads)
+	if err != nil {
 		return err
+	}
+	for library, c := range counts {
+		w.libraries[library].Add(Duplication{UnpairedDuplicates: c.Singles, PairDuplicates: c.Pairs, OpticalDuplicates: c.Optical})
 	}
 	var marked []byte
 	return w.sorter.Drain(ctx, func(_ uint64, record []byte) error {

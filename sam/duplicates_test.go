@@ -12,6 +12,11 @@ import (
 	"github.com/fmalign/fmalign/align"
 )
 
+func fivePrime(hits []align.Alignment) uint64 {
+	first, _ := segment{Result: &align.Result{Alignments: hits}}.tips()
+	return first
+}
+
 // crowded has templates of every orientation, with and without clips, on so few places that most are duplicates. No two have one score.
 func crowded() *fixture {
 	rng, f := rand.New(rand.NewPCG(5, 6)), new(fixture)
@@ -27,7 +32,7 @@ func crowded() *fixture {
 				hits = append(hits, newHit(0, 500, "40S40M", hts.Supplementary))
 			}
 			// Of mates that start together on one strand, samtools may flag only one.
-			if mate == 2 && (rng.IntN(5) == 0 || fivePrime(&hits[0]) == fivePrime(&f.results[len(f.results)-1].Alignments[0])) {
+			if mate == 2 && (rng.IntN(5) == 0 || fivePrime(hits) == fivePrime(f.results[len(f.results)-1].Alignments)) {
 				hits = nil
 			}
 			f.add(newRead(fmt.Sprint("r", i), strings.Repeat("A", 80), string(quality), mate), hits...)

@@ -23,7 +23,8 @@ type Encoder struct {
 	carrier     carrier
 
 	record   record
-	reversed []byte // bases and qualities of a reverse BAM record
+	group    readGroup // of the present read, when duplicates are marked
+	reversed []byte    // bases and qualities of a reverse BAM record
 
 	compressor *bgzf.Compressor // only for BAM in input order
 	pending    []byte           // BAM records that do not yet fill a block
@@ -99,7 +100,9 @@ func (e *Encoder) encodeRead(dst *Chunk, reads []seqio.Read, results []align.Res
 		r.modified = e.carrier.hasModifications()
 	}
 	if e.options.MarkDuplicates {
-		dst.ends = e.appendEnds(dst.ends, read, mate, i)
+		if err := e.prepareMarking(dst, read, mate, i); err != nil {
+			return err
+		}
 	}
 	for rank := range max(1, len(read.Alignments)) {
 		r.describe(rank, &e.options)
@@ -160,6 +163,7 @@ func (e *Encoder) emit(dst *Chunk, r *record, number int) {
 	}
 	if e.options.MarkDuplicates {
 		*page = appendTrailer(*page, r, number)
+		dst.libraries[e.group.library].count(r)
 	}
 	if e.options.Sort {
 		dst.records = append(dst.records, sortable{r.sortKey(), len(*page) - before})

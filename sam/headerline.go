@@ -95,8 +95,9 @@ func (l headerLine) check(model *hts.Header) error {
 // A userHeader holds the checked lines that come from Options, as they were written.
 type userHeader struct {
 	readGroupIDs []string
-	// libraries numbers those of the read groups that name one, from 1.
-	libraries map[string]uint32
+	// groups has the read groups by ID, and libraries the names of theirs, after that of reads without one.
+	groups    map[string]readGroup
+	libraries []string
 	first     headerLine   // @HD, if there is one
 	contigs   []headerLine // @SQ
 	others    []headerLine
@@ -129,14 +130,22 @@ func (h *userHeader) dropDanglingPrograms() {
 	}
 }
 
+// A readGroup has its own number and that of its library. Either is 0 for none.
+type readGroup struct{ number, library uint32 }
+
 func (h *userHeader) numberLibraries() {
-	numbers := map[string]uint32{}
-	h.libraries = map[string]uint32{}
+	numbers := map[string]uint32{unknownLibrary: 0}
+	h.groups, h.libraries = map[string]readGroup{}, []string{unknownLibrary}
 	for _, line := range h.others {
-		if name := line.value("LB"); line.kind() == "@RG" && name != "" {
-			numbers[name] = cmp.Or(numbers[name], uint32(len(numbers)+1))
-			h.libraries[line.value("ID")] = numbers[name]
+		if line.kind() != "@RG" {
+			continue
 		}
+		name := cmp.Or(line.value("LB"), unknownLibrary)
+		if _, seen := numbers[name]; !seen {
+			numbers[name] = uint32(len(h.libraries))
+			h.libraries = append(h.libraries, name)
+		}
+		h.groups[line.value("ID")] = readGroup{uint32(len(h.groups) + 1), numbers[name]}
 	}
 }
 

@@ -27,9 +27,12 @@ func (w *Writer) addToSort(c *Chunk) error {
 	}
 	for _, end := range c.ends {
 		end.Read += w.reads
-		if err := w.finder.Add(end); err != nil {
+		if err := w.finder.Add(&end); err != nil {
 			return err
 		}
+	}
+	for library, counts := range c.libraries {
+		w.libraries[library].Add(counts)
 	}
 	w.reads += uint64(c.reads)
 	return nil

@@ -1,140 +1,137 @@
-// Package markdup finds the reads that are copies of one fragment.
+// Package markdup finds the reads that are copies of one molecule.
 //
-// The ends of all reads are sorted by their places, beside the records and in bounded memory. Each
-// place is then judged alone: among pairs that also share their other end the best stays, and a single
-// read stays only if it is the best and no pair ends there. What remains is one bit for each read.
+// The ends of all reads are sorted by their places, beside the records. Each place is then judged alone:
+// its ends are sorted into molecules, of which the best pair stays, or else the best single read.
+// Every step spills to disk what exceeds its memory. What remains is one bit for each read.
 package markdup
 
 import (
+	"bytes"
+	"cmp"
 	"context"
-	"encoding/binary"
+	"errors"
 
 	"github.com/fmalign/fmalign/sam/internal/extsort"
 )
 
-// A Role says what an End stands for.
-type Role uint8
-
-// The roles.
-const (
-	// Single is a read without a mapped mate.
-	Single Role = iota
-	// Mate outranks the single reads of its place.
-	Mate
-	// Facing is a Mate that also stands for its pair, whose reads lie on opposite strands.
-	Facing
-	// FirstLeads and SecondLeads stand for a pair on one strand, by the mate that comes first along it.
-	FirstLeads
-	SecondLeads
-)
-
-// An End is one end of a fragment. A place is any number that is equal for equal contigs, positions and strands.
-type End struct {
-	Place, OtherPlace uint64
-	// Read numbers the read, or the first of the pair.
-	Read uint64
-	// Score chooses among copies.
-	Score, Library uint32
-	Role           Role
+// Options adjust a Finder.
+type Options struct {
+	// EndMemory is for sorting all ends, and PlaceMemory for judging one place.
+	EndMemory, PlaceMemory int64
+	TempDir                string
+	Threads, Libraries     int
+	// OpticalDistance is how far apart, in X and in Y, the spots of optical duplicates may lie.
+	OpticalDistance int
 }
 
-const endBytes = 25
-
-var le = binary.LittleEndian
+// Counts are the duplicates of one library. Optical ones are among the Pairs.
+type Counts struct{ Singles, Pairs, Optical uint64 }
 
 // A Finder takes the ends of all reads, and then tells which reads are duplicates.
 type Finder struct {
 	sorter *extsort.Sorter
-	marks  []uint64
-	// best has the best so far of each kind at the present place. With one end there it is empty, and lone has that.
-	best  map[kind]End
-	lone  End
-	count int
+	record []byte
+	judge  judge
+	umis   corrector
+
+	// These describe the present place. Its first end waits in lone, since most places have no other.
+	place                     uint64
+	ends                      int
+	lone                      []byte
+	pile                      *extsort.Tray
+	hasSingle, hasWhole, vary bool
 }
 
-// A kind is what copies have in common beside their place.
-type kind struct {
-	otherPlace uint64
-	library    uint32
-	role       Role
+// New returns a Finder, which the caller closes.
+func New(o Options) *Finder {
+	part := o.PlaceMemory / 4 // three trays and the table are in use at once
+	return &Finder{
+		sorter: extsort.New(o.EndMemory, o.TempDir, o.Threads),
+		pile:   extsort.NewTray(part, o.TempDir),
+		umis:   newCorrector(part, o.TempDir),
+		judge:  judge{counts: make([]Counts, o.Libraries), optical: sweep{distance: int64(o.OpticalDistance)}},
+	}
 }
-
-// New returns a Finder that sorts with a sorter, which the caller closes.
-func New(sorter *extsort.Sorter) *Finder { return &Finder{sorter: sorter} }
 
 // Add takes an end.
-func (f *Finder) Add(e End) error {
-	var b [endBytes]byte
-	le.PutUint64(b[:], e.OtherPlace)
-	le.PutUint64(b[8:], e.Read)
-	le.PutUint32(b[16:], e.Score)
-	le.PutUint32(b[20:], e.Library)
-	b[24] = byte(e.Role)
-	return f.sorter.Add(e.Place, b[:])
+func (f *Finder) Add(e *End) error {
+	key := e.Place << 1
+	if e.Role >= Mate { // single reads come first, so that a mate knows whether it has any to outrank
+		key |= 1
+	}
+	f.record = e.appendTo(f.record[:0])
+	return f.sorter.Add(key, f.record)
 }
 
-// Decide judges the ends of so many reads.
-func (f *Finder) Decide(ctx context.Context, reads uint64) error {
-	f.marks, f.best = make([]uint64, reads/64+1), map[kind]End{}
-	err := f.sorter.Drain(ctx, func(place uint64, b []byte) error {
-		end := End{place, le.Uint64(b), le.Uint64(b[8:]), le.Uint32(b[16:]), le.Uint32(b[20:]), Role(b[24])}
-		if f.count == 0 || place != f.lone.Place {
-			f.leavePlace()
-			f.lone = end
-		} else {
-			if f.count == 1 {
-				f.compare(f.lone)
+// Decide judges the ends of so many reads, and returns the counts of each library.
+func (f *Finder) Decide(ctx context.Context, reads uint64) ([]Counts, error) {
+	f.judge.marks = make([]uint64, reads/64+1)
+	err := f.sorter.Drain(ctx, func(key uint64, record []byte) error {
+		if key>>1 != f.place {
+			if err := f.leavePlace(ctx); err != nil {
+				return err
 			}
-			f.compare(end)
+			f.place = key >> 1
 		}
-		f.count++
-		return nil
+		return f.gather(record)
 	})
-	f.leavePlace()
+	if err == nil {
+		err = f.leavePlace(ctx)
+	}
+	return f.judge.counts, cmp.Or(err, f.Close())
+}
+
+func (f *Finder) gather(record []byte) error {
+	f.ends++
+	if f.ends == 1 {
+		f.lone = append(f.lone[:0], record...)
+		return nil
+	}
+	if f.ends == 2 {
+		if err := f.addToPile(f.lone); err != nil {
+			return err
+		}
+	}
+	return f.addToPile(record)
+}
+
+func (f *Finder) addToPile(record []byte) error {
+	shared, _ := split(record)
+	first, _ := split(f.lone)
+	role := roleOf(record)
+	f.vary = f.vary || !bytes.Equal(shared[umiAt:], first[umiAt:])
+	f.hasSingle = f.hasSingle || role == Single
+	f.hasWhole = f.hasWhole || role == Whole
+	if f.hasSingle && (role == Mate || role == Pair) {
+		f.record = appendAsRival(f.record[:0], record)
+		if err := f.pile.Add(0, f.record); err != nil {
+			return err
+		}
+	}
+	if role == Mate && !f.hasWhole {
+		return nil
+	}
+	return f.pile.Add(0, record)
+}
+
+func (f *Finder) leavePlace(ctx context.Context) (err error) {
+	if f.ends > 1 {
+		if f.vary {
+			err = f.umis.correct(ctx, f.pile)
+		}
+		if err == nil {
+			err = f.pile.Drain(ctx, f.judge.take)
+		}
+		f.judge.endMolecule()
+	}
+	f.ends, f.hasSingle, f.hasWhole, f.vary = 0, false, false, false
 	return err
 }
 
-func (f *Finder) compare(e End) {
-	if e.Role == Mate || e.Role == Facing {
-		f.best[kind{library: e.Library, role: Mate}] = e
-	}
-	if e.Role == Mate {
-		return
-	}
-	k := kind{e.OtherPlace, e.Library, e.Role}
-	switch best, seen := f.best[k]; {
-	case !seen:
-		f.best[k] = e
-	case e.Score > best.Score:
-		f.best[k] = e
-		f.mark(best)
-	default:
-		f.mark(e)
-	}
-}
-
-func (f *Finder) leavePlace() {
-	const usualKinds = 8
-	if f.count > 1 {
-		for k, e := range f.best {
-			if _, outranked := f.best[kind{library: k.library, role: Mate}]; outranked && k.role == Single {
-				f.mark(e)
-			}
-		}
-	}
-	if len(f.best) > usualKinds { // or every later place would pay for this one's size
-		f.best = map[kind]End{}
-	}
-	clear(f.best)
-	f.count = 0
-}
-
-func (f *Finder) mark(e End) {
-	f.marks[e.Read/64] |= 1 << (e.Read % 64)
-	if mate := e.Read + 1; e.Role != Single {
-		f.marks[mate/64] |= 1 << (mate % 64)
-	}
-}
-
 // IsDuplicate answers for a read, after Decide.
-func (f *Finder) IsDuplicate(read uint64) bool { return f.marks[read/64]>>(read%64)&1 != 0 }
+func (f *Finder) IsDuplicate(read uint64) bool { return f.judge.marks[read/64]>>(read%64)&1 != 0 }
+
+// Close releases temporary files, and all memory but that of IsDuplicate. It may be called more than once.
+func (f *Finder) Close() error {
+	return errors.Join(f.sorter.Close(), f.pile.Close(), f.umis.close())
+}
