@@ -35,6 +35,7 @@ type alignArgs struct {
 	output                    string
 	unmapped, mapped          string
 	stats, sample             string
+	duplicateMetrics          string
 	traced                    string
 	genomeHits, genomeSummary string
 
@@ -49,6 +50,7 @@ func newAlignArgs(outputs bool) *alignArgs {
 	a.options = slices.Concat(a.hitOptions(), a.inputOptions(), a.pairOptions(), a.scoringOptions(), a.recordOptions())
 	if outputs {
 		a.options = append(a.options, a.outputOptions()...)
+		a.options = append(a.options, a.duplicateOptions()...)
 	}
 	a.options = append(a.options, a.generalOptions()...)
 	return a
@@ -99,7 +101,6 @@ func (a *alignArgs) recordOptions() option.List {
 		option.Texts("-H, --header LINE_OR_FILE", &a.headers, "add header lines; may be repeated"),
 		option.Switch("--no-header", &a.sam.NoHeader, "leave the header out"),
 		option.Switch("--sort", &a.sam.Sort, "sort by coordinate; a BAM file also gets its .bai or .csi"),
-		option.Switch("--mark-duplicates", &a.sam.MarkDuplicates, "with --sort, flag duplicates in each library, as samtools markdup does"),
 		option.Size("--sort-memory SIZE", &a.sam.SortMemory, "memory for sorting, as in 2G; the rest spills to disk (default: 768M)"),
 		option.Text("--temp-dir DIR", &a.sam.TempDir, "spill to DIR (default: beside the output, or $TMPDIR)"),
 		option.Switch("--no-unal", &a.sam.NoUnmapped, "drop unmapped records"),
@@ -210,10 +211,12 @@ func (a *alignArgs) alignAll(p *process, x *index.Index, out *alignOutputs) (*st
 	if a.sam.Sort {
 		p.console.Progress(console.Status{Stage: "sorting"})
 	}
-	err = writer.Finish(p.ctx)
-	total.Counts.Duplicates = uint64(writer.Duplicates())
-	if err != nil || out.bamIndex == nil {
-		return total, err
+	if err := writer.Finish(p.ctx); err != nil {
+		return nil, err
+	}
+	a.countDuplicates(p, writer, total)
+	if out.bamIndex == nil {
+		return total, nil
 	}
 	return total, writer.WriteIndex(out.bamIndex)
 }

@@ -28,6 +28,9 @@ func (a *alignArgs) settleSAMOptions(p *process) error {
 		}
 		a.sam.HeaderLines = append(a.sam.HeaderLines, lines...)
 	}
+	if err := a.settleDuplicateOptions(); err != nil {
+		return err
+	}
 	a.reads.CommentTags = a.sam.CopyComment
 	a.sam.HitTags = len(a.options.Given("-a", "-k")) > 0
 	a.sam.RadiusTag = !a.exhaustive() && a.bowtie2 == nil

@@ -18,6 +18,7 @@ import (
 // alignOutputs are the files of one run. Those not asked for are nil.
 type alignOutputs struct {
 	records, bamIndex, stats, genomeSummary *output.File
+	duplicateMetrics                        *output.File
 	genomeHits                              io.Writer
 	copies                                  []*mapping.Copy
 }
@@ -43,6 +44,12 @@ func (a *alignArgs) createOutputs(p *process, paired bool) (out *alignOutputs, e
 	a.sam.TempDir = cmp.Or(a.sam.TempDir, out.records.Dir())
 	if a.stats != "" {
 		out.stats, err = p.create(a.stats)
+		if err != nil {
+			return nil, err
+		}
+	}
+	if a.duplicateMetrics != "" {
+		out.duplicateMetrics, err = p.create(a.duplicateMetrics)
 		if err != nil {
 			return nil, err
 		}
@@ -111,6 +118,11 @@ func (out *alignOutputs) createBAMIndex(p *process, suffix string) (err error) {
 func (out *alignOutputs) commit(p *process, total *stats.Stats) error {
 	if out.stats != nil {
 		if err := total.WriteJSON(out.stats); err != nil {
+			return err
+		}
+	}
+	if out.duplicateMetrics != nil {
+		if err := total.WriteDuplicateMetrics(out.duplicateMetrics); err != nil {
 			return err
 		}
 	}

@@ -26,6 +26,9 @@ var columns = []column{
 	{"mismatches", "Mismatches", "Aligned bases that differ from the reference", "%", 2, mismatchPercent},
 	{"clipped", "Clipped", "Bases of mapped reads that are clipped", "%", 2, clippedPercent},
 	{"adapters", "Adapter", "Reads that are clipped or unmapped and hold a known adapter", "%", 2, adapterPercent},
+	{"duplicates", "Duplicates", "Mapped reads that are flagged as duplicates", "%", 2, duplicatePercent},
+	{"optical", "Optical", "Mapped pairs that are duplicates of a neighbour on the flow cell", "%", 2, opticalPercent},
+	{"library_size", "Library size", "Estimated molecules in the sample's libraries", "", 0, librarySize},
 	{"insert", "Insert", "Median length of proper pairs", "", 0, medianInsert},
 	{"depth", "Depth", "Aligned bases for each base of the reference", "×", 2, meanDepth},
 }

@@ -43,6 +43,10 @@ var checks = []check{
 	{"Reads run into adapter",
 		"Inserts are shorter than the reads. The default mode clips adapters; with -v, -e or --end-to-end, give --adapter auto.",
 		adapterEvidence},
+	{"Duplicates were marked in parts",
+		"Copies in different runs were not compared, so there are more duplicates than are shown, and the library's size is unknown. " +
+			"Give all lanes of a library to one run, or mark the merged file.",
+		markedApartEvidence},
 	{"Many mismatches", "The reference may be of another strain or species, or the reads of poor quality.",
 		func(s *stats.Stats) (string, bool) {
 			share := mismatchPercent(s)

@@ -95,7 +95,7 @@ func (s *Stats) check() error {
 	case c.Reads > 0 && len(s.Coverage.Segments) == 0:
 		return errors.New("the coverage is missing")
 	}
-	return errors.Join(s.Cycles[0].check(), s.Cycles[1].check(), s.Coverage.check())
+	return errors.Join(s.Cycles[0].check(), s.Cycles[1].check(), s.Coverage.check(), s.checkLibraries())
 }
 
 func (c Cycles) check() error {

@@ -64,6 +64,8 @@ type Details struct {
 	Coverage Coverage  `json:"coverage"`
 	// Genomes is empty unless the index is a collection.
 	Genomes []Genome `json:"genomes,omitempty"`
+	// Libraries is empty unless duplicates were marked.
+	Libraries []Library `json:"libraries,omitempty"`
 }
 
 // Cycles counts the bases of mapped reads by their place in the read as it was
@@ -113,6 +115,7 @@ func (d *Details) add(other Details) {
 	}
 	d.Coverage.add(other.Coverage)
 	d.addGenomes(other.Genomes)
+	d.addLibraries(other.Libraries)
 }
 
 // BySample adds up the files of each sample and returns the samples in order of

@@ -37,6 +37,9 @@ func (s *Stats) Summary() string {
 	if c.Duplicates > 0 {
 		line("duplicates", c.Duplicates, c.Mapped(), " of mapped reads")
 	}
+	if optical := s.Duplication().OpticalDuplicates; optical > 0 {
+		line("  optical", 2*optical, c.Mapped(), " of mapped reads")
+	}
 	if c.Paired > 0 && s.Run.InsertModel != "" && s.Run.InsertModel != Several {
 		fmt.Fprintf(&text, "%-13s -I %s\n", "insert model", s.Run.InsertModel)
 	}
