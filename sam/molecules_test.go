@@ -28,7 +28,9 @@ func (f *fixture) tail(adapter, polyG int) *fixture {
 func TestWhichEndsAreCompared(t *testing.T) {
 	const reverse = hts.Reverse
 	a := func(cigar string, flags hts.Flags) *fixture { return new(fixture).addRead("a", 0, 100, cigar, flags) }
-	facing := func() *fixture { return new(fixture).addRead("p", 1, 100, "40M", 0).addRead("p", 2, 110, "40M", reverse) }
+	facing := func() *fixture {
+		return new(fixture).addRead("p", 1, 100, "40M", 0).addRead("p", 2, 110, "40M", reverse)
+	}
 	forward := func(start int, cigar string) *fixture {
 		return new(fixture).addRead("p", 1, 100, "60M", 0).addRead("p", 2, start, cigar, 0)
 	}

@@ -14,8 +14,11 @@ import (
 	"github.com/fmalign/fmalign/internal/atomicfile"
 )
 
-// runBlockSize is small because a merge holds a block of every run.
-const runBlockSize = 64 << 10
+// runBlockSize is small because a merge holds a block of every run, both compressed and not.
+func runBlockSize(memory int64) int {
+	const smallest, largest = 8 << 10, 64 << 10
+	return int(min(max(memory/(4*maxRuns), smallest), largest))
+}
 
 // A run is a nameless file of sorted items, compressed and checksummed by S2.
 type run struct {
@@ -53,7 +56,7 @@ func (s *Sorter) writeRun(sources []source) (_ *run, err error) {
 		}
 	}()
 	r := &run{file: file}
-	compressed := s2.NewWriter(file, s2.WriterBlockSize(runBlockSize), s2.WriterConcurrency(s.threads))
+	compressed := s2.NewWriter(file, s2.WriterBlockSize(s.blockSize), s2.WriterConcurrency(s.threads))
 	err = merge(s.ctx, sources, s.byContent, func(it item) error {
 		r.items++
 		_, err := compressed.Write(it)
@@ -66,11 +69,11 @@ func (s *Sorter) writeRun(sources []source) (_ *run, err error) {
 	return r, nil
 }
 
-func readRuns(runs []*run) []source {
+func (s *Sorter) readRuns(runs []*run) []source {
 	sources := make([]source, len(runs))
 	for i, r := range runs {
 		whole := io.NewSectionReader(r.file, 0, math.MaxInt64)
-		sources[i] = &runReader{r: s2.NewReader(whole, s2.ReaderMaxBlockSize(runBlockSize)), left: r.items}
+		sources[i] = &runReader{r: s2.NewReader(whole, s2.ReaderMaxBlockSize(s.blockSize)), left: r.items}
 	}
 	return sources
 }

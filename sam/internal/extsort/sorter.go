@@ -30,6 +30,7 @@ type Sorter struct {
 	dir        string
 	threads    int
 	bufferSize int64
+	blockSize  int
 	filling    *buffer
 	byContent  bool // orders the records of one key by their bytes, for a Tray
 
@@ -49,7 +50,7 @@ func New(memory int64, dir string, threads int) *Sorter {
 	size := (memory - min(memory/8, spillMemory)) / 2
 	ctx, cancel := context.WithCancel(context.Background())
 	return &Sorter{
-		dir: cmp.Or(dir, os.TempDir()), threads: threads, bufferSize: size,
+		dir: cmp.Or(dir, os.TempDir()), threads: threads, bufferSize: size, blockSize: runBlockSize(memory),
 		filling: newBuffer(size), spilling: newBuffer(size),
 		ctx: ctx, cancel: cancel,
 	}
@@ -94,7 +95,7 @@ func (s *Sorter) mergeNewestRuns() error {
 	for first > 0 && s.runs[first-1].merges == s.runs[first].merges {
 		first--
 	}
-	merged, err := s.writeRun(readRuns(s.runs[first:]))
+	merged, err := s.writeRun(s.readRuns(s.runs[first:]))
 	if err != nil {
 		return err
 	}
@@ -113,7 +114,7 @@ func (s *Sorter) Drain(ctx context.Context, emit func(key uint64, record []byte)
 		return cmp.Or(ctx.Err(), err)
 	}
 	s.spilling = nil
-	return merge(ctx, append(readRuns(s.runs), last), s.byContent, func(item item) error { return emit(item.key(), item.record()) })
+	return merge(ctx, append(s.readRuns(s.runs), last), s.byContent, func(item item) error { return emit(item.key(), item.record()) })
 }
 
 // Close stops the work in the background and releases files and memory.
