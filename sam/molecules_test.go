@@ -46,6 +46,7 @@ func TestWhichEndsAreCompared(t *testing.T) {
 		"adapter in reverse":        {a("20S50M", reverse).tail(20, 0).addRead("b", 0, 110, "30S40M", reverse).tail(30, 0).addRead("c", 0, 100, "10S50M", reverse).tail(10, 0), false, "c"},
 		"poly-G shows no end":       {a("50M20S", 0).tail(0, 20).addRead("b", 0, 100, "40M10S", 0).tail(0, 10), true, "b"},
 		"a pair and whole reads":    {facing().addRead("a", 0, 100, "50M", 0).addRead("b", 0, 100, "50M", reverse).addRead("c", 0, 100, "45M", 0), true, "a b"},
+		"a lone mate is not whole":  {facing().addRead("q", 1, 100, "30M", 0).add(newRead("q", "A", "I", 2)), true, "q"},
 		"a whole read never wins":   {facing().addRead("a", 0, 100, "20M90I30M", 0), true, "a"},
 		"one strand, with adapters": {forward(200, "40M20S").tail(20, 0).addRead("q", 1, 100, "60M", 0).addRead("q", 2, 200, "40M10S", 0).tail(10, 0), false, "q q"},
 		"one strand, with poly-G":   {forward(200, "40M20S").tail(0, 20).addRead("q", 1, 100, "60M", 0).addRead("q", 2, 200, "50M10S", 0).tail(0, 10), false, "q q"},
@@ -117,6 +118,9 @@ func TestWhichNamesAreNeighbours(t *testing.T) {
 		if got := spotOf([]byte(name), 1, false) == spot; got != want {
 			t.Errorf("%s: got %v", name, got)
 		}
+	}
+	if spotOf([]byte("M:1:FC:1:1101:5:6"), 1, true) == spot {
+		t.Error("pairs of opposite orientation are neighbours")
 	}
 	if spot.X != 5 || spot.Y != 6 || spotOf([]byte("M:1:FC:1:1101:5:6"), 2, false) == spot || spotOf([]byte("M:1:2:5:6"), 1, false).Tile == 0 {
 		t.Errorf("got %+v", spot)
