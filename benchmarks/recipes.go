@@ -8,7 +8,7 @@ var (
 // Options of dwgsim for a good Illumina run on a human.
 const illumina = "-e 0.002-0.01 -E 0.003-0.015 -r 0.0015 -R 0.15 -X 0.6 "
 
-// recipes make the folders of a store: references as ref.fa, and reads as 1.fq and 2.fq.
+// recipes make the folders of a store: references as ref.fa, and reads as 1.fq and 2.fq, perhaps gzipped.
 var recipes = map[string]recipe{
 	// GRCh37's chr20 and the first 70 Mbp of its chrX.
 	"hs133": reference(excerpt{file: chr20, rename: "chr20"}, excerpt{file: chrX, rename: "chrX"}),
@@ -24,7 +24,12 @@ var recipes = map[string]recipe{
 	"dh1":     reference(excerpt{file: packagedFile{"ragout-examples", "share/doc/ragout/examples/E.Coli/references/DH1.fasta.gz"}}),
 	"strains": strains,
 
+	"satellites": satellites(2_000_000),
+	"hs133sat":   withSatellites("hs133"),
+	"hs3gsat":    withSatellites("hs3g"),
+
 	"SRR059298": beeReads,
+	"run":       wholeRun(200_000),
 	"hifi":      hifiReads,
 	"ancient":   ancientReads,
 	"meth":      convertedReads,

@@ -29,10 +29,16 @@ func newSampler(s store, reference string, seed uint64) (sampler, error) {
 
 // draw returns some bases, and the part of a read's name that says where they start.
 func (s sampler) draw(length int) (bases, origin string) {
+	c, start := s.locate(length)
+	return string(c.bases[start : start+length]), fmt.Sprintf("%s_%d_0", c.name, start+1)
+}
+
+// locate chooses the contig and the 0-based start of a stretch.
+func (s sampler) locate(length int) (contig, int) {
 	for {
 		c := s.contigs[s.IntN(len(s.contigs))]
 		if start := s.IntN(len(c.bases) - length); !bytes.ContainsRune(c.bases[start:start+length], 'N') {
-			return string(c.bases[start : start+length]), fmt.Sprintf("%s_%d_0", c.name, start+1)
+			return c, start
 		}
 	}
 }

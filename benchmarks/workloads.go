@@ -102,7 +102,13 @@ func single(readSet string) []string { return []string{readSet + "/1.fq"} }
 
 func paired(readSet string) []string { return []string{readSet + "/1.fq", readSet + "/2.fq"} }
 
+func gzippedPairs(readSet string) []string {
+	return []string{readSet + "/1.fq.gz", readSet + "/2.fq.gz"}
+}
+
 var workloads = []workload{
+	{name: "run", set: "default", about: "200,000 gzipped pairs of 2x150 like a whole human run: satellites, adapters, poly-G, foreign reads",
+		reference: "hs133sat/ref.fa", reads: gzippedPairs("run"), entrants: allOnPairs},
 	{name: "pe150", set: "default", about: "250,000 human pairs of 2x150",
 		reference: "hs133/ref.fa", reads: paired("pe150"), entrants: allOnPairs},
 	{name: "rough", set: "default", about: "50,000 noisy, diverged human pairs of 2x150, some with adapter",
@@ -159,6 +165,8 @@ var workloads = []workload{
 
 	{name: "index", set: "large", about: "indexing 133 Mbp of human sequence",
 		reference: "hs133/ref.fa", entrants: indexers(fmalign, minibwa, columba, bowtie, bwa)},
+	{name: "run-3g", set: "large", about: "the run reads on a synthetic 3.1 Gbp reference with their satellites",
+		reference: "hs3gsat/ref.fa", reads: gzippedPairs("run"), entrants: []entrant{fmalignWith(""), strobealign150, minimap2Short}},
 	{name: "pe150-3g", set: "large", about: "the pe150 reads on a synthetic 3.1 Gbp reference; the peers need over 20 GB",
 		reference: "hs3g/ref.fa", reads: paired("pe150"), entrants: []entrant{fmalignWith(""), strobealign150, minimap2Short}},
 	{name: "compact-3g", set: "large", about: "the same, with a compact index",
