@@ -4,8 +4,10 @@ BUILD = CGO_ENABLED=0 go build -trimpath -ldflags '-X main.version=$(VERSION) -X
 PLATFORMS = linux-amd64 linux-arm64 darwin-amd64 darwin-arm64
 # Packages with assembly, and those whose results rest on it.
 TWINNED = ./align/... ./index/... ./internal/... ./sam/... ./seqio/...
+# Packages with NEON kernels.
+NEON = ./align/internal/dp ./internal/dna
 
-.PHONY: build example test test-arm64 test-workflow lint fuzz bench compare pgo dist clean
+.PHONY: build example test test-arm64 test-neon test-workflow lint fuzz bench compare pgo dist clean
 
 build:
 	$(BUILD) -o bin/fmalign ./cmd/fmalign
@@ -22,9 +24,12 @@ test:
 	go test ./...
 	go test -tags purego $(TWINNED)
 
-# Needs qemu-aarch64 (Debian: qemu-user).
+# These two need qemu-aarch64 (Debian: qemu-user).
 test-arm64:
 	GOARCH=arm64 go test -exec qemu-aarch64 $(TWINNED)
+
+test-neon:
+	GOARCH=arm64 go test -exec qemu-aarch64 $(NEON)
 
 # Needs snakemake, samtools and bgzip.
 test-workflow: build
@@ -33,6 +38,7 @@ test-workflow: build
 lint:
 	golangci-lint run ./...
 	golangci-lint run --build-tags purego $(TWINNED)
+	GOARCH=arm64 golangci-lint run $(NEON)
 	ruff check --no-cache workflow
 	mypy --config-file workflow/mypy.ini workflow
 
