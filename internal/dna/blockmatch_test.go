@@ -2,6 +2,7 @@ package dna
 
 import (
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -39,5 +40,34 @@ func TestVotesCountTheBlocksThatMatch(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+func TestSpreadAndTallyEqualTheirPortableTwins(t *testing.T) {
+	const words, stride = 3 * MatchWords, 4 * MatchWords
+	rng := rand.New(rand.NewPCG(2, 9))
+	shifted, twin := make([]uint64, (Other+1)*BlockBases*stride), make([]uint64, (Other+1)*BlockBases*stride)
+	plain := make([]uint64, words+1)
+	for code := range Other {
+		for i := range plain {
+			// Mostly ones, so that blocks match often.
+			plain[i] = rng.Uint64()
+			plain[i] |= rng.Uint64()
+		}
+		spread(shifted[code*BlockBases*stride:], plain, stride)
+		spreadPortable(twin[code*BlockBases*stride:], plain, stride)
+	}
+	if !slices.Equal(shifted, twin) {
+		t.Fatal("the shifted arrays differ")
+	}
+	var codes []byte
+	for range 200 {
+		var got, want [2]BlockMatches
+		tally(got[:], shifted, codes, stride)
+		tallyPortable(want[:], shifted, codes, stride)
+		if got != want {
+			t.Fatalf("the tallies of %v differ", codes)
+		}
+		codes = append(codes, byte(rng.IntN(Other)))
 	}
 }
