@@ -3,6 +3,7 @@ package align_test
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -36,25 +37,65 @@ func sequenced(rng *rand.Rand, read *seqio.Read) {
 	}
 }
 
+// satelliteArray returns a higher-order repeat of six monomers. It grows as centromeres do, by tandem copies of runs of units, so that variants come in families.
+func satelliteArray(rng *rand.Rand, units int) string {
+	monomer, unit := testgenome.Random(rng, 171), ""
+	for range 6 {
+		unit += testgenome.Mutate(rng, monomer, 25, 0)
+	}
+	array := []string{unit}
+	for len(array) < units {
+		first := rng.IntN(len(array))
+		run := slices.Clone(array[first:min(first+1+rng.IntN(8), len(array))])
+		for i := range run {
+			run[i] = testgenome.Mutate(rng, run[i], rng.IntN(4), 0)
+		}
+		array = slices.Insert(array, first, run...)
+	}
+	return strings.Join(array, "")
+}
+
+// sequencedWell gives a read the three qualities of a patterned flow cell, their errors, and a true variant in every thousand bases.
+func sequencedWell(rng *rand.Rand, read *seqio.Read) {
+	for i, base := range read.Seq {
+		quality := []int{37, 25, 11}[max(rng.IntN(40)-37, 0)]
+		read.Qual = append(read.Qual, byte('!'+quality))
+		if rng.Float64() < math.Pow(10, -float64(quality)/10)+0.001 {
+			read.Seq[i] = testgenome.Mutate(rng, string(base), 1, 0)[0]
+		}
+	}
+}
+
 func TestMapQIsCalibrated(t *testing.T) {
-	const length, fragments = 60, 15_000
 	rng := rand.New(rand.NewPCG(11, 11))
-	contig := repeatFamilies(rng)
+	calibrate(t, rng, repeatFamilies(rng), 60, 15_000, sequenced)
+}
+
+func TestMapQIsCalibratedInSatellites(t *testing.T) {
+	rng := rand.New(rand.NewPCG(12, 12))
+	calibrate(t, rng, satelliteArray(rng, 1500)+testgenome.Random(rng, 20_000)+satelliteArray(rng, 200), 150, 10_000, sequencedWell)
+}
+
+func calibrate(t *testing.T, rng *rand.Rand, contig string, length, fragments int, sequence func(*rand.Rand, *seqio.Read)) {
+	t.Helper()
 	f := newFixture(t, index.BuildOptions{}, contig)
 	var mates []string
 	var origins []int
 	for range fragments {
 		start := rng.IntN(len(contig) - 500)
-		end := start + int(250+25*rng.NormFloat64())
+		end := start + max(int(250+25*rng.NormFloat64()), length)
 		mates, origins = append(mates, contig[start:][:length], reverse(contig[end-length:end])), append(origins, start, end-length)
 	}
 	options := with(func(o *align.Options) { o.Insert = align.InsertModel{Mean: 250, SD: 25, Max: 400, Min: 100} })
-	for name, reads := range map[string][]seqio.Read{"single": singles(mates...), "paired": pairs(mates...)} {
-		for i := range reads {
-			sequenced(rng, &reads[i])
+	for _, layout := range []struct {
+		name  string
+		reads []seqio.Read
+	}{{"single", singles(mates...)}, {"paired", pairs(mates...)}} {
+		for i := range layout.reads {
+			sequence(rng, &layout.reads[i])
 		}
 		var all, wrong [61]float64
-		for i, result := range f.align(options, reads) {
+		for i, result := range f.align(options, layout.reads) {
 			for _, a := range result.Alignments[:min(len(result.Alignments), 1)] {
 				all[a.MapQ]++
 				if a.Start < origins[i]-length || a.Start > origins[i]+length {
@@ -62,7 +103,7 @@ func TestMapQIsCalibrated(t *testing.T) {
 				}
 			}
 		}
-		checkBands(t, name, all[:], wrong[:])
+		checkBands(t, layout.name, all[:], wrong[:])
 	}
 }
 
@@ -78,7 +119,7 @@ func checkBands(t *testing.T, name string, all, wrong []float64) {
 			reads, got, promised = reads+all[q], got+wrong[q], promised+all[q]*math.Pow(10, -float64(q)/10)
 		}
 		t.Logf("%s reads, MAPQ %v: %.0f wrong of %.0f, promised %.1f", name, band, got, reads, promised)
-		if noise := 2 + 2*math.Sqrt(promised); reads < 20 || got > 3*promised+noise || got < promised/8-noise {
+		if noise := 2 + 2*math.Sqrt(promised); reads < 20 || got > 2*promised+noise || got < promised/8-noise {
 			t.Errorf("%s reads, MAPQ %v: %.0f of %.0f are wrong, where %.1f should be", name, band, got, reads, promised)
 		}
 	}

@@ -20,6 +20,10 @@ func (s Span) Len() int { return int(s.End - s.Start) }
 type Seeds struct {
 	// Resolved is in descending order of Start.
 	Resolved []Span
+	// Families are strings near the query that have rows which were not located.
+	Families []Family
+	// Counted says that those were sought.
+	Counted bool
 	// Repetitive says that a seed has needed many more bases than usual to become rare.
 	Repetitive bool
 	// Bases is the query's length, and Specific that at which a match is unlikely to be chance.
@@ -85,4 +89,36 @@ func (a *Seeds) Crowding() int {
 // Forget drops the seeds so far, so that others can be judged on their own.
 func (a *Seeds) Forget() {
 	*a = Seeds{Resolved: a.Resolved[:0], Bases: a.Bases, Specific: a.Specific}
+}
+
+// MostDifferences bounds those of a Family.
+const MostDifferences = 7
+
+// A Family is the copies of one string of the text that is nearly a stretch of the query. One SA interval holds them all.
+type Family struct {
+	Span
+	// Rows counts the copies.
+	Rows int32
+	// Cost is how unlikely the differences make each copy, in phred units.
+	Cost int16
+	// The first Count of Differences are the query's bases that the string does not match.
+	Count       uint16
+	Differences [MostDifferences + 1]uint16
+}
+
+// Covers says that every copy of a family is known, since they all match one resolved seed.
+func (a *Seeds) Covers(f *Family) bool {
+next:
+	for _, span := range a.Resolved {
+		if span.Start < f.Start || span.End > f.End {
+			continue
+		}
+		for _, at := range f.Differences[:f.Count] {
+			if span.Start <= int32(at) && int32(at) < span.End {
+				continue next
+			}
+		}
+		return true
+	}
+	return false
 }

@@ -18,6 +18,8 @@ type Partition struct {
 	Left int32
 	// A seed of at least Length bases with at most Few rows is complete.
 	Length, Few int32
+	// Stride is the distance between the ends of overlapping seeds, if that is to be more than usual.
+	Stride int32
 }
 
 // An owner is the state that a search is for, and where in the seeder's codes its query starts.
@@ -91,7 +93,7 @@ func (s *Seeder) CutOverlapping(readStrands []dna.ReadStrand) {
 	s.searches, s.owners = s.searches[:0], s.owners[:0]
 	for _, readStrand := range readStrands {
 		t := &s.States[readStrand]
-		stride, o := int32(max(overlapStride, t.Len()/mostOverlapping)), owner{readStrand, int32(t.Offset)}
+		stride, o := max(t.Stride, overlapStride, int32(t.Len()/mostOverlapping)), owner{readStrand, int32(t.Offset)}
 		for end := t.Next - stride/2; end >= t.First+t.Length; end -= stride {
 			if end-int32(t.PlainFrom(int(end))) >= t.Length {
 				s.searches, s.owners = append(s.searches, fm.Search{}), append(s.owners, o)

@@ -60,13 +60,15 @@ type Seeder struct {
 	// Specific is the length at which a match is unlikely to be chance.
 	Specific int
 
-	cursor   *fm.Cursor
-	locator  *Locator
-	codes    []byte
-	searches []fm.Search
-	owners   []owner
-	window   []dna.Word
-	masks    []uint64
+	cursor            *fm.Cursor
+	locator           *Locator
+	codes             []byte
+	searches          []fm.Search
+	owners            []owner
+	window            []dna.Word
+	masks             []uint64
+	running, starting []*Beam
+	families          mem.Pool[proof.Family]
 
 	// diverted says that the diagonals are not one for each row.
 	diverted bool
@@ -105,6 +107,7 @@ func (s *Seeder) Reset(queries *dna.Queries) {
 	s.spans.Reset()
 	s.diagonals.Reset()
 	s.keys.Reset()
+	s.families.Reset()
 	s.codes, s.masks = queries.Codes, s.masks[:0]
 	s.States = mem.Resize(s.States, len(queries.Strands))
 	for i := range s.States {
@@ -118,8 +121,9 @@ func (s *Seeder) Reset(queries *dna.Queries) {
 // Scoped runs do, and then frees what the read strands gained meanwhile. Those that gained anything must not be used again.
 func (s *Seeder) Scoped(do func()) {
 	seeds, spans, diagonals, masks := s.seeds.Mark(), s.spans.Mark(), s.diagonals.Mark(), len(s.masks)
-	keys := s.keys.Mark()
+	keys, families := s.keys.Mark(), s.families.Mark()
 	do()
+	s.families.Release(families)
 	s.keys.Release(keys)
 	s.seeds.Release(seeds)
 	s.spans.Release(spans)

@@ -55,6 +55,7 @@ func Fit(j *judge.Judge, shortReads *short.Engine, longReads *long.Engine) {
 	}
 	// A read has many more diagonals, a short seed has a row for each variant beside it, and few reads are sure after one stage.
 	shortReads.Schedule.GroupSize, shortReads.Schedule.FirstSeeds, shortReads.Schedule.Hurried = 32, 4, math.MaxInt
+	shortReads.Schedule.Uncounted = true
 	shortReads.Decider, longReads.Place = d, (&longPlacer{lifter: lifter, selector: d.selector}).place
 }
 

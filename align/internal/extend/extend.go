@@ -21,6 +21,7 @@ import (
 	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/internal/genome"
 	"github.com/fmalign/fmalign/internal/mem"
+	"github.com/fmalign/fmalign/internal/proof"
 	"github.com/fmalign/fmalign/internal/seed"
 )
 
@@ -154,9 +155,16 @@ func (e *Extender) SearchWindows(windows []hit.Window) {
 			return
 		}
 		e.candidates = e.candidates[:0]
-		for _, start := range e.scanner.scan(e.seeder.States[w.ReadStrand].Query, w) {
+		// An alignment that meets the demand matches this many blocks on one diagonal, unless it has several gaps.
+		t, loss := &e.seeder.States[w.ReadStrand], int(set.Perfect-w.Demand.Net)
+		blocks := (t.Len()/dna.BlockBases - max(loss-e.options.Scoring.Gap(1), 0)/e.blockLoss - 1) / 2
+		for _, start := range e.scanner.scan(t.Query, w, blocks) {
+			d := e.seeder.Compare(t, int(w.Segment), start, proof.Span{})
+			if cleanBlocks(e.seeder.Mask(t, &d), t.Len()) < blocks {
+				continue
+			}
 			c := e.newCandidate()
-			e.ungapped.extendUnseeded(c, w.ReadStrand, int(w.Segment), start)
+			e.ungapped.extendUnseeded(c, w.ReadStrand, &d)
 			if e.placeOf(w.ReadStrand.Read(), &c.Hit) != nil {
 				e.candidates = e.candidates[:len(e.candidates)-1]
 			}
@@ -203,16 +211,17 @@ func (e *Extender) seekFlanks(read int) {
 func (e *Extender) seekBeside(readStrand dna.ReadStrand, h hit.Hit) {
 	s, center := &e.options.Scoring, h.FirstDiagonal()
 	window := hit.Window{Segment: h.Segment, First: center - longestGap, Last: center + longestGap}
-	for _, start := range e.scanner.scan(e.seeder.States[readStrand].Query, &window) {
+	for _, start := range e.scanner.scan(e.seeder.States[readStrand].Query, &window, 1) {
 		shift := max(start-center, center-start)
 		if shift <= MaxReach {
 			continue
 		}
 		var flank candidate
-		through := e.ungapped.extendUnseeded(&flank, readStrand, int(h.Segment), start)
+		d := e.seeder.Compare(&e.seeder.States[readStrand], int(h.Segment), start, proof.Span{})
+		e.ungapped.extendUnseeded(&flank, readStrand, &d)
 		overlap := max(min(flank.To, h.To)-max(flank.From, h.From), 0)
 		pays := int(flank.Score)-s.Match*int(overlap)+s.Clip > s.Gap(shift)
-		if pays && !e.Covered(readStrand, h.Segment, start) && e.seeder.Add(readStrand, int(h.Segment), start, through) {
+		if pays && !e.Covered(readStrand, h.Segment, start) && e.seeder.Add(readStrand, int(h.Segment), start, d.Seed) {
 			e.candidates = append(e.candidates, flank)
 			e.progress[readStrand.Read()].extended[readStrand.Strand()]++
 		}

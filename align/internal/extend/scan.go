@@ -18,8 +18,8 @@ type scanner struct {
 	matched []int
 }
 
-// scan returns the diagonals of a window on which blocks of the query match. They are valid until the next call.
-func (v *scanner) scan(query *dna.Query, w *hit.Window) []int {
+// scan returns the diagonals of a window on which some blocks of the query match, if possible so many. They are valid until the next call.
+func (v *scanner) scan(query *dna.Query, w *hit.Window, blocks int) []int {
 	const step = 64 * dna.MatchWords
 	diagonals := w.Last - w.First + 1
 	v.window = v.text.Window(v.window, &v.text.Segments[w.Segment], w.First, diagonals-1+query.Len())
@@ -36,7 +36,7 @@ func (v *scanner) scan(query *dna.Query, w *hit.Window) []int {
 		return sum
 	}
 	// In simple sequence every diagonal has a match; take only those with more.
-	level := 0
+	level := min(max(blocks, 1), len(dna.BlockMatches{})) - 1
 	for level+1 < len(dna.BlockMatches{}) && count(level) > mostMatched/4 && count(level+1) > 0 {
 		level++
 	}

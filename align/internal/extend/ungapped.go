@@ -54,13 +54,19 @@ func (u *ungapped) extend(c *candidate, readStrand dna.ReadStrand, d *seed.Diago
 	s.Rate(&c.Hit, score, length)
 }
 
-// extendUnseeded makes the candidate of a diagonal that has no seed, and returns what stood in for one.
-func (u *ungapped) extendUnseeded(c *candidate, readStrand dna.ReadStrand, segment, start int) proof.Span {
+// extendUnseeded makes the candidate of a diagonal that has no seed, and gives the diagonal what stood in for one.
+func (u *ungapped) extendUnseeded(c *candidate, readStrand dna.ReadStrand, d *seed.Diagonal) {
 	t := &u.seeder.States[readStrand]
-	d := u.seeder.Compare(t, segment, start, proof.Span{})
-	d.Seed = cleanestStretch(u.seeder.Mask(t, &d), t.Len())
-	u.extend(c, readStrand, &d)
-	return d.Seed
+	d.Seed = cleanestStretch(u.seeder.Mask(t, d), t.Len())
+	u.extend(c, readStrand, d)
+}
+
+// cleanBlocks counts the whole blocks without a mismatch.
+func cleanBlocks(mask dna.Mask, length int) (count int) {
+	for word, mismatches := range mask {
+		count += bits.OnesCount64(^anyInBlock(mismatches) &^ lowBits & dna.Span(0, length-64*word))
+	}
+	return count
 }
 
 // cleanestStretch returns the longest run of whole blocks without a mismatch.

@@ -100,9 +100,13 @@ func (j *Judge) Choose(template Template) {
 	}
 	for i := range template {
 		r := &template[i]
-		r.Unseen, r.PartUnseen, r.Blank = 0, MaxMapQ, false
+		r.Unseen, r.uncounted, r.copies, r.PartUnseen, r.Blank = 0, 0, copies{}, MaxMapQ, false
 		if r.Chosen >= 0 {
-			r.Unseen = r.unseenBehind(&r.Hits[r.Chosen])
+			r.uncounted, r.copies = r.unseenBehind(&r.Hits[r.Chosen]), r.weighFamilies(&r.Hits[r.Chosen])
+			r.Unseen = r.uncounted
+			if r.copies.all > 0 {
+				r.Unseen = min(r.Unseen, int32(PhredOf(r.copies.all)))
+			}
 			j.weighParts(r, &template[len(template)-1-i])
 		}
 	}
@@ -129,7 +133,7 @@ func chooseSingly(r *Read, s scale) {
 			}
 		}
 	}
-	r.Best, r.Chosen, r.Fit = best, best, Apart
+	r.Best, r.Chosen, r.Fit, r.lead = best, best, Apart, MaxMapQ
 }
 
 // choosePair replaces the mates' own choices by the best pairing, if that is likelier.
@@ -145,10 +149,15 @@ func (j *Judge) choosePair(first, second *Read) {
 	if best.Cost > j.UnpairedCost(first.BestNet(), second.BestNet()) {
 		return
 	}
-	contested := false
+	leads := [2]int32{MaxMapQ, MaxMapQ}
 	if len(pairings) > 1 {
-		near := best.Cost + int32(model.NearRival*j.scale.mismatchLoss)
-		contested = slices.ContainsFunc(pairings, func(p Pairing) bool { return p.Cost <= near && p.hits != best.hits })
+		for _, p := range pairings {
+			for mate := range leads {
+				if p.hits[mate] != best.hits[mate] {
+					leads[mate] = min(leads[mate], (p.Cost-best.Cost)/int32(j.scale.mismatchLoss))
+				}
+			}
+		}
 		net, draw := best.net, newDraw(Hash(first.Source)+3*Hash(second.Source))
 		a := weigher{scale: j.scale, read: first, chosen: &first.Hits[best.hits[0]]}
 		b := weigher{scale: j.scale, read: second, chosen: &second.Hits[best.hits[1]]}
@@ -160,7 +169,8 @@ func (j *Judge) choosePair(first, second *Read) {
 		}
 	}
 	first.Chosen, second.Chosen, first.Fit, second.Fit = best.hits[0], best.hits[1], best.Fit, best.Fit
-	first.Contested, second.Contested = contested, contested
+	contested := int(min(leads[0], leads[1])) <= model.NearRival
+	first.Contested, second.Contested, first.lead, second.lead = contested, contested, leads[0], leads[1]
 }
 
 // A draw picks the cheapest of a series, and among equals each with the same chance.

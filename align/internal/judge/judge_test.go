@@ -119,7 +119,8 @@ func TestPairs(t *testing.T) {
 		{"the likelier insert", searched(10, forward(1150), forward(1000)), searched(10, backward(1300)), "1000:19* | 1300:60*"},
 		{"one strand", searched(10, forward(1000)), searched(10, forward(1300)), "1000:60 | 1300:60"},
 		{"just too far to be proper", searched(10, forward(9000), forward(1000)), searched(10, backward(1510)), "1000:40 | 1510:60"},
-		{"two weak mates", searched(10, part(1000, dna.Forward, 0, 25)), searched(10, part(1000, dna.Reverse, 75, 100)), "1000:60 | 1000:60"},
+		{"two weak mates", searched(10, part(1000, dna.Forward, 0, 25)), searched(10, part(1010, dna.Reverse, 75, 100)), "1000:60 | 1010:60"},
+		{"two weak mates on the same bases", searched(10, part(1000, dna.Forward, 0, 25)), searched(10, part(1000, dna.Reverse, 75, 100)), "|"},
 		{"two weak mates apart", searched(10, part(1000, dna.Forward, 0, 25)), searched(10, part(9000, dna.Reverse, 75, 100)), "|"},
 		{"an unsearched mate takes nothing away", searched(2, forward(1000)), searched(0, backward(9000)), "1000:60 | 9000:0"},
 		{"a weak mate beside its partner", searched(10, forward(1000)), searched(10, part(1375, dna.Reverse, 75, 100)), "1000:60* | 1375:60*"},
@@ -236,5 +237,33 @@ func TestAMateIsSoughtWhereItWouldBeProper(t *testing.T) {
 	}
 	if again := j.AppendWindows(nil, pair, 4); len(again) > 0 {
 		t.Errorf("sought twice: %+v", again)
+	}
+}
+
+// counted gives a read's forward strand some copies of a string that were not located.
+func counted(r Read, rows int32, span proof.Span, differences ...uint16) Read {
+	f := proof.Family{Span: span, Rows: rows, Cost: int16(model.Mismatch * len(differences)), Count: uint16(len(differences))}
+	copy(f.Differences[:], differences)
+	seeds := *r.Strands[0].Seeds
+	seeds.Counted, seeds.Families = true, []proof.Family{f}
+	r.Strands[0].Seeds = &seeds
+	return r
+}
+
+func TestCountedCopiesAreRivals(t *testing.T) {
+	whole := proof.Span{End: length}
+	for _, c := range []struct {
+		name string
+		read Read
+		want string
+	}{
+		{"ten that are a mismatch behind", counted(searched(1, forward(1000)), 10, whole, 5), "1000:15"},
+		{"a resolved seed shows that they are all known", counted(searched(1, forward(1000)), 10, whole, 50), "1000:37"},
+		{"they match where the hit does not", counted(searched(1, forward(1000, 50)), 1, whole, 5), "1000:0"},
+		{"they match too little of the hit", counted(searched(1, forward(1000)), 10, proof.Span{End: 40}, 5), "1000:37"},
+	} {
+		if got := reported(newJudge(nil), c.read); got != c.want {
+			t.Errorf("%s: got %q, want %q", c.name, got, c.want)
+		}
 	}
 }

@@ -108,6 +108,9 @@ type weigher struct {
 func (w *weigher) costOf(h *hit.Hit) int {
 	if w.dearest == 0 {
 		w.dearest = w.read.dearestMismatch(w.chosen, w.scale)
+		if w.read.Counted() {
+			w.dearest = min(w.dearest, model.RepeatMismatch)
+		}
 		w.chosenCost = w.read.qualityCost(w.chosen, w.scale, w.dearest)
 	}
 	if h == w.chosen {
@@ -121,9 +124,5 @@ func (w *weigher) weightOf(h *hit.Hit) float64 {
 		return 1
 	}
 	cost := w.costOf(h)
-	phred := int(w.chosen.Net-h.Net)*model.Mismatch/w.mismatchLoss + cost - w.chosenCost
-	if phred < 0 { // a mate may have a better hit than the chosen one
-		return 1 / oddsOf(min(-phred, 2*model.Unpaired))
-	}
-	return oddsOf(phred)
+	return signedOdds(int(w.chosen.Net-h.Net)*model.Mismatch/w.mismatchLoss + cost - w.chosenCost) // a mate may have a better hit than the chosen one
 }

@@ -34,14 +34,14 @@ func (r *rivals) gather(read *Read, among []hit.Hit, chosen *hit.Hit, s scale) {
 func (r *rivals) tie() bool { return r.best != nil && r.best.Net >= r.chosen.Net }
 
 // rateSingly rates a hit without regard to a mate. One on an ALT contig competes with all others.
-func (j *Judge) rateSingly(reported *Reported, read *Read, unseen int32) {
+func (j *Judge) rateSingly(reported *Reported, read *Read, uncounted int32, counted copies) {
 	var r rivals
 	among := read.Contenders()
 	if j.onAlt(reported.Hit) {
 		among = read.Hits
 	}
 	r.gather(read, among, reported.Hit, j.scale)
-	reported.Rival, reported.Evidence = r.best, Evidence{Own: 1, Seen: r.seen, Unseen: oddsOf(int(unseen)), Tie: r.tie()}
+	reported.Rival, reported.Evidence = r.best, Evidence{Own: 1, Seen: r.seen, Unseen: oddsOf(int(uncounted)) + counted.all, Tie: r.tie()}
 	reported.MapQ = reported.Evidence.MapQ()
 }
 
@@ -49,13 +49,14 @@ func (j *Judge) rateSingly(reported *Reported, read *Read, unseen int32) {
 // placements of the pair, relative to the chosen hits with the likeliest insert.
 func (j *Judge) ratePair(primaries [2]*Reported, pair Template) {
 	var r [2]rivals
-	var unseen [2]float64
+	var unseen, each [2]float64
 	for mate, primary := range primaries {
 		r[mate].gather(&pair[mate], pair[mate].Contenders(), primary.Hit, j.scale)
 		if pair[1-mate].RescueCapped {
 			r[mate].unsearched = r[mate].seen
 		}
-		primary.Rival, unseen[mate] = r[mate].best, oddsOf(int(pair[mate].Unseen))
+		primary.Rival = r[mate].best
+		unseen[mate], each[mate] = pair[mate].unseen()
 	}
 	j.addPairings(primaries, &r)
 	for mate, primary := range primaries {
@@ -69,9 +70,10 @@ func (j *Judge) ratePair(primaries [2]*Reported, pair Template) {
 		if !primaries[partner].Hit.MateSought || pair[mate].RescueCapped {
 			unsearched = max(unsearched, d.Own)
 		}
-		d.Unseen = float64(unseen[mate] * min(anywhere+float64(max(unseen[partner], unsearched)*model.RivalsAdjoin), d.Own))
+		together := max(adjoining(&pair[0], &pair[1]), float64(float64(each[mate]*unsearched)*model.RivalsAdjoin))
+		d.Unseen = min(float64(unseen[mate]*anywhere)+together, float64(unseen[mate]*d.Own))
 		if pair[mate].Fit != Apart {
-			d.Unseen += float64(r[mate].unsearched * min(float64(unseen[partner]*model.RivalsAdjoin), d.Own))
+			d.Unseen += float64(r[mate].unsearched * min(float64(each[partner]*model.RivalsAdjoin), d.Own))
 		} else {
 			d.Unseen, d.Tie = float64(unseen[mate]*d.Own), d.Tie || r[mate].tie()
 		}

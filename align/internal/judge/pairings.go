@@ -46,9 +46,12 @@ func (j *Judge) UnpairedCost(first, second int32) int32 {
 
 // Pair weighs a hit from each mate's set. They are apart unless one reaches the minimum score, or each vouches for the other.
 func (j *Judge) Pair(rule *Rule, first, second *hit.Set, a, b *hit.Hit) Pairing {
-	credible := a.Score >= first.MinScore || b.Score >= second.MinScore || a.Score >= first.LeastPaired && b.Score >= second.LeastPaired
-	if !credible {
-		return Pairing{}
+	if a.Score < first.MinScore && b.Score < second.MinScore {
+		// Mates that overlap share a chance match, so those bases count once.
+		together := int(a.Score+b.Score) - j.scale.match*max(min(a.End, b.End)-max(a.Start, b.Start), 0)
+		if a.Score < first.LeastPaired || b.Score < second.LeastPaired || together < int(min(first.MinScore, second.MinScore)) {
+			return Pairing{}
+		}
 	}
 	penalty, fit := rule.Weigh(j.PlacementOf(a), j.PlacementOf(b))
 	return Pairing{net: a.Net + b.Net, penalty: int32(penalty), Cost: int32(penalty*j.scale.mismatchLoss) + CostOf(a.Net+b.Net), Fit: fit}

@@ -49,3 +49,11 @@ const halfUnit = 0.8912509381337456
 func PhredOf(ratio float64) int {
 	return sort.Search(len(odds)-1, func(phred int) bool { return ratio > odds[phred]*halfUnit })
 }
+
+// signedOdds is oddsOf for a place that may be likelier than the chosen one.
+func signedOdds(phred int) float64 {
+	if phred < 0 {
+		return 1 / oddsOf(min(-phred, 2*model.Unpaired))
+	}
+	return oddsOf(phred)
+}

@@ -3,6 +3,7 @@ package judge
 import (
 	"hash/crc32"
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/fmalign/fmalign/align/internal/hit"
@@ -35,11 +36,16 @@ type Read struct {
 	// Number is the read's place in its group.
 	Number int32
 	Long   bool
+	// legible is known once the qualities are examined.
+	examined, legible bool
 
 	// Chosen is the hit that is primary as things stand, or -1.
 	Chosen int32
 	// Unseen is how much less likely than the chosen hit the unseen ones are, in phred units.
 	Unseen int32
+	// copies has the unseen hits that were counted, and uncounted is Unseen without them.
+	copies    copies
+	uncounted int32
 	// PairUnseen is the same for the chosen pairing, as of the last call of Settled. It is 0 if the read cannot lean on its mate.
 	PairUnseen int32
 	// Part is the stretch of the read, as sequenced, of the least certain other part of a split read, and
@@ -51,6 +57,8 @@ type Read struct {
 	// Contested says that another pairing is nearly as likely.
 	Fit       Fit
 	Contested bool
+	// lead is how much less likely the best pairing is that puts the read elsewhere, up to MaxMapQ.
+	lead int32
 	// OnlyAlts says that all its hits lie on ALT contigs, so that a worse one on the primary assembly is still sought.
 	OnlyAlts bool
 	// Wanting says that more search could change the read's primary.
@@ -137,4 +145,17 @@ func Hash(read *seqio.Read) uint64 {
 	x := (uint64(crc32.Checksum(read.Name, castagnoli))<<32 | uint64(crc32.Checksum(read.Seq, castagnoli))) * 0x9e3779b97f4a7c15
 	x = (x ^ x>>32) * 0xbf58476d1ce4e5b9
 	return x ^ x>>29
+}
+
+// Legible says that the read's qualities promise so few errors that, if it aligns poorly, it is most likely foreign.
+func (r *Read) Legible() bool {
+	const sound, share = '!' + 20, 8
+	if !r.examined {
+		doubtful := 0
+		for _, letter := range r.Source.Qual {
+			doubtful += int((uint(letter) - sound) >> (bits.UintSize - 1))
+		}
+		r.examined, r.legible = true, share*doubtful < len(r.Source.Qual)
+	}
+	return r.legible
 }

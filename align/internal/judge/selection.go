@@ -63,7 +63,7 @@ func (j *Judge) Decide(template Template) []Selection {
 	} else {
 		for mate := range template {
 			if r := &template[mate]; r.Chosen >= 0 {
-				j.rateSingly(&selections[mate].Hits[0], r, r.Unseen)
+				j.rateSingly(&selections[mate].Hits[0], r, r.uncounted, r.copies)
 			}
 		}
 	}
@@ -183,7 +183,7 @@ func (j *Judge) listReported(v *Selection, r *Read) {
 			reported.Flags = hts.Secondary
 		case i > 0:
 			reported.Flags = hts.Supplementary
-			j.rateSingly(reported, r, r.unseenBehind(reported.Hit))
+			j.rateSingly(reported, r, r.unseenBehind(reported.Hit), r.weighFamilies(reported.Hit))
 		}
 		if r.Fit == Proper && i < parts {
 			reported.Flags |= hts.ProperPair

@@ -37,7 +37,7 @@ func (j *Judge) pairNet(one, other *Read) int32 {
 
 // mayRescue says that the mate was not yet sought beside a hit, and that the hit is good enough to hold one.
 func (r *Read) mayRescue(h *hit.Hit) bool {
-	return !h.MateSought && (h.Score >= r.MinScore || r.Best < 0 && h.Score >= r.LeastPaired)
+	return !h.MateSought && (h.Score >= r.MinScore || r.Best < 0 && h.Score >= r.LeastPaired && (2*h.Bases() >= r.Length || !r.Legible()))
 }
 
 // rescueNet returns the best net score among the hits of a read that are still worth searching beside for its mate, or hit.NoNet.
@@ -51,7 +51,15 @@ func (j *Judge) rescueNet(r, mate *Read) int32 {
 	if mate.Chosen >= 0 && !mate.OnlyAlts {
 		unknown = max(mate.Hits[mate.Chosen].Net-mismatchLoss*mate.Unseen/mismatch, mate.BestNet()-mismatchLoss*int32(model.RivalMismatches))
 	}
-	best, least := int32(hit.NoNet), j.pairNet(r, mate)-mismatchLoss*MaxMapQ/mismatch-unknown
+	// A pairing matters if it comes near those that limit the MAPQ already. Beside a tie, only a better one does.
+	margin := max(r.lead, mate.lead)
+	if r.Fit != Apart && r.Counted() && mate.Counted() {
+		margin = min(margin, int32(PhredOf(adjoining(r, mate))))
+	}
+	if margin <= 1 {
+		margin, unknown = -int32(model.Relevant), max(unknown, mate.BestNet())
+	}
+	best, least := int32(hit.NoNet), j.pairNet(r, mate)-mismatchLoss*min(margin+int32(model.Relevant), MaxMapQ)/mismatch-unknown
 	for i := range r.Contenders() {
 		if h := &r.Hits[i]; h.Net > least && r.mayRescue(h) {
 			best, least = h.Net, h.Net

@@ -8,7 +8,7 @@ import (
 // The other templates are reported first, so that they are searched no further than without ALT contigs.
 func (e *Engine) searchAmongAlts() {
 	s := &e.Schedule.amongAlts
-	suits := func(r *judge.Read) bool { return (e.suitsWhole(s, r) || suitsPart(s, r)) && e.mostlyOnAlts(r) }
+	suits := func(r *judge.Read) bool { return (e.suitsWhole(s, r) || e.suitsPart(s, r)) && e.mostlyOnAlts(r) }
 	active, others := e.active[:0], e.chosen[:0]
 	for _, t := range e.active {
 		if suits(&t[0]) || suits(&t[len(t)-1]) {

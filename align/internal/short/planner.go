@@ -63,30 +63,9 @@ func (e *Engine) seedLength(r *judge.Read) int32 {
 	return min(specific, max(r.Found.Length/2, specific-shortSeed), r.Found.Length)
 }
 
-// suitsWhole says whether a stage can help the primary. Overlapping seeds help a read with many errors, the other stages one in a repeat.
-func (e *Engine) suitsWhole(st *stage, r *judge.Read) bool {
-	scoring := &e.options.Scoring
-	switch {
-	case st.overlapping && r.GenomeInDoubt:
-		return true
-	case r.OnlyAlts:
-		return st.overlapping || r.Repetitive() && !st.sampled
-	case !r.Wanting || r.Unseen >= st.below || r.PairUnseen >= st.pairBelow && !r.Contested:
-		return false
-	case st.overlapping:
-		return r.Noisy(scoring) && (!r.Repetitive() || r.Loss()/scoring.MismatchLoss() > noisyMismatches)
-	}
-	return r.Repetitive()
-}
-
-// suitsPart says whether a stage can help to find, or to settle, another part of a split read.
-func suitsPart(st *stage, r *judge.Read) bool {
-	return r.PartUnseen < st.below && (st.overlapping && r.Blank || !st.overlapping && r.Repetitive())
-}
-
 // focusOf returns the stretch of a read's strand that a stage should search. It may be empty.
 func (e *Engine) focusOf(st *stage, r *judge.Read, strand *judge.Strand) proof.Span {
-	whole, part := e.suitsWhole(st, r), suitsPart(st, r)
+	whole, part := e.suitsWhole(st, r), e.suitsPart(st, r)
 	switch {
 	case !st.overlapping && !st.sampled && !strand.Seeds.Repetitive:
 		return proof.Span{}
@@ -105,8 +84,12 @@ func (e *Engine) focusOf(st *stage, r *judge.Read, strand *judge.Strand) proof.S
 // seedAgain runs a later stage on the listed reads.
 func (e *Engine) seedAgain(st *stage) {
 	e.readStrands = e.readStrands[:0]
-	if st.sampled {
+	switch {
+	case st.sampled:
 		e.sample(st)
+		return
+	case st.families:
+		e.countFamilies()
 		return
 	}
 	for _, r := range e.listed {
@@ -117,6 +100,9 @@ func (e *Engine) seedAgain(st *stage) {
 			}
 			t.Open, t.Partition = t.Open[:0], seed.Partition{First: focus.Start, Next: focus.End, Left: math.MaxInt32, Length: e.seedLength(r), Few: st.few}
 			e.readStrands = append(e.readStrands, strand.ReadStrand)
+			if st.spaced {
+				t.Stride = e.spacing(r)
+			}
 			if !st.overlapping {
 				t.Died = proof.Span{}
 			}

@@ -16,8 +16,14 @@ type stage struct {
 	seedRows, rows int
 	// overlapping cuts seeds that overlap, for reads with many errors.
 	overlapping bool
+	// spaced makes those seeds few, for a read that is most likely foreign.
+	spaced bool
 	// sampled locates some rows of a seed that never gets rare.
 	sampled bool
+	// families counts the copies of the strings that are near the whole read.
+	families bool
+	// dear is not spent on a read that it could only move from one uncertain place to another.
+	dear bool
 	// below is the MAPQ that unseen hits must hold a read under, for the stage to be worth its cost.
 	// pairBelow is the same for unseen pairings.
 	below, pairBelow int32
@@ -36,6 +42,8 @@ type Schedule struct {
 	FirstSeeds int32
 	// Hurried is how many later stages a run needs that only wants some reads to be sure.
 	Hurried int
+	// Uncounted leaves out the stage that counts families, where the index has no row for each copy.
+	Uncounted bool
 
 	quick stage
 	later []stage
@@ -45,12 +53,14 @@ type Schedule struct {
 
 var usual = Schedule{
 	GroupSize: 1024, FirstSeeds: math.MaxInt32,
-	quick: stage{name: "quick", few: 1, seedRows: 6, rescueSources: 4},
+	quick: stage{name: "quick", few: 1, seedRows: 6, rescueSources: 2},
 	later: []stage{
-		{name: "frequent", few: 8, seedRows: 16, rows: 32, below: judge.MaxMapQ, pairBelow: judge.MaxMapQ, rescueSources: 16},
+		{name: "frequent", few: 8, seedRows: 16, rows: 32, below: judge.MaxMapQ, pairBelow: judge.MaxMapQ, rescueSources: 4},
+		{name: "families", families: true, below: judge.MaxMapQ, pairBelow: judge.MaxMapQ, rescueSources: 8},
+		{name: "spaced", few: 4, seedRows: 16, rows: 64, overlapping: true, spaced: true, below: judge.MaxMapQ, pairBelow: judge.MaxMapQ, rescueSources: 16},
 		{name: "overlapping", few: 4, seedRows: 16, rows: 64, overlapping: true, below: judge.MaxMapQ, pairBelow: judge.MaxMapQ, rescueSources: 16},
-		{name: "more frequent", few: 64, seedRows: 128, rows: 200, below: 30, pairBelow: 30, rescueSources: 32},
-		{name: "sampled", rows: 64, sampled: true, below: 1, pairBelow: 30, rescueSources: 48},
+		{name: "more frequent", few: 64, seedRows: 128, rows: 200, dear: true, below: 30, pairBelow: 30, rescueSources: 32},
+		{name: "sampled", rows: 64, sampled: true, dear: true, below: 1, pairBelow: 30, rescueSources: 48},
 	},
 	amongAlts: stage{name: "among ALT contigs", few: 1024, seedRows: 1024, rows: 4096, below: judge.MaxMapQ, pairBelow: judge.MaxMapQ, rescueSources: 16},
 }
@@ -70,4 +80,18 @@ const (
 	partOverlap = 8
 	// mostSampled bounds the rows that are located of a seed that never gets rare, whatever -k asks.
 	mostSampled = 1024
+	// nearMismatches is how many more than its best hit has a read's families may have.
+	nearMismatches = 2
+	// Of a read's families, wholeRows are located. The likeliest one that has more gives sampleRows, and each further one lesserRows.
+	wholeRows, sampleRows, lesserRows = 24, 6, 2
+	// familyDepth is how many phred units behind the likeliest a family may be, and still be located.
+	familyDepth = 40
+	// unspannedBases of a read that lie outside a family's string cost it one phred unit.
+	unspannedBases = 4
+	// youngStretch is the length of a frequent stretch that only satellites and recent copies have.
+	youngStretch = 50
+	// astrayPercent is how much of the perfect score a read must lose to be astray. Less loses hits of diverged repeats.
+	astrayPercent = 67
+	// A strand gets at least spacedSeeds spaced seeds. If that puts them less than leastSpacing apart, it gets overlapping ones.
+	spacedSeeds, leastSpacing = 9, 6
 )

@@ -16,6 +16,7 @@ import (
 	"github.com/fmalign/fmalign/align/internal/judge"
 	"github.com/fmalign/fmalign/align/internal/trace"
 	"github.com/fmalign/fmalign/internal/dna"
+	"github.com/fmalign/fmalign/internal/mem"
 	"github.com/fmalign/fmalign/internal/seed"
 )
 
@@ -37,6 +38,10 @@ type Engine struct {
 	readStrands []dna.ReadStrand
 	seeds       []seed.Seed
 	hashes      []uint64
+	beams       []seed.Beam
+	owners      []*judge.Read
+	found       []found
+	costs       mem.Pool[int8]
 	windows     []hit.Window
 }
 
@@ -89,7 +94,7 @@ func (e *Engine) list(templates []judge.Template, test func(r *judge.Read) bool)
 func (e *Engine) runLaterStages() {
 	for i := range e.Schedule.later {
 		s := &e.Schedule.later[i]
-		suits := func(r *judge.Read) bool { return e.suitsWhole(s, r) || suitsPart(s, r) }
+		suits := func(r *judge.Read) bool { return e.suitsWhole(s, r) || e.suitsPart(s, r) }
 		e.chosen = e.chosen[:0]
 		for _, t := range e.active {
 			if suits(&t[0]) || suits(&t[len(t)-1]) {

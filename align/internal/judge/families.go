@@ -1,0 +1,88 @@
+package judge
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/fmalign/fmalign/align/internal/hit"
+	"github.com/fmalign/fmalign/internal/dna"
+	"github.com/fmalign/fmalign/internal/proof"
+)
+
+// copies weighs those of a read that were counted and not located, against its chosen hit.
+type copies struct {
+	// all is their weight together, and each that of the likeliest one.
+	all, each float64
+}
+
+// MismatchCosts fills in how much less likely a mismatch at each base, as sequenced, makes a place.
+func (r *Read) MismatchCosts(costs []int8) []int8 {
+	for cycle := range costs {
+		costs[cycle] = r.mismatchCost(cycle)
+	}
+	return costs
+}
+
+func (r *Read) mismatchCost(cycle int) int8 {
+	if len(r.Source.Qual) != int(r.Length) {
+		return int8(model.Mismatch)
+	}
+	return min(mismatchCosts[r.Source.Qual[cycle]], int8(model.RepeatMismatch))
+}
+
+// weighFamilies returns the weight of the counted copies. Beside its string, a copy is taken to be as good as the hit.
+func (r *Read) weighFamilies(h *hit.Hit) (c copies) {
+	for _, s := range r.Seeded() {
+		for i := range s.Seeds.Families {
+			f := &s.Seeds.Families[i]
+			span := f.Span
+			if s.Strand() != h.Strand {
+				span = proof.Span{Start: r.Length - span.End, End: r.Length - span.Start}
+			}
+			if shared := min(span.End, h.To) - max(span.Start, h.From); 2*shared >= h.Bases() && !s.Seeds.Covers(f) {
+				weight := signedOdds(int(f.Cost) - r.costWithin(h, span))
+				c.all, c.each = c.all+float64(weight*float64(f.Rows)), max(c.each, weight)
+			}
+		}
+	}
+	return c
+}
+
+// costWithin returns that of a hit's flaws in a span of its strand.
+func (r *Read) costWithin(h *hit.Hit, span proof.Span) (cost int) {
+	for word := int(span.Start >> 6); word<<6 < int(span.End); word++ {
+		for flaws := h.Flaws.From(word, int(span.Start)) & dna.Span(0, int(span.End)-word<<6); flaws != 0; flaws &= flaws - 1 {
+			cycle := word<<6 + bits.TrailingZeros64(flaws)
+			if h.Strand == dna.Reverse {
+				cycle = int(r.Length) - 1 - cycle
+			}
+			cost += int(r.mismatchCost(cycle))
+		}
+	}
+	return cost
+}
+
+// Counted says that the read's families have been sought.
+func (r *Read) Counted() bool {
+	return slices.ContainsFunc(r.Seeded(), func(s Strand) bool { return s.Seeds.Counted })
+}
+
+// Crowded says that so many copies are as good as the chosen hit that locating more of them would settle nothing.
+func (r *Read) Crowded() bool { return r.copies.all > model.Crowd }
+
+// unseen returns the weight of all the hits that were not located, and that of the likeliest one.
+func (r *Read) unseen() (all, each float64) {
+	uncounted := oddsOf(int(r.uncounted))
+	return uncounted + r.copies.all, max(uncounted, r.copies.each)
+}
+
+// adjoining returns the weight of the pairings of two mates' unseen hits. Copies pair with each other one to one.
+func adjoining(a, b *Read) float64 {
+	allA, eachA := a.unseen()
+	allB, eachB := b.unseen()
+	weight := min(float64(allA*eachB), float64(eachA*allB))
+	if a.Counted() && b.Counted() { // the copies of a tandem repeat lie side by side
+		return weight
+	}
+	return float64(weight * model.RivalsAdjoin)
+}
