@@ -56,7 +56,7 @@ var usual = Schedule{
 	quick: stage{name: "quick", few: 1, seedRows: 6, rescueSources: 2},
 	later: []stage{
 		{name: "frequent", few: 8, seedRows: 16, rows: 32, below: judge.MaxMapQ, pairBelow: judge.MaxMapQ, rescueSources: 4},
-		{name: "families", families: true, below: judge.MaxMapQ, pairBelow: judge.MaxMapQ, rescueSources: 8},
+		{name: "families", families: true, below: 30, pairBelow: judge.MaxMapQ, rescueSources: 8},
 		{name: "spaced", few: 4, seedRows: 16, rows: 64, overlapping: true, spaced: true, below: judge.MaxMapQ, pairBelow: judge.MaxMapQ, rescueSources: 16},
 		{name: "overlapping", few: 4, seedRows: 16, rows: 64, overlapping: true, below: judge.MaxMapQ, pairBelow: judge.MaxMapQ, rescueSources: 16},
 		{name: "more frequent", few: 64, seedRows: 128, rows: 200, dear: true, below: 30, pairBelow: 30, rescueSources: 32},
@@ -80,6 +80,8 @@ const (
 	partOverlap = 8
 	// mostSampled bounds the rows that are located of a seed that never gets rare, whatever -k asks.
 	mostSampled = 1024
+	// shortestCounted is the least length at which families tell more of a read than its seeds do.
+	shortestCounted = 64
 	// nearMismatches is how many more than its best hit has a read's families may have.
 	nearMismatches = 2
 	// Of a read's families, wholeRows are located. The likeliest one that has more gives sampleRows, and each further one lesserRows.

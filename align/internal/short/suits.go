@@ -22,7 +22,7 @@ func (e *Engine) suitsWhole(st *stage, r *judge.Read) bool {
 	case !r.Repetitive():
 		return false
 	case st.families:
-		return !e.Schedule.Uncounted && (r.Loss()/scoring.MismatchLoss() < proof.MostDifferences || e.inYoungRepeat(r))
+		return !e.Schedule.Uncounted && r.Length >= shortestCounted && (r.Loss()/scoring.MismatchLoss() < proof.MostDifferences || e.inYoungRepeat(r))
 	case st.dear:
 		return !e.astray(r) && (e.options.Wanted() > 1 || !r.Crowded() && (!st.sampled || r.Chosen < 0 || !r.Counted()))
 	}
