@@ -119,7 +119,7 @@ func (b *Batch) decode(c *chunk, i int, read *Read) error {
 			err = cleanBases(read.Seq)
 		}
 		if b.options.Phred64 && err == nil {
-			err = convertPhred64(read.Qual)
+			err = convertPhred64(read.Qual, b.options.Solexa)
 		}
 	}
 	if err != nil {
@@ -209,12 +209,18 @@ func cleanBases(seq []byte) error {
 // lowestSolexa is the lowest quality of the oldest offset-64 files, -5.
 const lowestSolexa = ';'
 
-func convertPhred64(qual []byte) error {
+// phredOfSolexa has the qualities from lowestSolexa on, as far as the two scales differ.
+var phredOfSolexa = [...]byte{1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 6, 7, 8, 9, 10}
+
+func convertPhred64(qual []byte, solexa bool) error {
 	for i, q := range qual {
 		if q < lowestSolexa {
 			return fmt.Errorf("the quality %q is too low for Phred+64; if all are Phred+33, give --phred33", q)
 		}
 		qual[i] = max(q, '@') - '@' + '!'
+		if solexa && int(q-lowestSolexa) < len(phredOfSolexa) {
+			qual[i] = '!' + phredOfSolexa[q-lowestSolexa]
+		}
 	}
 	return nil
 }

@@ -10,6 +10,9 @@ import (
 // Like FoundPairs and Paired, it waits for the first reads, and must not overlap with a call of Next.
 func (r *Reader) Phred64() bool { return r.inspect().Phred64 }
 
+// Solexa says whether the qualities that are converted are taken to be on Solexa's scale.
+func (r *Reader) Solexa() bool { return r.Phred64() && r.options.Solexa }
+
 // FoundPairs says whether [Options.FindPairs] has found the file to be interleaved.
 func (r *Reader) FoundPairs() bool { return r.inspect().FindPairs && r.options.Interleaved }
 
@@ -39,7 +42,9 @@ func (r *Reader) inspect() *Options {
 	for i, q := range r.files {
 		q.held = append(taken[i], q.held...)
 	}
-	r.options.Phred64 = r.options.Phred64 || r.guessed && seen.phred64()
+	if r.guessed && seen.phred64() {
+		r.options.Phred64, r.options.Solexa = true, seen.lowest() < '@'
+	}
 	return &r.options
 }
 
@@ -125,7 +130,10 @@ func (r *Reader) check(b *Batch) error {
 				"align the two kinds apart, or give --phred33 or --phred64 for all", c.place(0))
 		}
 	}
-	if r.started || b.second == nil || len(b.first.records) == 0 {
+	if b.second == nil {
+		return r.checkInterleaving(b)
+	}
+	if r.started || len(b.first.records) == 0 {
 		return nil
 	}
 	switch first, second := b.first.statedMate(0), b.second.statedMate(0); {

@@ -47,15 +47,17 @@ func TestAChangeOfEncodingIsAnError(t *testing.T) {
 	mustRead(t, Options{Phred33: true}, usual+old)
 }
 
-func TestAnInterleavedFileIsToldByItsNames(t *testing.T) {
-	numbered := func(count int, formats ...string) (names []string) {
-		for i := range count {
-			for _, format := range formats {
-				names = append(names, fmt.Sprintf(format, i+1))
-			}
+// numbered returns names in some formats, with each number in turn.
+func numbered(count int, formats ...string) (names []string) {
+	for i := range count {
+		for _, format := range formats {
+			names = append(names, fmt.Sprintf(format, i+1))
 		}
-		return names
 	}
+	return names
+}
+
+func TestAnInterleavedFileIsToldByItsNames(t *testing.T) {
 	for name, c := range map[string]struct {
 		text  string
 		pairs int
@@ -82,4 +84,43 @@ func TestAnInterleavedFileIsToldByItsNames(t *testing.T) {
 func TestTwoFilesOfOneMateAreAnError(t *testing.T) {
 	_, err := readAll(t, Options{}, named("a 1:N:0:AC"), named("a 1:N:0:AC"))
 	wantError(t, err, "both say that they hold mate 1", "--ignore-names")
+}
+
+func TestSolexaQualitiesAreConvertedByTheirOwnScale(t *testing.T) {
+	for _, c := range []struct {
+		options     Options
+		given, want string
+	}{
+		{Options{}, ";@EIJh", `"$'++I`},
+		{Options{}, "@@EIJh", `!!&*+I`},
+		{Options{Phred64: true, Solexa: true}, "@@EIJh", `$$'++I`},
+		{Options{Phred64: true}, ";@EIJh", `!!&*+I`},
+	} {
+		if got := mustRead(t, c.options, withQualities(1, 6, c.given))[0].qual; got != c.want {
+			t.Errorf("%s: want %s, got %s", c.given, c.want, got)
+		}
+	}
+}
+
+func TestMatesWithUnknownNamesDoNotPassForSingleReads(t *testing.T) {
+	for _, formats := range [][]string{{"x%d_R1", "x%d_R2"}, {"x%d/1", "x%d/3"}, {"x%d/f", "x%d/r"}} {
+		text := named(numbered(20, formats...)...)
+		for _, options := range []Options{{Interleaved: true}, {FindPairs: true}} {
+			_, err := readAll(t, options, text)
+			wantError(t, err, "look like mates", "--ignore-names")
+		}
+		mustRead(t, Options{}, text)
+		mustRead(t, Options{Interleaved: true, IgnoreNames: true}, text)
+	}
+}
+
+func TestAnInterleavedFileWithoutAPairGetsAWarning(t *testing.T) {
+	alone := named(numbered(3*batchReads, "r%d")...)
+	for text, want := range map[string]int{alone: 1, alone + named("p/1", "p/2"): 0} {
+		var warnings []string
+		mustRead(t, Options{Interleaved: true, Warn: func(message string) { warnings = append(warnings, message) }}, text)
+		if len(warnings) != want || want > 0 && !strings.Contains(warnings[0], "--ignore-names") {
+			t.Errorf("want %d warnings, got %q", want, warnings)
+		}
+	}
 }

@@ -34,6 +34,8 @@ type Options struct {
 	// Phred64 says that FASTQ qualities have the old offset of 64, and Phred33 that they have the usual one.
 	// With neither, they are taken for Phred+64 if the first ones leave no doubt.
 	Phred33, Phred64 bool
+	// Solexa, beside Phred64, says that the qualities are log odds, which go down to -5. It is found out together with Phred64.
+	Solexa bool
 	// Trim5 and Trim3 are the numbers of bases to cut from each read's start and end.
 	Trim5, Trim3 int
 	// CommentTags says that the tags in comments will be used, so that a read with base modifications there cannot be trimmed.
@@ -54,6 +56,8 @@ type Reader struct {
 	started            bool
 	ended              bool
 	sawAligned         bool
+	// sawPair is kept up only for an interleaved file.
+	sawPair bool
 	// open ends with Close, which calls stop.
 	open context.Context
 	stop context.CancelFunc
