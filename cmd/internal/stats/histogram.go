@@ -53,6 +53,9 @@ func (h *Histogram) add(other Histogram) {
 		for len(*h) > 0 && (*h)[len(*h)-1] == 0 {
 			*h = (*h)[:len(*h)-1]
 		}
+		if len(*h) == 0 { // it must be written like one that never had any
+			*h = nil
+		}
 	}
 }
 
