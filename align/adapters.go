@@ -13,7 +13,7 @@ import (
 	"github.com/fmalign/fmalign/seqio"
 )
 
-// Adapters holds what each mate shows first when it passes the end of its fragment. A single read is a first mate.
+// Adapters holds what each mate shows first when it passes the end of its fragment. A single read shows the first.
 //
 // The zero value is the default of the mode. In the mode Local, and for ancient reads, that is AutoAdapters, and otherwise NoAdapters.
 type Adapters [2]string
@@ -34,29 +34,37 @@ var kits = []struct {
 	{"nextera", Adapters{"CTGTCTCTTATACACATCT", "CTGTCTCTTATACACATCT"}},
 	{"small-rna", Adapters{"TGGAATTCTCGGGTGCCAAG", "GATCGTCGGACTGTAGAACT"}},
 	{"mgi", Adapters{"AAGTCGGAGGCCAAGCGGTC", "AAGTCGGATCGTAGCCATGT"}},
+	{"qiaseq", Adapters{"AACTGTAGGCACCATCAAT", "GATCGTCGGACTGTAGAACT"}},
 }
 
-// ParseAdapters reads "auto", "none", the name of a kit (truseq, nextera, small-rna or mgi), or bases: those of
-// the first mate, and after a comma those of the second. Without them the second mate has those of the same kit, or else the same.
+// ParseAdapters reads "auto", "none", or the adapter of the first mate and, after a comma, that of the second. Each is bases, or the name of
+// a kit: truseq, nextera, small-rna, mgi or qiaseq. Without one of its own, the second mate has that of the same kit, or else the same.
 func ParseAdapters(text string) (Adapters, error) {
-	first, second, _ := strings.Cut(strings.ReplaceAll(strings.ToUpper(text), "U", "T"), ",")
-	a := Adapters{first[:min(len(first), adapter.Compared)], second[:min(len(second), adapter.Compared)]}
+	if word := (Adapters{strings.ToLower(text)}); word == NoAdapters || word == AutoAdapters {
+		return word, nil
+	}
+	first, second, _ := strings.Cut(text, ",")
+	a := Adapters{parseAdapter(first, 0), parseAdapter(second, 1)}
 	for _, kit := range kits {
-		if strings.EqualFold(text, kit.name) {
-			return kit.Adapters, nil
-		}
-		if a[1] == "" && len(a[0]) >= adapter.Certain && kit.Adapters[0][:adapter.Certain] == a[0][:adapter.Certain] {
+		if a[1] == "" && strings.HasPrefix(a[0], kit.Adapters[0][:adapter.Certain]) {
 			a[1] = kit.Adapters[1]
 		}
 	}
 	a[1] = cmp.Or(a[1], a[0])
-	if word := (Adapters{strings.ToLower(text)}); word == NoAdapters || word == AutoAdapters {
-		return word, nil
-	}
 	if !a.named() {
-		return Adapters{}, fmt.Errorf("an adapter is at least %d of A, C, G and T, or auto, none, truseq, nextera, small-rna or mgi, not %q", adapter.Shortest, text)
+		return Adapters{}, fmt.Errorf("an adapter is at least %d of A, C, G and T, or auto, none, truseq, nextera, small-rna, mgi or qiaseq", adapter.Shortest)
 	}
 	return a, nil
+}
+
+// parseAdapter returns the bases that a word stands for in one mate.
+func parseAdapter(word string, mate int) string {
+	for _, kit := range kits {
+		if strings.EqualFold(word, kit.name) {
+			return kit.Adapters[mate]
+		}
+	}
+	return strings.ReplaceAll(strings.ToUpper(word[:min(len(word), adapter.Compared)]), "U", "T")
 }
 
 // String returns what [ParseAdapters] reads.
@@ -67,6 +75,23 @@ func (a Adapters) String() string {
 		}
 	}
 	return strings.TrimSuffix(a[0]+","+a[1], ",")
+}
+
+// describe is String for people.
+func (a Adapters) describe() string {
+	for _, kit := range kits {
+		if a != kit.Adapters && a == kit.exchanged() {
+			return kit.name + " (of second mates)"
+		}
+	}
+	return a.String()
+}
+
+// exchanged returns them as they are when the second mates come first, or alone.
+func (a Adapters) exchanged() Adapters { return Adapters{a[1], a[0]} }
+
+func (a Adapters) sequences() [2]adapter.Sequence {
+	return [2]adapter.Sequence{adapter.New(a[0]), adapter.New(a[1])}
 }
 
 // named says that both are bases.
@@ -91,20 +116,22 @@ type clipper struct {
 	adapters  [2]adapter.Sequence
 	// least is how much of the adapter a single read must show at its end.
 	least int
+	// trimmed is Options.Trimmed.
+	trimmed int
 }
 
 func (o *Options) clipperFor(l *Library) clipper {
 	// Where clips are forbidden, a few bases of adapter would cost a read its place. Elsewhere they are clipped anyway, or harmless.
 	const leastUnclipped, leastClipped = 3, 8
 	adapters := o.adapters(l)
-	c := clipper{on: adapters != NoAdapters, tails: !o.exhaustive(), least: leastUnclipped}
+	c := clipper{on: adapters != NoAdapters, tails: !o.exhaustive(), least: leastUnclipped, trimmed: o.Trimmed}
 	switch {
 	case !adapters.named():
 		adapters, c.least = kits[0].Adapters, adapter.Certain
 	case o.Mode == Local:
 		c.least = leastClipped
 	}
-	c.adapters = [2]adapter.Sequence{adapter.New(adapters[0]), adapter.New(adapters[1])}
+	c.adapters = adapters.sequences()
 	return c
 }
 
@@ -115,18 +142,24 @@ func (c *clipper) clip(template []seqio.Read, first, last *dna.Query, results []
 	case !c.on || max(first.Len(), last.Len()) >= LongRead:
 		return
 	case len(template) == 2:
-		starts = adapter.Starts(&c.adapters, first, last)
+		starts = adapter.Starts(&c.adapters, first, last, c.trimmed)
 	default:
 		starts[0] = c.adapters[0].Start(first, c.least)
 	}
 	for i := range template {
 		r := &results[i]
+		if c.trimmed > 0 && c.adapters[i].StartsBefore([2]*dna.Query{first, last}[i], c.trimmed) {
+			starts[i] = 0
+		}
 		r.Adapter = len(template[i].Seq) - starts[i]
 		if r.Adapter == 0 && c.tails {
 			r.PolyG = adapter.TailOfG(template[i].Seq)
 		}
 	}
 }
+
+// searched returns a read's bases before any adapter or tail of G.
+func (r *Result) searched(read *seqio.Read) []byte { return read.Seq[:len(read.Seq)-r.Adapter-r.PolyG] }
 
 // genuineG returns how many bases of a read's tail of G the reference has too, beside its primary.
 func (a *Aligner) genuineG(read *seqio.Read, result *Result) (bases int) {

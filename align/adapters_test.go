@@ -13,7 +13,11 @@ import (
 	"github.com/fmalign/fmalign/seqio"
 )
 
-var truSeq = [2]string{"AGATCGGAAGAGCACACGTCTGAACTCCAGTCAC", "AGATCGGAAGAGCGTCGTGTAGGGAAAGAGTGT"}
+var (
+	truSeq  = [2]string{"AGATCGGAAGAGCACACGTCTGAACTCCAGTCAC", "AGATCGGAAGAGCGTCGTGTAGGGAAAGAGTGT"}
+	nextera = [2]string{"CTGTCTCTTATACACATCTCCGAGCCCAC", "CTGTCTCTTATACACATCTGACGCTGCCG"}
+	mgi     = [2]string{"AAGTCGGAGGCCAAGCGGTCTTAGGAAGACAA", "AAGTCGGATCGTAGCCATGTCGTTCTGTGAGC"}
+)
 
 // rawMates returns the mates of a fragment, which go on into adapters and then into darkness.
 func rawMates(fragment string, adapters [2]string, length int) []string {
@@ -119,7 +123,7 @@ func TestAdaptersAreLearned(t *testing.T) {
 	rng := rand.New(rand.NewPCG(6, 140))
 	contig := testgenome.Random(rng, 50_000)
 	f := newFixture(t, index.BuildOptions{}, contig)
-	own, nextera := [2]string{testgenome.Random(rng, 30), testgenome.Random(rng, 30)}, "CTGTCTCTTATACACATCTCCGAGCCCAC"
+	own := [2]string{testgenome.Random(rng, 30), testgenome.Random(rng, 30)}
 	// One fragment in so many is short.
 	library := func(adapters [2]string, rarity int) (mates, firsts []string) {
 		for i := range 600 {
@@ -133,7 +137,7 @@ func TestAdaptersAreLearned(t *testing.T) {
 		return mates, firsts
 	}
 	ownPairs, _ := library(own, 10)
-	nexteraPairs, _ := library([2]string{nextera, nextera}, 300)
+	nexteraPairs, _ := library(nextera, 300)
 	truSeqPairs, truSeqSingles := library(truSeq, 10)
 	_, trimmed := library(truSeq, 300)
 	for name, c := range map[string]struct {
@@ -155,5 +159,116 @@ func TestAdaptersAreLearned(t *testing.T) {
 	}
 	if lesson, _ := f.learn(align.Library{Adapters: align.NoAdapters}, pairs(ownPairs...)); lesson.Library.Adapters != align.NoAdapters {
 		t.Errorf("none is given, and %v learned", lesson.Library)
+	}
+}
+
+// rawLibrary returns 300 pairs of fragments with 40 to 99 bases, which are read for 100, and the length of each.
+func rawLibrary(rng *rand.Rand, contig string, adapters [2]string) (mates []string, sizes []int) {
+	for i := range 300 {
+		sizes = append(sizes, 40+i%60)
+		mates = append(mates, rawMates(testgenome.Sample(rng, []string{contig}, sizes[i]), adapters, 100)...)
+	}
+	return mates, sizes
+}
+
+func TestMatesEndWithTheirFragmentHoweverTheyAreCut(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 140))
+	f := newFixture(t, index.BuildOptions{}, testgenome.Random(rng, 50_000))
+	custom := [2]string{testgenome.Random(rng, 30), testgenome.Random(rng, 30)}
+	for _, c := range []struct {
+		trimmed int
+		ends    [2]int
+	}{{1, [2]int{100, 100}}, {8, [2]int{100, 100}}, {0, [2]int{28, 100}}, {0, [2]int{100, 28}}, {3, [2]int{35, 100}}} {
+		for name, adapters := range map[string][2]string{"": truSeq, "nextera": nextera, "custom": custom} {
+			mates, sizes := rawLibrary(rng, f.contigs[0], adapters)
+			for i := range mates {
+				mates[i] = mates[i][c.trimmed:c.ends[i%2]]
+			}
+			options := with(func(o *align.Options) { o.Trimmed = c.trimmed })
+			lesson, _ := f.learnWith(options, align.Library{}, pairs(mates...))
+			if got := lesson.Library.Adapters.String(); name != "custom" && got != name || !strings.Contains(lesson.Note, "is clipped") {
+				t.Errorf("%+v: want the adapter %q, got %q and the note %q", c, name, got, lesson.Note)
+			}
+			options.Adapters = lesson.Library.Adapters
+			for i, got := range f.align(options, pairs(mates...)) {
+				if want := max(c.ends[i%2]-sizes[i/2], 0); got.Adapter != want {
+					t.Fatalf("%+v, %q: read %d has %d bases of adapter, not %d", c, name, i, want, got.Adapter)
+				}
+			}
+		}
+	}
+}
+
+func TestADimerStaysUnmappedWhenTrimmingCutsItsAdapter(t *testing.T) {
+	f := newFixture(t, index.BuildOptions{}, "TTTT"+truSeq[0]+"TTTT"+truSeq[1]+"TTTT")
+	mates := rawMates("", truSeq, 100)
+	for _, got := range f.align(with(func(o *align.Options) { o.Trimmed = 2 }), pairs(mates[0][2:], mates[1][2:])) {
+		if len(got.Alignments) > 0 || got.Adapter != 98 {
+			t.Errorf("got %+v", got)
+		}
+	}
+}
+
+func TestWhatIsLearnedAndSaidOfAdapters(t *testing.T) {
+	rng := rand.New(rand.NewPCG(8, 140))
+	f := newFixture(t, index.BuildOptions{}, testgenome.Random(rng, 50_000))
+	matesWith := func(adapters [2]string) []string {
+		mates, _ := rawLibrary(rng, f.contigs[0], adapters)
+		return mates
+	}
+	custom := [2]string{testgenome.Random(rng, 20), testgenome.Random(rng, 20)}
+	qiaSeq := singles(mateOf(matesWith([2]string{"AACTGTAGGCACCATCAAT" + "ACGTACGTACGT" + truSeq[0]}), 0)[:20]...)
+	secondOfMGI, exchangedMGI := singles(mateOf(matesWith(mgi), 1)...), mgi[1][:20]+","+mgi[0][:20]
+	for name, c := range map[string]struct {
+		exhaustive          bool
+		given               string
+		reads               []seqio.Read
+		want, note, warning string
+	}{
+		"the first of two in a read":    {reads: slices.Repeat(qiaSeq, 3), want: "qiaseq", note: "qiaseq"},
+		"given the later one":           {given: "truseq", reads: slices.Repeat(qiaSeq, 3), want: "truseq", warning: "show the adapter qiaseq"},
+		"second mates":                  {reads: secondOfMGI, want: exchangedMGI, note: "mgi (of second mates)"},
+		"second mates of a given kit":   {given: "mgi", reads: secondOfMGI, want: exchangedMGI, note: "mgi (of second mates)"},
+		"second mates of given bases":   {given: custom[0] + "," + custom[1], reads: singles(mateOf(matesWith(custom), 1)...), want: custom[1] + "," + custom[0], note: custom[1]},
+		"the right kit":                 {given: "nextera", reads: pairs(matesWith(nextera)...), want: "nextera"},
+		"the wrong kit":                 {given: "truseq", reads: pairs(matesWith(nextera)...), want: "truseq", warning: "nextera, not truseq"},
+		"a mode that clips none":        {exhaustive: true, reads: pairs(matesWith(nextera)...), warning: "--adapter auto"},
+		"asked to clip none":            {exhaustive: true, given: "none", reads: pairs(matesWith(nextera)...), want: "none"},
+		"a kit before a larger library": {reads: pairs(slices.Concat(matesWith(nextera), matesWith(mgi), matesWith(mgi))...), want: "nextera", note: "nextera"},
+		"bases before a larger library": {reads: pairs(slices.Concat(matesWith(custom), matesWith(mgi))...), want: custom[0] + "," + custom[1], note: custom[0]},
+	} {
+		options, given := align.DefaultOptions(), align.Library{}
+		if c.exhaustive {
+			options = withinErrors(align.Mismatches, 1)
+		}
+		if c.given != "" {
+			given = libraryOf(t, "adapter="+c.given)
+		}
+		lesson, err := f.learnWith(options, given, c.reads)
+		if err != nil || lesson.Library.Adapters.String() != c.want || !says(lesson.Note, c.note) || !says(lesson.Warning, c.warning) {
+			t.Errorf("%s: got %+v and %v", name, lesson, err)
+		}
+	}
+}
+
+func TestASingleReadNeedsLessOfAnAdapterThatIsNamed(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 140))
+	f := newFixture(t, index.BuildOptions{}, testgenome.Random(rng, 1000))
+	for text, least := range map[string]int{"auto": 12, "truseq": 8} {
+		options := with(func(o *align.Options) { o.Adapters, _ = align.ParseAdapters(text) })
+		for shown, want := range map[int]int{least - 1: 0, least: least} {
+			if got := f.align(options, singles(f.contigs[0][:80]+truSeq[0][:shown]))[0]; got.Adapter != want {
+				t.Errorf("%s: of %d bases, %d are clipped", text, shown, got.Adapter)
+			}
+		}
+	}
+}
+
+func TestEachMateMayNameItsKit(t *testing.T) {
+	if got, err := align.ParseAdapters("TruSeq,mgi"); err != nil || got != (align.Adapters{truSeq[0][:20], mgi[1][:20]}) {
+		t.Errorf("got %v and %v", got, err)
+	}
+	if got, err := align.ParseAdapters("truseq,auto"); err == nil {
+		t.Errorf("got %v", got)
 	}
 }

@@ -27,7 +27,7 @@ func strandsByLetters(seq []byte) Strands {
 }
 
 func (l *Learner) alignsWell(read *seqio.Read, result *Result) bool {
-	return len(result.Alignments) > 0 && 10*result.Alignments[0].Score >= 8*l.options.Scoring.Match*(len(read.Seq)-result.Adapter-result.PolyG)
+	return len(result.Alignments) > 0 && 10*result.Alignments[0].Score >= 8*l.options.Scoring.Match*len(result.searched(read))
 }
 
 // strandsShown returns the kind of strand that a read has come from, if it has enough converted bases to show that.
@@ -61,22 +61,26 @@ func strandsOf(directional, pbat int) Strands {
 	return NonDirectional
 }
 
-// looksConverted says whether some reads are converted, though the reference is not. Their letters only raise the suspicion,
-// as a small RNA or a telomere has the same. The proof is reads that fit the reference if a C may be read as T, and not otherwise.
+// looksConverted says whether some reads without their adapters are converted, though the reference is not. Their letters only raise
+// the suspicion, as a small RNA or a telomere has the same. The proof is reads that fit the reference if a C may be read as T, and not otherwise.
 func (l *Learner) looksConverted(reads []seqio.Read) bool {
-	const suspectShare, mostSuspects, comparedBases, leastProofs = 4, 1000, 150, 3
+	const suspectShare, mostSuspects, comparedBases, leastProofs, leastMatched = 4, 1000, 150, 3, 18
 	var suspects []seqio.Read
-	sampled := reads[:min(len(reads), leadingReads)]
-	for _, read := range sampled {
+	sampled := 0
+	for _, read := range reads {
+		if len(read.Seq) < leastMatched { // a dimer says nothing either way
+			continue
+		}
+		sampled++
 		if seq := read.Seq[:min(len(read.Seq), comparedBases)]; strandsByLetters(seq) != NoStrands {
 			suspects = append(suspects, seqio.Read{Name: read.Name, Seq: seq})
 		}
 	}
-	if len(suspects) < leastProofs || suspectShare*len(suspects) < len(sampled) {
+	if len(suspects) < leastProofs || suspectShare*len(suspects) < sampled {
 		return false
 	}
 	options := DefaultOptions()
-	options.MinScore = 18               // a converted read matches only between its converted bases
+	options.MinScore = leastMatched     // a converted read matches only between its converted bases
 	aligner, _ := New(l.index, options) // the options are valid
 	converted, plain := 0, 0
 	for i, result := range aligner.Align(suspects[:min(len(suspects), mostSuspects)]) {

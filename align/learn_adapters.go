@@ -1,7 +1,6 @@
 package align
 
 import (
-	"bytes"
 	"slices"
 
 	"github.com/fmalign/fmalign/align/internal/adapter"
@@ -9,100 +8,143 @@ import (
 	"github.com/fmalign/fmalign/seqio"
 )
 
-// learnAdapters returns the adapters that some reads show, or else those of the given library.
-func (l *Learner) learnAdapters(reads []seqio.Read) Adapters {
-	// A single read in a hundred must show one, since a named adapter is clipped where only a few bases speak for it.
-	const leastShare = 100
-	var queries dna.Queries
-	counts, sequences := make([]int, len(kits)), make([]adapter.Sequence, len(kits))
-	for i, kit := range kits {
-		sequences[i] = adapter.New(kit.Adapters[0])
+// An adapterSurvey tells which adapters the first of some reads show.
+type adapterSurvey struct {
+	// commonest are those of a kit, or else those that follow the fragment in overlapping mates. shown counts their templates.
+	commonest Adapters
+	shown     int
+	// expected counts the templates with the adapters that were expected, and exchanged the single reads with the second mate's.
+	expected, exchanged int
+	templates, pairs    int
+}
+
+// surveyAdapters stops as soon as one answer has ample evidence, so that a library that follows does not outvote the first.
+func surveyAdapters(reads []seqio.Read, expected Adapters, trimmed int) (s adapterSurvey) {
+	if !expected.named() {
+		expected = kits[0].Adapters
 	}
-	templates, pairs := 0, 0
+	candidates, own := kitsEitherWay(), expected.sequences()
+	counts, sequences := make([]int, len(candidates)), make([][2]adapter.Sequence, len(candidates))
+	for i, candidate := range candidates {
+		sequences[i] = candidate.sequences()
+	}
+	var queries dna.Queries
 	var tails []readThrough
 	for template := range seqio.Templates(reads) {
-		first, last := template[0].Seq, template[len(template)-1].Seq
-		if max(len(first), len(last)) >= LongRead {
+		longer := longerMate(template)
+		if len(template[longer].Seq) >= LongRead {
 			continue
 		}
-		queries.Reset(2, len(first)+len(last))
-		queries.AddRead(first)
-		templates, pairs = templates+1, pairs+len(template)-1
-		kit := slices.IndexFunc(sequences, func(s adapter.Sequence) bool { return s.Start(queries.Forward(0), adapter.Certain) < len(first) })
+		queries.Reset(2, 2*len(template[longer].Seq))
+		for i := range template {
+			queries.AddRead(template[i].Seq)
+		}
+		s.templates, s.pairs = s.templates+1, s.pairs+len(template)-1
+		query, sought := queries.Forward(longer), sequences
+		if len(template) == 2 {
+			sought = sequences[:len(kits)]
+		}
+		kit, start := earliest(sought, longer, query)
+		// An adapter that stands well behind another is not the one at which the fragment ends.
+		limit := min(start+adapter.Certain, query.Len())
+		if own[longer].Start(query, adapter.Certain) < limit {
+			s.expected++
+		}
+		if len(template) == 1 && own[1].Start(query, adapter.Certain) < limit {
+			s.exchanged++
+		}
 		if kit >= 0 {
 			counts[kit]++
-		} else if len(template) == 2 {
-			queries.AddRead(last)
-			tails = appendReadThrough(tails, template, &queries)
-		}
-	}
-	most := slices.Max(counts)
-	commonest := kits[slices.Index(counts, most)].Adapters
-	if own, support := consensusOf(tails); support > most {
-		return own
-	}
-	switch singles := templates - pairs; {
-	case most == 0, singles > pairs && leastShare*most < templates:
-		return l.given.Adapters
-	case singles <= pairs && commonest == kits[0].Adapters: // pairs get these anyway
-		return l.given.Adapters
-	}
-	return commonest
-}
-
-// A readThrough is a pair whose mates overlap wholly, and then go on.
-type readThrough struct {
-	// before is the last bases of the fragment.
-	before string
-	tails  [2][]byte
-}
-
-func appendReadThrough(found []readThrough, pair []seqio.Read, queries *dna.Queries) []readThrough {
-	const probe = 10
-	first, second := queries.Forward(0).Codes, queries.Forward(1).Codes
-	if len(second) < probe {
-		return found
-	}
-	// The second mate starts at the fragment's end.
-	reversed := queries.Strands[dna.StrandOf(1, dna.Reverse)].Codes
-	at := bytes.Index(first, reversed[len(reversed)-probe:])
-	if end := at + probe; at >= probe && end+adapter.Certain <= min(len(first), len(second)) && adapter.Overlap(first, second, end) {
-		found = append(found, readThrough{string(pair[0].Seq[at:end]), [2][]byte{pair[0].Seq[end:], pair[1].Seq[end:]}})
-	}
-	return found
-}
-
-// consensusOf returns the adapters that most of some pairs have, and how many those are, or 0. They must follow several
-// different fragments: mates of one amplicon that were trimmed at their starts overhang each other with true bases.
-func consensusOf(pairs []readThrough) (own Adapters, support int) {
-	const leastFragments = 5
-	for mate := range own {
-		var letters []byte
-		for at := range adapter.Compared {
-			var counts [dna.Other + 1]int
-			covering := 0
-			for _, p := range pairs {
-				if at < len(p.tails[mate]) {
-					counts[dna.Code(p.tails[mate][at])]++
-					covering++
-				}
-			}
-			most := slices.Max(counts[:dna.Other])
-			if most < leastFragments || 3*most < 2*covering {
+			if counts[kit] == ampleEvidence {
 				break
 			}
-			letters = append(letters, dna.Letters[slices.Index(counts[:], most)])
-		}
-		own[mate] = string(letters)
-	}
-	fragments := map[string]bool{}
-	for _, p := range pairs {
-		if len(own[0]) >= adapter.Certain && string(p.tails[0][:adapter.Certain]) == own[0][:adapter.Certain] {
-			fragments[p.before], support = true, support+1
+		} else if tail, ok := readThroughOf(template, &queries, trimmed); ok {
+			tails = append(tails, tail)
+			if len(tails) == ampleEvidence && mostAgree(tails) {
+				break
+			}
 		}
 	}
-	if len(own[1]) < adapter.Certain || len(fragments) < max(leastFragments, min(support/10, 20)) {
-		return own, 0
+	s.shown = slices.Max(counts)
+	s.commonest = candidates[slices.Index(counts, s.shown)]
+	if custom, support := consensusOf(tails); support > s.shown {
+		s.commonest, s.shown = custom, support
 	}
-	return own, support
+	return s
+}
+
+// kitsEitherWay returns the adapters of the kits, and then the same as a file of second mates shows them.
+func kitsEitherWay() []Adapters {
+	all := make([]Adapters, 2*len(kits))
+	for i, kit := range kits {
+		all[i], all[len(kits)+i] = kit.Adapters, kit.exchanged()
+	}
+	return all
+}
+
+// longerMate returns the read of a template that shows the most adapter.
+func longerMate(template []seqio.Read) int {
+	if len(template[len(template)-1].Seq) > len(template[0].Seq) {
+		return 1
+	}
+	return 0
+}
+
+// earliest returns which of some adapters a mate shows first and where, or else -1 and its length.
+func earliest(sequences [][2]adapter.Sequence, mate int, query *dna.Query) (which, start int) {
+	which, start = -1, query.Len()
+	for i := range sequences {
+		if at := sequences[i][mate].Start(query, adapter.Certain); at < start {
+			which, start = i, at
+		}
+	}
+	return which, start
+}
+
+// frequent says that one template in a hundred shows the commonest adapters.
+func (s *adapterSurvey) frequent() bool { return s.shown > 0 && 100*s.shown >= s.templates }
+
+// contradicts says that at least so many templates show other adapters than were expected, and far fewer those.
+func (s *adapterSurvey) contradicts(least int) bool {
+	return s.shown >= least && 4*s.expected < s.shown
+}
+
+// learned returns the adapters for a library that names none, or else unnamed.
+func (s *adapterSurvey) learned(unnamed Adapters) Adapters {
+	switch singles := s.templates - s.pairs; {
+	case s.shown == 0, singles > s.pairs && !s.frequent(): // a named adapter is clipped where only a few bases speak for it
+		return unnamed
+	case singles <= s.pairs && s.commonest == kits[0].Adapters: // pairs get these anyway
+		return unnamed
+	}
+	return s.commonest
+}
+
+// ordered returns the expected adapters, with the second first if the reads are second mates on their own.
+func (s *adapterSurvey) ordered(expected Adapters) Adapters {
+	if s.pairs == 0 && s.exchanged > 2*s.expected+1 {
+		return expected.exchanged()
+	}
+	return expected
+}
+
+// fragments returns the bases of each of some reads that come before any adapter or tail of G, whatever the mode clips.
+func (l *Learner) fragments(reads []seqio.Read, adapters Adapters) []seqio.Read {
+	options := Options{Mode: Local, Trimmed: l.options.Trimmed}
+	clipper, fragments := options.clipperFor(&Library{Adapters: adapters}), make([]seqio.Read, 0, len(reads))
+	var queries dna.Queries
+	for template := range seqio.Templates(reads) {
+		var results [2]Result
+		if length := len(template[longerMate(template)].Seq); length < LongRead {
+			queries.Reset(2, 2*length)
+			for i := range template {
+				queries.AddRead(template[i].Seq)
+			}
+			clipper.clip(template, queries.Forward(0), queries.Forward(len(template)-1), results[:])
+		}
+		for i := range template {
+			fragments = append(fragments, seqio.Read{Name: template[i].Name, Mate: template[i].Mate, Seq: results[i].searched(&template[i])})
+		}
+	}
+	return fragments
 }

@@ -15,7 +15,12 @@ import (
 
 func (f fixture) learn(given align.Library, reads []seqio.Read) (align.Lesson, error) {
 	f.Helper()
-	learner, err := align.NewLearner(f.index, align.DefaultOptions(), given)
+	return f.learnWith(align.DefaultOptions(), given, reads)
+}
+
+func (f fixture) learnWith(options align.Options, given align.Library, reads []seqio.Read) (align.Lesson, error) {
+	f.Helper()
+	learner, err := align.NewLearner(f.index, options, given)
 	if err != nil {
 		f.Fatal(err)
 	}
@@ -98,11 +103,7 @@ func TestBisulfiteStrandsAreLearned(t *testing.T) {
 			}
 			return facing(converted(rng, fragment))
 		})
-		var firsts []string
-		for pair := range slices.Chunk(mates, 2) {
-			firsts = append(firsts, pair[0])
-		}
-		for _, reads := range [][]seqio.Read{pairs(mates...), singles(firsts...)} {
+		for _, reads := range [][]seqio.Read{pairs(mates...), singles(mateOf(mates, 0)...)} {
 			lesson, err := f.learn(align.Library{}, reads)
 			if err != nil || lesson.Library.Strands != want {
 				t.Fatalf("%d%% PBAT: got %+v and %v", pbatPercent, lesson, err)
@@ -147,4 +148,64 @@ func TestOnlyConvertedReadsAreRefusedByAPlainIndex(t *testing.T) {
 			t.Errorf("%s: got %v", name, err)
 		}
 	}
+}
+
+func TestConvertedReadsAreRefusedThoughMostOfEachIsAdapter(t *testing.T) {
+	rng := rand.New(rand.NewPCG(6, 120))
+	f := newFixture(t, index.BuildOptions{}, testgenome.Random(rng, 50_000))
+	for name, adapters := range map[string][2]string{"truseq": truSeq, "nextera": nextera} {
+		mates := matesFrom(rng, f.contigs[0], 200, 50, func(fragment string) []string { return rawMates(converted(rng, fragment), adapters, 100) })
+		withDimers := slices.Concat(slices.Repeat(rawMates("", adapters, 100), 700), mates)
+		for i, reads := range [][]seqio.Read{pairs(mates...), singles(mateOf(mates, 0)...), singles(mateOf(mates, 1)...), pairs(withDimers...)} {
+			for _, options := range []align.Options{align.DefaultOptions(), withinErrors(align.Mismatches, 2)} {
+				if _, err := f.learnWith(options, align.Library{}, reads); !errors.Is(err, align.ErrConverted) {
+					t.Errorf("%s, case %d, mode %d: got %v", name, i, options.Mode, err)
+				}
+			}
+		}
+	}
+}
+
+func TestGivenTraitsThatConvertedReadsContradictGetAWarning(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 120))
+	f := newFixture(t, index.BuildOptions{Bisulfite: true}, testgenome.Random(rng, 50_000))
+	mates := matesFrom(rng, f.contigs[0], 200, 300, func(fragment string) []string { return facing(converted(rng, fragment)) })
+	for _, c := range []struct {
+		given string
+		reads []seqio.Read
+		want  string
+	}{
+		{"directional", pairs(mates...), ""},
+		{"pbat", pairs(mates...), "they look directional"},
+		{"directional", singles(mateOf(mates, 1)...), "they look pbat"},
+		{"pbat", singles(mates...), "they look non-directional"},
+		{"non-directional", singles(mates...), ""},
+		{"300,10", pairs(mates...), ""},
+		{"300,10:rf", pairs(mates...), "do not fit"},
+	} {
+		if lesson, err := f.learn(libraryOf(t, c.given), c.reads); err != nil || !says(lesson.Warning, c.want) {
+			t.Errorf("%s: want %q, got %q and %v", c.given, c.want, lesson.Warning, err)
+		}
+	}
+}
+
+func libraryOf(t *testing.T, text string) (library align.Library) {
+	t.Helper()
+	if err := library.Set(text); err != nil {
+		t.Fatal(err)
+	}
+	return library
+}
+
+// says tells whether a message holds some words, or is empty if they are.
+func says(message, words string) bool {
+	return strings.Contains(message, words) && (message == "") == (words == "")
+}
+
+// mateOf returns the first or the second of each two mates.
+func mateOf(mates []string, mate int) (reads []string) {
+	for pair := range slices.Chunk(mates, 2) {
+		reads = append(reads, pair[mate])
+	}
+	return reads
 }

@@ -18,8 +18,8 @@ type Library struct {
 	Orientation Orientation
 	Strands     Strands
 	Adapters    Adapters
-	// Phred64 and Interleaved describe the file of reads.
-	Phred64, Interleaved bool
+	// Phred64, Solexa and Interleaved describe the file of reads, as in [seqio.Options].
+	Phred64, Solexa, Interleaved bool
 	// Given holds the traits that are not to be learned. The adapters are learned if they are AutoAdapters.
 	Given Trait
 }
@@ -59,8 +59,8 @@ var (
 )
 
 // Set gives the traits that a text names, with colons between them: an insert model as [ParseInsertModel] reads it; fr, rf or ff;
-// directional, pbat, non-directional or unconverted; phred33 or phred64; interleaved; and
-// "adapter=" with what [ParseAdapters] reads. A model alone leaves the orientation as it is.
+// directional, pbat, non-directional or unconverted; phred33, phred64 or solexa; interleaved; and
+// "adapter=" with what [ParseAdapters] reads. A model alone fixes the orientation as it is.
 func (l *Library) Set(text string) (err error) {
 	for word := range strings.SplitSeq(strings.ToLower(strings.TrimSpace(text)), ":") {
 		orientation, strands := slices.Index(orientationWords[:], word), slices.Index(strandsWords[:], word)
@@ -69,8 +69,8 @@ func (l *Library) Set(text string) (err error) {
 			l.Orientation, l.Given = Orientation(orientation), l.Given|OrientationTrait
 		case strands >= 0:
 			l.Strands, l.Given = Strands(strands), l.Given|StrandsTrait
-		case word == "phred33" || word == "phred64":
-			l.Phred64, l.Given = word == "phred64", l.Given|EncodingTrait
+		case word == "phred33" || word == "phred64" || word == "solexa":
+			l.Phred64, l.Solexa, l.Given = word != "phred33", word == "solexa", l.Given|EncodingTrait
 		case word == "interleaved":
 			l.Interleaved = true
 		case strings.HasPrefix(word, "adapter="):
@@ -98,7 +98,9 @@ func (l Library) String() string {
 	if l.Adapters != (Adapters{}) {
 		words = append(words, "adapter="+l.Adapters.String())
 	}
-	if l.Phred64 {
+	if l.Solexa {
+		words = append(words, "solexa")
+	} else if l.Phred64 {
 		words = append(words, "phred64")
 	}
 	if l.Interleaved {
@@ -109,7 +111,7 @@ func (l Library) String() string {
 
 // ForReader returns a reader's options with what is given of the file. The reader finds out the rest.
 func (l *Library) ForReader(options seqio.Options, files int) seqio.Options {
-	options.Phred64, options.Phred33 = l.Phred64, !l.Phred64 && l.Given&EncodingTrait != 0
+	options.Phred64, options.Solexa, options.Phred33 = l.Phred64, l.Solexa, !l.Phred64 && l.Given&EncodingTrait != 0
 	options.Interleaved = files == 1 && (options.Interleaved || l.Interleaved)
 	return options
 }

@@ -6,6 +6,7 @@
 package adapter
 
 import (
+	"bytes"
 	"math/bits"
 
 	"github.com/fmalign/fmalign/internal/dna"
@@ -87,8 +88,19 @@ func (s *Sequence) Start(q *dna.Query, least int) int {
 	return q.Len()
 }
 
+// StartsBefore says whether the adapter starts within so many bases that a read has lost at its start, as that of a dimer does.
+func (s *Sequence) StartsBefore(q *dna.Query, trimmed int) bool {
+	for lost := 1; lost <= min(trimmed, s.length-Certain); lost++ {
+		if bytes.HasPrefix(q.Codes, s.codes[lost:s.length]) {
+			return true
+		}
+	}
+	return false
+}
+
 // Starts returns where the adapter starts in each of two mates, or else its length.
-func Starts(adapters *[2]Sequence, a, b *dna.Query) [2]int {
+// If both have lost some bases at their starts, their overlap ends so many before the adapters.
+func Starts(adapters *[2]Sequence, a, b *dna.Query, trimmed int) [2]int {
 	starts := [2]int{a.Len(), b.Len()}
 	for first := 0; first < max(a.Len(), b.Len()); first += stride {
 		for marks := adapters[0].candidates(a, first) | adapters[1].candidates(b, first); marks != 0; marks &= marks - 1 {
@@ -103,7 +115,9 @@ func Starts(adapters *[2]Sequence, a, b *dna.Query) [2]int {
 			// The tails together may be much noisier, if the overlap speaks for them.
 			tails, mismatches := matches[0].bases+matches[1].bases, matches[0].mismatches+matches[1].mismatches
 			alike := 4*mismatches <= tails
-			if overlap := min(at, a.Len()) + min(at, b.Len()) - at; (alike && overlap+tails >= Compared || certain && overlap >= Compared) && Overlap(a.Codes, b.Codes, at) {
+			shared := max(at-trimmed, 0)
+			overlap := min(shared, a.Len()) + min(shared, b.Len()) - shared
+			if (alike && overlap+tails >= Compared || certain && overlap >= Compared) && Overlap(a.Codes, b.Codes, shared) {
 				return [2]int{min(at, starts[0]), min(at, starts[1])}
 			}
 		}

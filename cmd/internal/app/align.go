@@ -117,14 +117,14 @@ func (a *alignArgs) checkPasted(p *process) error {
 	const advice = "For a command line of bwa mem, run fmalign mem"
 	const shortestSeed, longestSeed, mostVerbose = 15, 32, 4
 	mode, others := a.options.Given("-v", "-e", "--ancient"), a.options.Given("-Y", "-M", "-T", "-L", "-K")
-	switch o, own := &a.aligner, len(a.options.Given("-x", "-m", "-X", "--strata", "--best", "--un", "--sort")) > 0; {
+	switch o, own := &a.aligner, len(a.options.Given("-x", "-m", "-X", "--strata", "--best", "--un", "--sort", "--adapter")) > 0; {
 	case len(mode) > 0 && len(others) > 0:
 		return option.Errorf("%[1]s and %[2]s cannot be used together: %[1]s asks for an exhaustive search. %[3]s", mode[0], others[0], advice)
 	case own || a.sam.Dialect != sam.Native:
 	case len(mode) == 0 && o.Report >= shortestSeed && o.Report <= longestSeed:
 		p.console.Notef("-k %[1]d reports up to %[1]d hits for each read, and is no seed length. %s", o.Report, advice)
 	case o.Mode == align.Mismatches && o.MaxErrors >= 0 && o.MaxErrors <= mostVerbose && o.Report == 1:
-		p.console.Notef("-v %[1]d maps only whole reads with at most %[1]d mismatches, and is no verbosity. %s", o.MaxErrors, advice)
+		p.console.Notef("-v %[1]d is no verbosity: it maps only whole reads, and limits their mismatches to %[1]d. %s", o.MaxErrors, advice)
 	}
 	return nil
 }

@@ -21,20 +21,31 @@ const (
 	samePlace = 500
 )
 
-// A sign is the align.Sign of one read or pair of a job.
+// A watch is a part of a library that drifts on its own. The few reads that show an adapter would be lost among those that show an insert.
+type watch int
+
+const (
+	insertAndStrands watch = iota
+	adapters
+	watches
+)
+
+// A sign is what one read or pair of a job says of its library.
 type sign struct {
 	group         *group
 	read          int32
 	contig, start int32
-	misfits       bool
+	says          [watches]align.Sign
 }
 
 func (w *worker) appendSigns(signs []sign, j *job, reads []seqio.Read, results []align.Result) []sign {
 	first := 0
 	for template := range seqio.Templates(reads) {
 		own := results[first : first+len(template)]
-		if kind := w.feed.SignOf(j.libraryOf(first), template, own); kind != align.Silent {
-			s := sign{group: w.feed.groupOf(&template[0]), read: int32(first), contig: -1, misfits: kind == align.Misfits}
+		library := j.libraryOf(first)
+		says := [watches]align.Sign{insertAndStrands: w.feed.SignOf(library, template, own), adapters: w.feed.AdapterSignOf(library, template, own)}
+		if says != [watches]align.Sign{} {
+			s := sign{group: w.feed.groupOf(&template[0]), read: int32(first), contig: -1, says: says}
 			if len(own[0].Alignments) > 0 && len(own[len(own)-1].Alignments) > 0 {
 				a, b := &own[0].Alignments[0], &own[len(own)-1].Alignments[0]
 				s.contig, s.start = int32(a.Contig), int32(min(a.Start, b.Start))
@@ -52,10 +63,7 @@ type drift struct {
 	excess        int
 	since, latest int64
 	contig, start int32
-	// started says that origin is known: the number of the read from which the library was learned.
-	started bool
-	origin  int64
-	// suspect says that the gate has listed the group.
+	// suspect says that the gate has listed it.
 	suspect bool
 	// tolerance adds to usualPercent.
 	tolerance int
@@ -65,12 +73,12 @@ type drift struct {
 func (d *drift) tolerate() { d.tolerance = min(2*d.tolerance+usualPercent, 90-usualPercent) }
 
 // see takes the sign of the read of some number, and says whether the library has changed.
-func (d *drift) see(s *sign, number int64) bool {
+func (d *drift) see(s *sign, misfits bool, number int64) bool {
 	if number-d.latest > mostHeld {
 		d.excess = 0
 	}
 	switch {
-	case !s.misfits:
+	case !misfits:
 		d.excess = max(d.excess-usualPercent-d.tolerance, 0)
 	case d.excess == 0 || s.contig < 0 || s.contig != d.contig || max(s.start-d.start, d.start-s.start) > samePlace:
 		if d.excess == 0 {
@@ -87,10 +95,11 @@ type gate struct {
 	held, spare []*job
 	// first is the number of the first held read, next that of the next to come, and seen that of the first whose sign is news.
 	first, next, seen int64
-	// suspects are the groups that may have an excess.
-	suspects []*group
-	// changed, once set, closes the gate.
+	// suspects may have an excess, and can start a new library.
+	suspects []*drift
+	// changed, once set, closes the gate. since is the read at which the latest change was found to start.
 	changed *group
+	since   int64
 	warned  bool
 }
 
@@ -102,8 +111,8 @@ func (r *Run) pass(feed *Feed, j *job) error {
 	}
 	g.next += int64(j.count)
 	free := g.next // the reads before this one keep their library
-	g.suspects = slices.DeleteFunc(g.suspects, func(s *group) bool {
-		s.suspect = s.excess > 0 && g.next-s.latest <= mostHeld && feed.Adapts()
+	g.suspects = slices.DeleteFunc(g.suspects, func(s *drift) bool {
+		s.suspect = s.excess > 0 && g.next-s.latest <= mostHeld
 		if s.suspect {
 			free = min(free, max(s.since, g.next-mostHeld))
 		}
@@ -146,31 +155,53 @@ func (r *Run) observe(feed *Feed, j *job) {
 		if !own.started {
 			own.started, own.origin = true, number
 		}
-		// The reads that a library was learned from fit it as well as they can.
-		if number < g.seen || number < own.origin+own.sampled {
+		if number < g.seen {
 			continue
 		}
 		g.seen = number + 1
-		alarm := own.see(s, number)
-		switch {
-		case alarm && feed.Adapts():
-			own.since, own.excess = max(own.since, number-mostHeld), 0
-			own.origin, g.changed = own.since, own
-			r.stopping.Store(true)
-			return
-		case alarm && !g.warned:
-			g.warned = true
-			feed.Warn(fmt.Sprintf("%sfrom read %d on, many reads do not fit the library that is given, %v", own.name(), own.since+1, j.libraryOf(int(s.read))))
-		case own.excess > 0 && !own.suspect:
-			own.suspect, g.suspects = true, append(g.suspects, own)
+		for w := range watches {
+			adapts := w == adapters || feed.Adapts()
+			// The reads that a model was learned from fit it as well as they can.
+			if s.says[w] == align.Silent || w == insertAndStrands && adapts && number < own.origin+own.sampled {
+				continue
+			}
+			d := &own.drifts[w]
+			switch alarm := d.see(s, s.says[w] == align.Misfits, number); {
+			case alarm && adapts:
+				g.close(own, w, number)
+				r.stopping.Store(true)
+				return
+			case alarm && !g.warned:
+				g.warned = true
+				feed.Warn(own.name() + misfitWarning(d.since, j.libraryOf(int(s.read))))
+			case d.excess > 0 && adapts && !d.suspect:
+				d.suspect, g.suspects = true, append(g.suspects, d)
+			}
 		}
 	}
+}
+
+// close notes that a watch of a group has raised the alarm at a read. What came before an earlier change is written, and stays.
+func (g *gate) close(changed *group, alarmed watch, number int64) {
+	g.changed, g.since = changed, max(changed.drifts[alarmed].since, number-mostHeld, g.since)
+	changed.origin, changed.alarmed = g.since, alarmed
+	for w := range watches {
+		changed.drifts[w].excess = 0
+	}
+}
+
+func misfitWarning(since int64, given *align.Library) string {
+	warning := fmt.Sprintf("from read %d on, many reads do not fit the library that is given, %v", since+1, given)
+	if given.Orientation == align.FR && given.Insert.Max > 0 {
+		warning += "; it is for mates that face each other, unless :rf or :ff follows the model"
+	}
+	return warning
 }
 
 // rewind gives the feed back the reads from where a library has changed, and takes them out of the statistics.
 func (r *Run) rewind(feed *Feed) error {
 	g, w := &r.gate, r.workers[0]
-	if err := r.release(g.changed.since); err != nil {
+	if err := r.release(g.since); err != nil {
 		return err
 	}
 	if r.undone == nil {
@@ -182,7 +213,7 @@ func (r *Run) rewind(feed *Feed) error {
 		r.undone.Add(reads, w.aligner.AlignFrom(reads, j.libraries...))
 		portions = append(portions, portion{batch: j.batch, parsed: reads, isParsed: true, libraries: j.libraries})
 	}
-	feed.takeBack(portions, int(g.changed.since-g.first), g.changed)
+	feed.takeBack(portions, int(g.since-g.first), g.changed)
 	g.held, g.next, g.changed = nil, g.first, nil
 	r.stopping.Store(false)
 	return nil

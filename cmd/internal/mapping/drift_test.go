@@ -199,3 +199,29 @@ func TestLearningReadsOnlySoFarAhead(t *testing.T) {
 		t.Errorf("%d bases were read ahead", feed.bases)
 	}
 }
+
+func TestAGivenModelThatNeverFitsGetsAWarning(t *testing.T) {
+	l := newLab(t, index.BuildOptions{})
+	l.addLibrary(200, 3000, true)
+	var given align.Library
+	l.must(given.Set("3000,300"))
+	if got := l.align(2, 1, given); len(got.news) != 1 || !strings.Contains(got.news[0], "unless :rf") {
+		t.Errorf("the news are %q", got.news)
+	}
+}
+
+func TestALaterLibraryThatContradictsGivenStrandsGetsOneWarning(t *testing.T) {
+	l := newLab(t, index.BuildOptions{Bisulfite: true})
+	for pair := range 10_000 {
+		fragment := strings.ReplaceAll(l.fragment(300), "C", "T")
+		if pair >= 4500 {
+			fragment = testgenome.ReverseComplement(fragment)
+		}
+		l.add(fragment, "", false)
+	}
+	var given align.Library
+	l.must(given.Set("directional"))
+	if news := strings.Join(l.align(2, 1, given).news, "\n"); strings.Count(news, "they look pbat") != 1 {
+		t.Errorf("the news are %q", news)
+	}
+}

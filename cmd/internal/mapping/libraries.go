@@ -44,7 +44,14 @@ type group struct {
 	waiting []waitingTemplate
 	// sampled is how many reads of the lane the learning passed over, from the group's first on.
 	sampled int64
-	drift
+	// started says that origin is known: the number of the read from which the library was learned.
+	started bool
+	origin  int64
+	drifts  [watches]drift
+	// alarmed is the watch that last had the library learned again.
+	alarmed watch
+	// warned says that the user has heard that the reads contradict what is given.
+	warned bool
 }
 
 type waitingTemplate struct {
@@ -180,7 +187,7 @@ func (f *Feed) learn(g *group) (err error) {
 	case lesson.Scarce && f.groups != nil:
 		g.library, err = f.Library()
 	default:
-		g.library = f.adopt(g.name(), &lesson)
+		g.library, g.warned = f.adopt(g.name(), &lesson), lesson.Warning != "" && !lesson.Scarce
 	}
 	g.sampled = g.waiting[max(lesson.Templates, 1)-1].number + 1 - first.number
 	g.alone, g.waiting = []*align.Library{g.library}, nil
@@ -208,10 +215,14 @@ func (l *libraries) adopt(name string, lesson *align.Lesson) *align.Library {
 
 // replace returns the library of a group whose reads have stopped fitting its former one.
 func (l *libraries) replace(g *group, lesson *align.Lesson) *align.Library {
+	if lesson.Warning != "" && !g.warned {
+		g.warned = true
+		l.Warn(fmt.Sprintf("%sfrom read %d on, %s", g.name(), g.origin+1, lesson.Warning))
+	}
 	if lesson.Library == *g.former { // the library is merely noisy
-		g.tolerate()
+		g.drifts[g.alarmed].tolerate()
 		return g.former
 	}
-	lesson.Note, lesson.Warning = fmt.Sprintf("from read %d on, the library is another, with the model %v", g.since+1, lesson.Library), ""
+	lesson.Note, lesson.Warning = fmt.Sprintf("from read %d on, the library is another, with the model %v", g.origin+1, lesson.Library), ""
 	return l.adopt(g.name(), lesson)
 }

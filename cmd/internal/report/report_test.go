@@ -133,3 +133,13 @@ func TestLongReadsArePooled(t *testing.T) {
 		t.Errorf("points %v, want at most %d up to cycle 10,000, all at 1.5%%", points, maxPoints)
 	}
 }
+
+func TestRunsThatMarkedNoDuplicatesHaveNoShareOfThem(t *testing.T) {
+	shards, err := stats.BySample([]*stats.Stats{healthy("one"), healthy("one")})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if page := render(t, shards...); strings.Contains(page, "Duplicates") || strings.Contains(page, "Optical") {
+		t.Error("the page has a column for duplicates")
+	}
+}
