@@ -235,6 +235,7 @@ func TestWhatIsLearnedAndSaidOfAdapters(t *testing.T) {
 		"a mode that clips none":        {exhaustive: true, reads: pairs(matesWith(nextera)...), warning: "--adapter auto"},
 		"asked to clip none":            {exhaustive: true, given: "none", reads: pairs(matesWith(nextera)...), want: "none"},
 		"a kit before a larger library": {reads: pairs(slices.Concat(matesWith(nextera), matesWith(mgi), matesWith(mgi))...), want: "nextera", note: "nextera"},
+		"bases before other bases":      {reads: pairs(slices.Concat(matesWith(custom), matesWith([2]string{custom[1], custom[0]}))...), want: custom[0] + "," + custom[1], note: custom[0]},
 		"bases before a larger library": {reads: pairs(slices.Concat(matesWith(custom), matesWith(mgi))...), want: custom[0] + "," + custom[1], note: custom[0]},
 	} {
 		options, given := align.DefaultOptions(), align.Library{}
@@ -270,5 +271,49 @@ func TestEachMateMayNameItsKit(t *testing.T) {
 	}
 	if got, err := align.ParseAdapters("truseq,auto"); err == nil {
 		t.Errorf("got %v", got)
+	}
+}
+
+func TestOneMateThatShowsTheAdapterClipsTheOtherOnlyIfTheyOverlap(t *testing.T) {
+	rng := rand.New(rand.NewPCG(10, 140))
+	f := newFixture(t, index.BuildOptions{}, testgenome.Random(rng, 1000))
+	mates := rawMates(f.contigs[0][100:170], [2]string{truSeq[0], strings.Repeat("CT", 15)}, 100)
+	for second, want := range map[string]int{mates[1]: 30, f.contigs[0][500:600]: 0} {
+		if got := f.align(usualLibrary(), pairs(mates[0], second)); got[0].Adapter != 30 || got[1].Adapter != want {
+			t.Errorf("want 30 and %d bases of adapter, got %d and %d", want, got[0].Adapter, got[1].Adapter)
+		}
+	}
+}
+
+func TestAnExhaustiveSearchClipsAdaptersButNoTailOfG(t *testing.T) {
+	rng := rand.New(rand.NewPCG(11, 140))
+	f := newFixture(t, index.BuildOptions{}, testgenome.Random(rng, 1000))
+	options := withinErrors(align.Mismatches, 1)
+	options.Adapters = align.AutoAdapters
+	if got := f.align(options, singles(f.contigs[0][:40]+strings.Repeat("G", 20)))[0]; got.PolyG > 0 || len(got.Alignments) > 0 {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestRelearningKeepsAnAdapterThatManyReadsStillShow(t *testing.T) {
+	rng := rand.New(rand.NewPCG(12, 140))
+	f := newFixture(t, index.BuildOptions{}, testgenome.Random(rng, 50_000))
+	learner, err := align.NewLearner(f.index, align.DefaultOptions(), align.Library{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	current := libraryOf(t, "adapter=nextera")
+	for rarity, want := range map[int]string{3: "nextera", 20: "mgi"} {
+		var reads []string
+		for i := range 300 {
+			adapter := mgi[0]
+			if i%rarity == 0 {
+				adapter = nextera[0]
+			}
+			reads = append(reads, testgenome.Sample(rng, f.contigs, 60)+adapter)
+		}
+		if lesson, _ := learner.Relearn(seqio.Templates(singles(reads...)), nil, &current); lesson.Library.Adapters.String() != want {
+			t.Errorf("with nextera in one read of %d, got %v", rarity, lesson.Library)
+		}
 	}
 }

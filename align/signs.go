@@ -52,9 +52,7 @@ func (l *Learner) AdapterSignOf(library *Library, template []seqio.Read, results
 	for i := range template {
 		result := &results[i]
 		if len(result.Alignments) == 0 {
-			// In an ordinary run the unmapped reads are foreign, and may be too many to search.
-			telling := library.Adapters[1] != "" || l.options.Mode != Local && l.options.adapters(library) != NoAdapters
-			if telling && holdsKit(result.searched(&template[i])) {
+			if l.searchesUnmapped(library, &template[i]) && holdsKit(result.searched(&template[i])) {
 				return Misfits
 			}
 			continue
@@ -74,6 +72,16 @@ func (l *Learner) AdapterSignOf(library *Library, template []seqio.Read, results
 		}
 	}
 	return sign
+}
+
+// searchesUnmapped says whether an adapter may be why a read is unmapped: where clips are forbidden, or in a small RNA.
+// Other unmapped reads are foreign, and may be too many to search.
+func (l *Learner) searchesUnmapped(library *Library, read *seqio.Read) bool {
+	const longestSmallRNARead = 76
+	if l.options.Mode != Local {
+		return l.options.adapters(library) != NoAdapters
+	}
+	return len(read.Seq) <= longestSmallRNARead && library.Adapters.named()
 }
 
 // holdsKit says whether some bases hold the start of a common adapter.

@@ -225,3 +225,34 @@ func TestALaterLibraryThatContradictsGivenStrandsGetsOneWarning(t *testing.T) {
 		t.Errorf("the news are %q", news)
 	}
 }
+
+func TestANoisyLibraryRaisesFewAlarms(t *testing.T) {
+	g, alarms := &group{former: new(align.Library)}, 0
+	for number := range int64(10_000) {
+		if d := &g.drifts[g.alarmed]; d.see(&sign{contig: -1}, number%2 == 0, number) {
+			alarms, d.excess = alarms+1, 0
+			new(libraries).replace(g, new(align.Lesson))
+		}
+	}
+	if alarms == 0 || alarms > 3 {
+		t.Errorf("it is learned again %d times", alarms)
+	}
+}
+
+func TestALibraryMayChangeWhileAnotherGroupIsSuspect(t *testing.T) {
+	l, groups := newLab(t, index.BuildOptions{}), []string{"slow", "fast"}
+	for pair := range 18_000 {
+		switch {
+		case pair < 10_000:
+			l.add(l.fragment(250), groups[pair%2], false)
+		case pair%100 == 0:
+			l.add(l.fragment(750), "slow", false)
+		default:
+			l.add(l.fragment(250+min(pair/12_000, 1)*500), "fast", false)
+		}
+	}
+	one, three := l.align(1, 1, align.Library{}, groups...), l.align(3, 1, align.Library{}, groups...)
+	if len(one.news) != 2 || one.improper > 2*21 || one.records != three.records {
+		t.Errorf("%d reads are not proper, and the news are %q", one.improper, one.news)
+	}
+}
