@@ -31,7 +31,7 @@ func (l *Learner) alignsWell(read *seqio.Read, result *Result) bool {
 }
 
 // strandsShown returns the kind of strand that a read has come from, if it has enough converted bases to show that.
-func (l *Learner) strandsShown(read *seqio.Read, result *Result) Strands {
+func (l *Learner) strandsShown(result *Result) Strands {
 	const leastConverted = 3
 	if !l.converted || len(result.Alignments) == 0 {
 		return NoStrands

@@ -151,7 +151,8 @@ func (o *Options) library() Library {
 func (o *Options) pairRule(l *Library, peaks []judge.Peak) judge.Rule {
 	rule := judge.Rule{Orientation: judge.Orientation(l.Orientation), Min: 1, Max: defaultMaxInsert}
 	if model := &l.Insert; model.Max > 0 && !o.exhaustive() {
-		rule.Min, rule.Max, rule.Peaks = max(model.Min, 1), model.Max, append(peaks, model.listedPeaks()...)
+		peaks = append(peaks, model.listedPeaks()...)
+		rule.Min, rule.Max, rule.Peaks = max(model.Min, 1), model.Max, peaks
 		if len(rule.Peaks) == 0 {
 			rule.Peaks = append(rule.Peaks, judge.Peak{Mean: model.Mean, SD: max(model.SD, leastSD)})
 		}

@@ -130,10 +130,10 @@ func (r *Reader) check(b *Batch) error {
 				"align the two kinds apart, or give --phred33 or --phred64 for all", c.place(0))
 		}
 	}
-	if b.second == nil {
+	if b.second == nil && b.err == nil {
 		return r.checkInterleaving(b)
 	}
-	if r.started || len(b.first.records) == 0 {
+	if r.started || b.second == nil || len(b.first.records) == 0 {
 		return nil
 	}
 	switch first, second := b.first.statedMate(0), b.second.statedMate(0); {

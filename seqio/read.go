@@ -54,14 +54,15 @@ func (r *Read) ReadGroup(inComment bool) []byte {
 // Templates yields each single read, and each pair of mates.
 func Templates(reads []Read) iter.Seq[[]Read] {
 	return func(yield func([]Read) bool) {
-		for size := 1; len(reads) > 0; reads = reads[size:] {
-			size = 1
+		for len(reads) > 0 {
+			size := 1
 			if len(reads) > 1 && reads[0].Mate == 1 && reads[1].Mate == 2 {
 				size = 2
 			}
 			if !yield(reads[:size]) {
 				return
 			}
+			reads = reads[size:]
 		}
 	}
 }

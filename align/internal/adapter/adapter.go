@@ -13,8 +13,10 @@ import (
 )
 
 const (
-	// Compared is how many of an adapter's bases are used, and Shortest the fewest that it must have.
-	Compared, Shortest = 20, 8
+	// Compared is how many of an adapter's bases are used.
+	Compared = 20
+	// Shortest is the fewest bases that an adapter must have.
+	Shortest = 8
 	// Certain is the length from which a match by itself is no chance.
 	Certain = 12
 
