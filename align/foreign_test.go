@@ -3,6 +3,7 @@ package align_test
 import (
 	"bytes"
 	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"github.com/fmalign/fmalign/align"
@@ -65,6 +66,24 @@ func TestOverlappingMatesDoNotVouchForOneChanceMatch(t *testing.T) {
 	for i, result := range newFixture(t, index.BuildOptions{}, contig).align(options, withQuality(pairs(mates...), '+')) {
 		if len(result.Alignments) > 0 && result.Alignments[0].Score < 30 {
 			t.Errorf("mate %d: got %q", i, summary(result))
+		}
+	}
+}
+
+func TestAReadWithNoRareSeedIsNotTakenForForeign(t *testing.T) {
+	rng := rand.New(rand.NewPCG(24, 24))
+	unit := testgenome.Random(rng, 200)
+	var contig strings.Builder
+	for range 1500 {
+		contig.WriteString(unit + testgenome.Random(rng, 30))
+	}
+	var reads []string
+	for _, length := range []int{36, 51, 63, 75, 150} {
+		reads = append(reads, unit[:length], testgenome.Mutate(rng, unit[:length], length/25, 0))
+	}
+	for i, result := range newFixture(t, index.BuildOptions{}, contig.String()).align(align.DefaultOptions(), withQuality(singles(reads...), 'I')) {
+		if len(result.Alignments) == 0 || result.Alignments[0].MapQ > 0 {
+			t.Errorf("%s: got %q", reads[i], summary(result))
 		}
 	}
 }

@@ -22,8 +22,6 @@ type Seeds struct {
 	Resolved []Span
 	// Families are strings near the query that have rows which were not located.
 	Families []Family
-	// Counted says that those were sought.
-	Counted bool
 	// Repetitive says that a seed has needed many more bases than usual to become rare.
 	Repetitive bool
 	// Bases is the query's length, and Specific that at which a match is unlikely to be chance.

@@ -102,9 +102,10 @@ func (j *Judge) Choose(template Template) {
 		r := &template[i]
 		r.Unseen, r.uncounted, r.copies, r.PartUnseen, r.Blank = 0, 0, copies{}, MaxMapQ, false
 		if r.Chosen >= 0 {
-			r.uncounted, r.copies = r.unseenBehind(&r.Hits[r.Chosen]), r.weighFamilies(&r.Hits[r.Chosen])
+			r.uncounted = r.unseenBehind(&r.Hits[r.Chosen])
 			r.Unseen = r.uncounted
-			if r.copies.all > 0 {
+			if r.Counted {
+				r.copies = r.weighFamilies(&r.Hits[r.Chosen])
 				r.Unseen = min(r.Unseen, int32(PhredOf(r.copies.all)))
 			}
 			j.weighParts(r, &template[len(template)-1-i])

@@ -2,7 +2,6 @@ package judge
 
 import (
 	"math/bits"
-	"slices"
 
 	"github.com/fmalign/fmalign/align/internal/hit"
 	"github.com/fmalign/fmalign/internal/dna"
@@ -30,7 +29,7 @@ func (r *Read) mismatchCost(cycle int) int8 {
 	return min(mismatchCosts[r.Source.Qual[cycle]], int8(model.RepeatMismatch))
 }
 
-// weighFamilies returns the weight of the counted copies. Beside its string, a copy is taken to be as good as the hit.
+// weighFamilies returns the weight of the counted copies whose string spans most of a hit.
 func (r *Read) weighFamilies(h *hit.Hit) (c copies) {
 	for _, s := range r.Seeded() {
 		for i := range s.Seeds.Families {
@@ -39,10 +38,18 @@ func (r *Read) weighFamilies(h *hit.Hit) (c copies) {
 			if s.Strand() != h.Strand {
 				span = proof.Span{Start: r.Length - span.End, End: r.Length - span.Start}
 			}
-			if shared := min(span.End, h.To) - max(span.Start, h.From); 2*shared >= h.Bases() && !s.Seeds.Covers(f) {
-				weight := signedOdds(int(f.Cost) - r.costWithin(h, span))
-				c.all, c.each = c.all+float64(weight*float64(f.Rows)), max(c.each, weight)
+			if shared := min(span.End, h.To) - max(span.Start, h.From); 4*shared < 3*h.Bases() || s.Seeds.Covers(f) {
+				continue
 			}
+			// A string ends where its copies differ from the read. Beyond that, a copy is taken to be as good as the hit.
+			behind := int(f.Cost) - r.costWithin(h, span)
+			for _, side := range [2]proof.Span{{End: span.Start}, {Start: span.End, End: r.Length}} {
+				if side.Len() > 0 {
+					behind += max(model.Mismatch-r.costWithin(h, side), 0)
+				}
+			}
+			weight := signedOdds(behind)
+			c.all, c.each = c.all+float64(weight*float64(f.Rows)), max(c.each, weight)
 		}
 	}
 	return c
@@ -62,11 +69,6 @@ func (r *Read) costWithin(h *hit.Hit, span proof.Span) (cost int) {
 	return cost
 }
 
-// Counted says that the read's families have been sought.
-func (r *Read) Counted() bool {
-	return slices.ContainsFunc(r.Seeded(), func(s Strand) bool { return s.Seeds.Counted })
-}
-
 // Crowded says that so many copies are as good as the chosen hit that locating more of them would settle nothing.
 func (r *Read) Crowded() bool { return r.copies.all > model.Crowd }
 
@@ -81,7 +83,7 @@ func adjoining(a, b *Read) float64 {
 	allA, eachA := a.unseen()
 	allB, eachB := b.unseen()
 	weight := min(float64(allA*eachB), float64(eachA*allB))
-	if a.Counted() && b.Counted() { // the copies of a tandem repeat lie side by side
+	if a.Counted && b.Counted { // the copies of a tandem repeat lie side by side
 		return weight
 	}
 	return float64(weight * model.RivalsAdjoin)

@@ -121,6 +121,7 @@ func TestPairs(t *testing.T) {
 		{"just too far to be proper", searched(10, forward(9000), forward(1000)), searched(10, backward(1510)), "1000:40 | 1510:60"},
 		{"two weak mates", searched(10, part(1000, dna.Forward, 0, 25)), searched(10, part(1010, dna.Reverse, 75, 100)), "1000:60 | 1010:60"},
 		{"two weak mates on the same bases", searched(10, part(1000, dna.Forward, 0, 25)), searched(10, part(1000, dna.Reverse, 75, 100)), "|"},
+		{"unless they are long and diverged", searched(10, part(1000, dna.Forward, 0, 60, 1, 2, 3, 4, 5, 6, 7)), searched(10, part(1000, dna.Reverse, 75, 100)), "1000:60 | 1000:60"},
 		{"two weak mates apart", searched(10, part(1000, dna.Forward, 0, 25)), searched(10, part(9000, dna.Reverse, 75, 100)), "|"},
 		{"an unsearched mate takes nothing away", searched(2, forward(1000)), searched(0, backward(9000)), "1000:60 | 9000:0"},
 		{"a weak mate beside its partner", searched(10, forward(1000)), searched(10, part(1375, dna.Reverse, 75, 100)), "1000:60* | 1375:60*"},
@@ -245,7 +246,7 @@ func counted(r Read, rows int32, span proof.Span, differences ...uint16) Read {
 	f := proof.Family{Span: span, Rows: rows, Cost: int16(model.Mismatch * len(differences)), Count: uint16(len(differences))}
 	copy(f.Differences[:], differences)
 	seeds := *r.Strands[0].Seeds
-	seeds.Counted, seeds.Families = true, []proof.Family{f}
+	r.Counted, seeds.Families = true, []proof.Family{f}
 	r.Strands[0].Seeds = &seeds
 	return r
 }
@@ -261,6 +262,7 @@ func TestCountedCopiesAreRivals(t *testing.T) {
 		{"a resolved seed shows that they are all known", counted(searched(1, forward(1000)), 10, whole, 50), "1000:37"},
 		{"they match where the hit does not", counted(searched(1, forward(1000, 50)), 1, whole, 5), "1000:0"},
 		{"they match too little of the hit", counted(searched(1, forward(1000)), 10, proof.Span{End: 40}, 5), "1000:37"},
+		{"their string ends at a difference", counted(searched(1, forward(1000)), 10, proof.Span{Start: 1, End: length}), "1000:15"},
 	} {
 		if got := reported(newJudge(nil), c.read); got != c.want {
 			t.Errorf("%s: got %q, want %q", c.name, got, c.want)

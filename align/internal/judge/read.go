@@ -43,6 +43,8 @@ type Read struct {
 	Chosen int32
 	// Unseen is how much less likely than the chosen hit the unseen ones are, in phred units.
 	Unseen int32
+	// Counted says that the read's families have been sought.
+	Counted bool
 	// copies has the unseen hits that were counted, and uncounted is Unseen without them.
 	copies    copies
 	uncounted int32

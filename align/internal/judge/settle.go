@@ -53,7 +53,7 @@ func (j *Judge) rescueNet(r, mate *Read) int32 {
 	}
 	// A pairing matters if it comes near those that limit the MAPQ already. Beside a tie, only a better one does.
 	margin := max(r.lead, mate.lead)
-	if r.Fit != Apart && r.Counted() && mate.Counted() {
+	if r.Fit != Apart && r.Counted && mate.Counted {
 		margin = min(margin, int32(PhredOf(adjoining(r, mate))))
 	}
 	if margin <= 1 {

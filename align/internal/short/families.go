@@ -27,7 +27,7 @@ func (e *Engine) countFamilies() {
 			}
 			e.beams, e.owners = mem.Resize(e.beams, len(e.beams)+1), append(e.owners, r)
 			b := &e.beams[len(e.beams)-1]
-			b.ReadStrand, b.Costs, b.Allowed, strand.Seeds.Counted = strand.ReadStrand, costs, allowed, true
+			b.ReadStrand, b.Costs, b.Allowed, r.Counted = strand.ReadStrand, costs, allowed, true
 		}
 	}
 	e.Seeder.FindFamilies(e.beams)

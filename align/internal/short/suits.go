@@ -24,7 +24,7 @@ func (e *Engine) suitsWhole(st *stage, r *judge.Read) bool {
 	case st.families:
 		return !e.Schedule.Uncounted && r.Length >= shortestCounted && (r.Loss()/scoring.MismatchLoss() < proof.MostDifferences || e.inYoungRepeat(r))
 	case st.dear:
-		return !e.astray(r) && (e.options.Wanted() > 1 || !r.Crowded() && (!st.sampled || r.Chosen < 0 || !r.Counted()))
+		return !e.astray(r) && (e.options.Wanted() > 1 || !r.Crowded() && (!st.sampled || r.Chosen < 0 || !r.Counted))
 	}
 	return true
 }
@@ -43,13 +43,13 @@ func (e *Engine) suitsPart(st *stage, r *judge.Read) bool {
 // inYoungRepeat says that a long stretch of a read may have many exact copies. Then its own copy can hide among them, however poor its hits.
 func (e *Engine) inYoungRepeat(r *judge.Read) bool {
 	return slices.ContainsFunc(r.Strands, func(s judge.Strand) bool {
-		return longestFrequent(&e.Seeder.States[s.ReadStrand], proof.Span{End: r.Length}).Len() >= youngStretch
+		return longestFrequent(&e.Seeder.States[s.ReadStrand], proof.Span{End: r.Length}).Len() >= min(youngStretch, int(r.Length)/2)
 	})
 }
 
 // astray says that a read looks like a copy of an old repeat that the reference lacks: it is legible, yet its best hit is very poor.
 func (e *Engine) astray(r *judge.Read) bool {
-	return 100*r.Loss() > astrayPercent*int(r.Perfect) && r.Repetitive() && r.Legible() && !e.inYoungRepeat(r)
+	return r.Best >= 0 && 100*r.Loss() > astrayPercent*int(r.Perfect) && r.Repetitive() && r.Legible() && !e.inYoungRepeat(r)
 }
 
 // seemsForeign says that spaced seeds are enough for a read: its errors cannot be why it has no good hit.
