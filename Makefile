@@ -59,7 +59,7 @@ compare:
 
 # Renews the profile that guides the compiler.
 pgo: build
-	for workload in pe150 rough pe75 malaria bee best50 guides edit100; do \
+	for workload in run pe150 rough pe75 malaria bee best50 guides edit100; do \
 		FMALIGN_CPU_PROFILE=$(CURDIR)/bin/$$workload.pprof go run ./benchmarks -peers none -fmalign bin/fmalign $$workload || exit; \
 	done
 	cd bin && go tool pprof -proto -output ../cmd/fmalign/default.pgo fmalign *.pprof
