@@ -37,12 +37,13 @@ func (x *Index) SampledRow(group int) int {
 func (x *Index) IsSampled(row int) bool { return x.SampledRow(row>>(x.SampleShift&63)) == row }
 
 // KmerLengthFor returns the length of the table's strings for a new index of so
-// many rows. The table has at most one entry for four rows, and stays within 70 MB
-// up to twice the size of a human genome. Files keep their own length, so it may
+// many rows. Unless it is so small as to stay in the cache, the table has at most one entry
+// for four rows. It stays within 70 MB up to twice the size of a human genome. Files keep their own length, so it may
 // change, up to MaxKmerLength.
 func KmerLengthFor(rows int) int {
+	const cachedLength = 8
 	log := bits.Len(uint(rows)) - 1
-	return min(log/2-1, max(12, (log-7)/2))
+	return max(min(log/2-1, max(12, (log-7)/2)), min(cachedLength, MaxKmerLength(rows)))
 }
 
 // MaxKmerLength returns the longest strings that an index of so many rows may

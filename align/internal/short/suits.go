@@ -11,6 +11,8 @@ import (
 func (e *Engine) suitsWhole(st *stage, r *judge.Read) bool {
 	scoring := &e.options.Scoring
 	switch {
+	case r.Perfect < r.LeastPaired: // no hit would be kept, as of an adapter dimer
+		return false
 	case st.overlapping && r.GenomeInDoubt:
 		return !st.spaced
 	case r.OnlyAlts:
