@@ -26,7 +26,7 @@ func (r *Read) mismatchCost(cycle int) int8 {
 	if len(r.Source.Qual) != int(r.Length) {
 		return int8(model.Mismatch)
 	}
-	return min(mismatchCosts[r.Source.Qual[cycle]], int8(model.RepeatMismatch))
+	return min(mismatchCosts[r.Source.Qual[cycle]], r.repeatMismatch())
 }
 
 // weighFamilies returns the weight of the counted copies whose string spans most of a hit.
@@ -87,4 +87,9 @@ func adjoining(a, b *Read) float64 {
 		return weight
 	}
 	return float64(weight * model.RivalsAdjoin)
+}
+
+// repeatMismatch returns the most that a mismatch costs among counted copies. Where mates overlap, one true variant is a mismatch in both.
+func (r *Read) repeatMismatch() int8 {
+	return int8(model.RepeatMismatch - model.SharedMismatch*int(r.overlap)/int(max(r.Length, 1)))
 }

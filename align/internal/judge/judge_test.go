@@ -269,3 +269,13 @@ func TestCountedCopiesAreRivals(t *testing.T) {
 		}
 	}
 }
+
+func TestAMismatchTellsLessWhereCountedMatesOverlap(t *testing.T) {
+	for mateStart, want := range map[int]int8{1300: 28, 1050: 23, 1000: 18} {
+		pair := Template{poorAt(0, searched(1, forward(1000))), searched(1, backward(mateStart))}
+		newJudge(nil).Choose(pair)
+		if got := pair[0].MismatchCosts(make([]int8, length))[50]; got != want {
+			t.Errorf("mate at %d: a mismatch costs %d, want %d", mateStart, got, want)
+		}
+	}
+}

@@ -109,7 +109,7 @@ func (w *weigher) costOf(h *hit.Hit) int {
 	if w.dearest == 0 {
 		w.dearest = w.read.dearestMismatch(w.chosen, w.scale)
 		if w.read.Counted {
-			w.dearest = min(w.dearest, model.RepeatMismatch)
+			w.dearest = min(w.dearest, int(w.read.repeatMismatch()))
 		}
 		w.chosenCost = w.read.qualityCost(w.chosen, w.scale, w.dearest)
 	}

@@ -23,6 +23,8 @@ type Model struct {
 	RivalsAdjoin float64
 	// RepeatMismatch bounds what a mismatch costs among counted copies: they are so many that some are not counted.
 	RepeatMismatch int
+	// SharedMismatch is how much less it costs in each of two mates that overlap wholly.
+	SharedMismatch int
 	// Crowd is how many copies as good as the chosen hit make it useless to locate more.
 	Crowd float64
 	// Relevant is how much less likely than a known rival pairing another can be, and still move the MAPQ.
@@ -58,7 +60,7 @@ type Model struct {
 var model = Model{
 	Mismatch: 25, Unpaired: 85, RivalsAreRare: 12, RivalsAreFew: 6, RivalsAreMany: 20, RivalsAreUncounted: 14, RivalsAdjoin: 0.4,
 	RivalMismatches: 3, NearRival: 35, RescueBases: 19, WidestWindow: 1 << 15, OverlapReach: 8, OddestInsert: 40, NearInsert: 45, NearShare: 1, JunkBases: 12,
-	RepeatMismatch: 28, Crowd: 100, Relevant: 15, TailBases: 12, Divergence: 27, WorstQuality: 6, Native: 10,
+	RepeatMismatch: 28, SharedMismatch: 10, Crowd: 100, Relevant: 15, TailBases: 12, Divergence: 27, WorstQuality: 6, Native: 10,
 }
 
 // shortestSought is the least that a read needs to be found without a seed.

@@ -45,6 +45,8 @@ type Read struct {
 	Unseen int32
 	// Counted says that the read's families have been sought.
 	Counted bool
+	// overlap is how many of its bases the mate had covered by then.
+	overlap int32
 	// copies has the unseen hits that were counted, and uncounted is Unseen without them.
 	copies    copies
 	uncounted int32
