@@ -87,3 +87,21 @@ func TestAReadWithNoRareSeedIsNotTakenForForeign(t *testing.T) {
 		}
 	}
 }
+
+func TestAChimeraKeepsItsPartInASatellite(t *testing.T) {
+	rng := rand.New(rand.NewPCG(25, 25))
+	unit, unique := testgenome.Random(rng, 600), testgenome.Random(rng, 20_000)
+	var array strings.Builder
+	for range 300 {
+		array.WriteString(testgenome.Mutate(rng, unit, 6, 0))
+	}
+	var reads []string
+	for i := range 100 {
+		reads = append(reads, array.String()[1700*i:][:100]+unique[150*i:][:50])
+	}
+	for i, result := range newFixture(t, index.BuildOptions{}, array.String(), unique).align(align.DefaultOptions(), withQuality(singles(reads...), 'I')) {
+		if len(result.Alignments) != 2 {
+			t.Errorf("read %d: got %q", i, summary(result))
+		}
+	}
+}

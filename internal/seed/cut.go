@@ -120,7 +120,7 @@ func (s *Seeder) aim(search *fm.Search, t *State, offset, stop, end int32) {
 func (s *Seeder) takeSeed(t *State, span proof.Span, rows fm.Interval) {
 	excess := span.Len() - int(t.Length)
 	if excess > usualExcess || rows.Len() > int(t.Few)*s.redundancy && excess >= 0 {
-		t.Repetitive = true
+		t.Repetitive, t.Frequent = true, max(t.Frequent, int32(span.Len()))
 	}
 	if rows.Len() > 0 {
 		*s.seeds.Extend(&t.Open) = Seed{span, rows}

@@ -48,6 +48,8 @@ type State struct {
 	known        diagonalSet
 	// Died is the longest seed of the last partition that ended because it occurs nowhere.
 	Died proof.Span
+	// Frequent is the length of the longest seed so far that was not rare, or was not until its last base.
+	Frequent int32
 	// Partition says how the next seeds are cut.
 	Partition
 }

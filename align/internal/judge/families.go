@@ -57,6 +57,14 @@ func (r *Read) weighFamilies(h *hit.Hit) (c copies) {
 
 // costWithin returns that of a hit's flaws in a span of its strand.
 func (r *Read) costWithin(h *hit.Hit, span proof.Span) (cost int) {
+	// A clipped base is a match forgone, which is far less than a mismatch.
+	const matchesToMismatch = 5
+	aligned := proof.Span{Start: max(span.Start, h.From), End: min(span.End, h.To)}
+	cost = (span.Len() - max(aligned.Len(), 0)) * model.Mismatch / matchesToMismatch
+	if aligned.Len() <= 0 {
+		return cost
+	}
+	span = aligned
 	for word := int(span.Start >> 6); word<<6 < int(span.End); word++ {
 		for flaws := h.Flaws.From(word, int(span.Start)) & dna.Span(0, int(span.End)-word<<6); flaws != 0; flaws &= flaws - 1 {
 			cycle := word<<6 + bits.TrailingZeros64(flaws)

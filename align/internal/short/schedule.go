@@ -95,5 +95,5 @@ const (
 	// astrayPercent is how much of the perfect score a read must lose to be astray. Less loses hits of diverged repeats.
 	astrayPercent = 67
 	// A strand gets at least spacedSeeds spaced seeds. If that puts them less than leastSpacing apart, it gets overlapping ones.
-	spacedSeeds, leastSpacing = 9, 6
+	spacedSeeds, leastSpacing = 18, 6
 )

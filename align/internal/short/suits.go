@@ -37,15 +37,15 @@ func (e *Engine) suitsPart(st *stage, r *judge.Read) bool {
 	case r.PartUnseen >= st.below || st.spaced || st.families:
 		return false
 	case st.overlapping:
-		return r.Blank && !e.astray(r)
+		return r.Blank
 	}
-	return r.Repetitive() && (!st.dear || !e.astray(r))
+	return r.Repetitive()
 }
 
 // inYoungRepeat says that a long stretch of a read may have many exact copies. Then its own copy can hide among them, however poor its hits.
 func (e *Engine) inYoungRepeat(r *judge.Read) bool {
 	return slices.ContainsFunc(r.Strands, func(s judge.Strand) bool {
-		return longestFrequent(&e.Seeder.States[s.ReadStrand], proof.Span{End: r.Length}).Len() >= min(youngStretch, int(r.Length)/2)
+		return e.Seeder.States[s.ReadStrand].Frequent >= min(youngStretch, r.Length/2)
 	})
 }
 

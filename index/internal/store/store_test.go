@@ -158,7 +158,7 @@ func TestNonsenseWithRightChecksumsIsRefused(t *testing.T) {
 		"k-mers beyond rows":    {func(b []byte) { b[13] = 7 }, header},
 		"k-mers beyond 16":      {func(b []byte) { b[13] = 17; le.PutUint64(b[16:], 1<<40) }, header},
 		"k-mers that overflow":  {func(b []byte) { b[13] = 32 }, header},
-		"k-mers not the file's": {func(b []byte) { b[13] = 6 }, "cut short"},
+		"k-mers not the file's": {func(b []byte) { b[13]-- }, "after its end"},
 		"an unknown kind":       {func(b []byte) { b[14] = 2 }, header},
 		"no rows":               {func(b []byte) { le.PutUint64(b[16:], 0) }, header},
 		"odd rows":              {func(b []byte) { b[16] = 1 }, header},
