@@ -33,23 +33,29 @@ func TestAForeignReadKeepsAnExactMatchOfTheMinimumScore(t *testing.T) {
 	}
 }
 
-func TestAReadOfPoorQualityGetsEveryOverlappingSeed(t *testing.T) {
+func TestAReadOfPoorQualityNeedsAShorterCleanStretch(t *testing.T) {
 	rng := rand.New(rand.NewPCG(22, 22))
 	contig := testgenome.Random(rng, 50_000)
-	var reads []string
-	for i := range 100 {
-		// Only one stretch between the errors holds a seed.
-		read := []byte(contig[400*i:][:150])
-		for at := range read {
-			if clean := 20 + i; at < clean && (clean-at)%9 == 1 || at >= clean+15 && (at-clean-15)%9 == 0 {
-				read[at] = testgenome.Mutate(rng, string(read[at]), 1, 0)[0]
+	f := newFixture(t, index.BuildOptions{}, contig)
+	for _, c := range []struct {
+		quality byte
+		stretch int
+	}{{'+', 15}, {'I', 19}} {
+		var reads []string
+		for i := range 100 {
+			// Only one stretch between the errors holds a seed.
+			read, clean := []byte(contig[400*i:][:150]), 20+i
+			for at := range read {
+				if at < clean && (clean-at)%9 == 1 || at >= clean+c.stretch && (at-clean-c.stretch)%9 == 0 {
+					read[at] = testgenome.Mutate(rng, string(read[at]), 1, 0)[0]
+				}
 			}
+			reads = append(reads, string(read))
 		}
-		reads = append(reads, string(read))
-	}
-	for i, result := range newFixture(t, index.BuildOptions{}, contig).align(align.DefaultOptions(), withQuality(singles(reads...), '+')) {
-		if len(result.Alignments) == 0 {
-			t.Errorf("read %d is unmapped", i)
+		for i, result := range f.align(align.DefaultOptions(), withQuality(singles(reads...), c.quality)) {
+			if len(result.Alignments) == 0 {
+				t.Errorf("quality %c: read %d is unmapped", c.quality, i)
+			}
 		}
 	}
 }

@@ -262,7 +262,7 @@ func TestCountedCopiesAreRivals(t *testing.T) {
 		{"a resolved seed shows that they are all known", counted(searched(1, forward(1000)), 10, whole, 50), "1000:37"},
 		{"they match where the hit does not", counted(searched(1, forward(1000, 50)), 1, whole, 5), "1000:0"},
 		{"they match too little of the hit", counted(searched(1, forward(1000)), 10, proof.Span{End: 40}, 5), "1000:37"},
-		{"a clip is cheaper than their mismatch in it", counted(searched(1, part(1000, dna.Forward, 0, 97)), 1, proof.Span{End: length}, 5, 98), "1000:33"},
+		{"a clip is cheaper than their mismatch in it", counted(searched(3, part(1000, dna.Forward, 0, 97)), 1, whole, 5, 15, 25, 98), "1000:60"},
 		{"their string ends at a difference", counted(searched(1, forward(1000)), 10, proof.Span{Start: 1, End: length}), "1000:15"},
 	} {
 		if got := reported(newJudge(nil), c.read); got != c.want {
@@ -278,5 +278,14 @@ func TestAMismatchTellsLessWhereCountedMatesOverlap(t *testing.T) {
 		if got := pair[0].MismatchCosts(make([]int8, length))[50]; got != want {
 			t.Errorf("mate at %d: a mismatch costs %d, want %d", mateStart, got, want)
 		}
+	}
+}
+
+func TestCountedCopiesOfMatesPairOneToOne(t *testing.T) {
+	first, second := counted(searched(1, forward(1000)), 10, proof.Span{End: length}, 5), counted(searched(1, backward(1300)), 30, proof.Span{End: length}, 5)
+	pair := Template{first, second}
+	newJudge(nil).Choose(pair)
+	if got := PhredOf(adjoining(&pair[0], &pair[1])); got != 40 {
+		t.Errorf("ten pairings, each two mismatches behind, are %d units behind, want 40", got)
 	}
 }
