@@ -43,12 +43,10 @@ type Beam struct {
 // A Branch is a string that a beam follows.
 type Branch struct {
 	proof.Family
-	fm.Interval
+	Interval fm.Interval
 }
 
-// Weight returns the likelihood of all the string's copies together, in phred units.
-func (b *Branch) Weight() int { return phredOfCount(b.Interval.Len()) - int(b.Cost) }
-
+// phredOfCount returns about ten times the decimal logarithm.
 func phredOfCount(count int) int { return 3 * bits.Len(uint(count*count)) / 2 }
 
 // FindFamilies runs some beams to their ends. They step in turns, so that their cache misses overlap.
@@ -127,7 +125,7 @@ func (s *Seeder) stepBeam(b *Beam) {
 	for i := range b.width {
 		branch, rows := &b.branches[i], fm.Interval{}
 		if code != dna.Other {
-			rows = fm.Interval{First: index.LF(code, branch.First), End: index.LF(code, branch.Interval.End)}
+			rows = fm.Interval{First: index.LF(code, branch.Interval.First), End: index.LF(code, branch.Interval.End)}
 		}
 		lost, spent := branch.Interval.Len()-rows.Len(), int(branch.Cost)
 		if rows.Len() > 0 {
@@ -140,7 +138,7 @@ func (s *Seeder) stepBeam(b *Beam) {
 			continue
 		}
 		var firsts, ends [4]int
-		index.LFs(branch.First, &firsts)
+		index.LFs(branch.Interval.First, &firsts)
 		index.LFs(branch.Interval.End, &ends)
 		for other := range firsts {
 			if size := ends[other] - firsts[other]; size > 0 && other != int(code) {
@@ -168,7 +166,7 @@ func (b *Beam) keep(twigs []twig, least int) {
 		}
 	}
 	at, width := b.at-1, 0
-	if len(twigs) == 0 || twigs[0].mismatch && strayBases*(int(b.branches[twigs[0].parent].Count)-1) > int(b.branches[0].Span.End-at) {
+	if len(twigs) == 0 || twigs[0].mismatch && strayBases*(int(b.branches[twigs[0].parent].Count)-1) > int(b.branches[0].End-at) {
 		b.end()
 		return
 	}

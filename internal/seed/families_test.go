@@ -44,14 +44,14 @@ func TestFamiliesAreCountedExactly(t *testing.T) {
 func copiesByLetters(text, query string, f *seed.Branch) (counts []int) {
 	copies := map[string]int{}
 next:
-	for start := range len(text) - f.Span.Len() + 1 {
-		for i := range f.Span.Len() {
+	for start := range len(text) - f.Len() + 1 {
+		for i := range f.Len() {
 			at := int(f.Start) + i
 			if (text[start+i] != query[at]) != slices.Contains(f.Differences[:f.Count], uint16(at)) {
 				continue next
 			}
 		}
-		copies[text[start:][:f.Span.Len()]]++
+		copies[text[start:][:f.Len()]]++
 	}
 	for _, count := range copies {
 		counts = append(counts, count)

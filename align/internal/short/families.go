@@ -55,7 +55,7 @@ func (e *Engine) locateFamilies(r *judge.Read, beams []seed.Beam) {
 		for k := range b.Found {
 			if f := &b.Found[k]; !e.Seeder.States[b.ReadStrand].Covers(&f.Family) {
 				// A string is likelier to be the read's the more of it that it spans.
-				e.found = append(e.found, found{f, b.ReadStrand, int(f.Cost) + int(r.Length-int32(f.Span.Len()))/unspannedBases})
+				e.found = append(e.found, found{f, b.ReadStrand, int(f.Cost) + int(r.Length-int32(f.Len()))/unspannedBases})
 			}
 		}
 	}
