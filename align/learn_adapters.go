@@ -31,14 +31,10 @@ func surveyAdapters(reads []seqio.Read, expected Adapters, trimmed int) (s adapt
 	var queries dna.Queries
 	var tails []readThrough
 	for template := range seqio.Templates(reads) {
-		longer := longerMate(template)
-		if len(template[longer].Seq) >= LongRead {
+		if !encodeShort(&queries, template) {
 			continue
 		}
-		queries.Reset(2, 2*len(template[longer].Seq))
-		for i := range template {
-			queries.AddRead(template[i].Seq)
-		}
+		longer := longerMate(template)
 		s.templates, s.pairs = s.templates+1, s.pairs+len(template)-1
 		query, sought := queries.Forward(longer), sequences
 		if len(template) == 2 {
@@ -90,6 +86,19 @@ func longerMate(template []seqio.Read) int {
 	return 0
 }
 
+// encodeShort makes a template's reads the only queries. It declines one with a long read, in which no adapter is sought.
+func encodeShort(queries *dna.Queries, template []seqio.Read) bool {
+	length := len(template[longerMate(template)].Seq)
+	if length >= LongRead {
+		return false
+	}
+	queries.Reset(2, 2*length)
+	for i := range template {
+		queries.AddRead(template[i].Seq)
+	}
+	return true
+}
+
 // earliest returns which of some adapters a mate shows first and where, or else -1 and its length.
 func earliest(sequences [][2]adapter.Sequence, mate int, query *dna.Query) (which, start int) {
 	which, start = -1, query.Len()
@@ -135,11 +144,7 @@ func (l *Learner) fragments(reads []seqio.Read, adapters Adapters) []seqio.Read 
 	var queries dna.Queries
 	for template := range seqio.Templates(reads) {
 		var results [2]Result
-		if length := len(template[longerMate(template)].Seq); length < LongRead {
-			queries.Reset(2, 2*length)
-			for i := range template {
-				queries.AddRead(template[i].Seq)
-			}
+		if encodeShort(&queries, template) {
 			clipper.clip(template, queries.Forward(0), queries.Forward(len(template)-1), results[:])
 		}
 		for i := range template {

@@ -36,6 +36,11 @@ const NoNet = math.MinInt32 / 2
 // Bases returns how many of the query's bases are not clipped.
 func (h *Hit) Bases() int32 { return h.To - h.From }
 
+// SharedText returns how many bases of the text two hits both cover.
+func (h *Hit) SharedText(other *Hit) int {
+	return max(min(h.End, other.End)-max(h.Start, other.Start), 0)
+}
+
 // Span returns the hit's bases in a read of some length, counted as they were sequenced.
 func (h *Hit) Span(length int32) (from, to int32) {
 	if h.Strand == dna.Reverse {

@@ -171,8 +171,7 @@ func (j *Judge) choosePair(first, second *Read) {
 	}
 	first.Chosen, second.Chosen, first.Fit, second.Fit = best.hits[0], best.hits[1], best.Fit, best.Fit
 	if !first.Counted && !second.Counted { // the counts' costs rest on it
-		a, b := &first.Hits[first.Chosen], &second.Hits[second.Chosen]
-		overlap := int32(max(min(a.End, b.End)-max(a.Start, b.Start), 0))
+		overlap := int32(first.Hits[first.Chosen].SharedText(&second.Hits[second.Chosen]))
 		first.overlap, second.overlap = min(overlap, first.Length), min(overlap, second.Length)
 	}
 	contested := int(min(leads[0], leads[1])) <= model.NearRival

@@ -48,7 +48,7 @@ func (j *Judge) UnpairedCost(first, second int32) int32 {
 func (j *Judge) Pair(rule *Rule, first, second *hit.Set, a, b *hit.Hit) Pairing {
 	if a.Score < first.MinScore && b.Score < second.MinScore {
 		// Mates that overlap share a chance match, so those bases count once.
-		together := int(a.Score+b.Score) - j.scale.match*max(min(a.End, b.End)-max(a.Start, b.Start), 0)
+		together := int(a.Score+b.Score) - j.scale.match*a.SharedText(b)
 		chance := together < int(min(first.MinScore, second.MinScore)) && 2*a.Bases() < first.Length && 2*b.Bases() < second.Length
 		if chance || a.Score < first.LeastPaired || b.Score < second.LeastPaired {
 			return Pairing{}

@@ -13,10 +13,10 @@ func (e *Engine) suitsWhole(st *stage, r *judge.Read) bool {
 	switch {
 	case r.Perfect < r.LeastPaired: // no hit would be kept, as of an adapter dimer
 		return false
-	case st.overlapping && r.GenomeInDoubt:
+	case st.overlapping && (r.GenomeInDoubt || r.OnlyAlts):
 		return !st.spaced
 	case r.OnlyAlts:
-		return st.overlapping && !st.spaced || !st.overlapping && r.Repetitive() && !st.sampled && !st.families
+		return r.Repetitive() && !st.sampled && !st.families
 	case !r.Wanting || r.Unseen >= st.below || r.PairUnseen >= st.pairBelow && !r.Contested:
 		return false
 	case st.overlapping:
