@@ -105,7 +105,7 @@ func (j *Judge) Choose(template Template) {
 			r.uncounted = r.unseenBehind(&r.Hits[r.Chosen])
 			r.Unseen = r.uncounted
 			if r.Counted {
-				r.copies = r.weighFamilies(&r.Hits[r.Chosen])
+				r.copies = r.weighFamilies(&r.Hits[r.Chosen], j.scale)
 				r.Unseen = min(r.Unseen, int32(PhredOf(r.copies.all)))
 			}
 			j.weighParts(r, &template[len(template)-1-i])

@@ -30,7 +30,7 @@ func (r *Read) mismatchCost(cycle int) int8 {
 }
 
 // weighFamilies returns the weight of the counted copies whose string spans most of a hit.
-func (r *Read) weighFamilies(h *hit.Hit) (c copies) {
+func (r *Read) weighFamilies(h *hit.Hit, by scale) (c copies) {
 	for _, s := range r.Seeded() {
 		for i := range s.Seeds.Families {
 			f := &s.Seeds.Families[i]
@@ -42,10 +42,10 @@ func (r *Read) weighFamilies(h *hit.Hit) (c copies) {
 				continue
 			}
 			// A string ends where its copies differ from the read. Beyond that, a copy is taken to be as good as the hit.
-			behind := int(f.Cost) - r.costWithin(h, span)
+			behind := int(f.Cost) - r.costWithin(h, span, by)
 			for _, side := range [2]proof.Span{{End: span.Start}, {Start: span.End, End: r.Length}} {
 				if side.Len() > 0 {
-					behind += max(model.Mismatch-r.costWithin(h, side), 0)
+					behind += max(model.Mismatch-r.costWithin(h, side, by), 0)
 				}
 			}
 			weight := signedOdds(behind)
@@ -56,11 +56,10 @@ func (r *Read) weighFamilies(h *hit.Hit) (c copies) {
 }
 
 // costWithin returns that of a hit's flaws in a span of its strand.
-func (r *Read) costWithin(h *hit.Hit, span proof.Span) (cost int) {
-	// A clipped base is a match forgone, which is far less than a mismatch.
-	const matchesToMismatch = 5
+func (r *Read) costWithin(h *hit.Hit, span proof.Span, s scale) (cost int) {
 	aligned := proof.Span{Start: max(span.Start, h.From), End: min(span.End, h.To)}
-	cost = (span.Len() - max(aligned.Len(), 0)) * model.Mismatch / matchesToMismatch
+	// A clipped base is a match forgone, which is far less than a mismatch.
+	cost = (span.Len() - max(aligned.Len(), 0)) * model.Mismatch * s.match / s.mismatchLoss
 	if aligned.Len() <= 0 {
 		return cost
 	}

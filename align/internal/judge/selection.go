@@ -183,7 +183,7 @@ func (j *Judge) listReported(v *Selection, r *Read) {
 			reported.Flags = hts.Secondary
 		case i > 0:
 			reported.Flags = hts.Supplementary
-			j.rateSingly(reported, r, r.unseenBehind(reported.Hit), r.weighFamilies(reported.Hit))
+			j.rateSingly(reported, r, r.unseenBehind(reported.Hit), r.weighFamilies(reported.Hit, j.scale))
 		}
 		if r.Fit == Proper && i < parts {
 			reported.Flags |= hts.ProperPair
