@@ -27,6 +27,11 @@ type Result struct {
 	Genomes GenomeSet
 	// TooManyHits says that the read is unmapped because of Options.MaxHits.
 	TooManyHits bool
+	// Pairing, Filter and Multiple are for the rules of [Bowtie2]. Multiple says that a concordant pair, or else the read, has
+	// more than one valid alignment. The mates of a concordant pair have as many Alignments, and those of one rank go together.
+	Pairing  Pairing
+	Filter   Filter
+	Multiple bool
 	// Adapter counts the read's last bases if they are adapter, and PolyG if they are a tail of G. Such bases are not searched.
 	// Every alignment clips them at no cost, and Radius and Bound speak of the bases before them.
 	Adapter, PolyG int
@@ -54,7 +59,7 @@ type Alignment struct {
 	Flags hts.Flags
 	// Conversion is Unconverted except on a bisulfite index. Score then takes a converted base for a match; Edits and MD do not.
 	Conversion Conversion
-	// MapQ is the mapping quality, from 0 to 60.
+	// MapQ is the mapping quality, from 0 to 60. Under the rules of [Bowtie2] it has that program's scale, in which 255 is for none.
 	MapQ int
 	// Score is the alignment's score, with no penalty for clips.
 	Score int
@@ -62,6 +67,8 @@ type Alignment struct {
 	// of the read. It has a meaning only if HasRival is set.
 	RivalScore int
 	HasRival   bool
+	// AltScore, under the rules of [BWA], is the score of a better hit on an ALT contig for the same part of the read, or 0.
+	AltScore int
 	// Edits counts mismatches, inserted bases and deleted bases.
 	Edits int
 	// Cigar runs along the forward strand and uses only M, I, D and S.
