@@ -104,7 +104,7 @@ func (o *Options) adapters(l *Library) Adapters {
 	switch {
 	case l.Adapters != Adapters{}:
 		return l.Adapters
-	case o.Mode == Local || o.Ancient:
+	case o.Mode == Local && o.Bowtie2 == nil || o.Ancient:
 		return AutoAdapters
 	}
 	return NoAdapters

@@ -1,11 +1,15 @@
 package align
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"math"
 
+	"github.com/fmalign/fmalign/align/internal/dp"
+	"github.com/fmalign/fmalign/align/internal/hit"
 	"github.com/fmalign/fmalign/align/internal/judge"
+	"github.com/fmalign/fmalign/align/internal/multiseed"
 )
 
 // BWA holds the rules in which bwa mem differs from the mode Local. Under them:
@@ -85,6 +89,53 @@ func DefaultBowtie2(mode Mode) Bowtie2 {
 	return b
 }
 
+func (b *Bowtie2) match(mode Mode) int {
+	if mode == EndToEnd {
+		return 0
+	}
+	return b.Match
+}
+
+func (b *Bowtie2) minScore(length int, mode Mode) int {
+	if mode == EndToEnd {
+		return b.MinScore.at(length)
+	}
+	return max(b.MinScore.at(length), 1)
+}
+
+func (b *Bowtie2) filter(seq []byte, mode Mode) Filter {
+	switch {
+	case len(seq) < 2:
+		return TooShort
+	case bytes.Count(seq, []byte{'N'}) > max(b.MostUnknown.at(len(seq)), 0):
+		return TooManyNs
+	case b.match(mode)*len(seq) < b.minScore(len(seq), mode):
+		return ScoreOutOfReach
+	}
+	return Unfiltered
+}
+
+func (b *Bowtie2) forJudge() judge.Bowtie2 {
+	return judge.Bowtie2{
+		NoMixed: b.NoMixed, NoDiscordant: b.NoDiscordant,
+		Dovetail: b.Dovetail, NoContain: b.NoContain, NoOverlap: b.NoOverlap, Listing: b.Listing,
+	}
+}
+
+func (b *Bowtie2) forSearch(mode Mode) multiseed.Rules {
+	const bestQuality = 40
+	rules := multiseed.Rules{
+		Scoring: hit.Scoring{Match: b.match(mode), Mismatch: max(b.Mismatch, b.Unknown), Unknown: b.Unknown, GapOpen: b.Deletion.Open, GapExtend: b.Deletion.Extend},
+		Grading: dp.Grading{InsertionOpen: b.Insertion.Open, InsertionExtend: b.Insertion.Extend, Barrier: b.GapBarrier},
+		Padding: b.Padding, SeedInterval: b.SeedInterval.at, MostUnknown: b.MostUnknown.at,
+		SeedLength: b.SeedLength, SeedMismatches: b.SeedMismatches, Extensions: b.Extensions,
+	}
+	for letter := range rules.MismatchCosts {
+		rules.MismatchCosts[letter] = uint16(b.LeastMismatch + (b.Mismatch-b.LeastMismatch)*min(max(letter-'!', 0), bestQuality)/bestQuality)
+	}
+	return rules
+}
+
 // A Pairing says how a read's pair has aligned under the rules of [Bowtie2]. It is the tag YT.
 type Pairing uint8
 
@@ -125,7 +176,7 @@ func checkLimits(limits ...limit) error {
 }
 
 func (o *Options) validateDialect() error {
-	const dearest = 100_000
+	const dearest = 60_000
 	switch b := o.Bowtie2; {
 	case o.BWA != nil && (b != nil || o.Mode != Local):
 		return errors.New("bwa's rules are for the mode Local, and exclude bowtie2's")

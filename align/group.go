@@ -96,13 +96,16 @@ func (g *group) admitTemplates(reads []seqio.Read, results []Result) {
 		own, outcomes := g.reads[first:][:len(template)], results[first:][:len(template)]
 		for i := range own {
 			own[i].Source, own[i].Rule, own[i].Number = &template[i], rule, int32(first+i)
-			if outcomes[i].Err != nil {
+			if b := g.options.Bowtie2; b != nil {
+				outcomes[i].Filter = b.filter(template[i].Seq, g.options.Mode)
+			}
+			if outcomes[i].Err != nil || outcomes[i].Filter != Unfiltered {
 				g.shorten(&own[i], 0)
 			}
 			g.queries.AddRead(own[i].Source.Seq)
 		}
-		if outcomes[0].Err == nil && outcomes[len(own)-1].Err == nil {
-			clipper.clip(template, g.queries.Forward(first), g.queries.Forward(first+len(own)-1), outcomes)
+		if first, last := &outcomes[0], &outcomes[len(own)-1]; first.Err == nil && last.Err == nil && first.Filter|last.Filter == Unfiltered {
+			clipper.clip(template, g.queries.Forward(int(own[0].Number)), g.queries.Forward(int(own[len(own)-1].Number)), outcomes)
 			g.dropClipped(own, outcomes)
 		}
 		g.templates = append(g.templates, own)
@@ -153,6 +156,9 @@ func (g *group) admitRead(r *judge.Read, paired bool) {
 	conversions := library.conversions(g.converted)
 	o, query, set := g.options, g.queries.Forward(number), &g.sets[number]
 	set.Length, set.MinScore, set.Perfect, set.Best = int32(query.Len()), int32(o.minScore(query.Len())), int32(o.Scoring.Match*query.Known()), -1
+	if b := o.Bowtie2; b != nil {
+		set.MinScore, set.Perfect = int32(b.minScore(query.Len(), o.Mode)), int32(b.match(o.Mode)*query.Len())
+	}
 	set.LeastPaired = set.MinScore
 	if paired {
 		set.LeastPaired = int32(o.leastPairedScore(query.Len()))

@@ -150,12 +150,15 @@ func (o *Options) library() Library {
 // pairRule returns the rule by which a library's pairs are judged, with its peaks appended to some. The exhaustive modes use no model.
 func (o *Options) pairRule(l *Library, peaks []judge.Peak) judge.Rule {
 	rule := judge.Rule{Orientation: judge.Orientation(l.Orientation), Min: 1, Max: defaultMaxInsert}
-	if model := &l.Insert; model.Max > 0 && !o.exhaustive() {
+	if model := &l.Insert; model.Max > 0 && !o.exhaustive() && o.Bowtie2 == nil {
 		peaks = append(peaks, model.listedPeaks()...)
 		rule.Min, rule.Max, rule.Peaks = max(model.Min, 1), model.Max, peaks
 		if len(rule.Peaks) == 0 {
 			rule.Peaks = append(rule.Peaks, judge.Peak{Mean: model.Mean, SD: max(model.SD, leastSD)})
 		}
+	}
+	if o.Bowtie2 != nil {
+		rule.Min = max(o.Bowtie2.MinInsert, 1)
 	}
 	if o.MaxInsert > 0 {
 		rule.Max, rule.Open = o.MaxInsert, true

@@ -132,6 +132,11 @@ func (s *Seeder) takeSeed(t *State, span proof.Span, rows fm.Interval) {
 	s.markResolved(t, span)
 }
 
+// File adds a seed that Find has looked up to those of a read strand.
+func (s *Seeder) File(readStrand dna.ReadStrand, p Seed) {
+	s.takeSeed(&s.States[readStrand], p.Span, p.Rows)
+}
+
 // Find returns the rows of a span of each of some read strands. No span is empty or holds an N.
 func (s *Seeder) Find(readStrands []dna.ReadStrand, seeds []Seed) {
 	s.searches = s.searches[:0]

@@ -9,6 +9,8 @@
 package seed
 
 import (
+	"slices"
+
 	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/internal/fm"
 	"github.com/fmalign/fmalign/internal/genome"
@@ -52,6 +54,12 @@ type State struct {
 	Frequent int32
 	// Partition says how the next seeds are cut.
 	Partition
+}
+
+// Rarest returns up to so many of the open seeds, those with the fewest rows.
+func (t *State) Rarest(most int) []Seed {
+	slices.SortStableFunc(t.Open, func(a, b Seed) int { return a.Rows.Len() - b.Rows.Len() })
+	return t.Open[:min(len(t.Open), most)]
 }
 
 // A Seeder searches a batch of queries. It is not safe for concurrent use.

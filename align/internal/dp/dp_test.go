@@ -32,16 +32,25 @@ func TestVectorsGiveTheScalarPaths(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for trial := range 60 {
 		solver := Solver{Scoring: Scoring{1 + rng.IntN(3), 1 + rng.IntN(6), 1, rng.IntN(8), 1 + rng.IntN(3)}}
+		if trial%3 == 0 {
+			solver.Grading, solver.Match = &Grading{rng.IntN(8), 1 + rng.IntN(3), 1 + rng.IntN(9)}, trial%2*solver.Match
+		}
 		contigs, jobs := testgenome.Awkward(rng, 2000), make([]Job, 1+rng.IntN(100))
 		for i := range jobs {
 			text, margin := testgenome.Sample(rng, contigs, 70+rng.IntN(200)), 4+rng.IntN(30)
 			jobs[i] = newJob(testgenome.Mutate(rng, text[margin:len(text)-margin], rng.IntN(20), rng.IntN(6)), text, rng.IntN(3)*rng.IntN(50))
+			for range jobs[i].Query.Len() {
+				jobs[i].Discounts = append(jobs[i].Discounts, uint16(rng.IntN(solver.Mismatch+1)))
+			}
 			if conversion := dna.Conversion(rng.IntN(3)); trial%2 == 0 && conversion != dna.Unconverted {
 				jobs[i].Query.Convert(conversion)
 			}
 		}
 		solver.Solve(jobs)
 		for _, job := range jobs {
+			if score := solver.scoreOf(&job); score != job.Score {
+				t.Fatalf("%+v, %+v: %v scores %d", solver.Scoring, solver.Grading, job.Path, score)
+			}
 			twin := job
 			solver.solveScalar(&twin)
 			if !reflect.DeepEqual(job.Path, twin.Path) {
@@ -69,8 +78,13 @@ func (s *Solver) scoreOf(job *Job) (score int) {
 		for i := 0; i < op.Len() && op.Type() == hts.CigarMatch; i++ {
 			score += s.pair(job, row+i+1, diagonal)
 		}
-		if op.Type() != hts.CigarMatch {
-			score -= s.GapOpen + op.Len()*s.GapExtend
+		switch costs, insertion := s.gapsOf(job, row); op.Type() {
+		case hts.CigarInsertion:
+			_, last := s.gapsOf(job, row+op.Len()-1)
+			costs = gapCosts{insertion.first, last.next}
+			fallthrough
+		case hts.CigarDeletion:
+			score -= costs.first + (op.Len()-1)*costs.next
 		}
 		consumes := op.Type().Consumes()
 		row, diagonal = row+op.Len()*consumes.Query, diagonal+op.Len()*(consumes.Reference-consumes.Query)

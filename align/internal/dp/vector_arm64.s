@@ -51,6 +51,46 @@
 	VST1.P [V4.B16, V5.B16], 32(R10)   \
 	SUBS   $1, R12
 
+// GRADED_CELL is CELL by the row's grade, whose later vectors R14, R15 and R16 point at. V28 and V29 hold its discount, and V30 picks the mismatches.
+#define GRADED_CELL(T, SIZE) \
+	VTBL   V0.B16, [V30.B16], V2.B16   \
+	VTBL   V1.B16, [V30.B16], V3.B16   \
+	VTBL   V0.B16, [V21.B16], V0.B16   \
+	VTBL   V1.B16, [V21.B16], V1.B16   \
+	VBIT   V2.B16, V28.B16, V0.B16     \
+	VBIT   V3.B16, V29.B16, V1.B16     \
+	VLD1.P 32(R2), [V2.B16, V3.B16]    \
+	VLD1.P 32(R11), [V26.B16, V27.B16] \
+	FLDPQ  32(R10), (F4, F5)           \
+	VADD   V2.T, V0.T, V0.T            \
+	VADD   V3.T, V1.T, V1.T            \
+	UQSUB(SIZE, 26, 0, 0)              \
+	UQSUB(SIZE, 27, 1, 1)              \
+	VUMAX  V4.T, V0.T, V0.T            \
+	VUMAX  V5.T, V1.T, V1.T            \
+	VUMAX  V0.T, V8.T, V8.T            \
+	VUMAX  V1.T, V9.T, V9.T            \
+	VUMAX  V6.T, V0.T, V2.T            \
+	VUMAX  V7.T, V1.T, V3.T            \
+	VST1.P [V2.B16, V3.B16], 32(R3)    \
+	VLD1   (R15), [V2.B16, V3.B16]     \
+	VLD1   (R16), [V26.B16, V27.B16]   \
+	UQSUB(SIZE, 2, 0, 2)               \
+	UQSUB(SIZE, 3, 1, 3)               \
+	UQSUB(SIZE, 26, 4, 4)              \
+	UQSUB(SIZE, 27, 5, 5)              \
+	VUMAX  V2.T, V4.T, V4.T            \
+	VUMAX  V3.T, V5.T, V5.T            \
+	VST1.P [V4.B16, V5.B16], 32(R10)   \
+	VLD1   (R14), [V2.B16, V3.B16]     \
+	UQSUB(SIZE, 2, 0, 0)               \
+	UQSUB(SIZE, 3, 1, 1)               \
+	UQSUB(SIZE, 23, 6, 6)              \
+	UQSUB(SIZE, 23, 7, 7)              \
+	VUMAX  V0.T, V6.T, V6.T            \
+	VUMAX  V1.T, V7.T, V7.T            \
+	SUBS   $1, R12
+
 // KEEP_BEST notes this row in the lanes where its best cell is the greatest yet.
 #define KEEP_BEST(T, inRow, best, bestRow) \
 	VUMAX inRow.T, best.T, V0.T        \
@@ -73,7 +113,10 @@
 	MOVD   vectorTask_rows(R0), R6            \
 	MOVD   vectorTask_width(R0), R7           \
 	MOVBU  vectorTask_converted(R0), R8       \
+	MOVD   vectorTask_grades(R0), R13         \
+	ORR    R13, R8                            \
 	ADD    R7<<5, R2, R3                      \
+	FMOVQ  vectorTask_discounted(R0), F30     \
 	FMOVQ  vectorTask_rewards(R0), F21        \
 	MOVHU  vectorTask_gapFirst(R0), R9        \
 	VDUP   R9, V22.T                          \
@@ -120,12 +163,26 @@ rowEnd:                                       \
 convertedRow:                                 \
 	COUNTED(T, V0, V18, V12)                  \
 	COUNTED(T, V1, V19, V13)                  \
+	CBNZ   R13, gradedRow                     \
 convertedCell:                                \
 	DIFFER                                    \
 	VAND   V12.B16, V0.B16, V0.B16            \
 	VAND   V13.B16, V1.B16, V1.B16            \
 	CELL(T, SIZE)                             \
 	BNE    convertedCell                      \
+	B      rowEnd                             \
+gradedRow:                                    \
+	VLD1   (R13), [V28.B16, V29.B16]          \
+	ADD    $grade_deletionFirst, R13, R14     \
+	ADD    $grade_insertionFirst, R13, R15    \
+	ADD    $grade_insertionNext, R13, R16     \
+	ADD    $grade__size, R13                  \
+gradedCell:                                   \
+	DIFFER                                    \
+	VAND   V12.B16, V0.B16, V0.B16            \
+	VAND   V13.B16, V1.B16, V1.B16            \
+	GRADED_CELL(T, SIZE)                      \
+	BNE    gradedCell                         \
 	B      rowEnd
 
 // func fillBytes(task *vectorTask)

@@ -49,7 +49,7 @@ type Extender struct {
 	chainer  chainer
 	leaders  leaders
 	surveyor surveyor
-	scanner  scanner
+	scanner  Scanner
 	taken    takenPlaces
 }
 
@@ -75,7 +75,7 @@ func New(seeder *seed.Seeder, options *judge.Options) *Extender {
 		leaders: leaders{alts: alts}, options: options, seeder: seeder, blockLoss: leastBlockLoss(s, options.WholeRead),
 		leastLoss: min(s.Gap(1), s.Clip+s.Match, dropMismatches*s.MismatchLoss()),
 		ungapped:  ungapped{seeder, s}, gapped: NewGapped(seeder.Text, s, options.WholeRead),
-		chainer: chainer{scoring: s}, surveyor: surveyor{text: seeder.Text, scoring: s}, scanner: scanner{text: seeder.Text},
+		chainer: chainer{scoring: s}, surveyor: surveyor{text: seeder.Text, scoring: s}, scanner: NewScanner(seeder.Text),
 		Covered: func(dna.ReadStrand, int32, int) bool { return false },
 	}
 }
@@ -158,7 +158,7 @@ func (e *Extender) SearchWindows(windows []hit.Window) {
 		// An alignment that meets the demand matches this many blocks on one diagonal, unless it has several gaps.
 		t, loss := &e.seeder.States[w.ReadStrand], int(set.Perfect-w.Demand.Net)
 		blocks := (t.Len()/dna.BlockBases - max(loss-e.options.Scoring.Gap(1), 0)/e.blockLoss - 1) / 2
-		for _, start := range e.scanner.scan(t.Query, w, blocks) {
+		for _, start := range e.scanner.Scan(t.Query, w, blocks) {
 			d := e.seeder.Compare(t, int(w.Segment), start, proof.Span{})
 			if cleanBlocks(e.seeder.Mask(t, &d), t.Len()) < blocks {
 				continue
@@ -211,7 +211,7 @@ func (e *Extender) seekFlanks(read int) {
 func (e *Extender) seekBeside(readStrand dna.ReadStrand, h hit.Hit) {
 	s, center := &e.options.Scoring, h.FirstDiagonal()
 	window := hit.Window{Segment: h.Segment, First: center - longestGap, Last: center + longestGap}
-	for _, start := range e.scanner.scan(e.seeder.States[readStrand].Query, &window, 1) {
+	for _, start := range e.scanner.Scan(e.seeder.States[readStrand].Query, &window, 1) {
 		shift := max(start-center, center-start)
 		if shift <= MaxReach {
 			continue

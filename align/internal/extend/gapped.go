@@ -52,6 +52,9 @@ func NewGapped(text *genome.Reader, s hit.Scoring, wholeRead bool) *Gapped {
 // Seek makes g seek the best alignments by another scoring than the one that their hits get.
 func (g *Gapped) Seek(s dp.Scoring) { g.solver.Scoring = s }
 
+// Grade makes g seek and score alignments under a grading. Each job then needs its discounts.
+func (g *Gapped) Grade(grading dp.Grading) { g.solver.Grading = &grading }
+
 // Reset frees all earlier hits.
 func (g *Gapped) Reset() {
 	g.solver.Reset()
@@ -110,7 +113,11 @@ func (g *Gapped) makeHit(h *hit.Hit, job *dp.Job, b *Band) bool {
 		}
 		h.From, h.To, h.Cigar = 0, int32(length), hit.AppendEnds(g.cigars.Take(len(cigar) + 2)[:0], hts.CigarInsertion, head, cigar, tail)
 	}
-	g.score(h, job, b.First)
+	if g.solver.Grading != nil {
+		h.Score, h.Net = int32(job.Score), int32(job.Score)
+	} else {
+		g.score(h, job, b.First)
+	}
 	if len(h.Cigar) == 1 {
 		h.Cigar = nil
 	}

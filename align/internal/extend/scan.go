@@ -9,8 +9,8 @@ import (
 	"github.com/fmalign/fmalign/internal/mem"
 )
 
-// A scanner finds diagonals in the text itself.
-type scanner struct {
+// A Scanner finds diagonals in the text itself.
+type Scanner struct {
 	text    *genome.Reader
 	window  []dna.Word
 	matcher dna.BlockMatcher
@@ -18,8 +18,11 @@ type scanner struct {
 	matched []int
 }
 
-// scan returns the diagonals of a window on which some blocks of the query match, if possible so many. They are valid until the next call.
-func (v *scanner) scan(query *dna.Query, w *hit.Window, blocks int) []int {
+// NewScanner returns a Scanner of a text.
+func NewScanner(text *genome.Reader) Scanner { return Scanner{text: text} }
+
+// Scan returns the diagonals of a window on which some blocks of the query match, if possible so many. They are valid until the next call.
+func (v *Scanner) Scan(query *dna.Query, w *hit.Window, blocks int) []int {
 	const step = 64 * dna.MatchWords
 	diagonals := w.Last - w.First + 1
 	v.window = v.text.Window(v.window, &v.text.Segments[w.Segment], w.First, diagonals-1+query.Len())

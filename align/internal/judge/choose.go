@@ -14,6 +14,7 @@
 // its score and its base qualities (likelihood.go). bound.go gives the tag ZB.
 //
 // A Counter does all this for the hits of an exhaustive search, which may be millions (counted.go).
+// The rules in which bwa mem differs are in bwa.go. bowtie2 has its own for pairs and for MAPQ (bowtie2.go).
 package judge
 
 import (
@@ -194,6 +195,11 @@ func (d *draw) wins(cost int) bool {
 	if cost < d.cost {
 		d.cost, d.ties = cost, 0
 	}
-	d.hash, d.ties = d.hash*6364136223846793005+1442695040888963407, d.ties+1
-	return d.hash>>32*uint64(d.ties)>>32 == 0
+	d.ties++
+	return uint64(d.next())*uint64(d.ties)>>32 == 0
+}
+
+func (d *draw) next() uint32 {
+	d.hash = d.hash*6364136223846793005 + 1442695040888963407
+	return uint32(d.hash >> 32)
 }

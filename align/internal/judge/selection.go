@@ -14,6 +14,9 @@ type Selection struct {
 	// the other parts of a split read, then the secondary hits, best first.
 	Hits        []Reported
 	TooManyHits bool
+	// Class is 0 but for bowtie2's rules. Multiple says that the concordant pair, or else the read, has several valid alignments.
+	Class    Class
+	Multiple bool
 	// Counted numbers the hits of an exhaustive search, which have yet to be traced back. Hits then has only
 	// the primary, without its Hit. The others are secondary, and each goes with the mate's of the same rank.
 	Counted []int32

@@ -85,7 +85,6 @@ func (j *Judge) AppendWindows(windows []hit.Window, pair Template, sources int) 
 				}
 				h.MateSought, left = true, left-1
 				w := j.windowBeside(h, number == 1, mate)
-				w.ReadStrand = mate.StrandFor(mate.Rule.MateStrand(h.Strand), h.Conversion).ReadStrand
 				w.Demand = hit.Demand{
 					Net:   j.pairNet(r, mate) - int32(model.RivalMismatches*j.Scoring.MismatchLoss()) - h.Net,
 					Score: min(mate.MinScore, int32(model.RescueBases*j.Scoring.Match)), Paired: true,
@@ -113,6 +112,7 @@ func (j *Judge) windowBeside(h *hit.Hit, second bool, mate *Read) (w hit.Window)
 	} else {
 		w.First, w.Last = h.End-longest-length/2, h.End-shortest
 	}
+	w.ReadStrand = mate.StrandFor(mate.Rule.MateStrand(h.Strand), h.Conversion).ReadStrand
 	segment := &j.layout.Segments[h.Segment]
 	w.Segment, w.First, w.Last = h.Segment, max(w.First, segment.Start-length), min(w.Last, segment.End)
 	return w
