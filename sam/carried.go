@@ -13,6 +13,7 @@ import (
 // or from its comment. It keeps no name twice.
 type carrier struct {
 	format        tagFormat
+	dialect       Dialect
 	copyComment   bool
 	dropReadGroup bool
 	// Users may have their own XA and XG, so these go only where the read has new ones.
@@ -89,7 +90,7 @@ func (c *carrier) appendTo(b []byte, r *record) []byte {
 	for i := range c.perBase {
 		tag := &c.perBase[i]
 		value := c.tags[tag.start:tag.end]
-		if len(r.seq) < c.bases && len(value) == c.bases {
+		if 0 < len(r.seq) && len(r.seq) < c.bases && len(value) == c.bases {
 			value = value[r.clippedFront:][:len(r.seq)]
 		}
 		b = append(append(b, c.tags[done:tag.start]...), value...)
@@ -111,7 +112,7 @@ func (c *carrier) add(tag []byte) {
 	switch name := nameOf(tag); {
 	case c.ionTorrent && (name == tagZB || name == tagZG) && !slices.Contains(c.names, name):
 		c.keep(tag)
-	case name.isDerived() || name == tagRG && c.dropReadGroup:
+	case name.isDerived() || name.isOwnedBy(c.dialect) || name == tagRG && c.dropReadGroup:
 	case tag[2] == 'Z' && (name == tagXA && c.dropAlternatives || name == tagXG && c.dropConversion):
 	case name == tagCO:
 		c.addRemark(bamtag.Text(tag))

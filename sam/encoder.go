@@ -4,7 +4,10 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
+
+	hts "github.com/biogo/hts/sam"
 
 	"github.com/fmalign/fmalign/align"
 	"github.com/fmalign/fmalign/index"
@@ -25,6 +28,7 @@ type Encoder struct {
 	record   record
 	group    readGroup // of the present read, when duplicates are marked
 	reversed []byte    // bases and qualities of a reverse BAM record
+	mateOps  hts.Cigar // storage for MC, when matches are split
 
 	compressor *bgzf.Compressor // only for BAM in input order
 	pending    []byte           // BAM records that do not yet fill a block
@@ -40,7 +44,7 @@ func (w *Writer) NewEncoder() *Encoder {
 			e.compressor = w.newCompressor(bgzf.Fast)
 		}
 	}
-	e.carrier = carrier{format: e.tagFormat, copyComment: w.options.CopyComment, dropReadGroup: e.readGroupID != ""}
+	e.carrier = carrier{format: e.tagFormat, copyComment: w.options.CopyComment, dropReadGroup: e.readGroupID != "", dialect: w.options.Dialect}
 	return e
 }
 
@@ -61,8 +65,15 @@ func (e *Encoder) Encode(dst *Chunk, reads []seqio.Read, results []align.Result)
 	if len(reads) != len(results) {
 		return fmt.Errorf("%d reads came with %d results", len(reads), len(results))
 	}
+	inTurn := e.options.Dialect == Bowtie2 && !e.options.Sort
 	for i := range reads {
-		if err := e.encodeRead(dst, reads, results, i); err != nil {
+		var err error
+		if inTurn {
+			err = e.encodeInTurn(dst, reads, results, i)
+		} else {
+			err = e.encodeRead(dst, reads, results, i, allRanks)
+		}
+		if err != nil {
 			dst.reset()
 			return fmt.Errorf("read %q: %w", reads[i].Name, err)
 		}
@@ -73,7 +84,12 @@ func (e *Encoder) Encode(dst *Chunk, reads []seqio.Read, results []align.Result)
 	return nil
 }
 
-func (e *Encoder) encodeRead(dst *Chunk, reads []seqio.Read, results []align.Result, i int) error {
+// ranks are some of a read's records, with to excluded.
+type ranks struct{ from, to int }
+
+var allRanks = ranks{0, math.MaxInt}
+
+func (e *Encoder) encodeRead(dst *Chunk, reads []seqio.Read, results []align.Result, i int, wanted ranks) error {
 	read := segment{&reads[i], &results[i]}
 	mate, err := mateOf(reads, results, i)
 	if err := cmp.Or(err, read.Err); err != nil {
@@ -104,7 +120,7 @@ func (e *Encoder) encodeRead(dst *Chunk, reads []seqio.Read, results []align.Res
 			return err
 		}
 	}
-	for rank := range max(1, len(read.Alignments)) {
+	for rank := wanted.from; rank < min(wanted.to, max(1, len(read.Alignments))); rank++ {
 		r.describe(rank, &e.options)
 		if err := r.checkLimits(); err != nil {
 			return err

@@ -17,9 +17,13 @@ const programName = "fmalign"
 
 // text builds the whole header.
 func (h *userHeader) text(contigs []index.Contig, o Options) ([]byte, error) {
-	b, err := h.appendContigLines(h.firstLine(o.Sort), contigs)
+	first := h.firstLine(o.Sort)
+	b, err := h.appendContigLines(first, contigs)
 	if err != nil {
 		return nil, err
+	}
+	if o.NoContigLines {
+		b = first
 	}
 	for _, line := range h.others {
 		b = append(append(b, line...), '\n')

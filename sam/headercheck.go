@@ -13,11 +13,13 @@ type HeaderCheck struct {
 	seen   map[headerLine]bool
 	// given has the IDs of ReadGroup and LaterReadGroups, which override other lines.
 	given map[string]bool
+	// lenient passes any value in a read group.
+	lenient bool
 }
 
 // NewHeaderCheck starts from the read groups and header lines of o.
 func NewHeaderCheck(o Options) (*HeaderCheck, error) {
-	c := &HeaderCheck{seen: map[headerLine]bool{}, given: map[string]bool{}}
+	c := &HeaderCheck{seen: map[headerLine]bool{}, given: map[string]bool{}, lenient: o.Dialect != Native}
 	for i, group := range append([]string{o.ReadGroup}, o.LaterReadGroups...) {
 		line := withTabs(group)
 		if i == 0 && group == "" {
@@ -37,6 +39,7 @@ func NewHeaderCheck(o Options) (*HeaderCheck, error) {
 			return nil, err
 		}
 	}
+	c.lenient = false
 	return c, nil
 }
 
@@ -57,7 +60,7 @@ func (c *HeaderCheck) add(line headerLine) error {
 	if c.seen[line] && line.kind() != "@CO" {
 		return nil
 	}
-	if err := line.check(&c.model); err != nil {
+	if err := line.check(&c.model, c.lenient && line.kind() == "@RG"); err != nil {
 		return err
 	}
 	c.seen[line] = true

@@ -40,15 +40,16 @@ var compiledForms = sync.OnceValue(func() map[string]*regexp.Regexp {
 	return forms
 })
 
-// checkValue checks one field of a line of some kind.
-func checkValue(kind, name, value string) error {
+// checkValue checks one field of a line of some kind. With anyValue, it only has to be text.
+func checkValue(kind, name, value string, anyValue bool) error {
 	field := kind + " " + name
 	form, restricted := compiledForms()[field]
 	switch {
-	case value == "":
-		return fmt.Errorf("it has no %s", name)
 	case !utf8.ValidString(value) || strings.ContainsFunc(value, unicode.IsControl):
 		return fmt.Errorf("%s holds a control character, or is not UTF-8", name)
+	case anyValue:
+	case value == "":
+		return fmt.Errorf("it has no %s", name)
 	case restricted && (!form.MatchString(value) || field == "@RG DT" && !isDay(value)):
 		return fmt.Errorf("%s must be %s", name, fieldForms[field].meaning)
 	}

@@ -37,7 +37,7 @@ var requiredFields = map[string][]string{
 }
 
 // checkShape refuses what the hts parser would let through, panic on or not explain.
-func (l headerLine) checkShape() error {
+func (l headerLine) checkShape(anyValue bool) error {
 	required, known := requiredFields[l.kind()]
 	switch {
 	case !known || len(l.fields()) == 0:
@@ -56,7 +56,7 @@ func (l headerLine) checkShape() error {
 			return fmt.Errorf("duplicate field %s", field[:2])
 		}
 		seen[field[:2]] = true
-		if err := checkValue(l.kind(), field[:2], field[3:]); err != nil {
+		if err := checkValue(l.kind(), field[:2], field[3:], anyValue); err != nil {
 			return err
 		}
 	}
@@ -80,8 +80,8 @@ func (l headerLine) withoutFreeText() string {
 }
 
 // check validates l beside the lines that model has seen, and adds it to them.
-func (l headerLine) check(model *hts.Header) error {
-	err := l.checkShape()
+func (l headerLine) check(model *hts.Header, anyValue bool) error {
+	err := l.checkShape(anyValue)
 	if err == nil {
 		err = model.UnmarshalText([]byte(l.withoutFreeText()))
 		err = cmp.Or(errors.Unwrap(err), err) // the wrapping only adds a line number, which is always 1

@@ -27,6 +27,10 @@ func (e *Encoder) appendPAF(b []byte, r *record) []byte {
 	if r.rank == 0 && r.read.Genomes != nil {
 		b = textTags.appendInt(b, tagZG, r.read.Genomes.Len())
 	}
+	if e.options.SplitMatches {
+		r.split = appendSplitMatches(r.split[:0], cigar, hit.MD)
+		cigar = r.split
+	}
 	return append(appendCigar(append(b, "\tcg:Z:"...), cigar), '\n')
 }
 

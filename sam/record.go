@@ -45,6 +45,8 @@ type record struct {
 	seq, qual      []byte // without hard-clipped bases, on the strand they were read on
 
 	hardClipped  hts.Cigar // storage for cigar
+	split        hts.Cigar // the same, when matches are split
+	bestQual     []byte    // storage for qual
 	clippedFront int       // where seq starts in the read, if it is shorter
 }
 
@@ -79,7 +81,17 @@ func (r *record) describe(rank int, o *Options) {
 		}
 	}
 	if r.paired() {
-		r.describeMate(o.Dialect == BWA)
+		r.describeMate(o.Dialect)
+	}
+	if o.Dialect == Bowtie2 {
+		r.describeAsBowtie2(o)
+	}
+	if o.SplitMatches && r.hit != nil {
+		r.split = appendSplitMatches(r.split[:0], r.cigar, r.hit.MD)
+		r.cigar = r.split
+	}
+	if o.NoSecondaryBases && rank >= r.parts {
+		r.seq, r.qual = nil, nil
 	}
 }
 
@@ -121,7 +133,7 @@ func splitClips(cigar hts.Cigar) (head int, middle hts.Cigar, tail int) {
 	return head, cigar, tail
 }
 
-func (r *record) describeMate(primaryOnly bool) {
+func (r *record) describeMate(dialect Dialect) {
 	r.flags |= hts.Paired | hts.Read1<<(r.read.Mate-1)
 	if len(r.mate.Alignments) == 0 {
 		r.flags |= hts.MateUnmapped
@@ -135,7 +147,7 @@ func (r *record) describeMate(primaryOnly bool) {
 		r.at = placeOf(r.mateHit)
 	} else {
 		r.mateHit = &r.mate.Alignments[r.hit.Mate]
-		if primaryOnly && r.hit.Mate > 0 {
+		if dialect == BWA && r.hit.Mate > 0 {
 			r.mateHit, r.flags = &r.mate.Alignments[0], r.flags&^hts.ProperPair
 		}
 		r.templateLength = templateLength(r.hit, r.mateHit, r.read.Mate == 1)

@@ -92,7 +92,7 @@ func TestRecords(t *testing.T) {
 			p 129 two 10 60 3M1S one 10 0 TTGN IIII NM:i:0 MD:Z:3 AS:i:3 XS:i:0 MC:Z:4M MQ:i:60 ms:i:75
 			p 385 two 20 60 4M one 10 0 TTGN IIII NM:i:0 MD:Z:4 AS:i:4 MC:Z:4M MQ:i:60`},
 		"mate dropped, as bowtie2": {halfMapped, Options{NoUnmapped: true, Dialect: Bowtie2}, `
-			p 153 two 10 60 4M = 10 0 NCAA IIII NM:i:0 MD:Z:4 AS:i:4 ms:i:75`},
+			p 153 two 10 60 4M = 10 0 NCAA IIII AS:i:4 XN:i:0 XM:i:0 XO:i:0 XG:i:0 NM:i:0 MD:Z:4`},
 		"too many hits, failed QC, no qualities": {repeat, Options{}, `
 			r 516 * 0 0 * * 0 0 AC * YF:Z:too-many-hits`},
 		"empty": {new(fixture).add(seqio.Read{}), Options{}, `

@@ -3,6 +3,7 @@ package sam
 import (
 	"encoding/binary"
 	"math"
+	"strconv"
 
 	hts "github.com/biogo/hts/sam"
 
@@ -31,6 +32,12 @@ const (
 	tagZT tagName = 'Z' | 'T'<<8
 	tagZG tagName = 'Z' | 'G'<<8
 	tagYF tagName = 'Y' | 'F'<<8
+	tagXN tagName = 'X' | 'N'<<8
+	tagXM tagName = 'X' | 'M'<<8
+	tagXO tagName = 'X' | 'O'<<8
+	tagYS tagName = 'Y' | 'S'<<8
+	tagYT tagName = 'Y' | 'T'<<8
+	tagPa tagName = 'p' | 'a'<<8
 	tagRG tagName = 'R' | 'G'<<8
 	tagCG tagName = 'C' | 'G'<<8
 	tagCO tagName = 'C' | 'O'<<8
@@ -46,38 +53,24 @@ func (n tagName) isDerived() bool {
 	return false
 }
 
+// isOwnedBy says that a dialect derives the tag too.
+func (n tagName) isOwnedBy(dialect Dialect) bool {
+	switch n {
+	case tagXN, tagXM, tagXO, tagXG, tagYS, tagYT:
+		return dialect == Bowtie2
+	case tagPa:
+		return dialect == BWA
+	}
+	return false
+}
+
 // appendTags appends the optional fields of r.
 func (e *Encoder) appendTags(b []byte, r *record) []byte {
 	f := e.tagFormat
-	if hit := r.hit; hit != nil {
-		b = f.appendInt(b, tagNM, hit.Edits)
-		b = f.endString(append(f.beginString(b, tagMD), hit.MD...))
-		b = f.appendInt(b, tagAS, hit.Score)
-		if hit.HasRival || e.options.Dialect == BWA && r.rank < r.parts {
-			b = f.appendInt(b, tagXS, hit.RivalScore)
-		}
-		if hit.Conversion != align.Unconverted {
-			b = f.endString(append(f.beginString(b, tagXG), [...]string{align.CToT: "CT", align.GToA: "GA"}[hit.Conversion]...))
-		}
-		if e.options.HitTags {
-			b = f.appendInt(b, tagNH, len(r.read.Alignments)-r.parts+1)
-			b = f.appendInt(b, tagHI, max(1, r.rank-r.parts+2))
-		}
-		if r.parts > 1 && r.rank < r.parts {
-			b = f.endString(e.appendOtherParts(f.beginString(b, tagSA), r))
-		}
-		if len(hit.Alternatives) > 0 {
-			b = f.endString(e.appendAlternatives(f.beginString(b, tagXA), hit.Alternatives))
-		}
-	} else if r.read.TooManyHits {
-		b = f.endString(append(f.beginString(b, tagYF), "too-many-hits"...))
-	}
-	if r.mateHit != nil && (r.rank < r.parts || e.options.Dialect == BWA) {
-		b = f.endString(appendCigar(f.beginString(b, tagMC), r.mateHit.Cigar))
-		b = f.appendInt(b, tagMQ, r.mateHit.MapQ)
-	}
-	if r.rank == 0 && r.paired() {
-		b = f.appendInt(b, tagMs, mateScore(r.mate))
+	if e.options.Dialect == Bowtie2 {
+		b = f.appendBowtie2Tags(b, r)
+	} else {
+		b = e.appendAlignmentTags(b, r)
 	}
 	if r.rank == 0 && e.options.RadiusTag {
 		b = f.appendInt(b, tagZR, r.read.Radius)
@@ -97,6 +90,50 @@ func (e *Encoder) appendTags(b []byte, r *record) []byte {
 	}
 	if len(r.carried) > 0 {
 		b = e.carrier.appendTo(b, r)
+	}
+	return b
+}
+
+// appendAlignmentTags appends those that describe the hit and its mate.
+func (e *Encoder) appendAlignmentTags(b []byte, r *record) []byte {
+	f := e.tagFormat
+	if hit := r.hit; hit != nil {
+		b = f.appendInt(b, tagNM, hit.Edits)
+		b = f.endString(append(f.beginString(b, tagMD), hit.MD...))
+		b = f.appendInt(b, tagAS, hit.Score)
+		if hit.HasRival || e.options.Dialect == BWA && r.rank < r.parts {
+			b = f.appendInt(b, tagXS, hit.RivalScore)
+		}
+		if hit.Conversion != align.Unconverted {
+			b = f.appendConversion(b, hit.Conversion)
+		}
+		if e.options.HitTags {
+			b = f.appendInt(b, tagNH, len(r.read.Alignments)-r.parts+1)
+			b = f.appendInt(b, tagHI, max(1, r.rank-r.parts+2))
+		}
+		if r.parts > 1 && r.rank < r.parts {
+			b = f.endString(e.appendOtherParts(f.beginString(b, tagSA), r))
+		}
+		if hit.AltScore > 0 && e.options.Dialect == BWA {
+			b = f.appendRatio(b, tagPa, hit.Score, hit.AltScore)
+		}
+		if len(hit.Alternatives) > 0 {
+			b = f.endString(e.appendAlternatives(f.beginString(b, tagXA), hit.Alternatives))
+		}
+	} else if r.read.TooManyHits {
+		b = f.endString(append(f.beginString(b, tagYF), "too-many-hits"...))
+	}
+	if r.mateHit != nil && (r.rank < r.parts || e.options.Dialect == BWA) {
+		cigar := r.mateHit.Cigar
+		if e.options.SplitMatches {
+			e.mateOps = appendSplitMatches(e.mateOps[:0], cigar, r.mateHit.MD)
+			cigar = e.mateOps
+		}
+		b = f.endString(appendCigar(f.beginString(b, tagMC), cigar))
+		b = f.appendInt(b, tagMQ, r.mateHit.MapQ)
+	}
+	if r.rank == 0 && r.paired() {
+		b = f.appendInt(b, tagMs, mateScore(r.mate))
 	}
 	return b
 }
@@ -191,4 +228,19 @@ func (f tagFormat) appendInt(b []byte, name tagName, v int) []byte {
 		return binary.LittleEndian.AppendUint16(beginBinaryTag(b, name, 's'), uint16(v))
 	}
 	return binary.LittleEndian.AppendUint32(beginBinaryTag(b, name, 'i'), uint32(v))
+}
+
+func (f tagFormat) appendConversion(b []byte, conversion align.Conversion) []byte {
+	return f.endString(append(f.beginString(b, tagXG), [...]string{align.CToT: "CT", align.GToA: "GA"}[conversion]...))
+}
+
+// appendRatio appends a quotient with three decimals. BAM gets the rounded value too, so that both formats say the same.
+func (f tagFormat) appendRatio(b []byte, name tagName, dividend, divisor int) []byte {
+	var room [32]byte
+	text := strconv.AppendFloat(room[:0], float64(dividend)/float64(divisor), 'f', 3, 64)
+	if f == textTags {
+		return append(beginTextTag(b, name, 'f'), text...)
+	}
+	b, _ = parseNumber(beginBinaryTag(b, name, 'f'), 'f', text)
+	return b
 }
