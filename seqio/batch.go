@@ -21,6 +21,8 @@ type Batch struct {
 	decoded bool
 	reads   []Read
 	bases   []byte // spelled from BAM
+	// originals may move on to a larger buffer, like bases.
+	originals []byte
 }
 
 // Reads checks, cleans, pairs and trims the batch's records, and returns them, or
@@ -34,6 +36,8 @@ func (b *Batch) Reads() ([]Read, error) {
 		}
 		if err := decode(); err != nil {
 			b.err = err
+		} else if b.options.WholeNames {
+			restoreNames(b.reads)
 		}
 	}
 	if b.err != nil {
@@ -48,7 +52,7 @@ func (b *Batch) reset(options *Options) {
 			spareChunks.Put(c)
 		}
 	}
-	*b = Batch{options: options, reads: b.reads[:0], bases: b.bases[:0]}
+	*b = Batch{options: options, reads: b.reads[:0], bases: b.bases[:0], originals: b.originals[:0]}
 }
 
 func (b *Batch) decodeTwoFiles() error {
@@ -113,7 +117,12 @@ func (b *Batch) decode(c *chunk, i int, read *Read) error {
 	case err != nil:
 	case c.file.format == BAM:
 		err = c.decodeBAM(r, read, b.roomForBases(2*r.seq.len()))
+		if b.options.DropTags {
+			read.Tags = nil
+		}
+		b.keepOriginal(c, r, read)
 	default:
+		b.keepOriginal(c, r, read)
 		read.Seq, read.Qual, read.Tags, read.FailedQC = r.seq.in(c.data), r.qual.in(c.data), nil, false
 		if !r.clean && simd.Bases(read.Seq) < len(read.Seq) {
 			err = cleanBases(read.Seq)
@@ -125,7 +134,7 @@ func (b *Batch) decode(c *chunk, i int, read *Read) error {
 	if err != nil {
 		return c.fault(i, err)
 	}
-	if b.options.Trim5 > 0 || b.options.Trim3 > 0 {
+	if b.options.Trim5 > 0 || b.options.Trim3 > 0 || b.options.TrimTo > 0 {
 		if err := b.options.trimRead(read); err != nil {
 			return c.fault(i, err)
 		}

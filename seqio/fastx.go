@@ -80,7 +80,7 @@ func (w *window) scanFASTQ(r *record) error {
 	case next == '@':
 		return garbledf("a header follows the sequence, where the '+' line should be")
 	}
-	if err := w.skipHeader(); err != nil {
+	if err := w.keepHeader(); err != nil { // for Read.Original
 		return err
 	}
 	return w.scanQuality(r)

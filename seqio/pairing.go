@@ -116,7 +116,7 @@ func join(first, second *Read) bool {
 
 var (
 	errMateNotNext = errors.New("it is flagged as paired, but its mate is not next to it; group mates with samtools collate")
-	errMateMissing = fmt.Errorf("%w, or use -p to take such reads singly", errMateNotNext)
+	errMateMissing = fmt.Errorf("%w, or give the file as interleaved to take such reads singly", errMateNotNext)
 	errSorted      = errors.New("its mate is not next to it, since the file is sorted by coordinate; group mates with samtools collate")
 	errOddRead     = errors.New("it is the last of an odd number of reads, so order alone cannot pair them")
 )

@@ -38,6 +38,15 @@ type Options struct {
 	Solexa bool
 	// Trim5 and Trim3 are the numbers of bases to cut from each read's start and end.
 	Trim5, Trim3 int
+	// TrimTo, unless 0, then cuts longer reads to so many bases: at their ends, or with TrimToAtStart at their starts.
+	TrimTo        int
+	TrimToAtStart bool
+	// DropTags leaves out the tags of BAM.
+	DropTags bool
+	// KeepOriginal fills [Read.Original].
+	KeepOriginal bool
+	// WholeNames makes a read's name its whole header, up to any tab. Only a pair loses a final /1 and /2.
+	WholeNames bool
 	// CommentTags says that the tags in comments will be used, so that a read with base modifications there cannot be trimmed.
 	CommentTags bool
 	// Threads bounds the goroutines that inflate each BGZF file. It is at least 1.
@@ -80,11 +89,12 @@ func NewReader(options Options, reads Source, mates ...Source) (*Reader, error) 
 		return nil, errors.New("interleaved reads cannot also have a file of mates")
 	case options.Phred33 && options.Phred64:
 		return nil, errors.New("the qualities cannot be both Phred+33 and Phred+64")
-	case options.Trim5 < 0 || options.Trim3 < 0:
+	case options.Trim5 < 0 || options.Trim3 < 0 || options.TrimTo < 0:
 		return nil, errors.New("the number of bases to trim cannot be negative")
 	}
 	options.Threads, options.Warn = max(options.Threads, 1), orSilent(options.Warn)
 	options.FindPairs = options.FindPairs && !options.Interleaved
+	options.KeepOriginal = options.KeepOriginal || options.WholeNames
 	r := &Reader{options: options}
 	r.open, r.stop = context.WithCancel(context.Background())
 	sources := append([]Source{reads}, mates...)

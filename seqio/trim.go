@@ -9,18 +9,34 @@ import (
 
 var errTrimmedModifications = errors.New("trimming would shift its base modifications (MM)")
 
+// A cut is how many bases a read loses at each side.
+type cut struct{ start, end int }
+
+func (o *Options) cutOf(length int) cut {
+	c := cut{o.Trim5, o.Trim3}
+	switch excess := length - c.start - c.end - o.TrimTo; {
+	case o.TrimTo == 0 || excess <= 0:
+	case o.TrimToAtStart:
+		c.start += excess
+	default:
+		c.end += excess
+	}
+	return c
+}
+
 // trimRead cuts the ends off a read and, in place, off the tags that have a letter for each base.
 func (o *Options) trimRead(read *Read) error {
 	if o.hasModifications(read) {
 		return errTrimmedModifications
 	}
+	c := o.cutOf(len(read.Seq))
 	if len(read.Tags) > 0 {
-		read.Tags = o.trimTags(read.Tags, len(read.Seq))
+		read.Tags = c.trimTags(read.Tags, len(read.Seq))
 	}
 	if len(read.Comment) > len(read.Seq) {
-		read.Comment = o.trimComment(read.Comment, len(read.Seq))
+		read.Comment = c.trimComment(read.Comment, len(read.Seq))
 	}
-	read.Seq, read.Qual = o.trim(read.Seq), o.trim(read.Qual)
+	read.Seq, read.Qual = c.trim(read.Seq), c.trim(read.Qual)
 	return nil
 }
 
@@ -39,11 +55,11 @@ func (o *Options) hasModifications(read *Read) bool {
 	return false
 }
 
-func (o *Options) trimTags(tags []byte, bases int) []byte {
+func (c cut) trimTags(tags []byte, bases int) []byte {
 	kept := tags[:0]
 	for tag := range bamtag.All(tags) {
 		if value := bamtag.Text(tag); value != nil && len(value) == bases && bamtag.FollowsBases(tag[:2], value, bases) {
-			kept = append(append(append(kept, tag[:3]...), o.trim(value)...), 0)
+			kept = append(append(append(kept, tag[:3]...), c.trim(value)...), 0)
 		} else {
 			kept = append(kept, tag...)
 		}
@@ -51,13 +67,13 @@ func (o *Options) trimTags(tags []byte, bases int) []byte {
 	return kept
 }
 
-func (o *Options) trimComment(comment []byte, bases int) []byte {
+func (c cut) trimComment(comment []byte, bases int) []byte {
 	const prefix = len("OQ:Z:")
 	kept := comment[:0]
 	for field := range bytes.SplitAfterSeq(comment, []byte{'\t'}) {
 		text := bytes.TrimSuffix(field, []byte{'\t'})
 		if len(text) == prefix+bases && string(text[2:prefix]) == ":Z:" && bamtag.FollowsBases(text[:2], text[prefix:], bases) {
-			kept = append(append(kept, text[:prefix]...), o.trim(text[prefix:])...)
+			kept = append(append(kept, text[:prefix]...), c.trim(text[prefix:])...)
 			field = field[len(text):]
 		}
 		kept = append(kept, field...)
@@ -65,7 +81,7 @@ func (o *Options) trimComment(comment []byte, bases int) []byte {
 	return kept
 }
 
-func (o *Options) trim(field []byte) []byte {
-	field = field[min(o.Trim5, len(field)):]
-	return field[:max(len(field)-o.Trim3, 0)]
+func (c cut) trim(field []byte) []byte {
+	field = field[min(c.start, len(field)):]
+	return field[:max(len(field)-c.end, 0)]
 }

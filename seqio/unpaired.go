@@ -17,8 +17,12 @@ func (r *Reader) checkInterleaving(b *Batch) error {
 	switch {
 	case r.sawPair:
 	case !r.started && (options.Interleaved || c.file.format == FASTQ) && c.holdsUnknownMates():
-		return fmt.Errorf("%s and the next read, %q, look like mates, as do all their neighbours, but their names end in no known way; "+
-			"--ignore-names with -p pairs reads by order alone, and -U without -p keeps them single", c.place(0), c.name(1))
+		advice := "--ignore-names pairs reads by order alone"
+		if !options.Interleaved {
+			advice = "--ignore-names with -p pairs reads by order alone, and -U without -p keeps them single"
+		}
+		return fmt.Errorf("%s and the next read, %q, look like mates, as do all their neighbours, but their names end in no known way; %s",
+			c.place(0), c.name(1), advice)
 	case r.ended && options.Interleaved && (r.started || len(c.records) > 0):
 		r.warnf("%s is taken for interleaved, but no neighbours have the names of mates, so all its reads are single; --ignore-names pairs reads by order alone", c.file.name)
 	}
