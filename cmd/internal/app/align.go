@@ -39,9 +39,10 @@ type alignArgs struct {
 	traced                    string
 	genomeHits, genomeSummary string
 
-	// copies are further files of reads, and bowtie2 has the last word on each result. Both are for the command of that name.
+	// These are for the command bowtie2: further files of reads, the part of the input to align, and the counts for its summary.
 	copies  []mapping.CopyOptions
-	bowtie2 *bowtie2.Rules
+	excerpt *mapping.Excerpt
+	tally   *bowtie2.Tally
 }
 
 // newAlignArgs declares all of align's options. With outputs false, those for its files of output are left out.
@@ -166,8 +167,8 @@ func (a *alignArgs) run(p *process, operands []string) error {
 	if err := out.commit(p, total); err != nil {
 		return err
 	}
-	if a.bowtie2 != nil {
-		p.console.Summary(a.bowtie2.Summary())
+	if a.tally != nil {
+		p.console.Summary(a.tally.Summary(a.aligner.Bowtie2))
 	} else {
 		p.console.Summary(total.Summary())
 	}
@@ -189,7 +190,7 @@ func (a *alignArgs) alignAll(p *process, x *index.Index, out *alignOutputs) (*st
 	}
 	traced := false
 	plan := mapping.Plan{
-		Index: x, Options: a.aligner, Threads: a.index.threads,
+		Index: x, Options: a.aligner, Threads: a.index.threads, Tally: a.tally,
 		Records: writer, Copies: out.copies, DetailedStats: out.stats != nil,
 		CountGenomes: out.stats != nil || out.genomeSummary != nil, GenomeHits: out.genomeHits,
 		Progress: p.progress("aligning", "reads", a.allInputs()...),
@@ -197,9 +198,6 @@ func (a *alignArgs) alignAll(p *process, x *index.Index, out *alignOutputs) (*st
 			traced = true
 			p.console.Answer(text)
 		},
-	}
-	if a.bowtie2 != nil {
-		plan.NewReviser = a.bowtie2.NewReviser
 	}
 	total, err := a.alignLanes(p, plan)
 	if err != nil {
@@ -227,6 +225,7 @@ func (a *alignArgs) alignLanes(p *process, plan mapping.Plan) (*stats.Stats, err
 	for number, l := range a.lanes {
 		feed, err := a.feedOf(p, l, groups)
 		if err == nil {
+			feed.Excerpt = a.excerpt
 			err = run.Align(feed, number)
 		}
 		if err != nil {

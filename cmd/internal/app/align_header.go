@@ -14,7 +14,7 @@ import (
 
 // settleSAMOptions derives what the command line leaves open, and checks the whole.
 func (a *alignArgs) settleSAMOptions(p *process) error {
-	if len(a.options.Given("--output-format")) == 0 {
+	if len(a.options.Given("--output-format")) == 0 && a.sam.Format == sam.SAM {
 		suffix := strings.ToLower(filepath.Ext(a.output))
 		if suffix == ".cram" {
 			return option.Errorf("cannot write %s files: name a .sam or .bam file, or use a pipe", suffix)
@@ -33,7 +33,7 @@ func (a *alignArgs) settleSAMOptions(p *process) error {
 	}
 	a.reads.CommentTags = a.sam.CopyComment
 	a.sam.HitTags = len(a.options.Given("-a", "-k")) > 0
-	a.sam.RadiusTag = !a.exhaustive() && a.bowtie2 == nil
+	a.sam.RadiusTag = !a.exhaustive() && a.sam.Dialect != sam.Bowtie2
 	a.sam.BoundTag = a.sam.RadiusTag
 	if len(a.readGroups) > 0 {
 		a.sam.ReadGroup, a.sam.LaterReadGroups = a.readGroups[0], a.readGroups[1:]
@@ -41,6 +41,13 @@ func (a *alignArgs) settleSAMOptions(p *process) error {
 	a.sam.Threads, a.sam.Version, a.sam.CommandLine = a.index.threads, p.build.Version, p.args
 	if err := a.sam.Validate(); err != nil {
 		return option.Errorf("%w", err)
+	}
+	if a.sam.Dialect != sam.Native {
+		strict := a.sam
+		strict.Dialect = sam.Native
+		if err := strict.Validate(); err != nil {
+			p.console.Warn(fmt.Sprintf("%v; it is written as given, and strict readers may refuse it", err))
+		}
 	}
 	return nil
 }
@@ -80,6 +87,8 @@ func (a *alignArgs) carryHeaderLines(p *process, check *sam.HeaderCheck, file st
 			p.console.Warn(fmt.Sprintf("%s: %v; it is left out", file, err))
 		case add(withValidFields(line)) == nil:
 			p.console.Warn(fmt.Sprintf("%s: %v; that field is left out", file, err))
+		case a.sam.Dialect == sam.Bowtie2:
+			return fmt.Errorf("%s: %w; give the reads a new read group with --rg-id", file, err)
 		default:
 			return fmt.Errorf("%s: %w; give the reads a new read group with -R", file, err)
 		}

@@ -72,7 +72,7 @@ func (a *alignArgs) settleAlts(p *process, x *index.Index, ref reference) error 
 			return err
 		}
 		p.setAlts(x, list)
-	case file == "" && a.sam.Dialect == sam.Native && a.bowtie2 == nil && countAlts(x) == 0:
+	case file == "" && a.sam.Dialect == sam.Native && countAlts(x) == 0:
 		if names := namedAsAlts(x.Contigs()); len(names) > 0 {
 			x.SetAlts(names)
 			p.console.Notef("there is no .alt file, so ALT contigs are told by name: %s, such as %s; --no-alt ignores them", counted(int64(len(names)), "contig"), names[0])

@@ -25,6 +25,9 @@ type command struct {
 	options       option.List
 	exclusive     [][]string        // groups of options of which at most one may be given
 	habits        map[string]string // advice on other programs' options
+	helpAliases   []string
+	// inFull, unless nil, lets long options be abbreviated, but for these.
+	inFull []string
 	// prepare, if set, rewrites the arguments before they are parsed.
 	prepare func(args []string) []string
 	run     func(p *process, operands []string) error
@@ -93,7 +96,10 @@ func (p *process) bind(c *command) *cli.Command {
 	}
 	c.options = append(c.options,
 		option.Switch(spell("-q", "--quiet"), &quiet, "print only warnings and errors on stderr"),
-		option.Switch(spell("-h", "--help"), &help, "show this help"))
+		option.Switch(spell("-h", "--help"), &help, "show this help").Also(c.helpAliases...))
+	if c.inFull != nil {
+		c.options.Abbreviate(c.inFull...)
+	}
 	bound := &cli.Command{
 		Name:            c.name,
 		Usage:           c.summary,
@@ -104,7 +110,9 @@ func (p *process) bind(c *command) *cli.Command {
 		SkipFlagParsing: true,
 	}
 	for _, o := range c.options {
-		bound.Flags = append(bound.Flags, o)
+		if !o.Hidden {
+			bound.Flags = append(bound.Flags, o)
+		}
 	}
 	bound.Action = func(invoked *cli.Context) error {
 		args := invoked.Args().Slice()

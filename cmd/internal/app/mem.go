@@ -16,20 +16,25 @@ import (
 // memArgs are bwa mem's options, as far as they are not align's.
 type memArgs struct {
 	*alignArgs
-	table           option.List
-	verbosity, seed int
-	intraSpecies    bool
+	table        option.List
+	rules        align.BWA
+	verbosity    int
+	intraSpecies bool
+	// rescues and leastChain are -m and -W.
+	rescues, leastChain int
 }
 
-// bwaSeed is bwa's default seed length. It reports no hit shorter than a seed, whatever -T allows.
-const bwaSeed = 19
-
-func memCommand() *command {
-	a := &memArgs{alignArgs: newAlignArgs(true), verbosity: 3, seed: bwaSeed}
+func newMemArgs() *memArgs {
+	a := &memArgs{alignArgs: newAlignArgs(true), rules: align.BWA{SeedLength: align.BWASeed, Unpaired: 17}, verbosity: 3, rescues: 50}
 	a.index.threads, a.sam.Dialect = 1, sam.BWA
 	a.aligner.MinScore, a.aligner.Alternatives = 30, align.AlternativeLimits{Most: 5, MostWithAlt: 200, Whole: true}
-	a.table = slices.Concat(a.algorithmOptions(), a.bwaScoringOptions(), a.bwaFileOptions())
-	const unsupported = "fmalign mem cannot honour it"
+	a.table = slices.Concat(a.algorithmOptions(), a.bwaScoringOptions(), a.bwaFileOptions(),
+		option.Refused("-V", "the index does not keep the comments of contigs"), option.Refused("-u -z", "XA has only its usual form and reach"))
+	return a
+}
+
+func memCommand() *command {
+	a := newMemArgs()
 	return &command{
 		name:     "mem",
 		summary:  "align with the command line of bwa mem",
@@ -38,7 +43,6 @@ func memCommand() *command {
 "bwa index" and "bwa mem".`,
 		examples: []string{`fmalign mem -t 16 -Y -R '@RG\tID:1\tSM:ann' ref.fa r1.fq.gz r2.fq.gz > out.sam`, "fmalign mem -5SP ref.fa hic_1.fq hic_2.fq"},
 		options:  a.table,
-		habits:   map[string]string{"-V": unsupported, "-u": unsupported, "-z": unsupported},
 		run:      a.run,
 	}
 }
@@ -53,12 +57,14 @@ func (a *memArgs) algorithmOptions() option.List {
 		option.Switch("-j, --no-alt", &o.IgnoreAlts, "take ALT contigs for part of the primary assembly"),
 		option.Switch("-q, --keep-mapq", new(bool), "accepted: each part of a split read has its own MAPQ"),
 		option.Int("-K, --chunk-size N", new(int), 0, math.MaxInt, "accepted: records never depend on batches"),
-		option.Int("-k, --seed-length N", &a.seed, 1, math.MaxInt32, "ignored, but below 19 it lets -T reach shorter hits").Ignore(),
+		option.Int("-k, --seed-length N", &a.rules.SeedLength, 1, 1<<20, "no hit is shorter, and over 19 it needs an exact match so long (default: 19)"),
+		option.Int("-m, --rescue-rounds N", &a.rescues, 0, math.MaxInt32, "0 is the same as -S; other values are alike"),
+		option.Int("-W, --min-chain N", &a.leastChain, 0, math.MaxInt32, "accepted up to the value of -k"),
+		option.Func("-X, --mask-level N", "accepted if it is the default, 0.5", checkMaskLevel),
 	}
 	for _, spelling := range []string{
 		"-w, --band-width N", "-d, --x-drop N", "-r, --reseed N", "-y, --third-round N", "-c, --max-occurrences N", "-D, --drop-ratio N",
-		"-W, --min-chain N", "-m, --rescue-rounds N", "-U, --unpaired-penalty N", "-s, --split-width N", "-G, --max-chain-gap N",
-		"-N, --max-chains N", "-X, --mask-level N", "-Q, --mapq-length N", "-1, --no-io-thread",
+		"-s, --split-width N", "-G, --max-chain-gap N", "-N, --max-chains N", "-Q, --mapq-length N", "-1, --no-io-thread",
 	} {
 		options = append(options, option.Ignored(spelling))
 	}
@@ -73,6 +79,7 @@ func (a *memArgs) bwaScoringOptions() option.List {
 		option.Parsed("-O, --gap-open N[,N]", &s.GapOpen, parseTwins, "penalty for a gap (default: 6)"),
 		option.Parsed("-E, --gap-extend N[,N]", &s.GapExtend, parseTwins, "further penalty for each base of a gap (default: 1)"),
 		option.Parsed("-L, --clip-penalty N[,N]", &s.Clip, parseTwins, "penalty for clipping an end (default: 5)"),
+		option.Int("-U, --unpaired-penalty N", &a.rules.Unpaired, 0, 100_000, "penalty for mates that are no proper pair (default: 17)"),
 		option.Int("-T, --min-score N", &a.aligner.MinScore, 0, math.MaxInt32, "least score (default: 30)"),
 		option.Choice("-x, --preset TYPE", &a.intraSpecies, map[string]bool{"intractg": true}, "intractg, for contigs; noisy long reads are not supported"),
 	}
@@ -98,6 +105,13 @@ func (a *memArgs) bwaFileOptions() option.List {
 		option.Parsed("--adapter SEQ", &a.library.Adapters, align.ParseAdapters, "soft-clip this adapter: SEQ[,SEQ2], auto (the default) or none"),
 		option.Switch("--ignore-names", &a.reads.IgnoreNames, "pair mates by order alone"),
 	}
+}
+
+func checkMaskLevel(value string) error {
+	if level, err := strconv.ParseFloat(value, 64); err != nil || level != 0.5 {
+		return errors.New("only 0.5 is taken: another level would change which parts of a read get records")
+	}
+	return nil
 }
 
 // parseTwo reads "N,N", or "N" and takes usual for the second number. Without that, one number stands for both.
@@ -138,7 +152,8 @@ func (a *memArgs) setInsert(value string) error {
 func (a *memArgs) settleScores() {
 	o, s := &a.aligner, &a.aligner.Scoring
 	preset := map[string]int{"-B": 9, "-O": 16}
-	for name, score := range map[string]*int{"-B": &s.Mismatch, "-O": &s.GapOpen, "-E": &s.GapExtend, "-L": &s.Clip, "-T": &o.MinScore} {
+	scores := map[string]*int{"-B": &s.Mismatch, "-O": &s.GapOpen, "-E": &s.GapExtend, "-L": &s.Clip, "-U": &a.rules.Unpaired, "-T": &o.MinScore}
+	for name, score := range scores {
 		switch {
 		case len(a.table.Given(name)) > 0:
 		case a.intraSpecies:
@@ -147,7 +162,21 @@ func (a *memArgs) settleScores() {
 			*score *= s.Match
 		}
 	}
-	o.MinScore = max(o.MinScore, s.Match*min(a.seed, bwaSeed))
+	o.MinScore = max(o.MinScore, s.Match*a.rules.SeedLength) // bwa reports no hit shorter than a seed
+}
+
+// settle completes the aligner's options.
+func (a *memArgs) settle() error {
+	if a.leastChain > a.rules.SeedLength {
+		return option.Errorf("-W %d is refused: above the value of -k it would unmap reads by their seeds; raise -T instead", a.leastChain)
+	}
+	a.settleScores()
+	o := &a.aligner
+	o.BWA, o.NoRescue = &a.rules, o.NoRescue || a.rescues == 0
+	if o.Report > 1 {
+		o.Alternatives = align.AlternativeLimits{}
+	}
+	return nil
 }
 
 func (a *memArgs) run(p *process, operands []string) error {
@@ -161,9 +190,8 @@ func (a *memArgs) run(p *process, operands []string) error {
 		p.console.Warn("with -p, " + operands[2] + " is not read")
 		operands = operands[:2]
 	}
-	a.settleScores()
-	if a.aligner.Report > 1 {
-		a.aligner.Alternatives = align.AlternativeLimits{}
+	if err := a.settle(); err != nil {
+		return err
 	}
 	a.index.path = operands[0]
 	return a.alignArgs.run(p, operands[1:])

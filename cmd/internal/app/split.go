@@ -10,7 +10,6 @@ import (
 
 	"github.com/biogo/hts/bgzf"
 
-	"github.com/fmalign/fmalign/cmd/internal/mapping"
 	"github.com/fmalign/fmalign/cmd/internal/option"
 	"github.com/fmalign/fmalign/seqio"
 )
@@ -87,7 +86,7 @@ func (p *process) deal(in *input, format seqio.Format, shards []*bufio.Writer, t
 		reads, err := batch.Reads()
 		for i := 0; i < len(reads) && err == nil; i, count = i+1, count+1 {
 			shard := shards[(count-int(reads[i].Mate/2))/dealtReads%len(shards)] // a second mate follows its first
-			_, err = shard.Write(mapping.AppendRead(shard.AvailableBuffer(), &reads[i], format == seqio.FASTA, true))
+			_, err = shard.Write(reads[i].AppendText(shard.AvailableBuffer(), format == seqio.FASTA, true))
 		}
 		if err != nil {
 			return err

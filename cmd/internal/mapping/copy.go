@@ -10,7 +10,6 @@ import (
 	"github.com/klauspost/compress/gzip"
 
 	"github.com/fmalign/fmalign/align"
-	"github.com/fmalign/fmalign/internal/bamtag"
 	"github.com/fmalign/fmalign/internal/parallel"
 	"github.com/fmalign/fmalign/seqio"
 )
@@ -37,7 +36,7 @@ func Mapped(own, mate *align.Result) bool {
 // Unmapped takes the rest.
 func Unmapped(own, mate *align.Result) bool { return !Mapped(own, mate) }
 
-// A Copy writes some of a run's reads back out as reads.
+// A Copy writes some of a run's reads back out as reads: as they came, if they have their originals.
 type Copy struct {
 	CopyOptions
 	split  bool
@@ -109,41 +108,17 @@ func (c *Copy) encode(dst *copyChunk, reads []seqio.Read, results []align.Result
 		if c.split {
 			file = &dst[read.Mate]
 		}
-		*file = AppendRead(*file, read, c.FASTA, !c.split)
+		if read.Original != nil {
+			*file = append(*file, read.Original...)
+		} else {
+			*file = read.AppendText(*file, c.FASTA, !c.split)
+		}
 	}
 	for i, text := range dst {
 		if c.Gzip && len(text) > 0 {
 			dst[i] = append(text[:0], d.deflate(text)...)
 		}
 	}
-}
-
-// AppendRead appends a read as FASTQ or FASTA, with its tags in the comment. With numbered, a mate's name ends in /1 or /2.
-func AppendRead(dst []byte, read *seqio.Read, fasta, numbered bool) []byte {
-	mark := byte('@')
-	if fasta {
-		mark = '>'
-	}
-	dst = append(append(dst, mark), read.Name...)
-	if read.Mate != 0 && numbered {
-		dst = append(dst, '/', '0'+read.Mate)
-	}
-	if len(read.Comment) > 0 {
-		dst = append(append(dst, ' '), read.Comment...)
-	}
-	for tag := range bamtag.All(read.Tags) {
-		if !bamtag.OfAlignment(tag) { // as is the YT that bowtie2's rules add
-			dst = bamtag.AppendText(dst, tag)
-		}
-	}
-	dst = append(append(dst, '\n'), read.Seq...)
-	if !fasta {
-		dst = append(append(dst, "\n+\n"...), read.Qual...)
-		for range len(read.Seq) - len(read.Qual) { // a BAM record may have no qualities
-			dst = append(dst, '!')
-		}
-	}
-	return append(dst, '\n')
 }
 
 // write fills the files at once. They may be pipes whose reader takes the mates in step.

@@ -10,6 +10,9 @@ import (
 
 // A Feed deals out the reads of a seqio.Reader with their libraries. It can look ahead, and take reads back.
 type Feed struct {
+	// Excerpt, unless nil, limits the reads. It is set before any are dealt.
+	Excerpt *Excerpt
+
 	reader *seqio.Reader
 	ahead  []portion    // parsed, but not yet dealt out
 	spare  *seqio.Batch // free for the next readAhead, or nil
@@ -33,18 +36,26 @@ func NewFeed(reader *seqio.Reader, teacher Teacher, groups []string, inComment b
 func (f *Feed) readAhead() error {
 	batch := orNew(f.spare)
 	f.spare = nil
-	err := f.reader.Next(batch)
-	if err == io.EOF { //nolint:errorlint // a wrapped EOF is an input that was cut
-		f.ended = true
-		return nil
-	}
-	if err != nil {
+	for f.Excerpt == nil || f.Excerpt.Most > 0 {
+		err := f.reader.Next(batch)
+		if err == io.EOF { //nolint:errorlint // a wrapped EOF is an input that was cut
+			break
+		}
+		if err != nil {
+			return err
+		}
+		reads, err := batch.Reads()
+		if f.Excerpt != nil && err == nil {
+			if reads = f.Excerpt.take(reads); len(reads) == 0 {
+				continue
+			}
+		}
+		f.ahead = append(f.ahead, portion{batch: batch, parsed: reads, isParsed: true})
+		f.file(reads)
 		return err
 	}
-	reads, err := batch.Reads()
-	f.ahead = append(f.ahead, portion{batch: batch, parsed: reads, isParsed: true})
-	f.file(reads)
-	return err
+	f.ended = true
+	return nil
 }
 
 // A portion is one job's share of the reads.
@@ -83,7 +94,7 @@ func (p *portion) cut(reads int) portion {
 // deal fills p with a whole batch, which the worker parses, or if limit is not
 // 0 with about that many reads.
 func (f *Feed) deal(p *portion, limit int) error {
-	if len(f.ahead) == 0 && !f.ended && (limit > 0 || f.groups != nil || f.whole.library == nil) {
+	if len(f.ahead) == 0 && !f.ended && (limit > 0 || f.Excerpt != nil || f.groups != nil || f.whole.library == nil) {
 		if err := f.readAhead(); err != nil {
 			return err
 		}

@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 
 	"github.com/fmalign/fmalign/align"
+	"github.com/fmalign/fmalign/cmd/internal/bowtie2"
 	"github.com/fmalign/fmalign/cmd/internal/stats"
 	"github.com/fmalign/fmalign/index"
 	"github.com/fmalign/fmalign/internal/pipeline"
@@ -25,16 +26,13 @@ const (
 	smallPortion = 8
 )
 
-// A Reviser changes a batch in place.
-type Reviser = func(reads []seqio.Read, results []align.Result)
-
 // A Plan holds all that a run needs.
 type Plan struct {
 	Index   *index.Index
 	Options align.Options
 	Threads int
-	// NewReviser, unless nil, makes a function for each thread that may change reads and results before they are written.
-	NewReviser    func() Reviser
+	// Tally, unless nil, counts the reads that are written as bowtie2 does.
+	Tally         *bowtie2.Tally
 	Records       *sam.Writer
 	Copies        []*Copy
 	DetailedStats bool
@@ -59,6 +57,7 @@ type job struct {
 	holders []byte
 	signs   []sign
 	trouble trouble
+	tally   bowtie2.Tally
 }
 
 // A Run aligns one lane after another.
@@ -142,7 +141,6 @@ func (r *Run) Finish(run stats.Run) (*stats.Stats, error) {
 type worker struct {
 	aligner   *align.Aligner
 	feed      *Feed
-	revise    Reviser
 	encoder   *sam.Encoder
 	collector *stats.Collector
 	copies    []*Copy
@@ -180,9 +178,6 @@ func (r *Run) newWorker() (*worker, error) {
 	if plan.GenomeHits != nil {
 		w.genomes = r.genomeNames()
 	}
-	if plan.NewReviser != nil {
-		w.revise = plan.NewReviser()
-	}
 	return w, nil
 }
 
@@ -212,8 +207,8 @@ func (w *worker) process(j *job) error {
 	j.count, j.traces = len(reads), w.trace(reads, &j.portion)
 	results := w.aligner.AlignFrom(reads, j.libraries...)
 	j.signs = w.appendSigns(j.signs[:0], j, reads, results)
-	if w.revise != nil {
-		w.revise(reads, results)
+	if w.options.Bowtie2 != nil {
+		j.tally = bowtie2.TallyOf(reads, results)
 	}
 	j.hits = 0
 	for i := range results {
@@ -276,6 +271,9 @@ func (r *Run) write(j *job) error {
 		if _, err := plan.GenomeHits.Write(j.holders); err != nil {
 			return err
 		}
+	}
+	if plan.Tally != nil {
+		plan.Tally.Add(&j.tally)
 	}
 	r.trouble.add(j.trouble)
 	r.written += int64(j.count)

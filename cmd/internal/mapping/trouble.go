@@ -19,11 +19,17 @@ const (
 // trouble counts the reads that are outside what the aligner serves.
 type trouble struct {
 	reads, short, long, noisy int
+	// needed is a length that none of the short reads has.
+	needed int
 }
 
-// shortestMapped returns the fewest bases with which a read can map.
-func shortestMapped(o *align.Options) int {
+// shortestMapped returns the fewest bases with which a read, or a mate, can map.
+func shortestMapped(o *align.Options, mate bool) int {
 	switch {
+	case o.Bowtie2 != nil: // a Result's Filter tells
+		return 0
+	case o.BWA != nil && mate && !o.NoPairing:
+		return o.BWA.SeedLength
 	case o.Mode == align.Mismatches || o.Mode == align.Edits:
 		return max(o.MaxErrors, 1) + 1
 	case o.MinScore >= 0:
@@ -33,8 +39,12 @@ func shortestMapped(o *align.Options) int {
 }
 
 func troubleOf(reads []seqio.Read, results []align.Result, o *align.Options) trouble {
-	t, shortest := trouble{reads: len(reads)}, shortestMapped(o)
+	t, single, mate := trouble{reads: len(reads)}, shortestMapped(o, false), shortestMapped(o, true)
 	for i := range reads {
+		shortest := single
+		if reads[i].Mate != 0 {
+			shortest = mate
+		}
 		switch length := len(reads[i].Seq); {
 		case length >= align.LongRead:
 			t.long++
@@ -43,6 +53,10 @@ func troubleOf(reads []seqio.Read, results []align.Result, o *align.Options) tro
 			}
 		case length < shortest && len(results[i].Alignments) == 0:
 			t.short++
+			t.needed = max(t.needed, shortest)
+		case results[i].Filter == align.TooShort || results[i].Filter == align.ScoreOutOfReach:
+			t.short++
+			t.needed = max(t.needed, length+1)
 		}
 	}
 	return t
@@ -66,7 +80,7 @@ func isNoisy(alignments []align.Alignment) bool {
 }
 
 func (t *trouble) add(more trouble) {
-	*t = trouble{t.reads + more.reads, t.short + more.short, t.long + more.long, t.noisy + more.noisy}
+	*t = trouble{t.reads + more.reads, t.short + more.short, t.long + more.long, t.noisy + more.noisy, max(t.needed, more.needed)}
 }
 
 func (t *trouble) report(plan *Plan) {
@@ -75,7 +89,13 @@ func (t *trouble) report(plan *Plan) {
 			t.noisy, t.long, 100/noisyBases))
 	}
 	if t.short > 0 && 100*t.short >= shortPercent*t.reads {
-		plan.Warn(fmt.Sprintf("%d of %d reads are too short to map, with fewer than %d bases; very short reads need -v with a small K, or a lower -T",
-			t.short, t.reads, shortestMapped(&plan.Options)))
+		remedy := "-v with a small K, or a lower -T"
+		if plan.Options.BWA != nil {
+			remedy = "a lower -T and -k"
+		} else if plan.Options.Bowtie2 != nil {
+			remedy = "a lower --score-min"
+		}
+		plan.Warn(fmt.Sprintf("%d of %d reads are too short to map, with fewer than %d bases; very short reads need %s",
+			t.short, t.reads, t.needed, remedy))
 	}
 }

@@ -32,12 +32,19 @@ type Option struct {
 	Choices []string // the values allowed, if they are few
 	Usage   string
 	Heading string // starts a group in the help
+	Hidden  bool   // known, but left out of the help
 
 	set        func(value string) error
 	numberHint string
+	// aliases are further spellings, which the help leaves out.
+	aliases []string
+	// refusal, unless empty, says why the option is not taken.
+	refusal string
 	// values has each different one that the command line held.
 	values           []string
 	repeats, ignored bool
+	// abbreviable says that any start of a long spelling will do, if no other such option has it.
+	abbreviable bool
 }
 
 // Func declares an option that passes each of its values to set. The spelling
@@ -65,12 +72,28 @@ func (o *Option) Repeatable() *Option {
 
 // Ignored declares another program's option that has no bearing on the result.
 func Ignored(spelling string) *Option {
-	return Func(spelling, "ignored", func(string) error { return nil }).Ignore()
+	o := Func(spelling, "ignored", func(string) error { return nil })
+	o.ignored = true
+	return o
 }
 
-// Ignore lists the option among those that are not heeded.
-func (o *Option) Ignore() *Option {
-	o.ignored = true
+// Refused declares options of another program that cannot be honoured, so that they are refused by name. Blanks part the spellings.
+func Refused(spellings, reason string) (options List) {
+	for spelling := range strings.FieldsSeq(spellings) {
+		options = append(options, &Option{Long: spelling, Hidden: true, refusal: reason})
+	}
+	return options
+}
+
+// Also adds spellings, which the help leaves out.
+func (o *Option) Also(spellings ...string) *Option {
+	o.aliases = append(o.aliases, spellings...)
+	return o
+}
+
+// Hide leaves the option out of the help.
+func (o *Option) Hide() *Option {
+	o.Hidden = true
 	return o
 }
 
@@ -123,11 +146,29 @@ type List []*Option
 
 func (l List) find(spelling string) *Option {
 	for _, o := range l {
-		if slices.Contains(o.Spellings(), spelling) {
+		if slices.Contains(o.Spellings(), spelling) || slices.Contains(o.aliases, spelling) {
 			return o
 		}
 	}
 	return nil
+}
+
+// Abbreviate lets long options be shortened as getopt_long does, but for some that only count in full.
+func (l List) Abbreviate(except ...string) {
+	for _, o := range l {
+		o.abbreviable = !slices.Contains(except, o.Long)
+	}
+}
+
+// completions returns, of each option that a start may stand for, one spelling.
+func (l List) completions(start string) (spellings []string) {
+	for _, o := range l {
+		all := append(o.Spellings(), o.aliases...)
+		if at := slices.IndexFunc(all, func(s string) bool { return strings.HasPrefix(s, start) }); at >= 0 && o.abbreviable {
+			spellings = append(spellings, all[at])
+		}
+	}
+	return spellings
 }
 
 // Given returns those of the named options that the command line held.

@@ -47,15 +47,28 @@ func (s *scanner) take() string {
 
 func (s *scanner) long(arg string) error {
 	name, value, attached := strings.Cut(arg, "=")
+	if s.options.find(name) == nil && name != "--" {
+		switch whole := s.options.completions(name); len(whole) {
+		case 0:
+		case 1:
+			name = whole[0]
+		default:
+			return Errorf("%s is ambiguous: it may be %s", name, strings.Join(whole, ", "))
+		}
+	}
 	o := s.options.find(name)
 	switch {
 	case o == nil:
 		return s.unknown(name, name)
+	case o.refusal != "":
+		return o.refuse(name)
 	case attached && o.Value == "":
 		return Errorf("%s takes no value", name)
 	}
 	return s.accept(o, name, value, attached)
 }
+
+func (o *Option) refuse(name string) error { return Errorf("%s is refused: %s", name, o.refusal) }
 
 // bundle reads short options written together, as in "-aqt4".
 func (s *scanner) bundle(arg string) error {
@@ -68,6 +81,9 @@ func (s *scanner) bundle(arg string) error {
 		o := s.options.find(name)
 		if o == nil {
 			return s.unknown(name, arg)
+		}
+		if o.refusal != "" {
+			return o.refuse(name)
 		}
 		tail := arg[i+2:]
 		if o.Value != "" {
@@ -118,7 +134,9 @@ func isNumber(s string) bool {
 func (s *scanner) unknown(name, arg string) error {
 	var names []string
 	for _, o := range s.options {
-		names = append(names, o.Names()...)
+		if !o.Hidden {
+			names = append(names, o.Names()...)
+		}
 	}
 	if advice, ok := s.habits[name]; ok {
 		return Errorf("unknown option %s: %s", name, advice)

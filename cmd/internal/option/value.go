@@ -55,13 +55,16 @@ func Texts(spelling string, dst *[]string, usage string) *Option {
 
 // Int declares an option whose value is a decimal number from low to high.
 func Int(spelling string, dst *int, low, high int, usage string) *Option {
-	return Parsed(spelling, dst, func(value string) (int, error) {
-		n, err := strconv.Atoi(value)
-		if err != nil || n < low || n > high {
-			return 0, fmt.Errorf("want a whole number from %d to %d", low, high)
-		}
-		return n, nil
-	}, usage)
+	return Parsed(spelling, dst, func(value string) (int, error) { return ParseInt(value, low, high) }, usage)
+}
+
+// ParseInt reads a decimal number from low to high.
+func ParseInt(value string, low, high int) (int, error) {
+	n, err := strconv.Atoi(value)
+	if err != nil || n < low || n > high {
+		return 0, fmt.Errorf("want a whole number from %d to %d", low, high)
+	}
+	return n, nil
 }
 
 // Choice declares an option whose value is one of the keys of choices.
