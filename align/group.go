@@ -160,7 +160,7 @@ func (g *group) admitRead(r *judge.Read, paired bool) {
 		set.MinScore, set.Perfect = int32(b.minScore(query.Len(), o.Mode)), int32(b.match(o.Mode)*query.Len())
 	}
 	set.LeastPaired = set.MinScore
-	if paired {
+	if paired || o.BWA != nil {
 		set.LeastPaired = int32(o.leastPairedScore(query.Len()))
 	}
 	// The options and the conversions speak of the first mate, and the second usually lies on the other strand.

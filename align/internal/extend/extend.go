@@ -198,7 +198,8 @@ func (e *Extender) seekFlanks(read int) {
 	for i, seeded, windows := 0, len(e.candidates), 0; i < seeded && windows < mostFlanks; i++ {
 		c := &e.candidates[i]
 		flank := int(max(c.From, set.Length-c.To))
-		beaten := int(best.Net-c.Net) > rivalMismatches*s.MismatchLoss() && best.Competes(&c.Hit, set.Length)
+		least, _ := e.options.LeastRival(best.Net)
+		beaten := c.Net < least && best.Competes(&c.Hit, set.Length)
 		if s.Match*flank+s.Clip <= s.Gap(MaxReach+1) || beaten || !inRepeat(c.Strand) {
 			continue
 		}

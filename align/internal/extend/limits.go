@@ -10,8 +10,6 @@ const MaxReach = dna.Diagonals / 2
 // seldom the best. To fit one again, change it and run "make compare" on the default and
 // accuracy sets: take the cheapest value at which the counts of right reads stay level.
 const (
-	// rivalMismatches is how many mismatches behind the best a hit can be and still be kept, to bear on MAPQ.
-	rivalMismatches = 3
 	// dropMismatches is how many mismatches' worth an ungapped extension may fall before it gives up.
 	dropMismatches = 6
 	// gappedBases bounds a read's length times the lone candidates that it aligns with gaps.

@@ -53,9 +53,10 @@ func (e *Extender) leaderNet(h *hit.Hit) int32 {
 	return leader.Net
 }
 
-// demandOf raises a demand to within a few mismatches of a leader.
+// demandOf raises a demand to what the rival of a leader needs.
 func (e *Extender) demandOf(leaderNet int32, least hit.Demand) hit.Demand {
-	least.Net = max(least.Net, leaderNet-int32(rivalMismatches*e.options.Scoring.MismatchLoss()))
+	gapped, _ := e.options.LeastRival(leaderNet)
+	least.Net = max(least.Net, gapped)
 	return least
 }
 
@@ -89,8 +90,11 @@ func (e *Extender) screen(read int, c *candidate, d hit.Demand) {
 	if !c.chained && (loss >= e.leastLoss || ungapped == hit.NoNet && loss >= 0) {
 		e.screenGaps(read, c, d, loss, !poor && c.Score >= set.MinScore)
 	}
-	if poor {
+	if poor && !e.isWeakRival(c, set, d) {
 		e.Tracer.Candidate(read, &c.Hit, "without gaps, too poor")
+		return
+	}
+	if !d.Paired && !e.hasSeed(&c.Hit, c.mismatches) {
 		return
 	}
 	c.Flaws = c.mismatches
@@ -104,6 +108,23 @@ func (e *Extender) screen(read int, c *candidate, d hit.Demand) {
 		set.Drop(&c.Hit)
 	}
 	e.keep(read, &c.Hit)
+}
+
+// isWeakRival says that a candidate which misses its demand is kept all the same, to be named in XS.
+func (e *Extender) isWeakRival(c *candidate, set *hit.Set, d hit.Demand) bool {
+	gapped, ungapped := e.options.LeastRival(c.leaderNet)
+	return ungapped < gapped && c.Net >= ungapped && c.Score >= set.LeastPaired && !d.Paired && !c.chained && !c.rival
+}
+
+// hasSeed says whether a hit has as long an exact match as the options ask for.
+func (e *Extender) hasSeed(h *hit.Hit, flaws dna.Mask) bool {
+	least := e.options.ExactMatch()
+	for at := int(h.From); least > 0 && at+least <= int(h.To); at = flaws.Next(at, int(h.To)) + 1 {
+		if flaws.Clean(at, at+least) {
+			return true
+		}
+	}
+	return least == 0
 }
 
 func (e *Extender) hangsOver(c *candidate, set *hit.Set) bool {
@@ -136,7 +157,7 @@ func (e *Extender) screenGaps(read int, c *candidate, d hit.Demand, loss int, ke
 	// A long read in a repeat can afford only its most promising candidates.
 	tooDear := *spent > gappedBases/2 && c.Net < d.Net || *spent > gappedBases
 	// Without a sign of a gap, a hit that cannot reach its leader is known well enough for the MAPQ.
-	outrun := survey.shifts == 0 && set.Perfect-int32(survey.broken*e.blockLoss) < c.leaderNet
+	outrun := e.options.BWA == nil && survey.shifts == 0 && set.Perfect-int32(survey.broken*e.blockLoss) < c.leaderNet
 	if tooDear || outrun || int32(survey.hope) < max(d.Net, d.Score) {
 		set.Radius, set.Ceiling = min(set.Radius, int32(survey.broken-1)), max(set.Ceiling, set.Perfect-int32(survey.broken*e.blockLoss))
 		e.Tracer.Candidate(read, &c.Hit, "gaps not tried, on a guess")
@@ -205,7 +226,7 @@ func (e *Extender) keepGapped(_ int, b *Band, h *hit.Hit) {
 		e.retries = append(e.retries, *b)
 	}
 	contested := e.taken.mayOverlap(read, h)
-	if h.Net < b.demand.Net || h.Score < b.demand.Score || contested && !set.Improves(h) {
+	if h.Net < b.demand.Net || h.Score < b.demand.Score || contested && !set.Improves(h) || !b.demand.Paired && !e.hasSeed(h, h.Flaws) {
 		e.Tracer.Candidate(read, h, "with gaps, no gain")
 		return
 	}

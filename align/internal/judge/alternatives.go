@@ -14,17 +14,13 @@ type Alternatives struct {
 	Whole bool
 }
 
-// alternativePercent is the share of a part's score that a rival must pass to be listed, as in bwa mem.
-const alternativePercent = 80
-
 // listAlternatives gives each part of a read its good rivals, best first.
 func (j *Judge) listAlternatives(v *Selection, r *Read) {
 	for part := range v.Hits {
 		reported, first, most := &v.Hits[part], len(j.alternatives), j.Alternatives.Most
 		for i := range r.Hits {
 			h := &r.Hits[i]
-			if h.Score >= r.MinScore && 100*int(h.Score) > alternativePercent*int(reported.Hit.Score) && h.Competes(reported.Hit, r.Length) &&
-				!slices.ContainsFunc(v.Hits, func(other Reported) bool { return other.Hit == h }) {
+			if j.isAlternative(v, reported, r, h) {
 				j.alternatives = append(j.alternatives, h)
 				if j.onAlt(h) {
 					most = max(most, j.Alternatives.MostWithAlt)
@@ -36,4 +32,15 @@ func (j *Judge) listAlternatives(v *Selection, r *Read) {
 			reported.Alternatives = list[:min(len(list), most)]
 		}
 	}
+}
+
+// isAlternative says whether a hit belongs in the list of a reported one. bwa lists the records of other parts too, which bwa-postalt needs.
+func (j *Judge) isAlternative(v *Selection, reported *Reported, r *Read, h *hit.Hit) bool {
+	switch {
+	case h == reported.Hit || !h.Competes(reported.Hit, r.Length) || 100*int(j.reportedScore(r, h)) <= listedPercent*int(reported.Score):
+		return false
+	case j.BWA != nil:
+		return true
+	}
+	return h.Score >= r.MinScore && !slices.ContainsFunc(v.Hits, func(other Reported) bool { return other.Hit == h })
 }

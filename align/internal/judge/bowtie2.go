@@ -55,8 +55,10 @@ func (j *Bowtie2Judge) concord(pair Template, first, second *hit.Hit) bool {
 	if left.Contig != right.Contig || second.Strand != rule.MateStrand(first.Strand) || first.Conversion != second.Conversion {
 		return false
 	}
+	// Clipped bases count for a dovetail. Otherwise a chance match beside a short fragment would decide.
+	early, late := first.FirstDiagonal()-second.FirstDiagonal(), first.LastDiagonal()+int(pair[0].Length)-second.LastDiagonal()-int(pair[1].Length)
 	if !rule.leads(first.Strand, false) {
-		left, right = right, left
+		left, right, early, late = right, left, -early, -late
 	}
 	span, overlap := max(left.End, right.End)-min(left.Start, right.Start), min(left.End, right.End)-max(left.Start, right.Start)
 	shorter, longer := min(left.End-left.Start, right.End-right.Start), max(left.End-left.Start, right.End-right.Start)
@@ -68,7 +70,7 @@ func (j *Bowtie2Judge) concord(pair Template, first, second *hit.Hit) bool {
 	case j.rules.NoOverlap || j.rules.NoContain && overlap == shorter:
 		return false
 	}
-	return j.rules.Dovetail || left.Start <= right.Start && left.End <= right.End
+	return j.rules.Dovetail || early <= 0 && late <= 0
 }
 
 // rankPairs lists the concordant pairs, best first.
@@ -181,6 +183,10 @@ func (j *Bowtie2Judge) listRanked(s *Selection, r *Read, mate int) {
 	}
 	for rank, one := range j.ranked[:min(len(j.ranked), j.Report)] {
 		reported := Reported{Hit: &r.Hits[one.hits[mate]], Rival: rival, MapQ: unrated, Flags: hts.Secondary * hts.Flags(min(rank, 1))}
+		reported.Score = reported.Hit.Score
+		if rival != nil {
+			reported.RivalScore = rival.Score
+		}
 		if s.Class == Concordant {
 			reported.Mate, reported.Flags = rank, reported.Flags|hts.ProperPair
 		}

@@ -40,6 +40,8 @@ type Options struct {
 	// choice or MAPQ, and FivePrime makes the first part of a split read the primary.
 	NoRescue, NoPairing, FivePrime bool
 	Alternatives                   Alternatives
+	// BWA is nil, unless that program's rules hold.
+	BWA *BWA
 }
 
 // Wanted returns how many hits of a read must be known: those to report, or one more than the limit.
@@ -60,8 +62,10 @@ type Decider interface {
 // A Judge holds one goroutine's scratch space.
 type Judge struct {
 	Options
-	layout       *genome.Layout
-	scale        scale
+	layout *genome.Layout
+	scale  scale
+	// unpaired is how much less likely mates are to lie apart, in the units of a Pairing's cost.
+	unpaired     int32
 	pairings     []Pairing
 	grid         hit.Grid
 	near         []int32
@@ -75,7 +79,12 @@ type Judge struct {
 // New returns a Judge of hits in a text of some layout.
 func New(layout *genome.Layout, options Options) *Judge {
 	s := options.Scoring
-	return &Judge{Options: options, layout: layout, scale: scale{s.MismatchLoss(), s.Match, s.Clip}, bounder: newBounder(s, options.WholeRead, layout.Runs)}
+	j := &Judge{Options: options, layout: layout, scale: scale{s.MismatchLoss(), s.Match, s.Clip}, bounder: newBounder(s, options.WholeRead, layout.Runs)}
+	j.unpaired = int32(model.Unpaired * s.MismatchLoss())
+	if options.BWA != nil {
+		j.unpaired = -CostOf(int32(options.BWA.Unpaired))
+	}
+	return j
 }
 
 // Admit starts a group of reads, which are judged by all the hits that are found for them.
@@ -144,6 +153,9 @@ func (j *Judge) choosePair(first, second *Read) {
 	pairings := j.listPairings(first, second, first.Contenders(), second.Contenders())
 	// Both mates of a fragment show the same conversion.
 	pairings = slices.DeleteFunc(pairings, func(p Pairing) bool { return first.Hits[p.hits[0]].Conversion != second.Hits[p.hits[1]].Conversion })
+	if j.BWA != nil {
+		pairings = dropWeakerParts(pairings, first, second)
+	}
 	if len(pairings) == 0 {
 		return
 	}

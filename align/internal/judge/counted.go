@@ -280,7 +280,8 @@ func (c *Counter) weighRivals(primary *Reported, mate, known int) {
 	if rival.cost < len(c.counts) {
 		// A gapped rival is not traced back; its edits count as mismatches.
 		primary.Rival = &c.rivals[mate]
-		primary.Rival.Score = int32(c.scale.match)*r.Read.Found.Length - int32(c.scale.mismatchLoss)*int32(r.Hits[rival.hits[mate]].Errors)
+		primary.RivalScore = int32(c.scale.match)*r.Read.Found.Length - int32(c.scale.mismatchLoss)*int32(r.Hits[rival.hits[mate]].Errors)
+		primary.Rival.Score = primary.RivalScore
 		// Both variation and age, along the whole fragment, cause a transition more often than a transversion.
 		if single && c.Transitions != nil && c.Transitions(r, rival.hits[0]) > c.Transitions(r, best.hits[0]) {
 			e.Seen *= 2

@@ -41,7 +41,7 @@ func CostOf(net int32) int32 { return -int32(model.Mismatch) * net }
 // UnpairedCost returns the cost of leaving each mate at its own best hit, which has some net score.
 func (j *Judge) UnpairedCost(first, second int32) int32 {
 	junk := int32(model.JunkBases * j.scale.match)
-	return int32(model.Unpaired*j.scale.mismatchLoss) + CostOf(max(first, junk)+max(second, junk))
+	return j.unpaired + CostOf(max(first, junk)+max(second, junk))
 }
 
 // Pair weighs a hit from each mate's set. They are apart unless one reaches the minimum score, or each vouches for the other.

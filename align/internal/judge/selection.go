@@ -33,6 +33,8 @@ type Reported struct {
 	Hit *hit.Hit
 	// Rival is the best other place for the same part of the read, if there is one.
 	Rival *hit.Hit
+	// Score and RivalScore are theirs as they are written, and AltScore that of a better hit on an ALT contig, or 0.
+	Score, RivalScore, AltScore int32
 	// Flags holds those of Secondary, Supplementary and ProperPair that apply.
 	Flags    hts.Flags
 	MapQ     int
@@ -75,6 +77,7 @@ func (j *Judge) Decide(template Template) []Selection {
 		if j.FivePrime && template[mate].Fit == Apart {
 			j.putFirstPartFirst(selections[mate].Hits, template[mate].Length)
 		}
+		j.scoreReported(&selections[mate], &template[mate])
 		if j.Alternatives.Most > 0 && len(template[mate].Hits) > 1 {
 			j.listAlternatives(&selections[mate], &template[mate])
 		}
@@ -178,7 +181,7 @@ func (j *Judge) takeParts(r *Read, parts int, onAlt bool) int {
 
 func (j *Judge) listReported(v *Selection, r *Read) {
 	parts := j.orderHits(r)
-	for i := range parts + min(len(j.order)-parts, j.Report-1) {
+	for i := range parts + j.secondaries(r, parts) {
 		v.Hits = append(v.Hits, Reported{Hit: &r.Hits[j.order[i]]})
 		reported := &v.Hits[i]
 		switch {

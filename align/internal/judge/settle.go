@@ -87,7 +87,7 @@ func (j *Judge) AppendWindows(windows []hit.Window, pair Template, sources int) 
 				w := j.windowBeside(h, number == 1, mate)
 				w.Demand = hit.Demand{
 					Net:   j.pairNet(r, mate) - int32(model.RivalMismatches*j.Scoring.MismatchLoss()) - h.Net,
-					Score: min(mate.MinScore, int32(model.RescueBases*j.Scoring.Match)), Paired: true,
+					Score: min(mate.MinScore, int32(max(model.RescueBases, j.ExactMatch())*j.Scoring.Match)), Paired: true,
 				}
 				if w.First <= w.Last && mate.Length >= shortestSought && !mate.Long {
 					windows = append(windows, w)

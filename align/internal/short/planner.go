@@ -42,6 +42,19 @@ func (e *Engine) seedQuickly() {
 	s.Resolve(more, allowance)
 }
 
+// seedForRivals is seedQuickly where the rivals of every read are reported, however sure its place is. It cuts the whole of each strand.
+func (e *Engine) seedForRivals(st *stage) {
+	e.readStrands = e.readStrands[:0]
+	for _, r := range e.listed {
+		for _, strand := range r.Strands {
+			e.Seeder.States[strand.ReadStrand].Partition = seed.Partition{Next: r.Found.Length, Left: math.MaxInt32, Length: e.seedLength(r), Few: st.few}
+			e.readStrands = append(e.readStrands, strand.ReadStrand)
+		}
+	}
+	e.Seeder.Cut(e.readStrands)
+	e.Seeder.Resolve(e.readStrands, seed.Allowance{SeedRows: st.seedRows, StrandRows: st.rows, ShortRows: 1})
+}
+
 // fewestMismatches returns those of a read's best diagonal. One on an ALT contig does not settle the read.
 func (e *Engine) fewestMismatches(r *judge.Read) int32 {
 	fewest := r.Found.Length

@@ -45,15 +45,17 @@ type Schedule struct {
 	// Uncounted leaves out the stage that counts families, where the index has no row for each copy.
 	Uncounted bool
 
-	quick stage
-	later []stage
+	// rivals takes the place of quick under bwa's rules.
+	quick, rivals stage
+	later         []stage
 	// amongAlts comes last, for reads whose seeds are frequent because of ALT contigs.
 	amongAlts stage
 }
 
 var usual = Schedule{
 	GroupSize: 1024, FirstSeeds: math.MaxInt32,
-	quick: stage{name: "quick", few: 1, seedRows: 6, rescueSources: 2},
+	quick:  stage{name: "quick", few: 1, seedRows: 6, rescueSources: 2},
+	rivals: stage{name: "rivals", few: 16, seedRows: 16, rows: 48, rescueSources: 2},
 	later: []stage{
 		{name: "frequent", few: 8, seedRows: 16, rows: 32, below: judge.MaxMapQ, pairBelow: judge.MaxMapQ, rescueSources: 4},
 		{name: "families", families: true, below: 30, pairBelow: judge.MaxMapQ, rescueSources: 8},

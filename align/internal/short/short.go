@@ -66,9 +66,15 @@ func (e *Engine) Search(queries *dna.Queries, templates []judge.Template, t *tra
 			e.Extender.Admit(s.Read(), r.Found)
 		}
 	}
-	e.seedQuickly()
+	first := &e.Schedule.quick
+	if e.options.BWA != nil {
+		first = &e.Schedule.rivals
+		e.seedForRivals(first)
+	} else {
+		e.seedQuickly()
+	}
 	e.chosen = append(e.chosen[:0], templates...)
-	e.finishStage(&e.Schedule.quick)
+	e.finishStage(first)
 	e.unsettled = append(e.unsettled[:0], e.active...)
 	for some := range slices.Chunk(e.unsettled, hardTemplates) {
 		e.active = append(e.active[:0], some...)
