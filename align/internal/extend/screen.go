@@ -157,7 +157,7 @@ func (e *Extender) screenGaps(read int, c *candidate, d hit.Demand, loss int, ke
 	// A long read in a repeat can afford only its most promising candidates.
 	tooDear := *spent > gappedBases/2 && c.Net < d.Net || *spent > gappedBases
 	// Without a sign of a gap, a hit that cannot reach its leader is known well enough for the MAPQ.
-	outrun := e.options.BWA == nil && survey.shifts == 0 && set.Perfect-int32(survey.broken*e.blockLoss) < c.leaderNet
+	outrun := survey.shifts == 0 && set.Perfect-int32(survey.broken*e.blockLoss) < c.leaderNet
 	if tooDear || outrun || int32(survey.hope) < max(d.Net, d.Score) {
 		set.Radius, set.Ceiling = min(set.Radius, int32(survey.broken-1)), max(set.Ceiling, set.Perfect-int32(survey.broken*e.blockLoss))
 		e.Tracer.Candidate(read, &c.Hit, "gaps not tried, on a guess")

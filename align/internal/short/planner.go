@@ -46,8 +46,11 @@ func (e *Engine) seedQuickly() {
 func (e *Engine) seedForRivals(st *stage) {
 	e.readStrands = e.readStrands[:0]
 	for _, r := range e.listed {
+		// The poorest rival that is sought leaves one of so many seeds whole. Longer seeds are rarer.
+		least, _ := e.options.LeastRival(r.Found.Perfect)
+		length := max(e.seedLength(r), r.Found.Length/max((r.Found.Perfect-least)/int32(e.options.Scoring.MismatchLoss()), 1))
 		for _, strand := range r.Strands {
-			e.Seeder.States[strand.ReadStrand].Partition = seed.Partition{Next: r.Found.Length, Left: math.MaxInt32, Length: e.seedLength(r), Few: st.few}
+			e.Seeder.States[strand.ReadStrand].Partition = seed.Partition{Next: r.Found.Length, Left: math.MaxInt32, Length: length, Few: st.few}
 			e.readStrands = append(e.readStrands, strand.ReadStrand)
 		}
 	}

@@ -55,7 +55,7 @@ type Schedule struct {
 var usual = Schedule{
 	GroupSize: 1024, FirstSeeds: math.MaxInt32,
 	quick:  stage{name: "quick", few: 1, seedRows: 6, rescueSources: 2},
-	rivals: stage{name: "rivals", few: 16, seedRows: 16, rows: 48, rescueSources: 2},
+	rivals: stage{name: "rivals", few: 8, seedRows: 8, rows: 32, rescueSources: 2},
 	later: []stage{
 		{name: "frequent", few: 8, seedRows: 16, rows: 32, below: judge.MaxMapQ, pairBelow: judge.MaxMapQ, rescueSources: 4},
 		{name: "families", families: true, below: 30, pairBelow: judge.MaxMapQ, rescueSources: 8},
