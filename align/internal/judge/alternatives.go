@@ -34,13 +34,14 @@ func (j *Judge) listAlternatives(v *Selection, r *Read) {
 	}
 }
 
-// isAlternative says whether a hit belongs in the list of a reported one. bwa lists the records of other parts too, which bwa-postalt needs.
+// isAlternative says whether a hit belongs in the list of a reported one. bwa gives the list to the best hit alone,
+// even on an ALT contig, and names the other records in it. bwa-postalt relies on that.
 func (j *Judge) isAlternative(v *Selection, reported *Reported, r *Read, h *hit.Hit) bool {
 	switch {
 	case h == reported.Hit || !h.Competes(reported.Hit, r.Length) || 100*int(j.reportedScore(r, h)) <= listedPercent*int(reported.Score):
 		return false
 	case j.BWA != nil:
-		return true
+		return reported.AltScore == 0
 	}
 	return h.Score >= r.MinScore && !slices.ContainsFunc(v.Hits, func(other Reported) bool { return other.Hit == h })
 }

@@ -30,6 +30,11 @@ func (o *Options) LeastRival(net int32) (gapped, ungapped int32) {
 	return min(least, net*listedPercent/100-clips), min(least, net*secondaryPercent/100-clips)
 }
 
+// ListedMismatches returns how many a rival in XA can have, beside a hit of some score.
+func (o *Options) ListedMismatches(score int32) int {
+	return int(score) * (100 - listedPercent) / (100 * o.Scoring.MismatchLoss())
+}
+
 // ExactMatch returns how long a one a hit must have, unless it is found beside a mate.
 func (o *Options) ExactMatch() int {
 	if o.BWA == nil || o.BWA.SeedLength <= BWASeed { // a hit with none so long is one that bwa would miss by chance

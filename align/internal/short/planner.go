@@ -46,9 +46,8 @@ func (e *Engine) seedQuickly() {
 func (e *Engine) seedForRivals(st *stage) {
 	e.readStrands = e.readStrands[:0]
 	for _, r := range e.listed {
-		// The poorest rival that is sought leaves one of so many seeds whole. Longer seeds are rarer.
-		least, _ := e.options.LeastRival(r.Found.Perfect)
-		length := max(e.seedLength(r), r.Found.Length/max((r.Found.Perfect-least)/int32(e.options.Scoring.MismatchLoss()), 1))
+		// A rival leaves one seed whole, even if the read has an error of its own. More seeds would be shorter, and so more frequent.
+		length := max(e.seedLength(r), r.Found.Length/int32(e.options.ListedMismatches(r.Found.Perfect)+2))
 		for _, strand := range r.Strands {
 			e.Seeder.States[strand.ReadStrand].Partition = seed.Partition{Next: r.Found.Length, Left: math.MaxInt32, Length: length, Few: st.few}
 			e.readStrands = append(e.readStrands, strand.ReadStrand)
