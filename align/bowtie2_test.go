@@ -105,7 +105,7 @@ func TestBowtie2FindsWhatItsSeedsAloneWouldMiss(t *testing.T) {
 	// Each of its seeds is frequent, but the whole is not.
 	variant := transvertedAt(unit, 10, 40, 80)
 	for _, at := range []int{10, 40, 80} {
-		contigs = append(contigs, slices.Repeat([]string{transvertedAt(unit, at)}, 300)...)
+		contigs = append(contigs, slices.Repeat([]string{transvertedAt(unit, at)}, 3000)...)
 	}
 	f := newFixture(t, index.BuildOptions{}, append(contigs, variant)...)
 	everyFifth := []int{}

@@ -53,7 +53,7 @@ func TestBWANamesRivalsThatCannotLowerMapQ(t *testing.T) {
 	}{
 		{transvertedAt(read, 20, 50, 80, 110, 135), 125, 1},
 		{transvertedAt(read[:70]+read[73:], 20, 100, 130), 123, 1},
-		{transvertedAt(read, 10, 20, 30, 40, 50, 60, 70, 80), 110, 0},
+		{transvertedAt(read, 10, 20, 30, 40, 50, 60, 70, 80, 90, 100), 100, 0},
 	} {
 		a := newFixture(t, index.BuildOptions{}, flankedCopies(rng, read, c.rival)...).bwa(nil, singles(read))[0].Alignments[0]
 		if a.RivalScore != c.score || len(a.Alternatives) != c.entries {

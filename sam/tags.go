@@ -122,6 +122,8 @@ func (e *Encoder) appendAlignmentTags(b []byte, r *record) []byte {
 		}
 	} else if r.read.TooManyHits {
 		b = f.endString(append(f.beginString(b, tagYF), "too-many-hits"...))
+	} else if e.options.Dialect == BWA {
+		b = f.appendInt(f.appendInt(b, tagAS, 0), tagXS, 0)
 	}
 	if r.mateHit != nil && (r.rank < r.parts || e.options.Dialect == BWA) {
 		cigar := r.mateHit.Cigar
