@@ -29,6 +29,16 @@ type BWA struct {
 // BWASeed is bwa's usual seed length.
 const BWASeed = judge.BWASeed
 
+// Minimap2 holds the rules in which minimap2 differs from the mode Local.
+type Minimap2 struct {
+	// A gap of k bases costs LongGap.Open + k*LongGap.Extend, if that is less than its usual cost.
+	LongGap Gap
+	// SecondaryShare is the share of a part's score that a secondary hit needs.
+	SecondaryShare float64
+	// LongestGap is the longest that stays inside one alignment, and Drop is how far the score may fall before the alignment is cut.
+	LongestGap, Drop int
+}
+
 // Bowtie2 holds bowtie2's rules for scoring, seeding, pairing and MAPQ. Start from [DefaultBowtie2].
 //
 // They take the place of Options.Scoring, MinScore and Insert. The mode must be EndToEnd or Local.
@@ -178,6 +188,14 @@ func checkLimits(limits ...limit) error {
 func (o *Options) validateDialect() error {
 	const dearest = 60_000
 	switch b := o.Bowtie2; {
+	case o.Minimap2 != nil && (b != nil || o.BWA != nil || o.Mode != Local):
+		return errors.New("minimap2's rules are for the mode Local, and exclude those of other programs")
+	case o.Minimap2 != nil:
+		m := o.Minimap2
+		return checkLimits(
+			limit{"the cost to open a long gap", m.LongGap.Open, 0, dearest}, limit{"the cost to extend a long gap", m.LongGap.Extend, 0, 1000},
+			limit{"the percentage for secondary hits", int(100 * m.SecondaryShare), 0, 100},
+			limit{"the longest gap", m.LongestGap, 0, 1 << 20}, limit{"the drop", m.Drop, 1, 1 << 28})
 	case o.BWA != nil && (b != nil || o.Mode != Local):
 		return errors.New("bwa's rules are for the mode Local, and exclude bowtie2's")
 	case o.BWA != nil:
