@@ -5,7 +5,7 @@ PLATFORMS = linux-amd64 linux-arm64 darwin-amd64 darwin-arm64
 # Packages with assembly, and those whose results rest on it.
 TWINNED = ./align/... ./index/... ./internal/... ./sam/... ./seqio/...
 # Packages with NEON kernels.
-NEON = ./align/internal/dp ./internal/dna
+NEON = ./align/internal/band ./align/internal/dp ./internal/dna
 
 .PHONY: build example test test-arm64 test-neon test-workflow lint fuzz bench compare pgo dist clean
 

@@ -39,6 +39,13 @@ type Minimap2 struct {
 	LongestGap, Drop int
 }
 
+func (m *Minimap2) forJudge() *judge.Minimap2 {
+	if m == nil {
+		return nil
+	}
+	return &judge.Minimap2{LongGap: m.LongGap, SecondaryShare: m.SecondaryShare, LongestGap: m.LongestGap, Drop: m.Drop}
+}
+
 // Bowtie2 holds bowtie2's rules for scoring, seeding, pairing and MAPQ. Start from [DefaultBowtie2].
 //
 // They take the place of Options.Scoring, MinScore and Insert. The mode must be EndToEnd or Local.

@@ -12,8 +12,10 @@ import (
 )
 
 const (
-	// LongRead is the length from which the modes Local and EndToEnd take a read for a long accurate one, or a contig.
+	// LongRead is the length from which the modes Local and EndToEnd take a read for a long one, or a contig.
 	LongRead = 1000
+	// middlingRead is the length from which a single read is long if it is noisy or has a long gap. Illumina's are shorter.
+	middlingRead = 320
 	// LongestConverted is the longest read that a bisulfite index serves. A longer one would take memory out of proportion.
 	LongestConverted = 10_000
 	// longestRead is the longest operation of a CIGAR, plus one.
@@ -184,6 +186,7 @@ func (g *group) admitRead(r *judge.Read, paired bool) {
 		}
 	}
 	r.Found, r.Strands, r.Long, r.Chosen = set, strands, query.Len() >= LongRead && !g.converted, -1
+	r.Middling = query.Len() >= middlingRead && !paired && !g.converted && o.BWA == nil
 }
 
 func startsPair(reads []seqio.Read, i int) bool {

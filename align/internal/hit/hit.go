@@ -16,7 +16,7 @@ type Hit struct {
 	// Cigar leaves the clips out. It is nil for a hit without gaps.
 	Cigar hts.Cigar
 	// Flaws marks the query's bases that are clipped, inserted, mismatched or next to a deletion.
-	// A long read's hit has none, but counts in Support its seeds of which every place is known.
+	// A long read's hit has them in another form (long.go), and counts in Support the rare seeds that speak for it.
 	Flaws    dna.Mask
 	From, To int32
 	// Score is that of the aligned bases, as in the tag AS. Net is Score less
@@ -70,23 +70,8 @@ type Run struct {
 // Runs yields the hit's runs from left to right.
 func (h *Hit) Runs() iter.Seq[Run] {
 	return func(yield func(Run) bool) {
-		if h.Cigar == nil {
-			yield(Run{h.FirstDiagonal(), int(h.From), int(h.To)})
-			return
-		}
-		diagonal, at := h.FirstDiagonal(), int(h.From)
-		for _, op := range h.Cigar {
-			switch op.Type() {
-			case hts.CigarDeletion:
-				diagonal += op.Len()
-			case hts.CigarInsertion:
-				diagonal, at = diagonal-op.Len(), at+op.Len()
-			default:
-				if !yield(Run{diagonal, at, at + op.Len()}) {
-					return
-				}
-				at += op.Len()
-			}
+		for c, more := h.firstRun(), true; more && yield(c.Run); {
+			more = c.advance()
 		}
 	}
 }
@@ -98,11 +83,47 @@ func (h *Hit) SamePlace(other *Hit) bool {
 
 // SharesPair is SamePlace under any conversions.
 func (h *Hit) SharesPair(other *Hit) bool {
-	for a := range h.Runs() {
-		for b := range other.Runs() {
-			if h.Strand == other.Strand && a.Diagonal == b.Diagonal && a.From < b.To && b.From < a.To {
-				return true
-			}
+	if h.Strand != other.Strand {
+		return false
+	}
+	for a, b := h.firstRun(), other.firstRun(); ; {
+		if a.Diagonal == b.Diagonal && a.From < b.To && b.From < a.To {
+			return true
+		}
+		if a.To > b.To {
+			a, b = b, a
+		}
+		if !a.advance() {
+			return false
+		}
+	}
+}
+
+// A runCursor is a run of a hit, and the operations after it.
+type runCursor struct {
+	Run
+	rest hts.Cigar
+}
+
+func (h *Hit) firstRun() runCursor {
+	c := runCursor{Run{h.FirstDiagonal(), int(h.From), int(h.From)}, h.Cigar}
+	if !c.advance() {
+		c.To = int(h.To)
+	}
+	return c
+}
+
+// advance moves on to the next run, and says whether there is one.
+func (c *runCursor) advance() bool {
+	for i, op := range c.rest {
+		switch op.Type() {
+		case hts.CigarDeletion:
+			c.Diagonal += op.Len()
+		case hts.CigarInsertion:
+			c.Diagonal, c.To = c.Diagonal-op.Len(), c.To+op.Len()
+		default:
+			c.From, c.To, c.rest = c.To, c.To+op.Len(), c.rest[i+1:]
+			return true
 		}
 	}
 	return false
@@ -128,4 +149,15 @@ func AppendEnds(to hts.Cigar, op hts.CigarOpType, head int, middle hts.Cigar, ta
 		to = append(to, hts.NewCigarOp(op, tail))
 	}
 	return to
+}
+
+// AppendOp appends to a CIGAR, or lengthens its last operation as far as BAM allows.
+func AppendOp(cigar hts.Cigar, op hts.CigarOpType, length int) hts.Cigar {
+	const longest = 1<<28 - 1
+	if last := len(cigar) - 1; last >= 0 && cigar[last].Type() == op && cigar[last].Len()+length <= longest {
+		cigar[last] += hts.CigarOp(length << 4)
+	} else if length > 0 {
+		cigar = append(cigar, hts.CigarOp(length<<4)|hts.CigarOp(op))
+	}
+	return cigar
 }

@@ -1,7 +1,9 @@
 package hit
 
 import (
+	"cmp"
 	"math/bits"
+	"slices"
 
 	"github.com/fmalign/fmalign/internal/dna"
 )
@@ -79,6 +81,23 @@ func (s *Set) Drop(h *Hit) {
 	for i := range s.Hits {
 		if !s.Hits[i].SamePlace(h) {
 			kept = append(kept, s.Hits[i])
+		}
+	}
+	s.Hits = kept
+}
+
+// KeepDistinct leaves each place its best hit, and the hits in the order of the text. Unlike Add, it suits thousands of them.
+func (s *Set) KeepDistinct() {
+	slices.SortStableFunc(s.Hits, func(a, b Hit) int { return cmp.Or(a.Start-b.Start, int(b.Net-a.Net)) })
+	kept, longest := s.Hits[:0], 0
+	for _, h := range s.Hits {
+		first := len(kept)
+		for first > 0 && kept[first-1].Start+longest > h.Start {
+			first--
+		}
+		twin := func(other Hit) bool { return h.Start < other.End && other.SharesPair(&h) }
+		if !slices.ContainsFunc(kept[first:], func(other Hit) bool { return other.Net >= h.Net && twin(other) }) {
+			kept, longest = append(kept[:first+len(slices.DeleteFunc(kept[first:], twin))], h), max(longest, h.End-h.Start)
 		}
 	}
 	s.Hits = kept

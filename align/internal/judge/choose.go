@@ -3,6 +3,7 @@
 // After each stage of the search:
 //
 //   - Choose takes the best hit of each read, or the likeliest pairing of two (pairings.go).
+//     A long read is first divided among its hits (divide.go).
 //   - AppendWindows says where a mate is still worth seeking, and Settled whether more
 //     search could change anything (settle.go). Both go by the read's resolved seeds, which
 //     tell how far behind the chosen hit every unseen one must be (read.go), and by
@@ -14,7 +15,7 @@
 // its score and its base qualities (likelihood.go). bound.go gives the tag ZB.
 //
 // A Counter does all this for the hits of an exhaustive search, which may be millions (counted.go).
-// The rules in which bwa mem differs are in bwa.go. bowtie2 has its own for pairs and for MAPQ (bowtie2.go).
+// The rules in which bwa mem and minimap2 differ are in dialects.go. bowtie2 has its own for pairs and for MAPQ (bowtie2.go).
 package judge
 
 import (
@@ -27,7 +28,7 @@ import (
 
 // Options say how hits are scored, and which are reported.
 type Options struct {
-	Scoring hit.Scoring
+	Scoring, LongScoring hit.Scoring
 	// WholeRead says that clips are forbidden.
 	WholeRead bool
 	// Report is the most hits to report for a read. MaxHits, unless 0, unmaps one that has more.
@@ -40,8 +41,9 @@ type Options struct {
 	// choice or MAPQ, and FivePrime makes the first part of a split read the primary.
 	NoRescue, NoPairing, FivePrime bool
 	Alternatives                   Alternatives
-	// BWA is nil, unless that program's rules hold.
-	BWA *BWA
+	// BWA and Minimap2 are nil, unless that program's rules hold.
+	BWA      *BWA
+	Minimap2 *Minimap2
 }
 
 // Wanted returns how many hits of a read must be known: those to report, or one more than the limit.
@@ -73,6 +75,8 @@ type Judge struct {
 	alternatives []*hit.Hit
 	bounder      bounder
 	order        []int32
+	stretches    []stretch
+	taken        []bool
 	selections   [2]Selection
 }
 
@@ -99,6 +103,9 @@ func (j *Judge) Choose(template Template) {
 	for i := range template {
 		if j.Alts {
 			j.setAltsAside(&template[i])
+		}
+		if template[i].Long {
+			j.divide(&template[i])
 		}
 		chooseSingly(&template[i], j.scale)
 	}

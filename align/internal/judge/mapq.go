@@ -36,7 +36,8 @@ func (r *rivals) tie() bool { return r.best != nil && r.best.Net >= r.chosen.Net
 // rateSingly rates a hit without regard to a mate. One on an ALT contig competes with all others.
 func (j *Judge) rateSingly(reported *Reported, read *Read, uncounted int32, counted copies) {
 	var r rivals
-	among := read.Contenders()
+	first, end := read.around(reported.Hit)
+	among := read.Hits[first:end]
 	if j.onAlt(reported.Hit) {
 		among = read.Hits
 	}

@@ -12,7 +12,7 @@ import (
 func (j *Judge) weighParts(r, mate *Read) {
 	// A part may share some bases with its neighbour.
 	least := 2 * r.MinScore / int32(3*j.Scoring.Match)
-	if r.Length-r.Hits[r.Chosen].Bases() < least || j.WholeRead {
+	if r.Length-r.Hits[r.Chosen].Bases() < least || j.WholeRead || r.Long {
 		return
 	}
 	count := j.orderHits(r)
@@ -23,8 +23,7 @@ func (j *Judge) weighParts(r, mate *Read) {
 			r.PartUnseen = unseen
 		}
 	}
-	startOf := func(part int32) int32 { from, _ := r.Hits[part].Span(r.Length); return from }
-	slices.SortFunc(parts, func(a, b int32) int { return int(startOf(a) - startOf(b)) })
+	slices.SortFunc(parts, func(a, b int32) int { return int(startOf(&r.Hits[a], r) - startOf(&r.Hits[b], r)) })
 	covered := int32(0)
 	leave := func(end int32) {
 		if end-covered >= least {

@@ -35,7 +35,10 @@ type Read struct {
 	Strands []Strand
 	// Number is the read's place in its group.
 	Number int32
-	Long   bool
+	// Long says that its hits come from chains. A Middling read is tried so too, and is long if it needs to be.
+	Long, Middling bool
+	// longestHit is not 0 once a long read's hits have been divided among several parts.
+	longestHit int32
 	// legible is known once the qualities are examined.
 	examined, legible bool
 

@@ -155,6 +155,8 @@ func (j *Judge) orderHits(r *Read) (parts int) {
 		}
 	}
 	slices.SortStableFunc(j.order[1:], func(a, b int32) int { return int(r.Hits[b].Net - r.Hits[a].Net) })
+	j.taken = append(j.taken[:0], make([]bool, len(r.Hits))...)
+	j.taken[r.Chosen] = true
 	parts = j.takeParts(r, 1, false)
 	if j.Alts {
 		parts = j.takeParts(r, parts, true)
@@ -167,16 +169,32 @@ func (j *Judge) orderHits(r *Read) (parts int) {
 
 // takeParts moves to the parts at the start of j.order each hit, on ALT contigs or off them, that no part rules out.
 func (j *Judge) takeParts(r *Read, parts int, onAlt bool) int {
-	for i := parts; i < len(j.order); i++ {
-		next, h := j.order[i], &r.Hits[j.order[i]]
-		rulesOut := func(part int32) bool { return r.Hits[part].Competes(h, r.Length) && !j.outshines(h, &r.Hits[part]) }
-		if j.onAlt(h) == onAlt && !slices.ContainsFunc(j.order[:parts], rulesOut) {
-			copy(j.order[parts+1:], j.order[parts:i])
-			j.order[parts] = next
+	j.near = j.near[:0]
+	for _, next := range j.order[parts:] {
+		if h := &r.Hits[next]; j.onAlt(h) == onAlt && !j.anyPart(r, h, j.order[:parts], func(part *hit.Hit) bool { return !j.outshines(h, part) }) {
+			j.order[parts], j.taken[next] = next, true
 			parts++
+		} else {
+			j.near = append(j.near, next)
 		}
 	}
+	copy(j.order[parts:], j.near)
 	return parts
+}
+
+// anyPart says whether one of a read's parts competes with a hit, and passes a test.
+func (j *Judge) anyPart(r *Read, h *hit.Hit, parts []int32, test func(part *hit.Hit) bool) bool {
+	passes := func(part int32) bool { return r.Hits[part].Competes(h, r.Length) && test(&r.Hits[part]) }
+	first, end := r.around(h)
+	if end-first >= len(parts) || r.Extra > 0 {
+		return slices.ContainsFunc(parts, passes)
+	}
+	for i := first; i < end; i++ {
+		if j.taken[i] && passes(int32(i)) {
+			return true
+		}
+	}
+	return false
 }
 
 func (j *Judge) listReported(v *Selection, r *Read) {

@@ -1,12 +1,15 @@
 package long
 
 import (
+	"encoding/binary"
 	"math/bits"
 	"slices"
 
 	hts "github.com/biogo/hts/sam"
 
+	"github.com/fmalign/fmalign/align/internal/band"
 	"github.com/fmalign/fmalign/align/internal/hit"
+	"github.com/fmalign/fmalign/align/internal/judge"
 	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/internal/genome"
 	"github.com/fmalign/fmalign/internal/mem"
@@ -17,33 +20,94 @@ type point struct {
 	at, position int
 }
 
+func (p point) plus(pairs int) point { return point{p.at + pairs, p.position + pairs} }
+
 func (p point) after(op hts.CigarOp) point {
-	consumes := op.Type().Consumes()
-	return point{p.at + consumes.Query*op.Len(), p.position + consumes.Reference*op.Len()}
+	switch op.Type() {
+	case hts.CigarInsertion:
+		return point{p.at + op.Len(), p.position}
+	case hts.CigarDeletion:
+		return point{p.at, p.position + op.Len()}
+	}
+	return p.plus(op.Len())
+}
+
+// A path is an alignment from a point on.
+type path struct {
+	start, end point
+	cigar      hts.Cigar
+}
+
+func (p *path) add(op hts.CigarOpType, length int) {
+	p.cigar, p.end = hit.AppendOp(p.cigar, op, length), p.end.after(hts.CigarOp(length<<4)|hts.CigarOp(op))
+}
+
+func (p *path) addAll(cigar hts.Cigar) {
+	for _, op := range cigar {
+		p.add(op.Type(), op.Len())
+	}
 }
 
 // A chainAligner turns a chain into the alignment of every base.
 type chainAligner struct {
-	text      *genome.Reader
-	scoring   hit.Scoring
+	text    *genome.Reader
+	scoring hit.Scoring
+	// drop is limits.Drop as a score. A path is not cut with wholeRead.
+	drop      int
 	wholeRead bool
-	band      band
+	band      *band.Band
 	cigars    mem.Pool[hts.CigarOp]
+	flaws     mem.Pool[uint64]
 
 	query   *dna.Query
-	segment *genome.Segment
+	strand  dna.Strand
+	segment int32
 	// window holds the text from origin on.
 	window []dna.Word
 	origin int
-	// path is the alignment so far, and head an extension of its start.
-	path, head hts.Cigar
+
+	guides                []Anchor
+	parts                 []part
+	queryCodes, textCodes []byte
+	chained, extended     hts.Cigar
 }
 
-func (p *chainAligner) reset() { p.cigars.Reset() }
+// bandScale times as large are the scores in the band, so that a base of a long gap can cost half a point.
+const bandScale = 2
+
+func newChainAligner(text *genome.Reader, options *judge.Options) chainAligner {
+	// From longFrom bases on, a gap is likelier to be a variant than an error.
+	const longFrom = 20
+	s := options.LongScoring
+	p := chainAligner{text: text, scoring: s, wholeRead: options.WholeRead, drop: limits.Drop * s.Match}
+	longOpen, longExtend := bandScale*s.GapOpen+longFrom*s.GapExtend, s.GapExtend
+	if m := options.Minimap2; m != nil {
+		longOpen, longExtend, p.drop = bandScale*m.LongGap.Open, bandScale*m.LongGap.Extend, m.Drop
+	}
+	p.band = band.New(band.Scoring{
+		Match: int32(bandScale * s.Match), Mismatch: int32(bandScale * s.Mismatch), Unknown: int32(bandScale * s.Unknown),
+		Open: int32(bandScale * s.GapOpen), Extend: int32(bandScale * s.GapExtend), LongOpen: int32(longOpen), LongExtend: int32(longExtend),
+	})
+	return p
+}
+
+func (p *chainAligner) reset() {
+	p.cigars.Reset()
+	p.flaws.Reset()
+}
+
+// turnTo makes a strand of a read the query. It says whether that strand is searched.
+func (p *chainAligner) turnTo(r *judge.Read, strand dna.Strand) bool {
+	s := r.StrandFor(strand, dna.Unconverted)
+	if s != nil {
+		p.query, p.strand = s.Query, strand
+	}
+	return s != nil
+}
 
 func (p *chainAligner) load(start, end int) {
 	p.text.Want(start, end)
-	p.window, p.origin = p.text.Window(p.window, p.segment, start-64, end-start+192), start-64
+	p.window, p.origin = p.text.Window(p.window, &p.text.Segments[p.segment], start-64, end-start+192), start-64
 }
 
 // mismatches returns those of the word of the query that holds a point, on that point's diagonal.
@@ -56,7 +120,7 @@ func (p *chainAligner) mismatches(from point) (mismatches, unknown uint64) {
 func (p *chainAligner) matchesAfter(from point, most int) (count int) {
 	for count < most {
 		at := from.at + count
-		if mismatches, _ := p.mismatches(point{at, from.position + count}); mismatches>>(at&63) != 0 {
+		if mismatches, _ := p.mismatches(from.plus(count)); mismatches>>(at&63) != 0 {
 			return min(count+bits.TrailingZeros64(mismatches>>(at&63)), most)
 		}
 		count += 64 - at&63
@@ -64,240 +128,135 @@ func (p *chainAligner) matchesAfter(from point, most int) (count int) {
 	return most
 }
 
-func (p *chainAligner) codeAt(position int) byte { return dna.CodeAt(p.window, position-p.origin) }
+// matchesBefore mirrors matchesAfter.
+func (p *chainAligner) matchesBefore(to point, most int) (count int) {
+	for count < most {
+		at := to.at - count - 1
+		if mismatches, _ := p.mismatches(to.plus(-count - 1)); mismatches<<(63-at&63) != 0 {
+			return min(count+bits.LeadingZeros64(mismatches<<(63-at&63)), most)
+		}
+		count += at&63 + 1
+	}
+	return most
+}
 
-// align finds the hits of a chain: one, unless a stretch of it is too unlike the text.
-func (p *chainAligner) align(query *dna.Query, c chain, found func(h *hit.Hit, anchors int)) {
-	p.query, p.segment = query, &p.text.Segments[c.anchors[0].Segment]
-	for anchors := c.anchors; len(anchors) > 0; {
-		first, last := &anchors[0], &anchors[len(anchors)-1]
-		p.load(first.Position, last.Position+int(last.Length))
-		start, joined := point{int(first.At), first.Position}, 1
-		end := start
-		for p.path = p.path[:0]; joined < len(anchors); joined++ {
-			next := point{int(anchors[joined].At), anchors[joined].Position}
-			if !p.join(end, next) {
-				break
-			}
-			end = next
+// spread has a byte for each bit.
+var spread = func() (table [256]uint64) {
+	for i := range table {
+		for bit := range 8 {
+			table[i] |= uint64(i>>bit&1) << (8 * bit)
 		}
-		p.path = appendOp(p.path, hts.CigarMatch, int(anchors[joined-1].Length))
-		for _, part := range p.cut(start) {
-			inside := within(anchors[:joined], part)
-			if h, ok := p.finish(part, c.strand, inside); ok {
-				h.Segment = first.Segment
-				found(&h, len(inside))
-			}
+	}
+	return table
+}()
+
+// codesOf returns those of so many bases of the text, which are valid until the next call.
+func (p *chainAligner) codesOf(position, count int) []byte {
+	p.textCodes = mem.Resize(p.textCodes, count+64)
+	for first := 0; first < count; first += 64 {
+		w := dna.WordAt(p.window, position+first-p.origin)
+		for bit := 0; bit < min(64, count-first); bit += 8 {
+			codes := spread[byte(w.Low&^w.Void>>bit)] | spread[byte(w.High&^w.Void>>bit)]<<1 | spread[byte(w.Void>>bit)]<<2
+			binary.LittleEndian.PutUint64(p.textCodes[first+bit:], codes)
 		}
-		anchors = anchors[joined:]
+	}
+	return p.textCodes[:count]
+}
+
+// align finds the hits of a chain, each with the anchors in it: one hit, unless a stretch is inverted or too unlike the text.
+func (p *chainAligner) align(r *judge.Read, c *chain, found func(h *hit.Hit, anchors []Anchor)) {
+	strand := c.anchors[0].Strand
+	p.segment, p.guides = c.anchors[0].Segment, untangle(p.guides[:0], c.anchors)
+	for guides := p.guides; len(guides) > 0; {
+		p.turnTo(r, strand)
+		whole, joined := p.follow(guides)
+		for _, part := range p.cut(r, whole) {
+			p.turnTo(r, part.strand)
+			h, anchors := p.finish(part), within(c.anchors, part.start.at, part.end.at)
+			if part.strand != strand { // its flanks vouch for it
+				anchors = c.anchors
+			}
+			found(&h, anchors)
+		}
+		guides = guides[joined:]
 	}
 }
 
-// within returns the anchors that start in a part.
-func within(anchors []Anchor, p part) []Anchor {
-	byStart := func(a Anchor, at int) int { return int(a.At) - at }
-	first, _ := slices.BinarySearchFunc(anchors, p.start.at, byStart)
-	end, _ := slices.BinarySearchFunc(anchors, p.end.at, byStart)
+// within returns the anchors that end in a stretch of the query.
+func within(anchors []Anchor, from, to int) []Anchor {
+	byEnd := func(a Anchor, at int) int { return int(a.At+a.Length) - at }
+	first, _ := slices.BinarySearchFunc(anchors, from+1, byEnd)
+	end, _ := slices.BinarySearchFunc(anchors, to+1, byEnd)
 	return anchors[first:end]
 }
 
-// join aligns the bases between two points, and says whether that was within bounds.
-func (p *chainAligner) join(from, to point) bool {
-	before := p.matchesAfter(from, min(to.at-from.at, to.position-from.position))
-	from = point{from.at + before, from.position + before}
-	after := 0
-	for ; to.at > from.at && to.position > from.position && p.query.Codes[to.at-1] == p.codeAt(to.position-1); after++ {
-		to = point{to.at - 1, to.position - 1}
-	}
-	rows, columns := to.at-from.at, to.position-from.position
-	if p.band.shape(rows, columns, 6+min(rows, columns)/16) > limits.MostCells {
-		return false
-	}
-	p.path = appendOp(p.path, hts.CigarMatch, before)
-	if rows == 0 || columns == 0 {
-		p.path = appendOp(appendOp(p.path, hts.CigarInsertion, rows), hts.CigarDeletion, columns)
-	} else {
-		p.fillBand(from, rows, columns, 1)
-		p.band.fill(&p.scoring)
-		for _, op := range p.band.trace(rows, columns, false) {
-			p.path = appendOp(p.path, op.Type(), op.Len())
+// follow returns the path through as many of the first anchors as can be joined, and how many those are.
+func (p *chainAligner) follow(anchors []Anchor) (whole path, joined int) {
+	first, last := &anchors[0], &anchors[len(anchors)-1]
+	p.load(first.Position, last.Position+int(last.Length))
+	start := point{int(first.At), first.Position}
+	whole = path{start, start, p.chained[:0]}
+	whole.add(hts.CigarMatch, int(first.Length/2))
+	for joined = 1; joined < len(anchors); joined++ {
+		// A flank that cannot pay for its gap is a part of its own.
+		const unseeded = 50
+		a, b := &anchors[joined-1], &anchors[joined]
+		flank, shift := int(min(a.At+a.Length-first.At, last.At+last.Length-b.At))+unseeded, b.diagonal()-a.diagonal()
+		if shift != 0 && p.scoring.LongGap(max(shift, -shift)) > p.scoring.Match*flank && !p.wholeRead || !p.join(&whole, b.middle()) {
+			break
 		}
 	}
-	p.path = appendOp(p.path, hts.CigarMatch, after)
+	a := &anchors[joined-1]
+	whole.add(hts.CigarMatch, int(a.Length-a.Length/2))
+	p.chained = whole.cigar
+	return whole, joined
+}
+
+// join lengthens a path up to a point, and says whether that was within bounds.
+func (p *chainAligner) join(whole *path, to point) bool {
+	from := whole.end
+	pairs := min(to.at-from.at, to.position-from.position)
+	before := p.matchesAfter(from, pairs)
+	after := p.matchesBefore(to, pairs-before)
+	from, to = from.plus(before), to.plus(-after)
+	rows, columns := to.at-from.at, to.position-from.position
+	trivial := rows == 0 || columns == 0
+	if !trivial && (rows > 1 || columns > 1) && !p.fillBetween(from, to) {
+		return false
+	}
+	whole.add(hts.CigarMatch, before)
+	switch {
+	case trivial:
+		whole.add(hts.CigarInsertion, rows)
+		whole.add(hts.CigarDeletion, columns)
+	case rows == 1 && columns == 1:
+		whole.add(hts.CigarMatch, 1)
+	default:
+		whole.addAll(p.band.Trace(rows, columns, false))
+	}
+	whole.add(hts.CigarMatch, after)
 	return true
 }
 
-// fillBand gives the band so many bases of each string from a point on, in a direction of 1 or -1.
-func (p *chainAligner) fillBand(from point, rows, columns, direction int) {
-	b := &p.band
-	b.query, b.text = mem.Resize(b.query, rows), mem.Resize(b.text, columns)
-	if direction < 0 {
-		from = point{from.at - 1, from.position - 1}
+// fillBetween fills the band between two points, and says whether that was within bounds.
+// The band is narrow, unless the best path within it is so poor that two gaps may have cancelled out.
+func (p *chainAligner) fillBetween(from, to point) bool {
+	const leastMargin, marginShare, widestMargin, poorShare = 6, 40, 250, 4
+	rows, columns := to.at-from.at, to.position-from.position
+	pairs := min(rows, columns)
+	margin := min(leastMargin+pairs/marginShare, widestMargin)
+	if p.band.Shape(rows, columns, columns-rows, margin) > limits.MostCells {
+		return false
 	}
-	for i := range b.query {
-		b.query[i] = p.query.Codes[from.at+direction*i]
+	query, text := p.query.Codes[from.at:to.at], p.codesOf(from.position, columns)
+	p.band.Fill(query, text)
+	gained := p.band.At(rows, columns)
+	if rows != columns {
+		gained += p.band.Gap(max(rows-columns, columns-rows))
 	}
-	for j := range b.text {
-		b.text[j] = p.codeAt(from.position + direction*j)
+	if wider := min(pairs/2, widestMargin); wider > 2*margin && poorShare*gained < int(p.band.Match)*pairs && (rows+columns)*(wider+max(rows, columns)-pairs) < limits.MostCells {
+		p.band.Shape(rows, columns, columns-rows, wider)
+		p.band.Fill(query, text)
 	}
-}
-
-// scoreOf returns the score of one operation from a point on.
-func (p *chainAligner) scoreOf(from point, op hts.CigarOp) int {
-	s := &p.scoring
-	if op.Type() != hts.CigarMatch {
-		return -s.Gap(min(op.Len(), limits.CheapAfter)) - s.GapExtend*max(op.Len()-limits.CheapAfter, 0)/limits.CheapShare
-	}
-	score := s.Match * op.Len()
-	for end := from.at + op.Len(); from.at < end; from = (point{from.at&^63 + 64, from.position + 64 - from.at&63}) {
-		mismatches, unknown := p.mismatches(from)
-		mismatches &= dna.Span(from.at&63, end-from.at&^63)
-		score -= s.MismatchLoss()*bits.OnesCount64(mismatches) - (s.Mismatch-s.Unknown)*bits.OnesCount64(mismatches&unknown)
-	}
-	return score
-}
-
-// A part is a stretch of a path that starts and ends with pairs of bases.
-type part struct {
-	start, end point
-	cigar      hts.Cigar
-}
-
-// cut divides the path where it falls too far below its best, as through unrelated sequence. One gap alone does not do that.
-func (p *chainAligner) cut(start point) (parts []part) {
-	drop := limits.DropMismatches * p.scoring.MismatchLoss()
-	var cigar hts.Cigar
-	best, at, score, top, fallen := part{start, start, nil}, start, 0, 0, false
-	keep := func() {
-		if top > 0 {
-			textBases, queryBases := best.end.position-best.start.position, best.end.at-best.start.at
-			best.cigar = p.cigars.Copy(prefixOf(cigar, queryBases, textBases))
-			parts = append(parts, best)
-		}
-	}
-	for _, op := range p.path {
-		// A long run of pairs is taken in steps, since the fall may lie within it.
-		for left := op.Len(); left > 0; {
-			step := op
-			if op.Type() == hts.CigarMatch {
-				step = hts.NewCigarOp(hts.CigarMatch, min(left, 64-at.at&63))
-			}
-			gain := max(p.scoreOf(at, step), -drop/2)
-			at, left, score, cigar = at.after(step), left-step.Len(), score+gain, appendOp(cigar, step.Type(), step.Len())
-			if score > top {
-				best.end, top = at, score
-			}
-			if !p.wholeRead && (score < top-drop || fallen && score <= 0) {
-				keep()
-				best, score, top, fallen, cigar = part{at, at, nil}, 0, 0, true, cigar[:0]
-			}
-		}
-	}
-	if !fallen || top-score < drop/2 {
-		best.end = at
-	}
-	if p.wholeRead {
-		top = 1
-	}
-	keep()
-	return parts
-}
-
-// prefixOf shortens a CIGAR, in place, to so many bases of each sequence. They end within a run of pairs.
-func prefixOf(cigar hts.Cigar, queryBases, textBases int) hts.Cigar {
-	at := point{}
-	for i, op := range cigar {
-		next := at.after(op)
-		if op.Type() == hts.CigarMatch && next.at >= queryBases && next.position >= textBases {
-			cigar[i] = hts.NewCigarOp(hts.CigarMatch, queryBases-at.at)
-			return cigar[:i+1]
-		}
-		at = next
-	}
-	return cigar
-}
-
-// extend appends to a CIGAR the best extension from a point, in a direction of 1 or -1, and returns where that ends.
-func (p *chainAligner) extend(cigar hts.Cigar, from point, direction int) (hts.Cigar, point) {
-	const stretch, margin = 256, 24
-	for {
-		left, room := p.query.Len()-from.at, p.segment.End-from.position
-		if direction < 0 {
-			left, room = from.at, from.position-p.segment.Start
-		}
-		rows := min(left, stretch)
-		columns := min(room, rows+margin)
-		if rows == 0 || columns == 0 {
-			return cigar, from
-		}
-		p.load(from.position-columns, from.position+columns)
-		p.band.shape(rows, rows, margin)
-		p.band.stride = min(p.band.width, columns+1)
-		p.fillBand(from, rows, columns, direction)
-		best, last := p.band.fill(&p.scoring)
-		if last.row > 0 && (p.wholeRead || rows == left && int(last.score)+p.scoring.Clip >= int(best.score)) {
-			best = last
-		}
-		for _, op := range p.band.trace(best.row, best.column, true) {
-			cigar = appendOp(cigar, op.Type(), op.Len())
-		}
-		from = (point{from.at + direction*best.row, from.position + direction*best.column})
-		if best.row < stretch/4 {
-			return cigar, from
-		}
-	}
-}
-
-// finish extends a part at both ends, and makes a hit of it.
-func (p *chainAligner) finish(part part, strand dna.Strand, anchors []Anchor) (h hit.Hit, ok bool) {
-	var start, end point
-	p.head, start = p.extend(p.head[:0], part.start, -1)
-	slices.Reverse(p.head)
-	for _, op := range part.cigar {
-		p.head = appendOp(p.head, op.Type(), op.Len())
-	}
-	p.head, end = p.extend(p.head, part.end, 1)
-	p.load(start.position, end.position)
-	cigar := p.leftAlign(p.head, start)
-	if p.wholeRead { // what hangs over the contig's end is inserted
-		atEdge := start.at == 0 || p.segment.InContig(start.position) == 0
-		if !atEdge || end.at < p.query.Len() && p.segment.InContig(end.position) < p.text.Contigs[p.segment.Contig].Length {
-			return h, false
-		}
-		cigar, start.at, end.at = hit.AppendEnds(nil, hts.CigarInsertion, start.at, cigar, p.query.Len()-end.at), 0, p.query.Len()
-	}
-	h = hit.Hit{
-		Start: start.position, End: end.position, From: int32(start.at), To: int32(end.at), Cigar: p.cigars.Copy(cigar),
-		Strand: strand,
-	}
-	score, at := 0, start
-	for _, op := range cigar {
-		score, at = score+p.scoreOf(at, op), at.after(op)
-	}
-	for i := range anchors {
-		if anchors[i].counted && h.Support < 1<<7 {
-			h.Support++
-		}
-	}
-	p.scoring.Rate(&h, score, p.query.Len())
-	return h, true
-}
-
-// leftAlign moves each gap of a CIGAR as far left as it goes, in place, but leaves a pair of bases before it.
-func (p *chainAligner) leftAlign(cigar hts.Cigar, at point) hts.Cigar {
-	for i, op := range cigar {
-		if op.Type() != hts.CigarMatch && i > 0 && i+1 < len(cigar) && cigar[i-1].Type() == hts.CigarMatch && cigar[i+1].Type() == hts.CigarMatch {
-			shift := 0
-			for ; shift+1 < cigar[i-1].Len(); shift++ {
-				if op.Type() == hts.CigarInsertion && p.query.Codes[at.at-1-shift] != p.query.Codes[at.at-1-shift+op.Len()] ||
-					op.Type() == hts.CigarDeletion && p.codeAt(at.position-1-shift) != p.codeAt(at.position-1-shift+op.Len()) {
-					break
-				}
-			}
-			cigar[i-1], cigar[i+1] = cigar[i-1]-hts.CigarOp(shift<<4), cigar[i+1]+hts.CigarOp(shift<<4)
-			at = point{at.at - shift, at.position - shift}
-		}
-		at = at.after(cigar[i])
-	}
-	return cigar
+	return true
 }

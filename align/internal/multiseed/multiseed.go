@@ -10,9 +10,6 @@
 package multiseed
 
 import (
-	"cmp"
-	"slices"
-
 	"github.com/fmalign/fmalign/align/internal/dp"
 	"github.com/fmalign/fmalign/align/internal/extend"
 	"github.com/fmalign/fmalign/align/internal/hit"
@@ -124,21 +121,4 @@ func (e *Engine) rescue(templates []judge.Template, sources int, thorough bool) 
 		}
 	})
 	e.scoreDiagonals()
-}
-
-// keepDistinct leaves each place of a read its best hit, and the hits in the order of the text.
-func keepDistinct(set *hit.Set) {
-	slices.SortStableFunc(set.Hits, func(a, b hit.Hit) int { return cmp.Or(a.Start-b.Start, int(b.Score-a.Score)) })
-	kept := set.Hits[:0]
-	for _, h := range set.Hits {
-		first := len(kept)
-		for first > 0 && kept[first-1].Start > h.Start-2*int(set.Length) {
-			first--
-		}
-		twin := func(other hit.Hit) bool { return other.Start < h.End && h.Start < other.End && other.SharesPair(&h) }
-		if !slices.ContainsFunc(kept[first:], func(other hit.Hit) bool { return other.Score >= h.Score && twin(other) }) {
-			kept = append(kept[:first+len(slices.DeleteFunc(kept[first:], twin))], h)
-		}
-	}
-	set.Hits = kept
 }

@@ -23,7 +23,7 @@ func (e *Engine) scoreDiagonals() {
 	e.gapped.Solve(func(_ int, b *extend.Band, h *hit.Hit) { e.keep(b.ReadStrand, h) })
 	for i := range e.reads {
 		if len(e.reads[i].Hits) > 1 {
-			keepDistinct(e.reads[i].Set)
+			e.reads[i].KeepDistinct()
 		}
 	}
 }

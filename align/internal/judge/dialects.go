@@ -3,6 +3,8 @@ package judge
 import (
 	"slices"
 
+	hts "github.com/biogo/hts/sam"
+
 	"github.com/fmalign/fmalign/align/internal/hit"
 	"github.com/fmalign/fmalign/internal/dna"
 )
@@ -13,6 +15,13 @@ const BWASeed = 19
 // BWA holds the rules in which bwa mem differs, as package align describes them.
 type BWA struct {
 	SeedLength, Unpaired int
+}
+
+// Minimap2 holds the rules in which that program differs, as package align describes them.
+type Minimap2 struct {
+	LongGap          struct{ Open, Extend int }
+	SecondaryShare   float64
+	LongestGap, Drop int
 }
 
 // bwa lists a rival in XA if it has over listedPercent of a hit's score, and under -a as a record if it has secondaryPercent.
@@ -45,7 +54,10 @@ func (o *Options) ExactMatch() int {
 
 // reportedScore returns the score of a hit as it is written. bwa's is that of the best stretch, which an end that spares a clip may lower.
 func (j *Judge) reportedScore(r *Read, h *hit.Hit) int32 {
-	if j.BWA == nil || h.Flaws == nil || h.Score == h.Bases()*int32(j.Scoring.Match) {
+	switch {
+	case j.Minimap2 != nil:
+		return j.twoPieceScore(r, h)
+	case j.BWA == nil || r.Long || h.Score == h.Bases()*int32(j.Scoring.Match):
 		return h.Score
 	}
 	s, codes := &j.Scoring, r.StrandFor(h.Strand, h.Conversion).Query.Codes
@@ -73,6 +85,23 @@ func (j *Judge) reportedScore(r *Read, h *hit.Hit) int32 {
 	return int32(best)
 }
 
+// twoPieceScore returns a hit's score with the gaps at minimap2's prices.
+func (j *Judge) twoPieceScore(r *Read, h *hit.Hit) int32 {
+	score, s, long := int(h.Score), &j.Scoring, j.Minimap2.LongGap
+	for _, op := range h.Cigar {
+		if op.Type() == hts.CigarMatch {
+			continue
+		}
+		paid := s.Gap(op.Len())
+		if r.Long {
+			s = &j.LongScoring
+			paid = s.LongGap(op.Len())
+		}
+		score += paid - min(s.Gap(op.Len()), long.Open+op.Len()*long.Extend)
+	}
+	return int32(score)
+}
+
 // dropWeakerParts removes the pairings in which a mate is not placed by the best part of it.
 func dropWeakerParts(pairings []Pairing, first, second *Read) []Pairing {
 	weaker := func(r *Read, number int32) bool {
@@ -85,17 +114,18 @@ func dropWeakerParts(pairings []Pairing, first, second *Read) []Pairing {
 // secondaries returns how many of the hits after a read's parts in j.order are reported.
 func (j *Judge) secondaries(r *Read, parts int) int {
 	count := min(len(j.order)-parts, j.Report-1)
-	if j.BWA == nil {
+	share := secondaryPercent / 100.0
+	switch {
+	case j.Minimap2 != nil:
+		share = j.Minimap2.SecondaryShare
+	case j.BWA == nil:
 		return count
-	}
-	if r.Fit == Proper && parts == 1 {
+	case r.Fit == Proper && parts == 1:
 		return 0
 	}
 	rest := slices.DeleteFunc(j.order[parts:], func(number int32) bool {
 		h := &r.Hits[number]
-		return !slices.ContainsFunc(j.order[:parts], func(part int32) bool {
-			return h.Competes(&r.Hits[part], r.Length) && 100*h.Score >= secondaryPercent*r.Hits[part].Score
-		})
+		return !j.anyPart(r, h, j.order[:parts], func(part *hit.Hit) bool { return float64(h.Score) >= share*float64(part.Score) })
 	})
 	return min(count, len(rest))
 }

@@ -1,0 +1,100 @@
+package long
+
+import (
+	"math"
+	"slices"
+
+	"github.com/fmalign/fmalign/align/internal/hit"
+	"github.com/fmalign/fmalign/internal/mem"
+)
+
+// claims knows which stretches of a read have a hit already, so that only their close rivals are aligned too.
+type claims struct {
+	length     int32
+	mostRivals int
+	// owners has, for each cell of the read, the number of the first claim on it plus one.
+	owners []int32
+	list   []claim
+	// seeded marks the cells in which the middle of a counted seed lies.
+	seeded []bool
+}
+
+// A claim counts a hit's anchors, and the rivals that have been tried for it.
+type claim struct {
+	anchors, rivals int
+}
+
+// cellBases is about the length of a seed, so that those of different cells are separate evidence.
+const cellBases = 24
+
+func (c *claims) cellOf(a *Anchor) int32 {
+	span := a.span(c.length)
+	return (span.Start + span.End) / (2 * cellBases)
+}
+
+func (c *claims) reset(anchors []Anchor, length int32, mostRivals int) {
+	c.length, c.mostRivals, c.list = length, mostRivals, c.list[:0]
+	c.owners, c.seeded = mem.Resize(c.owners, int(length)/cellBases+1), mem.Resize(c.seeded, int(length)/cellBases+1)
+	clear(c.owners)
+	clear(c.seeded)
+	for i := range anchors {
+		if anchors[i].counted {
+			c.seeded[c.cellOf(&anchors[i])] = true
+		}
+	}
+}
+
+func (c *claims) cellsOf(h *hit.Hit) (first, end int32) {
+	from, to := h.Span(c.length)
+	return from / cellBases, (to-1)/cellBases + 1
+}
+
+func (c *claims) add(h *hit.Hit, anchors int) {
+	c.list = append(c.list, claim{anchors: anchors})
+	for cell, end := c.cellsOf(h); cell < end; cell++ {
+		if c.owners[cell] == 0 {
+			c.owners[cell] = int32(len(c.list))
+		}
+	}
+}
+
+// worthAligning says whether a chain reaches well into what no hit covers yet, or has nearly as many anchors as the hit that covers it.
+func (c *claims) worthAligning(ch *chain) bool {
+	const freeShare = 20
+	free, owner := 0, int32(0)
+	for i := range ch.anchors {
+		switch number := c.owners[c.cellOf(&ch.anchors[i])]; {
+		case number == 0:
+			free++
+		case owner == 0 || 2*i <= len(ch.anchors):
+			owner = number
+		}
+	}
+	if owner == 0 || free >= max(2, len(ch.anchors)/freeShare) {
+		return true
+	}
+	first := &c.list[owner-1]
+	if 100*len(ch.anchors) < limits.RivalPercent*first.anchors || first.rivals >= c.mostRivals {
+		return false
+	}
+	first.rivals++
+	return true
+}
+
+// support returns by how many the rare seeds that lead to a hit outnumber those in its stretch that do not.
+// In the wrong copy of a repeat, errors can give a hit some of its own.
+func (c *claims) support(h *hit.Hit, anchors []Anchor) uint8 {
+	own, all, last := 0, 0, int32(-1)
+	for i := range anchors {
+		if cell := c.cellOf(&anchors[i]); anchors[i].counted && cell != last {
+			own, last = own+1, cell
+		}
+	}
+	first, end := c.cellsOf(h)
+	for seeded := range slices.Values(c.seeded[first:end]) {
+		if seeded {
+			all++
+		}
+	}
+	return uint8(min(max(own-(all-own)/2, 0), math.MaxUint8))
+}
