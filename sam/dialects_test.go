@@ -71,6 +71,15 @@ func TestRecordsOfDialects(t *testing.T) {
 		"split matches in MC": {mismatched, Options{SplitMatches: true}, `
 			p 65 one 10 60 3=1X = 30 24 AACG IIII NM:i:1 MD:Z:3T0 AS:i:4 MC:Z:4= MQ:i:60 ms:i:160
 			p 129 one 30 60 4= = 10 -24 TTGC IIII NM:i:0 MD:Z:4 AS:i:4 MC:Z:3=1X MQ:i:60 ms:i:160`},
+		"bwa's TLEN of mates that face away": {pairedAs(align.NoPairing, hits{hit(29, "4M", 0)}, hits{hit(9, "4M", reverse)}), Options{Dialect: BWA}, `
+			p 97 one 30 60 4M = 10 -18 AACG IIII NM:i:0 MD:Z:4 AS:i:4 XS:i:0 MC:Z:4M MQ:i:60 ms:i:160
+			p 145 one 10 60 4M = 30 18 GCAA IIII NM:i:0 MD:Z:4 AS:i:4 XS:i:0 MC:Z:4M MQ:i:60 ms:i:160`},
+		"bwa's TLEN on one strand": {pairedAs(align.NoPairing, hits{hit(9, "4M", 0)}, hits{hit(29, "4M", 0)}), Options{Dialect: BWA}, `
+			p 65 one 10 60 4M = 30 21 AACG IIII NM:i:0 MD:Z:4 AS:i:4 XS:i:0 MC:Z:4M MQ:i:60 ms:i:160
+			p 129 one 30 60 4M = 10 -21 TTGC IIII NM:i:0 MD:Z:4 AS:i:4 XS:i:0 MC:Z:4M MQ:i:60 ms:i:160`},
+		"bwa's TLEN at one place": {pairedAs(align.NoPairing, hits{hit(9, "4M", 0)}, hits{hit(9, "4M", 0)}), Options{Dialect: BWA}, `
+			p 65 one 10 60 4M = 10 0 AACG IIII NM:i:0 MD:Z:4 AS:i:4 XS:i:0 MC:Z:4M MQ:i:60 ms:i:160
+			p 129 one 10 60 4M = 10 0 TTGC IIII NM:i:0 MD:Z:4 AS:i:4 XS:i:0 MC:Z:4M MQ:i:60 ms:i:160`},
 		"under an ALT contig": {new(fixture).add(newRead("r", "AACG", "IIII", 0), underAlt, part), Options{Dialect: BWA}, `
 			r 0 one 10 60 2M2S * 0 0 AACG IIII NM:i:0 MD:Z:2 AS:i:2 XS:i:0 SA:Z:one,50,+,2S2M,60,0; pa:f:0.667
 			r 2048 one 50 60 2H2M * 0 0 CG II NM:i:0 MD:Z:2 AS:i:2 XS:i:0 SA:Z:one,10,+,2M2S,60,0; XA:Z:one,+70,2S2M,0;`},

@@ -1,6 +1,8 @@
 package sam
 
 import (
+	"cmp"
+
 	hts "github.com/biogo/hts/sam"
 
 	"github.com/fmalign/fmalign/align"
@@ -150,12 +152,32 @@ func (r *record) describeMate(dialect Dialect) {
 		if dialect == BWA && r.hit.Mate > 0 {
 			r.mateHit, r.flags = &r.mate.Alignments[0], r.flags&^hts.ProperPair
 		}
-		r.templateLength = templateLength(r.hit, r.mateHit, r.read.Mate == 1)
+		if dialect == BWA {
+			r.templateLength = fivePrimeDistance(r.hit, r.mateHit)
+		} else {
+			r.templateLength = templateLength(r.hit, r.mateHit, r.read.Mate == 1)
+		}
 	}
 	r.mateAt = placeOf(r.mateHit)
 	if r.mateHit.Flags&hts.Reverse != 0 {
 		r.flags |= hts.MateReverse
 	}
+}
+
+// fivePrimeDistance is bwa's TLEN. It counts the bases from one mate's 5' end to the other's, and is 0 if those are the same.
+func fivePrimeDistance(hit, mate *align.Alignment) int {
+	if hit.Contig != mate.Contig {
+		return 0
+	}
+	distance := fivePrimeOf(mate) - fivePrimeOf(hit)
+	return distance + cmp.Compare(distance, 0)
+}
+
+func fivePrimeOf(hit *align.Alignment) int {
+	if hit.Flags&hts.Reverse != 0 {
+		return hit.End - 1
+	}
+	return hit.Start
 }
 
 // templateLength is positive for the mate that starts further left; when they
