@@ -2,6 +2,7 @@ package align_test
 
 import (
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	hts "github.com/biogo/hts/sam"
@@ -102,5 +103,24 @@ func TestBWATellsOfABetterAltHit(t *testing.T) {
 	got := newFixture(t, altContigs("c1"), flankedCopies(rng, transvertedAt(read, 50), read)...).bwa(nil, singles(read))[0].Alignments
 	if len(got) != 2 || got[0].AltScore != 100 || got[1].AltScore != 0 || len(got[0].Alternatives) != 0 || len(got[1].Alternatives) != 1 {
 		t.Errorf("got %+v", got)
+	}
+}
+
+func TestBWAMissesNoHitThatHasItsSeed(t *testing.T) {
+	rng := rand.New(rand.NewPCG(45, 45))
+	contig := testgenome.Random(rng, 200_000)
+	var reads []seqio.Read
+	for start := 0; start < 200_000; start += 1000 {
+		before := rng.IntN(250)
+		part := transvertedAt(contig[start:start+43], 11, 31)
+		read := singles(testgenome.Random(rng, before) + part + testgenome.Random(rng, 250-before))[0]
+		// With good qualities it looks foreign.
+		read.Qual = slices.Repeat([]byte{'I'}, len(read.Seq))
+		reads = append(reads, read)
+	}
+	for i, got := range newFixture(t, index.BuildOptions{}, contig).bwa(nil, reads) {
+		if len(got.Alignments) == 0 {
+			t.Errorf("%s is unmapped", reads[i].Seq)
+		}
 	}
 }

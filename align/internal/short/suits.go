@@ -59,8 +59,11 @@ func (e *Engine) seemsForeign(r *judge.Read) bool {
 	return (r.Best < 0 && r.Legible() || e.astray(r)) && e.spacing(r) >= leastSpacing
 }
 
-// spacing returns the stride of spaced seeds. They cannot miss an exact match that reaches the minimum score.
+// spacing returns the stride of spaced seeds. They cannot miss an exact match that reaches the minimum score, or is a seed of bwa's.
 func (e *Engine) spacing(r *judge.Read) int32 {
-	length := e.seedLength(r)
-	return min(r.MinScore/int32(e.options.Scoring.Match)-length+1, (r.Length-length)/spacedSeeds)
+	length, match := e.seedLength(r), r.MinScore/int32(e.options.Scoring.Match)
+	if e.options.BWA != nil {
+		match = min(match, int32(e.options.BWA.SeedLength))
+	}
+	return min(match-length+1, (r.Length-length)/spacedSeeds)
 }
