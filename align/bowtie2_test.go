@@ -2,6 +2,7 @@ package align_test
 
 import (
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -179,6 +180,7 @@ func TestBowtie2FiltersAndBoundsReads(t *testing.T) {
 		{align.EndToEnd, contig[100:185] + strings.Repeat("N", 15), "c0:100:100M", align.Unfiltered},
 		{align.EndToEnd, contig[100:184] + strings.Repeat("N", 16), "", align.TooManyNs},
 		{align.Local, contig[100:120], "", align.ScoreOutOfReach},
+		{align.Local, transvertedAt(contig[100:150], 46), "c0:100:50M", align.Unfiltered},
 		{align.EndToEnd, gapped, "", align.Unfiltered},
 		{align.EndToEnd, testgenome.Random(rng, 30) + contig[:70], "", align.Unfiltered},
 		{align.Local, testgenome.Random(rng, 30) + contig[:70], "c0:0:30S70M", align.Unfiltered},
@@ -199,5 +201,56 @@ func TestBowtie2ListsEveryCopyOnce(t *testing.T) {
 	got := newFixture(t, index.BuildOptions{}, contigs...).bowtie2(align.EndToEnd, func(o *align.Options) { o.Report = align.All }, singles(read))[0].Alignments
 	if len(got) != len(contigs) || !slices.IsSortedFunc(got, func(a, b align.Alignment) int { return b.Score - a.Score }) || got[1].MapQ != 255 {
 		t.Errorf("got %d alignments: %+v", len(got), got[:2])
+	}
+}
+
+func TestBowtie2SeeksABetterMateThanTheOneItHas(t *testing.T) {
+	rng := rand.New(rand.NewPCG(37, 37))
+	common, unique := testgenome.Random(rng, 25), testgenome.Random(rng, 25)
+	// The flawed copy is rare, so it is seen, and the exact one is lost among its like.
+	contigs := []string{common + testgenome.Random(rng, 50) + transvertedAt(common, 12) + testgenome.Random(rng, 100) + unique}
+	for range 2000 {
+		contigs = append(contigs, testgenome.Random(rng, 10)+common+testgenome.Random(rng, 10))
+	}
+	got := newFixture(t, index.BuildOptions{}, contigs...).bowtie2(align.EndToEnd, nil, pairs(common, reverse(unique)))[0]
+	if summary(got) != "c0:0:25M" {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestBowtie2HoldsFewOfATandemRepeatsPairs(t *testing.T) {
+	const wanted = 200
+	contig := strings.Repeat("GGAAT", 1000)
+	f := newFixture(t, index.BuildOptions{}, contig)
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	got := f.bowtie2(align.EndToEnd, func(o *align.Options) { o.Report, o.MaxInsert = wanted, 10_000 }, pairs(contig[:50], reverse(contig[:50])))[0]
+	runtime.ReadMemStats(&after)
+	if spent := after.TotalAlloc - before.TotalAlloc; len(got.Alignments) != wanted || spent > 20<<20 {
+		t.Errorf("got %d alignments for %d bytes", len(got.Alignments), spent)
+	}
+}
+
+func TestBowtie2PairsMatesThatFitEitherConversion(t *testing.T) {
+	contig := testgenome.Random(rand.New(rand.NewPCG(38, 38)), 20_000)
+	f := newFixture(t, index.BuildOptions{Bisulfite: true}, contig)
+	change := func(o *align.Options) { o.NonDirectional, o.Report = true, align.All }
+	for start := 100; start < 19_000; start += 500 {
+		// One mate is methylated throughout, and only the other shows the strand.
+		for _, convert := range []*strings.Replacer{strings.NewReplacer("C", "T"), strings.NewReplacer("G", "A")} {
+			reads := pairs(contig[start:start+100], reverse(convert.Replace(contig[start+200:start+300])))
+			got := f.bowtie2(align.EndToEnd, change, reads)[0]
+			if got.Pairing != align.Concordant || got.Multiple || got.Alignments[0].HasRival {
+				t.Fatalf("at %d: got %+v", start, got)
+			}
+		}
+		for _, got := range f.bowtie2(align.EndToEnd, change, pairs(contig[start:start+100], reverse(contig[start+200:start+300]))) {
+			if got.Pairing != align.Concordant || got.Multiple {
+				t.Fatalf("two such mates at %d: got %+v", start, got)
+			}
+		}
+		if got := f.bowtie2(align.EndToEnd, change, pairs(contig[start:start+100], contig[start+200:start+300]))[0]; got.Pairing != align.Discordant || got.Multiple {
+			t.Fatalf("mates on one strand at %d: got %+v", start, got)
+		}
 	}
 }

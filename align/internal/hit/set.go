@@ -86,7 +86,8 @@ func (s *Set) Drop(h *Hit) {
 	s.Hits = kept
 }
 
-// KeepDistinct leaves each place its best hit, and the hits in the order of the text. Unlike Add, it suits thousands of them.
+// KeepDistinct leaves each place its best hit under each conversion, and the hits in the order of the text.
+// Unlike Add, it suits thousands of them.
 func (s *Set) KeepDistinct() {
 	slices.SortStableFunc(s.Hits, func(a, b Hit) int { return cmp.Or(a.Start-b.Start, int(b.Net-a.Net)) })
 	kept, longest := s.Hits[:0], 0
@@ -95,7 +96,7 @@ func (s *Set) KeepDistinct() {
 		for first > 0 && kept[first-1].Start+longest > h.Start {
 			first--
 		}
-		twin := func(other Hit) bool { return h.Start < other.End && other.SharesPair(&h) }
+		twin := func(other Hit) bool { return other.SamePlace(&h) }
 		if !slices.ContainsFunc(kept[first:], func(other Hit) bool { return other.Net >= h.Net && twin(other) }) {
 			kept, longest = append(kept[:first+len(slices.DeleteFunc(kept[first:], twin))], h), max(longest, h.End-h.Start)
 		}

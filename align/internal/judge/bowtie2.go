@@ -8,6 +8,7 @@ import (
 	hts "github.com/biogo/hts/sam"
 
 	"github.com/fmalign/fmalign/align/internal/hit"
+	"github.com/fmalign/fmalign/internal/dna"
 )
 
 // Bowtie2 holds that program's rules for pairs and for what is reported. The orientation and the bounds of a pair are those of a read's Rule.
@@ -29,13 +30,16 @@ const (
 )
 
 // A Bowtie2Judge judges hits by their scores alone: any concordant pair beats mates that lie apart.
-// It takes only valid hits, one for each place, in the order of the text.
+// It takes only valid hits, one for each place and conversion, in the order of the text.
 type Bowtie2Judge struct {
 	*Judge
 	rules Bowtie2
-	// ranked has a template's concordant pairs or a read's hits, and partnered marks each mate's hits that are in such a pair.
-	ranked    []ranked
+	// ranked has a template's concordant pairs or a read's hits.
+	ranked []ranked
+	// partnered marks each mate's hits that are concordant with one of the other's best.
 	partnered [2][]bool
+	// conversions has that of the best of the ranked at each place.
+	conversions map[[2]site]dna.Conversion
 }
 
 // A ranked is a hit, or one of each mate.
@@ -46,8 +50,44 @@ type ranked struct {
 	lot uint32
 }
 
+func (a ranked) compare(b ranked) int {
+	return cmp.Or(cmp.Compare(b.score, a.score), cmp.Compare(a.lot, b.lot))
+}
+
+// A site is where a hit lies, whatever its conversion.
+type site struct {
+	diagonal int
+	strand   dna.Strand
+}
+
+func siteOf(h *hit.Hit) site { return site{h.FirstDiagonal(), h.Strand} }
+
+// twins says that two hits are one place under two conversions. Both are kept, since only the mate can choose between them.
+func twins(a, b *hit.Hit) bool { return a.Conversion != b.Conversion && a.SharesPair(b) }
+
+// soleHit returns the number of a read's best hit, and whether it has just one place.
+func soleHit(r *Read) (number int32, sole bool) {
+	if len(r.Hits) == 2 && twins(&r.Hits[0], &r.Hits[1]) {
+		if r.Hits[1].Score > r.Hits[0].Score {
+			return 1, true
+		}
+		return 0, true
+	}
+	return 0, len(r.Hits) == 1
+}
+
+func bestScore(hits []hit.Hit) int32 {
+	best := int32(hit.NoNet)
+	for i := range hits {
+		best = max(best, hits[i].Score)
+	}
+	return best
+}
+
 // NewBowtie2 returns a judge by bowtie2's rules.
-func (j *Judge) NewBowtie2(rules Bowtie2) *Bowtie2Judge { return &Bowtie2Judge{Judge: j, rules: rules} }
+func (j *Judge) NewBowtie2(rules Bowtie2) *Bowtie2Judge {
+	return &Bowtie2Judge{Judge: j, rules: rules, conversions: map[[2]site]dna.Conversion{}}
+}
 
 // concord says whether a hit of each mate make a concordant pair.
 func (j *Bowtie2Judge) concord(pair Template, first, second *hit.Hit) bool {
@@ -80,17 +120,33 @@ func (j *Bowtie2Judge) rankPairs(pair Template) {
 	for mate := range pair {
 		j.partnered[mate] = append(j.partnered[mate][:0], make([]bool, len(pair[mate].Hits))...)
 	}
+	if len(firsts) == 0 || len(seconds) == 0 {
+		return
+	}
 	reach := max(pair[0].Rule.Max, 2*int(max(pair[0].Length, pair[1].Length)))
+	bestFirst, bestSecond := bestScore(firsts), bestScore(seconds)
+	// In a tandem repeat every hit pairs with every other, so the poorer pairs are shed on the way. Half of those kept may be twins.
+	kept, last, lots := 2*max(j.Report, 2), ranked{score: hit.NoNet}, newDraw(Hash(pair[0].Source))
 	for a := range firsts {
 		from := sort.Search(len(seconds), func(b int) bool { return seconds[b].Start >= firsts[a].Start-reach })
 		for b := from; b < len(seconds) && seconds[b].Start <= firsts[a].Start+reach; b++ {
-			if j.concord(pair, &firsts[a], &seconds[b]) {
-				j.ranked = append(j.ranked, ranked{hits: [2]int32{int32(a), int32(b)}, score: firsts[a].Score + seconds[b].Score})
-				j.partnered[0][a], j.partnered[1][b] = true, true
+			if !j.concord(pair, &firsts[a], &seconds[b]) {
+				continue
+			}
+			j.partnered[0][a] = j.partnered[0][a] || seconds[b].Score == bestSecond
+			j.partnered[1][b] = j.partnered[1][b] || firsts[a].Score == bestFirst
+			one := ranked{hits: [2]int32{int32(a), int32(b)}, score: firsts[a].Score + seconds[b].Score, lot: lots.next()}
+			if one.compare(last) < 0 {
+				j.ranked = append(j.ranked, one)
+			}
+			if len(j.ranked) == 2*kept {
+				slices.SortFunc(j.ranked, ranked.compare)
+				j.ranked, last = j.ranked[:kept], j.ranked[kept-1]
 			}
 		}
 	}
-	j.sortRanked(&pair[0])
+	slices.SortFunc(j.ranked, ranked.compare)
+	j.dropTwins(firsts, seconds)
 }
 
 // rankHits lists a read's hits, best first.
@@ -99,18 +155,32 @@ func (j *Bowtie2Judge) rankHits(r *Read) {
 	for i := range r.Hits {
 		j.ranked = append(j.ranked, ranked{hits: [2]int32{int32(i), int32(i)}, score: r.Hits[i].Score})
 	}
-	j.sortRanked(r)
-}
-
-func (j *Bowtie2Judge) sortRanked(r *Read) {
 	if len(j.ranked) < 2 {
 		return
 	}
-	d := newDraw(Hash(r.Source))
+	lots := newDraw(Hash(r.Source))
 	for i := range j.ranked {
-		j.ranked[i].lot = d.next()
+		j.ranked[i].lot = lots.next()
 	}
-	slices.SortFunc(j.ranked, func(a, b ranked) int { return cmp.Or(int(b.score-a.score), cmp.Compare(a.lot, b.lot)) })
+	slices.SortFunc(j.ranked, ranked.compare)
+}
+
+// dropTwins leaves each place among the ranked its better conversion.
+func (j *Bowtie2Judge) dropTwins(firsts, seconds []hit.Hit) {
+	if len(j.ranked) < 2 || firsts[0].Conversion == dna.Unconverted {
+		return
+	}
+	clear(j.conversions)
+	kept := j.ranked[:0]
+	for _, one := range j.ranked {
+		first := &firsts[one.hits[0]]
+		place := [2]site{siteOf(first), siteOf(&seconds[one.hits[1]])}
+		if conversion, seen := j.conversions[place]; !seen || conversion == first.Conversion {
+			j.conversions[place] = first.Conversion
+			kept = append(kept, one)
+		}
+	}
+	j.ranked = kept
 }
 
 // AppendWindows appends where to seek each mate, beside up to so many of its partner's hits that could yet
@@ -148,11 +218,14 @@ func (j *Bowtie2Judge) Decide(template Template) []Selection {
 	selections, class := j.selections[:len(template)], Single
 	if len(template) == 2 {
 		j.rankPairs(template)
+		first, soleFirst := soleHit(&template[0])
+		second, soleSecond := soleHit(&template[1])
 		switch {
 		case len(j.ranked) > 0:
 			class = Concordant
-		case !j.rules.NoDiscordant && len(template[0].Hits) == 1 && len(template[1].Hits) == 1:
-			class, j.ranked = Discordant, append(j.ranked, ranked{score: template[0].Hits[0].Score + template[1].Hits[0].Score})
+		case !j.rules.NoDiscordant && soleFirst && soleSecond:
+			class = Discordant
+			j.ranked = append(j.ranked, ranked{hits: [2]int32{first, second}, score: template[0].Hits[first].Score + template[1].Hits[second].Score})
 		default:
 			class = Unpaired
 		}
@@ -163,6 +236,7 @@ func (j *Bowtie2Judge) Decide(template Template) []Selection {
 		if class == Single || class == Unpaired && !j.rules.NoMixed {
 			rated = template[mate : mate+1]
 			j.rankHits(r)
+			j.dropTwins(r.Hits, r.Hits)
 		}
 		if len(j.ranked) > 0 {
 			j.listRanked(s, r, mate)
@@ -175,10 +249,11 @@ func (j *Bowtie2Judge) Decide(template Template) []Selection {
 // listRanked reports one mate's side of the best of the ranked.
 func (j *Bowtie2Judge) listRanked(s *Selection, r *Read, mate int) {
 	var rival *hit.Hit
+	best := &r.Hits[j.ranked[0].hits[mate]]
 	for i := range r.Hits {
 		// bowtie2 writes no XS for an unpaired mate.
-		if int32(i) != j.ranked[0].hits[mate] && s.Class != Unpaired && (rival == nil || r.Hits[i].Score > rival.Score) {
-			rival = &r.Hits[i]
+		if h := &r.Hits[i]; h != best && s.Class != Unpaired && (rival == nil || h.Score > rival.Score) && !twins(h, best) {
+			rival = h
 		}
 	}
 	for rank, one := range j.ranked[:min(len(j.ranked), j.Report)] {

@@ -6,7 +6,7 @@
 //  1. The rarest seeds are located, as far as the effort allows (seeds.go).
 //  2. Each diagonal is scored without gaps, and with them if it loses more than a gap costs (score.go).
 //  3. A read in a repeat also gets seeds that are cut until they are rare, so that its best hit is among those found.
-//  4. Each mate is sought beside the other's hits that have no concordant partner yet.
+//  4. Each mate is sought beside the other's hits that have no concordant partner yet, or only a poor one.
 package multiseed
 
 import (

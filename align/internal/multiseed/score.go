@@ -54,7 +54,7 @@ func (e *Engine) ungapped(readStrand dna.ReadStrand, d *seed.Diagonal) (h hit.Hi
 	for from, at, score := first, first, 0; at <= end; at++ {
 		flaw := mask.Next(at, end)
 		score, at = score+s.Match*(flaw-at), flaw
-		if score > int(h.Score) || whole {
+		if score >= int(h.Score) || whole { // of equal stretches, bowtie2 takes the one that ends last
 			h.From, h.To, h.Score = int32(from), int32(at), int32(score)
 		}
 		switch {
