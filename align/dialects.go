@@ -46,6 +46,9 @@ func (m *Minimap2) forJudge() *judge.Minimap2 {
 	return &judge.Minimap2{LongGap: m.LongGap, SecondaryShare: m.SecondaryShare, LongestGap: m.LongestGap, Drop: m.Drop}
 }
 
+// DearestPenalty bounds the costs in [BWA] and [Bowtie2].
+const DearestPenalty = 60_000
+
 // Bowtie2 holds bowtie2's rules for scoring, seeding, pairing and MAPQ. Start from [DefaultBowtie2].
 //
 // They take the place of Options.Scoring, MinScore and Insert. The mode must be EndToEnd or Local.
@@ -193,14 +196,14 @@ func checkLimits(limits ...limit) error {
 }
 
 func (o *Options) validateDialect() error {
-	const dearest = 60_000
+	const dearest = DearestPenalty
 	switch b := o.Bowtie2; {
 	case o.Minimap2 != nil && (b != nil || o.BWA != nil || o.Mode != Local):
 		return errors.New("minimap2's rules are for the mode Local, and exclude those of other programs")
 	case o.Minimap2 != nil:
 		m := o.Minimap2
 		return checkLimits(
-			limit{"the cost to open a long gap", m.LongGap.Open, 0, dearest}, limit{"the cost to extend a long gap", m.LongGap.Extend, 0, 1000},
+			limit{"the cost to open a long gap", m.LongGap.Open, 0, DearestPenalty}, limit{"the cost to extend a long gap", m.LongGap.Extend, 0, 1000},
 			limit{"the percentage for secondary hits", int(100 * m.SecondaryShare), 0, 100},
 			limit{"the longest gap", m.LongestGap, 0, 1 << 20}, limit{"the drop", m.Drop, 1, 1 << 28})
 	case o.BWA != nil && (b != nil || o.Mode != Local):

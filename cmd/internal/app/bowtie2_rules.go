@@ -10,16 +10,13 @@ import (
 	"github.com/fmalign/fmalign/cmd/internal/option"
 )
 
-// dearestPenalty is the aligner's limit.
-const dearestPenalty = 100_000
-
 func (a *bowtie2Args) ruleOptions() option.List {
 	r := &a.policy.Fixed
 	gap := func(spelling string, dst *align.Gap, usage string) *option.Option {
 		return option.Func(spelling, usage+" (default: 5,3)", func(value string) (err error) {
 			dst.Open, dst.Extend, err = parseTwo(value, "3")
-			if err == nil && (dst.Extend < 1 || max(dst.Open, dst.Extend) > dearestPenalty) {
-				return fmt.Errorf("want penalties up to %d, and at least 1 to extend", dearestPenalty)
+			if err == nil && (dst.Extend < 1 || max(dst.Open, dst.Extend) > align.DearestPenalty) {
+				return fmt.Errorf("want penalties up to %d, and at least 1 to extend", align.DearestPenalty)
 			}
 			return err
 		})
@@ -31,12 +28,12 @@ func (a *bowtie2Args) ruleOptions() option.List {
 		option.Func("--mp MOST[,LEAST]", "penalty for a mismatch, by its quality (default: 6,2)", func(value string) (err error) {
 			r.Mismatch, r.LeastMismatch, err = parseTwo(value, "2")
 			r.LeastMismatch = min(r.LeastMismatch, r.Mismatch)
-			if r.Mismatch > dearestPenalty {
-				return fmt.Errorf("want penalties up to %d", dearestPenalty)
+			if r.Mismatch > align.DearestPenalty {
+				return fmt.Errorf("want penalties up to %d", align.DearestPenalty)
 			}
 			return err
 		}),
-		option.Int("--np N", &r.Unknown, 0, dearestPenalty, "penalty for an N (default: 1)"),
+		option.Int("--np N", &r.Unknown, 0, align.DearestPenalty, "penalty for an N (default: 1)"),
 		gap("--rdg OPEN,EXTEND", &r.Deletion, "penalties for a deletion"),
 		gap("--rfg OPEN,EXTEND", &r.Insertion, "penalties for an insertion"),
 		a.overriding("--score-min FUNCTION", "least score (default: L,-0.6,-0.6, or G,20,8 with --local)",

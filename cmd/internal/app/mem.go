@@ -79,7 +79,7 @@ func (a *memArgs) bwaScoringOptions() option.List {
 		option.Parsed("-O, --gap-open N[,N]", &s.GapOpen, parseTwins, "penalty for a gap (default: 6)"),
 		option.Parsed("-E, --gap-extend N[,N]", &s.GapExtend, parseTwins, "further penalty for each base of a gap (default: 1)"),
 		option.Parsed("-L, --clip-penalty N[,N]", &s.Clip, parseTwins, "penalty for clipping an end (default: 5)"),
-		option.Int("-U, --unpaired-penalty N", &a.rules.Unpaired, 0, 100_000, "penalty for mates that are no proper pair (default: 17)"),
+		option.Int("-U, --unpaired-penalty N", &a.rules.Unpaired, 0, align.DearestPenalty, "penalty for mates that are no proper pair (default: 17)"),
 		option.Int("-T, --min-score N", &a.aligner.MinScore, 0, math.MaxInt32, "least score (default: 30)"),
 		option.Choice("-x, --preset TYPE", &a.intraSpecies, map[string]bool{"intractg": true}, "intractg, for contigs; noisy long reads are not supported"),
 	}
