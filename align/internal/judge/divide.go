@@ -25,6 +25,7 @@ func (j *Judge) divide(r *Read) {
 	if len(r.Contenders()) < 2 {
 		return
 	}
+	j.dropScraps(r)
 	parts := j.chainParts(r)
 	if len(parts) == 1 {
 		return
@@ -54,6 +55,18 @@ func (j *Judge) divide(r *Read) {
 	for i := range r.Hits {
 		r.longestHit = max(r.longestHit, r.Hits[i].Bases())
 	}
+}
+
+// dropScraps removes the short hits, beside the best one, that no rare seeds support or that differ far more than it does.
+// Such a stretch is a copy of a repeat, in sequence that the reference lacks.
+func (j *Judge) dropScraps(r *Read) {
+	const longestScrap, leastSupport, allowedPercent = 1000, 2, 12
+	best := slices.MaxFunc(r.Contenders(), func(a, b hit.Hit) int { return int(a.Net - b.Net) })
+	lossPercent := func(h *hit.Hit) int { return 100 - 100*int(h.Score)/(min(int(h.Bases()), h.End-h.Start)*j.scale.match) }
+	kept := slices.DeleteFunc(r.Contenders(), func(h hit.Hit) bool {
+		return h.Bases() < min(longestScrap, best.Bases()/2) && (h.Support < leastSupport || lossPercent(&h) > 2*lossPercent(&best)+allowedPercent)
+	})
+	r.Hits = append(kept, r.Hits[len(r.Contenders()):]...)
 }
 
 func startOf(h *hit.Hit, r *Read) int32 {

@@ -45,6 +45,9 @@ func (ch *chainer) find(anchors []Anchor) []chain {
 	return ch.chains
 }
 
+// unexplained returns how much of a shift of diagonal is no drift. A noisy read can lose one base in seven.
+func unexplained(shift, step int) int { return max(shift, -shift, step/7) - step/7 }
+
 // link goes by the anchors' ends, since a seed grows from there.
 func (ch *chainer) link(anchors []Anchor) {
 	ch.links = mem.Resize(ch.links, len(anchors))
@@ -60,8 +63,9 @@ func (ch *chainer) link(anchors []Anchor) {
 			if step <= 0 || shift > ch.longestGap || step > limits.LongestStep {
 				continue
 			}
-			// A long gap costs more than an anchor is worth, so that a stray one does not buy it. Errors explain some shift in a long step.
-			cost := min(max(shift-step/32, 0), 80)/4 + 5*max(bits.Len(uint(shift))-6, 0) + step/1024
+			// A long gap costs more than an anchor is worth, so that a stray one does not buy it.
+			gap := unexplained(shift, step)
+			cost := min(gap, 80)/4 + 5*max(bits.Len(uint(gap))-6, 0) + step/1024 + min(shift/8, 4)
 			if total := ch.links[j].total + int32(min(step, worth)-cost); total > best.total {
 				best.total, best.previous = total, int32(j)
 				if cost == 0 && j == i-1 && total > 4*worth {
@@ -108,7 +112,7 @@ func untangle(kept, anchors []Anchor) []Anchor {
 		if to.at <= from.at || to.position <= from.position {
 			continue
 		}
-		if shift := a.diagonal() - last.diagonal(); max(shift, -shift) >= limits.LargeGap+min(to.at-from.at, to.position-from.position)/16 {
+		if shift := a.diagonal() - last.diagonal(); unexplained(shift, min(to.at-from.at, to.position-from.position)) >= limits.LargeGap {
 			if afterGap > 0 && int(last.At-kept[afterGap-1].At) < limits.Tangle+gapBefore(kept, afterGap) {
 				kept = kept[:afterGap]
 			}

@@ -12,10 +12,12 @@ import (
 type claims struct {
 	length     int32
 	mostRivals int
+	// telling is the length from which a seed is seldom found by chance.
+	telling int32
 	// owners has, for each cell of the read, the number of the first claim on it plus one.
 	owners []int32
 	list   []claim
-	// seeded marks the cells in which the middle of a counted seed lies.
+	// seeded marks the cells in which the middle of such a seed lies, if it is counted.
 	seeded []bool
 }
 
@@ -38,7 +40,7 @@ func (c *claims) reset(anchors []Anchor, length int32, mostRivals int) {
 	clear(c.owners)
 	clear(c.seeded)
 	for i := range anchors {
-		if anchors[i].counted {
+		if anchors[i].counted && anchors[i].Length >= c.telling {
 			c.seeded[c.cellOf(&anchors[i])] = true
 		}
 	}
@@ -96,5 +98,5 @@ func (c *claims) support(h *hit.Hit, anchors []Anchor) uint8 {
 			all++
 		}
 	}
-	return uint8(min(max(own-(all-own)/2, 0), math.MaxUint8))
+	return uint8(min(max(own-max(all-own, 0)/2, 0), math.MaxUint8))
 }

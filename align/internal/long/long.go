@@ -41,6 +41,7 @@ func New(text *genome.Reader, options *judge.Options) *Engine {
 		e.chainer.longestGap = m.LongestGap
 	}
 	e.finder = newAnchorFinder(text, &e.chainer)
+	e.claims.telling = e.finder.specific + limits.Rounds[0].margin
 	e.Place = func(anchors []Anchor, align func([]Anchor) *hit.Hit) {
 		for i := range anchors {
 			anchors[i].Segment = int32(text.SegmentAt(anchors[i].Position))

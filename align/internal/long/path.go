@@ -201,8 +201,9 @@ func (p *chainAligner) follow(anchors []Anchor) (whole path, joined int) {
 		// A flank that cannot pay for its gap is a part of its own.
 		const unseeded = 50
 		a, b := &anchors[joined-1], &anchors[joined]
-		flank, shift := int(min(a.At+a.Length-first.At, last.At+last.Length-b.At))+unseeded, b.diagonal()-a.diagonal()
-		if shift != 0 && p.scoring.LongGap(max(shift, -shift)) > p.scoring.Match*flank && !p.wholeRead || !p.join(&whole, b.middle()) {
+		flank := int(min(a.At+a.Length-first.At, last.At+last.Length-b.At)) + unseeded
+		gap := unexplained(b.diagonal()-a.diagonal(), min(int(b.At-a.At), b.Position-a.Position))
+		if gap > 0 && p.scoring.LongGap(gap) > p.scoring.Match*flank && !p.wholeRead || !p.join(&whole, b.middle()) {
 			break
 		}
 	}
