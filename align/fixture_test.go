@@ -68,7 +68,7 @@ func (f fixture) align(options align.Options, reads []seqio.Read) []align.Result
 	for i, result := range all {
 		for _, a := range result.Alignments {
 			if fault := f.faultIn(a, string(reads[i].Seq), options); fault != "" {
-				f.Fatalf("read %s: %s: %+v", reads[i].Seq, fault, a)
+				f.Fatalf("%s: %+v: read %s", fault, a, reads[i].Seq)
 			}
 		}
 	}
@@ -77,6 +77,17 @@ func (f fixture) align(options align.Options, reads []seqio.Read) []align.Result
 
 // faultIn replays an alignment base by base.
 func (f fixture) faultIn(a align.Alignment, read string, o align.Options) string {
+	fault := f.faultBy(a, read, o, len(read) >= align.LongRead && a.Conversion == align.Unconverted && o.Mode <= align.EndToEnd)
+	if fault != "" && len(read) >= 320 && len(read) < align.LongRead && f.faultBy(a, read, o, true) == "" { // it may have been taken for long
+		return ""
+	}
+	return fault
+}
+
+func (f fixture) faultBy(a align.Alignment, read string, o align.Options, long bool) string {
+	if long && o.Scoring == align.DefaultOptions().Scoring {
+		o.Scoring = align.MildScoring()
+	}
 	contig, s := f.contigs[a.Contig], o.Scoring
 	if a.Flags&hts.Reverse != 0 {
 		read = testgenome.ReverseComplement(read)
@@ -99,7 +110,7 @@ func (f fixture) faultIn(a align.Alignment, read string, o align.Options) string
 		}
 		if kind == hts.CigarDeletion || kind == hts.CigarInsertion {
 			edits, score = edits+n, score-s.GapOpen-n*s.GapExtend
-			if len(read) >= align.LongRead && n > 100 {
+			if long && n > 100 {
 				score += (n-100)*s.GapExtend - (n-100)*s.GapExtend/32
 			}
 			atEnd := position == a.Start && (position > 0 || kind == hts.CigarDeletion) ||

@@ -1,6 +1,8 @@
 package collection
 
 import (
+	hts "github.com/biogo/hts/sam"
+
 	"github.com/fmalign/fmalign/align/internal/hit"
 	"github.com/fmalign/fmalign/align/internal/judge"
 	"github.com/fmalign/fmalign/internal/dna"
@@ -57,7 +59,8 @@ func (l *lifter) equalCopies(h *hit.Hit) (copies []genome.Copy) {
 	l.window = text.Window(l.window, &text.Segments[h.Segment], h.Start, length)
 	source := text.Phrases.SourceOf(h.Start)
 	text.EachCopy(source, source, length, 0, func(segment, start int) bool {
-		same := start+length <= text.Segments[segment].End
+		s := &text.Segments[segment]
+		same := start+length <= s.End && (!overhangs(h, 0) || start == s.Start) && (!overhangs(h, len(h.Cigar)-1) || start+length == s.End)
 		for at := 0; same && at < length; at += step {
 			bases := min(step, length-at)
 			l.copied = text.Window(l.copied, &text.Segments[segment], start+at, bases)
@@ -69,6 +72,11 @@ func (l *lifter) equalCopies(h *hit.Hit) (copies []genome.Copy) {
 		return same
 	})
 	return copies
+}
+
+// overhangs says that a hit's first or last operation inserts what hangs over the end of its contig.
+func overhangs(h *hit.Hit, op int) bool {
+	return len(h.Cigar) > 0 && h.Cigar[op].Type() == hts.CigarInsertion
 }
 
 // liftHits treats some hits that were found without a seed as if their bases had been located

@@ -39,6 +39,7 @@ type anchorFinder struct {
 	chainer  *chainer
 	cursor   fm.Cursor
 	specific int32
+	alts     bool
 	searches []fm.Search
 	// seeds goes with searches, and the last anchors with rows.
 	seeds, anchors []Anchor
@@ -46,11 +47,11 @@ type anchorFinder struct {
 	blanks, spans  []proof.Span
 }
 
-func newAnchorFinder(text *genome.Reader, ch *chainer) anchorFinder {
-	return anchorFinder{text: text, chainer: ch, cursor: fm.Cursor{Index: &text.FM}, specific: int32(seed.SpecificFor(text.FM.Rows))}
+func newAnchorFinder(text *genome.Reader, ch *chainer, alts bool) anchorFinder {
+	return anchorFinder{text: text, chainer: ch, alts: alts, cursor: fm.Cursor{Index: &text.FM}, specific: int32(seed.SpecificFor(text.FM.Rows))}
 }
 
-// find returns the anchors of a read, which are valid until the next call. They lie in the FM-index's text, and have no segment yet.
+// find returns the anchors of a read, which are valid until the next call. On a collection they lie in the core, and have no segment yet.
 func (f *anchorFinder) find(read *judge.Read, codes []byte) []Anchor {
 	const leastSeeds = 16
 	f.anchors, f.blanks = f.anchors[:0], append(f.blanks[:0], proof.Span{End: read.Found.Length})
@@ -72,6 +73,9 @@ func (f *anchorFinder) find(read *judge.Read, codes []byte) []Anchor {
 		f.cursor.Locate(f.rows)
 		for i, position := range f.rows {
 			f.anchors[first+i].Position = position
+			if f.text.Phrases == nil {
+				f.anchors[first+i].Segment = int32(f.text.SegmentAt(position))
+			}
 		}
 	}
 	return f.anchors
@@ -139,12 +143,19 @@ func (f *anchorFinder) rarestOfWindow(first int, window int32) (last int) {
 	return last
 }
 
+func (f *anchorFinder) onAlt(a *Anchor) bool {
+	return f.alts && int(a.Segment) < len(f.text.Segments) && f.text.OnAlt(a.Segment)
+}
+
 // findBlanks lists the stretches of a read, as sequenced, that need more seeds, and counts them.
 func (f *anchorFinder) findBlanks(length int32) int {
 	f.spans = append(f.spans[:0], proof.Span{Start: length, End: length})
 	for _, c := range f.chainer.find(f.anchors) {
 		if c.score < limits.SoundChain {
 			break
+		}
+		if f.onAlt(&c.anchors[0]) { // the primary assembly is still to be found
+			continue
 		}
 		first := 0
 		for i := range c.anchors {

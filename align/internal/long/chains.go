@@ -112,7 +112,7 @@ func untangle(kept, anchors []Anchor) []Anchor {
 		if to.at <= from.at || to.position <= from.position {
 			continue
 		}
-		if shift := a.diagonal() - last.diagonal(); unexplained(shift, min(to.at-from.at, to.position-from.position)) >= limits.LargeGap {
+		if shift := a.diagonal() - last.diagonal(); max(shift, -shift) >= limits.LargeGap+min(to.at-from.at, to.position-from.position)/32 {
 			if afterGap > 0 && int(last.At-kept[afterGap-1].At) < limits.Tangle+gapBefore(kept, afterGap) {
 				kept = kept[:afterGap]
 			}

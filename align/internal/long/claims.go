@@ -2,7 +2,6 @@ package long
 
 import (
 	"math"
-	"slices"
 
 	"github.com/fmalign/fmalign/align/internal/hit"
 	"github.com/fmalign/fmalign/internal/mem"
@@ -12,12 +11,10 @@ import (
 type claims struct {
 	length     int32
 	mostRivals int
-	// telling is the length from which a seed is seldom found by chance.
-	telling int32
 	// owners has, for each cell of the read, the number of the first claim on it plus one.
 	owners []int32
 	list   []claim
-	// seeded marks the cells in which the middle of such a seed lies, if it is counted.
+	// seeded marks the cells in which the middle of a rare seed lies.
 	seeded []bool
 }
 
@@ -34,16 +31,11 @@ func (c *claims) cellOf(a *Anchor) int32 {
 	return (span.Start + span.End) / (2 * cellBases)
 }
 
-func (c *claims) reset(anchors []Anchor, length int32, mostRivals int) {
+func (c *claims) reset(length int32, mostRivals int) {
 	c.length, c.mostRivals, c.list = length, mostRivals, c.list[:0]
 	c.owners, c.seeded = mem.Resize(c.owners, int(length)/cellBases+1), mem.Resize(c.seeded, int(length)/cellBases+1)
 	clear(c.owners)
 	clear(c.seeded)
-	for i := range anchors {
-		if anchors[i].counted && anchors[i].Length >= c.telling {
-			c.seeded[c.cellOf(&anchors[i])] = true
-		}
-	}
 }
 
 func (c *claims) cellsOf(h *hit.Hit) (first, end int32) {
@@ -83,17 +75,17 @@ func (c *claims) worthAligning(ch *chain) bool {
 	return true
 }
 
-// support returns by how many the rare seeds that lead to a hit outnumber those in its stretch that do not.
+// support counts the disjoint rare seeds that lead to a hit, less half of those in its stretch that do not.
 // In the wrong copy of a repeat, errors can give a hit some of its own.
 func (c *claims) support(h *hit.Hit, anchors []Anchor) uint8 {
-	own, all, last := 0, 0, int32(-1)
-	for i := range anchors {
-		if cell := c.cellOf(&anchors[i]); anchors[i].counted && cell != last {
-			own, last = own+1, cell
+	own, all, covered := 0, 0, int32(0)
+	for _, a := range anchors {
+		if a.counted && a.At >= covered {
+			own, covered = own+1, a.At+a.Length
 		}
 	}
 	first, end := c.cellsOf(h)
-	for seeded := range slices.Values(c.seeded[first:end]) {
+	for _, seeded := range c.seeded[first:end] {
 		if seeded {
 			all++
 		}

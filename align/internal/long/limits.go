@@ -48,6 +48,6 @@ var limits = struct {
 		{stride: 12, margin: 1, few: 128, rows: 128, window: 256},
 	},
 	InnerBlank: 400, OuterBlank: 50, LongestSeed: 80, LeastChain: 30, SoundChain: 55,
-	LongestGap: 25_000, LongestStep: 20_000, LookBack: 48, RivalPercent: 60, MostRivals: 6, LargeGap: 10, Tangle: 400, MostCells: 10 << 20,
+	LongestGap: 25_000, LongestStep: 20_000, LookBack: 48, RivalPercent: 60, MostRivals: 6, LargeGap: 8, Tangle: 400, MostCells: 10 << 20,
 	Drop: 200, InversionDrop: 12, GapDrop: 30, ShortestInversion: 30, LongestInversion: 2000, WholePercent: 80, ShortGap: 28, NoisyBases: 70,
 }

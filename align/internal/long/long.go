@@ -14,6 +14,8 @@ package long
 import (
 	"slices"
 
+	hts "github.com/biogo/hts/sam"
+
 	"github.com/fmalign/fmalign/align/internal/hit"
 	"github.com/fmalign/fmalign/align/internal/judge"
 	"github.com/fmalign/fmalign/align/internal/trace"
@@ -40,14 +42,8 @@ func New(text *genome.Reader, options *judge.Options) *Engine {
 	if m := options.Minimap2; m != nil {
 		e.chainer.longestGap = m.LongestGap
 	}
-	e.finder = newAnchorFinder(text, &e.chainer)
-	e.claims.telling = e.finder.specific + limits.Rounds[0].margin
-	e.Place = func(anchors []Anchor, align func([]Anchor) *hit.Hit) {
-		for i := range anchors {
-			anchors[i].Segment = int32(text.SegmentAt(anchors[i].Position))
-		}
-		align(anchors)
-	}
+	e.finder = newAnchorFinder(text, &e.chainer, options.Alts)
+	e.Place = func(anchors []Anchor, align func([]Anchor) *hit.Hit) { align(anchors) }
 	return e
 }
 
@@ -81,11 +77,14 @@ func (e *Engine) needsChaining(h *hit.Hit, length int32) bool {
 		return false
 	}
 	gaps := 0
-	for i := 1; i < len(h.Cigar); i += 2 {
-		if h.Cigar[i].Len() > limits.ShortGap {
+	for i := 1; i < len(h.Cigar)-1; i++ {
+		switch op := h.Cigar[i]; {
+		case op.Type() == hts.CigarMatch:
+		case op.Len() > limits.ShortGap:
 			return true
+		default:
+			gaps++
 		}
-		gaps++
 	}
 	return gaps*limits.NoisyBases > int(h.Bases())
 }
@@ -96,7 +95,13 @@ func (e *Engine) align(r *judge.Read, anchors []Anchor) (best *hit.Hit) {
 	anchors = slices.DeleteFunc(anchors, func(a Anchor) bool {
 		return int(a.Segment) == len(text.Segments) || a.Position+int(a.Length) > text.Segments[a.Segment].End
 	})
-	e.claims.reset(anchors, set.Length, max(limits.MostRivals, e.options.Wanted()-1))
+	e.claims.reset(set.Length, max(limits.MostRivals, e.options.Wanted()-1))
+	for i := range anchors {
+		// A shorter seed is often found by chance.
+		if a := &anchors[i]; a.counted && a.Length >= e.finder.specific+limits.Rounds[0].margin && !e.finder.onAlt(a) {
+			e.claims.seeded[e.claims.cellOf(a)] = true
+		}
+	}
 	for _, c := range e.chainer.find(anchors) {
 		if !e.claims.worthAligning(&c) {
 			continue
@@ -109,7 +114,7 @@ func (e *Engine) align(r *judge.Read, anchors []Anchor) (best *hit.Hit) {
 			if !e.options.Alts || !text.OnAlt(h.Segment) {
 				e.claims.add(h, len(anchors))
 			}
-			if whole := e.options.WholeRead; whole && (!e.aligner.complete(r, h) || h.Score < set.MinScore) {
+			if e.options.WholeRead && (!e.aligner.complete(r, h) || h.Score < set.MinScore) {
 				return
 			}
 			set.Hits = append(set.Hits, *h)

@@ -203,7 +203,7 @@ func (p *chainAligner) follow(anchors []Anchor) (whole path, joined int) {
 		a, b := &anchors[joined-1], &anchors[joined]
 		flank := int(min(a.At+a.Length-first.At, last.At+last.Length-b.At)) + unseeded
 		gap := unexplained(b.diagonal()-a.diagonal(), min(int(b.At-a.At), b.Position-a.Position))
-		if gap > 0 && p.scoring.LongGap(gap) > p.scoring.Match*flank && !p.wholeRead || !p.join(&whole, b.middle()) {
+		if gap > 0 && p.scoring.LongGap(gap) > p.scoring.Match*flank || !p.join(&whole, b.middle()) {
 			break
 		}
 	}

@@ -1,0 +1,218 @@
+package align_test
+
+import (
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	hts "github.com/biogo/hts/sam"
+
+	"github.com/fmalign/fmalign/align"
+	"github.com/fmalign/fmalign/index"
+	"github.com/fmalign/fmalign/internal/testgenome"
+)
+
+// withErrors gives a read errors at some rate, of which most are gaps.
+func withErrors(rng *rand.Rand, read string, rate float64) string {
+	errors := int(rate * float64(len(read)))
+	return testgenome.Mutate(rng, read, errors*4/10, errors*6/10)
+}
+
+// holds says whether one alignment on a strand has a stretch of the first contig, but for some bases at its ends.
+func holds(result align.Result, start, end int, reversed bool, slack int) bool {
+	return slices.ContainsFunc(result.Alignments, func(a align.Alignment) bool {
+		return a.Contig == 0 && a.Flags&hts.Reverse != 0 == reversed && a.Start <= start+slack && a.End >= end-slack
+	})
+}
+
+func longGaps(a align.Alignment) (gaps hts.Cigar) {
+	return slices.DeleteFunc(slices.Clone(a.Cigar), func(op hts.CigarOp) bool {
+		return op.Len() < 25 || op.Type() != hts.CigarInsertion && op.Type() != hts.CigarDeletion
+	})
+}
+
+// alignedBases counts the read's bases in all its parts.
+func alignedBases(result align.Result) (bases int) {
+	for _, a := range result.Alignments {
+		for _, op := range a.Cigar {
+			if op.Type() == hts.CigarMatch || op.Type() == hts.CigarInsertion {
+				bases += op.Len()
+			}
+		}
+	}
+	return bases
+}
+
+func TestNoisyReadsStayWhole(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 70))
+	contig := testgenome.Random(rng, 100_000)
+	f := newFixture(t, index.BuildOptions{}, contig)
+	for trial := range 60 {
+		length, start := []int{500, 2000, 8000}[trial%3], rng.IntN(90_000)
+		read := []byte(withErrors(rng, contig[start:start+length], []float64{0.06, 0.17}[trial%2]))
+		for lost := 0; trial%10 == 2 && lost < length/9; lost++ { // old nanopore reads lose many more bases than they gain
+			at := rng.IntN(len(read))
+			read = slices.Delete(read, at, at+1)
+		}
+		result := f.align(align.DefaultOptions(), singles(string(read)))[0]
+		if len(result.Alignments) != 1 || !holds(result, start, start+length, false, 60) || result.Alignments[0].MapQ < 30 {
+			t.Errorf("trial %d: a read from %d gives %.200s", trial, start, summary(result))
+		}
+	}
+}
+
+func TestAnInversionGetsAPartOfItsOwn(t *testing.T) {
+	rng := rand.New(rand.NewPCG(2, 71))
+	contig := testgenome.Random(rng, 40_000)
+	f := newFixture(t, index.BuildOptions{}, contig)
+	for _, length := range []int{80, 250, 1000, 3000, 20_000} {
+		for _, rate := range []float64{0, 0.05} {
+			read := withErrors(rng, contig[1000:5000]+reverse(contig[5000:5000+length])+contig[5000+length:9000+length], rate)
+			result := f.align(align.DefaultOptions(), singles(read))[0]
+			if len(result.Alignments) != 3 || !holds(result, 1000, 5000, false, 20) || !holds(result, 5000, 5000+length, true, 20) ||
+				!holds(result, 5000+length, 9000+length, false, 20) || slices.ContainsFunc(result.Alignments, func(a align.Alignment) bool { return a.MapQ < 40 }) {
+				t.Errorf("%d bases at the rate %v: got %.300s", length, rate, summary(result))
+			}
+		}
+	}
+}
+
+func TestAnInversionBetweenInvertedRepeatsKeepsItsFlanks(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 72))
+	left, arm, core, right := testgenome.Random(rng, 3000), testgenome.Random(rng, 5000), testgenome.Random(rng, 2000), testgenome.Random(rng, 3000)
+	other := reverse(testgenome.Mutate(rng, arm, 10, 0))
+	f, sample := newFixture(t, index.BuildOptions{}, left+arm+core+other+right), left+arm+reverse(core)+other+right
+	for _, length := range []int{len(sample), 12_000} {
+		result := f.align(align.DefaultOptions(), singles(sample[:length]))[0]
+		if !holds(result, 0, 3000, false, 0) || !holds(result, 8000, 10_000, true, 10) || alignedBases(result) > length ||
+			length == len(sample) && !holds(result, 15_000, 18_000, false, 0) {
+			t.Errorf("%d bases: got %s", length, summary(result))
+		}
+	}
+}
+
+func TestAReadFindsItsOwnPlasmidAmongThoseThatShareItsModules(t *testing.T) {
+	rng := rand.New(rand.NewPCG(4, 73))
+	plasmids := []string{testgenome.Random(rng, 1500)}
+	for _, slot := range [][2]int{{120, 4}, {900, 5}, {900, 5}, {1500, 1}} {
+		var longer []string
+		for range slot[1] {
+			module := testgenome.Random(rng, slot[0])
+			for _, plasmid := range plasmids {
+				longer = append(longer, plasmid+module)
+			}
+		}
+		plasmids = longer
+	}
+	f := newFixture(t, index.BuildOptions{}, plasmids...)
+	for i := 0; i < len(plasmids); i += 7 {
+		got := f.align(align.DefaultOptions(), singles(withErrors(rng, plasmids[i], float64(i%2)*0.04)))[0]
+		if len(got.Alignments) != 1 || got.Alignments[0].Contig != i {
+			t.Errorf("plasmid %d: got %.200s", i, summary(got))
+		}
+	}
+}
+
+func TestADeletionStaysInItsRecordAtAnyLengthOfRead(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 74))
+	contig := testgenome.Random(rng, 60_000)
+	f := newFixture(t, index.BuildOptions{}, contig)
+	for _, c := range []struct{ before, deleted, after int }{{150, 100, 1050}, {350, 200, 350}, {200, 150, 200}, {3000, 20_000, 3000}} {
+		for start := 100; start < 10_000; start += 1000 {
+			read := testgenome.Mutate(rng, contig[start:][:c.before]+contig[start+c.before+c.deleted:][:c.after], (c.before+c.after)/100, 0)
+			got := f.align(align.DefaultOptions(), singles(read))[0]
+			if len(got.Alignments) != 1 || !slices.Equal(longGaps(got.Alignments[0]), hts.Cigar{hts.NewCigarOp(hts.CigarDeletion, c.deleted)}) {
+				t.Errorf("%+v from %d: got %s", c, start, summary(got))
+			}
+		}
+	}
+	if got := f.align(align.DefaultOptions(), singles(contig[:3000]+contig[23_000:23_200]))[0]; len(got.Alignments) != 2 {
+		t.Errorf("a flank that cannot pay for its gap: got %s", summary(got))
+	}
+}
+
+func TestGapsThatCancelOutAreFoundBetweenTwoAnchors(t *testing.T) {
+	rng := rand.New(rand.NewPCG(6, 75))
+	left, repeat, right := testgenome.Random(rng, 2000), testgenome.Random(rng, 180), testgenome.Random(rng, 2000)
+	// The stretch between the gaps is too frequent to give an anchor.
+	f := newFixture(t, index.BuildOptions{}, left+testgenome.Random(rng, 40)+repeat+right, strings.Repeat(repeat, 300))
+	got := f.align(align.DefaultOptions(), singles(left+repeat+testgenome.Random(rng, 40)+right))[0]
+	if len(got.Alignments) != 1 || got.Alignments[0].Edits > 85 {
+		t.Errorf("got %s", summary(got))
+	}
+}
+
+func TestNoPartEndsInARunOfN(t *testing.T) {
+	contig := testgenome.Random(rand.New(rand.NewPCG(7, 76)), 12_000)
+	f := newFixture(t, index.BuildOptions{}, contig)
+	for _, run := range []int{600, 1000, 3000} {
+		got := f.align(align.DefaultOptions(), singles(contig[:4000]+strings.Repeat("N", run)+contig[4000+run:]))[0]
+		if len(got.Alignments) != 2 || alignedBases(got) != len(contig)-run {
+			t.Errorf("%d Ns: got %s", run, summary(got))
+		}
+	}
+}
+
+func TestAShortPartIsKeptUnlessItIsAScrapOfARepeat(t *testing.T) {
+	rng := rand.New(rand.NewPCG(8, 77))
+	contig, frequent, rare := testgenome.Random(rng, 20_000), testgenome.Random(rng, 300), testgenome.Random(rng, 400)
+	f := newFixture(t, index.BuildOptions{}, contig, strings.Repeat(frequent, 200), rare)
+	for name, c := range map[string]struct {
+		rest  string
+		parts int
+	}{
+		"a unique part": {reverse(contig[15_000:15_200]), 2}, "a frequent one": {frequent, 1}, "a diverged one": {testgenome.Mutate(rng, rare, 32, 0), 1},
+	} {
+		got := f.align(align.DefaultOptions(), singles(contig[:3000]+c.rest))[0]
+		if len(got.Alignments) != c.parts || got.Alignments[c.parts-1].MapQ < 40 {
+			t.Errorf("%s: got %+v", name, got.Alignments)
+		}
+	}
+}
+
+func TestAContigInManyPartsHasThemAll(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 78))
+	contigs := make([]string, 500)
+	for i := range contigs {
+		contigs[i] = testgenome.Random(rng, 400)
+	}
+	// One part has a rival.
+	got := newFixture(t, index.BuildOptions{}, append(contigs, contigs[77])...).align(align.DefaultOptions(), singles(strings.Join(contigs, "")))[0].Alignments
+	unsure := slices.DeleteFunc(slices.Clone(got), func(a align.Alignment) bool { return a.MapQ == 60 })
+	if len(got) != len(contigs) || len(unsure) != 1 || unsure[0].MapQ != 0 {
+		t.Errorf("got %d parts, of which these are unsure: %+v", len(got), unsure)
+	}
+}
+
+func TestALongReadEndToEnd(t *testing.T) {
+	rng := rand.New(rand.NewPCG(10, 79))
+	contig := testgenome.Random(rng, 60_000)
+	f := newFixture(t, index.BuildOptions{}, contig[:59_999]+"A")
+	for read, want := range map[string]string{
+		contig[:3000] + contig[50_000:53_000]: "",
+		contig[58_500:59_999] + "ACCCCA":      "c0:58500:1500M5I",
+	} {
+		if got := summary(f.align(with(func(o *align.Options) { o.Mode = align.EndToEnd }), singles(read))[0]); got != want {
+			t.Errorf("got %.100q, want %q", got, want)
+		}
+	}
+}
+
+func TestMinimap2PricesGapsInTwoPiecesAndBoundsSecondaries(t *testing.T) {
+	rng := rand.New(rand.NewPCG(11, 80))
+	contig := testgenome.Random(rng, 5000)
+	read, o := contig[:1500]+contig[2000:3500], align.DefaultOptions()
+	o.Scoring, o.Report = align.Scoring{Match: 2, Mismatch: 4, GapOpen: 4, GapExtend: 2}, 6
+	x := newFixture(t, index.BuildOptions{}, contig, testgenome.Mutate(rng, contig, 100, 0)).index
+	for share, want := range map[float64]int{0.8: 2, 0.99: 1} {
+		o.Minimap2 = &align.Minimap2{LongGap: align.Gap{Open: 24, Extend: 1}, SecondaryShare: share, LongestGap: 20_000, Drop: 400}
+		aligner, err := align.New(x, o)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := aligner.Align(singles(read))[0].Alignments; len(got) != want || got[0].Score != 6000-524 {
+			t.Errorf("share %v: got %+v", share, got)
+		}
+	}
+}
