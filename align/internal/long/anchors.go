@@ -35,20 +35,23 @@ func (a *Anchor) span(length int32) proof.Span {
 }
 
 type anchorFinder struct {
-	text     *genome.Reader
-	chainer  *chainer
-	cursor   fm.Cursor
-	specific int32
-	alts     bool
-	searches []fm.Search
+	text               *genome.Reader
+	chainer            *chainer
+	cursor             fm.Cursor
+	specific           int32
+	alts, rivalsWanted bool
+	searches           []fm.Search
 	// seeds goes with searches, and the last anchors with rows.
 	seeds, anchors []Anchor
 	rows           []int
 	blanks, spans  []proof.Span
 }
 
-func newAnchorFinder(text *genome.Reader, ch *chainer, alts bool) anchorFinder {
-	return anchorFinder{text: text, chainer: ch, alts: alts, cursor: fm.Cursor{Index: &text.FM}, specific: int32(seed.SpecificFor(text.FM.Rows))}
+func newAnchorFinder(text *genome.Reader, ch *chainer, options *judge.Options) anchorFinder {
+	return anchorFinder{
+		text: text, chainer: ch, alts: options.Alts, rivalsWanted: options.WantsAll(),
+		cursor: fm.Cursor{Index: &text.FM}, specific: int32(seed.SpecificFor(text.FM.Rows)),
+	}
 }
 
 // find returns the anchors of a read, which are valid until the next call. On a collection they lie in the core, and have no segment yet.
@@ -58,6 +61,9 @@ func (f *anchorFinder) find(read *judge.Read, codes []byte) []Anchor {
 	for number, r := range limits.Rounds {
 		if number > 0 && f.findBlanks(read.Found.Length) == 0 {
 			break
+		}
+		if f.rivalsWanted { // a seed that is lengthened until it is unique hides them
+			r.few = r.rows
 		}
 		r.stride, r.few, r.rows = min(r.stride, max(read.Found.Length/leastSeeds, 1)), r.few*f.text.Redundancy, r.rows*f.text.Redundancy
 		f.searches, f.seeds = f.searches[:0], f.seeds[:0]

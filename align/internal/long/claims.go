@@ -9,8 +9,8 @@ import (
 
 // claims knows which stretches of a read have a hit already, so that only their close rivals are aligned too.
 type claims struct {
-	length     int32
-	mostRivals int
+	length                   int32
+	rivalPercent, mostRivals int
 	// owners has, for each cell of the read, the number of the first claim on it plus one.
 	owners []int32
 	list   []claim
@@ -31,8 +31,8 @@ func (c *claims) cellOf(a *Anchor) int32 {
 	return (span.Start + span.End) / (2 * cellBases)
 }
 
-func (c *claims) reset(length int32, mostRivals int) {
-	c.length, c.mostRivals, c.list = length, mostRivals, c.list[:0]
+func (c *claims) reset(length int32) {
+	c.length, c.list = length, c.list[:0]
 	c.owners, c.seeded = mem.Resize(c.owners, int(length)/cellBases+1), mem.Resize(c.seeded, int(length)/cellBases+1)
 	clear(c.owners)
 	clear(c.seeded)
@@ -68,7 +68,7 @@ func (c *claims) worthAligning(ch *chain) bool {
 		return true
 	}
 	first := &c.list[owner-1]
-	if 100*len(ch.anchors) < limits.RivalPercent*first.anchors || first.rivals >= c.mostRivals {
+	if 100*len(ch.anchors) < c.rivalPercent*first.anchors || first.rivals >= c.mostRivals {
 		return false
 	}
 	first.rivals++

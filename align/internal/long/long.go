@@ -42,7 +42,11 @@ func New(text *genome.Reader, options *judge.Options) *Engine {
 	if m := options.Minimap2; m != nil {
 		e.chainer.longestGap = m.LongestGap
 	}
-	e.finder = newAnchorFinder(text, &e.chainer, options.Alts)
+	e.finder = newAnchorFinder(text, &e.chainer, options)
+	e.claims.rivalPercent, e.claims.mostRivals = limits.RivalPercent, max(limits.MostRivals, options.Wanted()-1)
+	if options.WantsAll() {
+		e.claims.rivalPercent = limits.SecondaryPercent
+	}
 	e.Place = func(anchors []Anchor, align func([]Anchor) *hit.Hit) { align(anchors) }
 	return e
 }
@@ -95,7 +99,7 @@ func (e *Engine) align(r *judge.Read, anchors []Anchor) (best *hit.Hit) {
 	anchors = slices.DeleteFunc(anchors, func(a Anchor) bool {
 		return int(a.Segment) == len(text.Segments) || a.Position+int(a.Length) > text.Segments[a.Segment].End
 	})
-	e.claims.reset(set.Length, max(limits.MostRivals, e.options.Wanted()-1))
+	e.claims.reset(set.Length)
 	for i := range anchors {
 		// A shorter seed is often found by chance.
 		if a := &anchors[i]; a.counted && a.Length >= e.finder.specific+limits.Rounds[0].margin && !e.finder.onAlt(a) {
