@@ -18,6 +18,7 @@ type carrier struct {
 	dropReadGroup bool
 	// Users may have their own XA and XG, so these go only where the read has new ones.
 	dropAlternatives, dropConversion bool
+	dropDifferences                  bool
 
 	tags    []byte    // in format
 	names   []tagName // of tags
@@ -112,7 +113,7 @@ func (c *carrier) add(tag []byte) {
 	switch name := nameOf(tag); {
 	case c.ionTorrent && (name == tagZB || name == tagZG) && !slices.Contains(c.names, name):
 		c.keep(tag)
-	case name.isDerived() || name.isOwnedBy(c.dialect) || name == tagRG && c.dropReadGroup:
+	case name.isDerived() || name.isOwnedBy(c.dialect) || name == tagRG && c.dropReadGroup || name == tagCs && c.dropDifferences:
 	case tag[2] == 'Z' && (name == tagXA && c.dropAlternatives || name == tagXG && c.dropConversion):
 	case name == tagCO:
 		c.addRemark(bamtag.Text(tag))

@@ -29,6 +29,8 @@ type Encoder struct {
 	group    readGroup // of the present read, when duplicates are marked
 	reversed []byte    // bases and qualities of a reverse BAM record
 	mateOps  hts.Cigar // storage for MC, when matches are split
+	path     path      // of the present record, if a tag needs it
+	order    []int     // storage for the ranks of a read
 
 	compressor *bgzf.Compressor // only for BAM in input order
 	pending    []byte           // BAM records that do not yet fill a block
@@ -45,6 +47,7 @@ func (w *Writer) NewEncoder() *Encoder {
 		}
 	}
 	e.carrier = carrier{format: e.tagFormat, copyComment: w.options.CopyComment, dropReadGroup: e.readGroupID != "", dialect: w.options.Dialect}
+	e.carrier.dropDifferences = w.options.Differences != NoDifferences
 	return e
 }
 
@@ -95,11 +98,11 @@ func (e *Encoder) encodeRead(dst *Chunk, reads []seqio.Read, results []align.Res
 	if err := cmp.Or(err, read.Err); err != nil {
 		return err
 	}
-	if e.options.NoUnmapped || e.options.Format == PAF {
+	if e.options.NoUnmapped || e.options.Format == PAF && !e.options.UnmappedInPAF {
 		if len(read.Alignments) == 0 {
 			return nil
 		}
-		if mate.Read != nil && len(mate.Alignments) == 0 && e.options.Dialect != Bowtie2 {
+		if mate.Read != nil && len(mate.Alignments) == 0 && e.options.Dialect != Bowtie2 && e.options.Dialect != Minimap2 {
 			mate = segment{}
 		}
 	}
@@ -120,13 +123,28 @@ func (e *Encoder) encodeRead(dst *Chunk, reads []seqio.Read, results []align.Res
 			return err
 		}
 	}
+	if e.options.Dialect == Minimap2 {
+		return e.emitByScore(dst, i)
+	}
 	for rank := wanted.from; rank < min(wanted.to, max(1, len(read.Alignments))); rank++ {
-		r.describe(rank, &e.options)
-		if err := r.checkLimits(); err != nil {
+		if err := e.emitRank(dst, rank, i); err != nil {
 			return err
 		}
-		e.emit(dst, r, i)
 	}
+	return nil
+}
+
+// emitRank writes one record of the present read, which has some number in its batch.
+func (e *Encoder) emitRank(dst *Chunk, rank, number int) error {
+	r := &e.record
+	r.describe(rank, &e.options)
+	if err := r.checkLimits(); err != nil {
+		return err
+	}
+	if (e.options.Differences != NoDifferences || e.options.Dialect == Minimap2) && r.hit != nil {
+		e.path.trace(r)
+	}
+	e.emit(dst, r, number)
 	return nil
 }
 

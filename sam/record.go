@@ -31,11 +31,12 @@ func placeOf(hit *align.Alignment) place {
 // what a record says is applied here; the formats only spell it.
 type record struct {
 	// These hold for all the records of a read.
-	read     segment
-	mate     segment // zero for a single read
-	parts    int     // how many alignments make up the first hit
-	carried  []byte  // tags from the input, as the output format spells them
-	modified bool    // they include base modifications, which a hard clip would shift
+	read      segment
+	mate      segment // zero for a single read
+	parts     int     // how many alignments make up the first hit
+	carried   []byte  // tags from the input, as the output format spells them
+	modified  bool    // they include base modifications, which a hard clip would shift
+	alongRead []int   // the ranks of the supplementary parts, if there are many
 
 	rank           int              // index of hit among the read's alignments
 	hit, mateHit   *align.Alignment // nil if unmapped
@@ -58,6 +59,9 @@ func (r *record) setRead(read, mate segment) {
 	r.parts = 1
 	for r.parts < len(read.Alignments) && read.Alignments[r.parts].Flags&hts.Supplementary != 0 {
 		r.parts++
+	}
+	if r.manyParts() {
+		r.orderParts()
 	}
 }
 
@@ -94,6 +98,9 @@ func (r *record) describe(rank int, o *Options) {
 	}
 	if o.NoSecondaryBases && rank >= r.parts {
 		r.seq, r.qual = nil, nil
+	}
+	if o.NoQualities {
+		r.qual = nil
 	}
 }
 

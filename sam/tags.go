@@ -38,6 +38,11 @@ const (
 	tagYS tagName = 'Y' | 'S'<<8
 	tagYT tagName = 'Y' | 'T'<<8
 	tagPa tagName = 'p' | 'a'<<8
+	tagTp tagName = 't' | 'p'<<8
+	tagNn tagName = 'n' | 'n'<<8
+	tagDe tagName = 'd' | 'e'<<8
+	tagCs tagName = 'c' | 's'<<8
+	tagCg tagName = 'c' | 'g'<<8
 	tagRG tagName = 'R' | 'G'<<8
 	tagCG tagName = 'C' | 'G'<<8
 	tagCO tagName = 'C' | 'O'<<8
@@ -60,6 +65,8 @@ func (n tagName) isOwnedBy(dialect Dialect) bool {
 		return dialect == Bowtie2
 	case tagPa:
 		return dialect == BWA
+	case tagTp, tagNn, tagDe, tagCg:
+		return dialect == Minimap2
 	}
 	return false
 }
@@ -67,10 +74,16 @@ func (n tagName) isOwnedBy(dialect Dialect) bool {
 // appendTags appends the optional fields of r.
 func (e *Encoder) appendTags(b []byte, r *record) []byte {
 	f := e.tagFormat
-	if e.options.Dialect == Bowtie2 {
+	switch e.options.Dialect {
+	case Bowtie2:
 		b = f.appendBowtie2Tags(b, r)
-	} else {
+	case Minimap2:
+		b = e.appendMinimap2Tags(b, r)
+	default:
 		b = e.appendAlignmentTags(b, r)
+	}
+	if e.options.Differences != NoDifferences && r.hit != nil {
+		b = f.appendDifferences(b, e.path.steps, e.options.Differences)
 	}
 	if r.rank == 0 && e.options.RadiusTag {
 		b = f.appendInt(b, tagZR, r.read.Radius)
@@ -136,22 +149,6 @@ func (e *Encoder) appendAlignmentTags(b []byte, r *record) []byte {
 	}
 	if r.rank == 0 && r.paired() {
 		b = f.appendInt(b, tagMs, mateScore(r.mate))
-	}
-	return b
-}
-
-// appendOtherParts appends the value of SA.
-func (e *Encoder) appendOtherParts(b []byte, r *record) []byte {
-	for rank := range r.parts {
-		if rank == r.rank {
-			continue
-		}
-		part := &r.read.Alignments[rank]
-		b = append(b, e.contigName(part.Contig)...)
-		b = appendInt(append(b, ','), part.Start+1)
-		b = appendCigar(append(b, ',', signOf(part), ','), part.Cigar)
-		b = appendInt(append(b, ','), part.MapQ)
-		b = append(appendInt(append(b, ','), part.Edits), ';')
 	}
 	return b
 }
@@ -236,10 +233,23 @@ func (f tagFormat) appendConversion(b []byte, conversion align.Conversion) []byt
 	return f.endString(append(f.beginString(b, tagXG), [...]string{align.CToT: "CT", align.GToA: "GA"}[conversion]...))
 }
 
-// appendRatio appends a quotient with three decimals. BAM gets the rounded value too, so that both formats say the same.
+// appendKind appends tp, which tells secondary hits from the parts of the first.
+func (f tagFormat) appendKind(b []byte, hit *align.Alignment) []byte {
+	kind := "PS"[hit.Flags/hts.Secondary&1]
+	if f == textTags {
+		return append(beginTextTag(b, tagTp, 'A'), kind)
+	}
+	return append(beginBinaryTag(b, tagTp, 'A'), kind)
+}
+
+// appendRatio appends a quotient with three decimals.
 func (f tagFormat) appendRatio(b []byte, name tagName, dividend, divisor int) []byte {
 	var room [32]byte
-	text := strconv.AppendFloat(room[:0], float64(dividend)/float64(divisor), 'f', 3, 64)
+	return f.appendDecimal(b, name, strconv.AppendFloat(room[:0], float64(dividend)/float64(divisor), 'f', 3, 64))
+}
+
+// appendDecimal gives BAM the rounded value too, so that both formats say the same.
+func (f tagFormat) appendDecimal(b []byte, name tagName, text []byte) []byte {
 	if f == textTags {
 		return append(beginTextTag(b, name, 'f'), text...)
 	}

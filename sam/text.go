@@ -1,6 +1,8 @@
 package sam
 
 import (
+	"math"
+
 	hts "github.com/biogo/hts/sam"
 
 	"github.com/fmalign/fmalign/sam/internal/letters"
@@ -13,7 +15,12 @@ func (e *Encoder) appendSAM(b []byte, r *record) []byte {
 	b = append(append(b, '\t'), e.contigName(r.at.contig)...)
 	b = appendLong(append(b, '\t'), r.at.start+1)
 	b = appendShort(append(b, '\t'), uint(uint8(r.mapQ)))
-	b = appendCigar(append(b, '\t'), r.cigar)
+	inTag := len(r.cigar) > math.MaxUint16 && e.options.LongCigarInTag
+	if inTag {
+		b = appendCigar(append(b, '\t'), lengthsAsCigar(len(r.seq), r.hit.End-r.hit.Start))
+	} else {
+		b = appendCigar(append(b, '\t'), r.cigar)
+	}
 	if r.mateAt.contig == r.at.contig && r.mateAt != nowhere {
 		b = append(b, "\t="...)
 	} else {
@@ -33,7 +40,14 @@ func (e *Encoder) appendSAM(b []byte, r *record) []byte {
 	} else {
 		b = appendOrStar(b, r.qual)
 	}
-	return append(e.appendTags(b, r), '\n')
+	b = e.appendTags(b, r)
+	if inTag {
+		b = append(beginTextTag(b, tagCG, 'B'), 'I')
+		for _, op := range r.cigar {
+			b = appendInt(append(b, ','), int(op))
+		}
+	}
+	return append(b, '\n')
 }
 
 func (e *Encoder) contigName(contig int) string {
