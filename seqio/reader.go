@@ -27,6 +27,8 @@ type Options struct {
 	Interleaved bool
 	// FindPairs turns Interleaved on if most of the first reads of one file are neighbours with the names of mates.
 	FindPairs bool
+	// MaybeSingle, beside Interleaved, says that a file without any pair is no cause for a warning.
+	MaybeSingle bool
 	// IgnoreNames pairs by order alone, and gives both mates the name of the first.
 	IgnoreNames bool
 	// KeepSuffix leaves a final /1 or /2 on the name of a single read.
@@ -83,10 +85,25 @@ type queue struct {
 // source of their mates. It waits until it knows the format of each.
 func NewReader(options Options, reads Source, mates ...Source) (*Reader, error) {
 	switch {
+	case len(mates) == 0:
+		return newReader(options, []Source{reads})
 	case len(mates) > 1:
 		return nil, errors.New("reads can have only one file of mates")
-	case len(mates) == 1 && options.Interleaved:
+	case options.Interleaved:
 		return nil, errors.New("interleaved reads cannot also have a file of mates")
+	}
+	return newReader(options, []Source{reads}, mates)
+}
+
+// NewSeriesReader reads several files of one format as if they were one, and touches each only when its turn comes.
+// No pair spans two files. [Reader.HeaderLines] are those of the first.
+func NewSeriesReader(options Options, first Source, later ...Source) (*Reader, error) {
+	return newReader(options, append([]Source{first}, later...))
+}
+
+// newReader takes the series of files that hold the reads, and perhaps that of their mates.
+func newReader(options Options, sides ...[]Source) (*Reader, error) {
+	switch {
 	case options.Phred33 && options.Phred64:
 		return nil, errors.New("the qualities cannot be both Phred+33 and Phred+64")
 	case options.Trim5 < 0 || options.Trim3 < 0 || options.TrimTo < 0:
@@ -97,15 +114,14 @@ func NewReader(options Options, reads Source, mates ...Source) (*Reader, error) 
 	options.KeepOriginal = options.KeepOriginal || options.WholeNames
 	r := &Reader{options: options}
 	r.open, r.stop = context.WithCancel(context.Background())
-	sources := append([]Source{reads}, mates...)
-	for _, source := range sources {
+	for _, sources := range sides {
 		q := &queue{incoming: make(chan *chunk, queuedChunks)}
 		r.files = append(r.files, q)
 		s := &scanner{
-			options: options, chunkRecords: batchReads / len(sources), mayHoldPairs: len(mates) == 0,
+			options: options, chunkRecords: batchReads / len(sides), mayHoldPairs: len(sides) == 1,
 			out: q.incoming, stop: r.open.Done(),
 		}
-		go s.run(source)
+		go s.run(sources)
 	}
 	for i := range r.files {
 		opened := r.take(i)

@@ -24,7 +24,7 @@ type fileInfo struct {
 	sorted        bool // a BAM that says that it is sorted by coordinate
 }
 
-// A scanner finds the records of one file, on a goroutine of its own. It is the
+// A scanner finds the records of one file, or of a series, on a goroutine of its own. It is the
 // serial part of reading, and leaves to a Batch whatever can wait.
 type scanner struct {
 	*input
@@ -34,14 +34,23 @@ type scanner struct {
 	out          chan<- *chunk
 	stop         <-chan struct{}
 
-	number  int64 // records seen
+	number  int64 // records seen in this file
 	count   int   // records kept
 	aligned bool
 }
 
-// run sends an empty chunk to tell that the file is open, and then its records.
-// The last chunk has an error.
-func (s *scanner) run(source Source) {
+// run sends an empty chunk to tell that the first file is open, and then the records of
+// each file in turn. The last chunk has an error.
+func (s *scanner) run(sources []Source) {
+	for i, source := range sources {
+		if !s.scanFile(source, i == 0, i == len(sources)-1) {
+			return
+		}
+	}
+}
+
+// scanFile says whether the next file is due.
+func (s *scanner) scanFile(source Source, isFirst, isLast bool) (goOn bool) {
 	var err error
 	defer func() {
 		if err != nil {
@@ -50,12 +59,13 @@ func (s *scanner) run(source Source) {
 	}()
 	defer parallel.Catch(&err)
 
+	s.number = 0
 	file, openErr := s.open(source)
 	if s.input != nil {
 		defer s.stream.Close()
 	}
-	if !s.send(&chunk{file: file, err: openErr}) || openErr != nil {
-		return
+	if (isFirst || openErr != nil) && !s.send(&chunk{file: file, err: openErr}) || openErr != nil {
+		return false
 	}
 	for c := newChunk(file); c != nil; {
 		first := s.count == 0
@@ -64,11 +74,16 @@ func (s *scanner) run(source Source) {
 			s.options.Interleaved, c.interleaved = true, true
 		}
 		next := s.handOver(c)
-		if !s.send(c) {
-			return
+		goOn = !isLast && errors.Is(c.err, io.EOF)
+		if goOn {
+			c.err = nil
+		}
+		if (!goOn || len(c.records) > 0) && !s.send(c) { // an empty chunk would end the reads
+			return false
 		}
 		c = next
 	}
+	return goOn
 }
 
 func (s *scanner) send(c *chunk) bool {

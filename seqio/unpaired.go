@@ -8,7 +8,7 @@ import (
 // checkInterleaving keeps one file that is meant to hold pairs from passing for single reads unnoticed.
 func (r *Reader) checkInterleaving(b *Batch) error {
 	c, options := b.first, &r.options
-	if r.sawPair || c.file == nil || c.file.format == BAM || !options.Interleaved && !options.FindPairs {
+	if r.sawPair || options.MaybeSingle || c.file == nil || c.file.format == BAM || !options.Interleaved && !options.FindPairs {
 		return nil
 	}
 	for i := 0; i < len(c.records) && options.Interleaved && !r.sawPair; i++ {
