@@ -34,7 +34,7 @@ func (r *racer) compare(w workload, ours, theirs result) (c *comparison, err err
 	switch {
 	case w.name == "matches": // a table, not SAM
 		err = shell(".", `cmp "$1" "$2"`, r.samPath(w, fmalign), r.samPath(w, base))
-	case len(w.reads) > 0:
+	case len(w.reads) > 0 && w.structural == "":
 		c.records, err = compareSAM(r.samPath(w, fmalign), r.samPath(w, base))
 	}
 	return c, err

@@ -30,7 +30,8 @@ type result struct {
 	cost
 	times []float64
 	score
-	calls callErrors
+	calls      callErrors
+	structural structuralScore
 }
 
 // ratio is how many times as fast fmalign was.
@@ -119,6 +120,9 @@ func (r *racer) prepare(w workload, t tool, scratch string) (dir string, err err
 
 // samPath is where a tool's SAM is left, to be looked at.
 func (r *racer) samPath(w workload, t tool) string {
+	if w.structural != "" {
+		return r.data.path(fmt.Sprintf("out/%s.%s.bam", w.name, t))
+	}
 	return r.data.path(fmt.Sprintf("out/%s.%s.sam", w.name, t))
 }
 
@@ -128,8 +132,11 @@ func (r *racer) environment(t tool, sam string) []string {
 
 // judge adds the accuracy of a tool's alignments, if the workload has any, to its result.
 func (r *racer) judge(w workload, t tool, outcome *result) (err error) {
+	if w.structural != "" {
+		outcome.structural, err = judgeStructuralCalls(r.samPath(w, t), r.data.path(w.structural))
+	}
 	if len(w.reads) == 0 || w.unjudged {
-		return nil
+		return err
 	}
 	sam := r.samPath(w, t)
 	outcome.score, err = scoreSAM(sam)

@@ -14,6 +14,7 @@ var recipes = map[string]recipe{
 	"hs133": reference(excerpt{file: chr20, rename: "chr20"}, excerpt{file: chrX, rename: "chrX"}),
 	// The slice ends near the centromere, so that it holds hard repeats too.
 	"hs3m":    reference(excerpt{file: chr20, rename: "chr20part", start: 23_300_000, end: 26_300_000}),
+	"hs10m":   reference(excerpt{file: chr20, rename: "chr20part", start: 36_000_000, end: 46_000_000}),
 	"hs3g":    humanSized,
 	"ecoli":   reference(excerpt{file: packagedFile{"ragout-examples", "share/doc/ragout/examples/E.Coli/references/MG1655-K12.fasta.gz"}}),
 	"malaria": reference(excerpt{file: packagedFile{"smalt-examples", "share/doc/smalt/test/data/genome_1.fa.gz"}}),
@@ -21,8 +22,9 @@ var recipes = map[string]recipe{
 		excerpt{file: packagedFile{"gasic-examples", "share/doc/gasic/examples/genomes/dwv.fasta.gz"}, rename: "dwv"},
 		excerpt{file: packagedFile{"gasic-examples", "share/doc/gasic/examples/genomes/vdv1.fasta.gz"}, rename: "vdv1"}),
 
-	"dh1":     reference(excerpt{file: packagedFile{"ragout-examples", "share/doc/ragout/examples/E.Coli/references/DH1.fasta.gz"}}),
-	"strains": strains,
+	"dh1":        reference(excerpt{file: packagedFile{"ragout-examples", "share/doc/ragout/examples/E.Coli/references/DH1.fasta.gz"}}),
+	"strains":    strains,
+	"rearranged": rearrangedGenome,
 
 	"satellites": satellites(2_000_000),
 	"hs133sat":   withSatellites("hs133"),
@@ -31,6 +33,10 @@ var recipes = map[string]recipe{
 	"SRR059298": beeReads,
 	"run":       wholeRun(200_000),
 	"hifi":      hifiReads,
+	"ont2":      nanoporeReads("hs133", 2000, 0.02),
+	"ont6":      nanoporeReads("hs133", 2000, 0.06),
+	"sv1":       nanoporeReads("rearranged", 10_000, 0.01),
+	"sv6":       nanoporeReads("rearranged", 10_000, 0.06),
 	"ancient":   ancientReads,
 	"meth":      convertedReads,
 	"pe150":     simulation{reference: "hs133", options: illumina + "-z 101 -N 250000 -1 150 -2 150 -d 400 -s 60 -y 0.01"}.fill,

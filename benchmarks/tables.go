@@ -36,6 +36,9 @@ func (r race) markdown() string {
 	if r.hasTruth() && len(r.reads) == 2 {
 		text += "\nWrong reads of all reads, by MAPQ:\n\n" + table(r.calibration())
 	}
+	if r.structural != "" {
+		text += "\nStructural variants:\n\n" + table(r.structuralTable())
+	}
 	if r.comparison != nil {
 		text += r.comparison.markdown()
 	}

@@ -72,6 +72,13 @@ var (
 	minimap2Short  = entrant{minimap2, "minimap2", `minimap2 -t 1 -ax sr ref.mmi "$@" > "$OUT"`}
 	strobealign150 = entrant{strobealign, "strobealign", `strobealign -t 1 -r 150 --use-index ref.fa "$@" > "$OUT"`}
 
+	nanoporeIndex  = map[tool]string{minimap2: `minimap2 -t 1 -x map-ont -d ref.mmi ref.fa`}
+	onNanopore     = []entrant{fmalignWith(""), {minimap2, "minimap2", `minimap2 -t 1 -ax map-ont ref.mmi "$@" > "$OUT"`}}
+	sortedNanopore = []entrant{
+		{fmalign, "fmalign", `"$FMALIGN" align -q -t 1 -x ref.fmi --sort -o "$OUT" "$@"`},
+		{minimap2, "minimap2", `minimap2 -t 1 -ax map-ont ref.mmi "$@" | samtools sort -o "$OUT" && samtools index "$OUT"`},
+	}
+
 	allOnPairs    = []entrant{fmalignWith(""), strobealign150, minimap2Short, minibwaMap, bwaMem, bowtie2Pairs}
 	againstBwaMem = []entrant{fmalignWith(""), bwaMem}
 	allWithin3    = []entrant{fmalignWith("-v 3 -a"), columbaWith("-m hamming -a all -e 3"), bowtieWith("-v 3 -a")}
@@ -86,6 +93,8 @@ type workload struct {
 	entrants []entrant
 	// variants names the true variants, if calls on each tool's alignments are to be judged.
 	variants string
+	// structural names the true structural variants, if sniffles is to call them. $OUT is then a sorted BAM, with its index.
+	structural string
 	// ownIndexes replace some of indexScripts.
 	ownIndexes map[tool]string
 	// unjudged says that the output is no SAM, or that the reads' origin is not in the reference.
@@ -133,6 +142,10 @@ var workloads = []workload{
 	{name: "hifi", set: "special", about: "3,000 accurate human reads of 10 to 25 kb",
 		reference: "hs133/ref.fa", reads: single("hifi"), ownIndexes: map[tool]string{minimap2: `minimap2 -t 1 -x map-hifi -d ref.mmi ref.fa`},
 		entrants: []entrant{fmalignWith(""), minibwaMap, {minimap2, "minimap2", `minimap2 -t 1 -ax map-hifi ref.mmi "$@" > "$OUT"`}}},
+	{name: "ont2", set: "special", about: "2,000 human reads of 2 to 28 kb with 2% errors, most of them gaps",
+		reference: "hs133/ref.fa", reads: single("ont2"), ownIndexes: nanoporeIndex, entrants: onNanopore},
+	{name: "ont6", set: "special", about: "2,000 human reads of 2 to 28 kb with 6% errors, most of them gaps",
+		reference: "hs133/ref.fa", reads: single("ont6"), ownIndexes: nanoporeIndex, entrants: onNanopore},
 	{name: "meth", set: "special", about: "100,000 pairs of pe150, converted by bisulfite",
 		reference: "hs133/ref.fa", reads: paired("meth"),
 		ownIndexes: map[tool]string{fmalign: indexScripts[fmalign] + " --bisulfite", minibwa: `minibwa index -t 1 --meth ref.fa ref`},
@@ -162,6 +175,13 @@ var workloads = []workload{
 		reference: "malaria/ref.fa", reads: paired("malaria100"), entrants: againstBwaMem},
 	{name: "variants", set: "accuracy", about: "30x of 2x150 on 3 Mbp of human chr20, called with bcftools",
 		reference: "hs3m/ref.fa", reads: paired("deep150"), entrants: againstBwaMem, variants: "deep150/variants.vcf"},
+
+	{name: "sv1", set: "structural", about: "15x of long reads with 1% errors on 10 Mbp of human chr20 with 240 variants, called with sniffles",
+		reference: "hs10m/ref.fa", reads: single("sv1"), ownIndexes: nanoporeIndex, entrants: sortedNanopore,
+		unjudged: true, structural: "rearranged/truth.tsv"},
+	{name: "sv6", set: "structural", about: "15x of long reads with 6% errors on 10 Mbp of human chr20 with 240 variants, called with sniffles",
+		reference: "hs10m/ref.fa", reads: single("sv6"), ownIndexes: nanoporeIndex, entrants: sortedNanopore,
+		unjudged: true, structural: "rearranged/truth.tsv"},
 
 	{name: "index", set: "large", about: "indexing 133 Mbp of human sequence",
 		reference: "hs133/ref.fa", entrants: indexers(fmalign, minibwa, columba, bowtie, bwa)},
