@@ -13,7 +13,7 @@ import (
 )
 
 func TestMain(m *testing.M) {
-	testscript.Main(m, map[string]func(){"fmalign": main, "bwa": main, "bowtie2": main, "bowtie2-build": main})
+	testscript.Main(m, map[string]func(){"fmalign": main, "bwa": main, "bowtie2": main, "bowtie2-build": main, "minimap2": main})
 }
 
 // TestScripts runs each script of testdata in a folder that holds the files of

@@ -19,7 +19,7 @@ var (
 // ownArguments returns the arguments as fmalign takes them, under whatever name it was run.
 func (p *process) ownArguments() []string {
 	switch name := filepath.Base(p.args[0]); name {
-	case "bowtie2", "bowtie2-build":
+	case "bowtie2", "bowtie2-build", "minimap2":
 		p.alias = name
 		return slices.Concat([]string{name}, p.args[1:])
 	case "bwa":

@@ -1,6 +1,7 @@
 package app
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -43,11 +44,16 @@ type alignArgs struct {
 	copies  []mapping.CopyOptions
 	excerpt *mapping.Excerpt
 	tally   *bowtie2.Tally
+
+	// load opens or builds the index, and altFile, unless empty, lists its ALT contigs. The command minimap2 has its own of both.
+	load    func(*process, reference) (*index.Index, error)
+	altFile string
 }
 
 // newAlignArgs declares all of align's options. With outputs false, those for its files of output are left out.
 func newAlignArgs(outputs bool) *alignArgs {
 	a := &alignArgs{aligner: align.DefaultOptions()}
+	a.load = func(p *process, ref reference) (*index.Index, error) { return p.load(ref, a.index, a.mode()) }
 	a.options = slices.Concat(a.hitOptions(), a.inputOptions(), a.pairOptions(), a.scoringOptions(), a.recordOptions())
 	if outputs {
 		a.options = append(a.options, a.outputOptions()...)
@@ -65,8 +71,8 @@ func alignCommand() *command {
 		operands: "[REF] READS [MATES]",
 		description: `By default each read gets its best local alignment, with gaps and soft clips.
 With -v or -e the search is exhaustive, over the whole read. Reads are FASTQ,
-FASTA or unaligned BAM, plain or compressed. Long accurate reads and contigs
-need no option.`,
+FASTA or unaligned BAM, plain or compressed. Long reads and contigs need no
+option.`,
 		examples: []string{
 			"fmalign align ref.fa reads.fq > out.sam",
 			`fmalign align ref.fa r1.fq.gz r2.fq.gz -R '@RG\tID:1\tSM:ann' --sort -o ann.bam`,
@@ -109,8 +115,25 @@ func (a *alignArgs) recordOptions() option.List {
 		option.Switch("-Y, --soft-clip", &a.sam.SoftClipSupplementary, "clip supplementary records softly"),
 		option.Switch("-M, --split-secondary", &a.sam.SplitAsSecondary, "mark other parts of a split read as secondary").
 			RefuseNumber("to limit a read's hits, use -m N"),
+		splitMatchesOption(&a.sam.SplitMatches),
+		differencesOption(&a.sam.Differences),
 		option.Int("-K, --chunk-size N", new(int), 0, math.MaxInt, "accepted: records never depend on batches"),
 	}
+}
+
+func splitMatchesOption(split *bool) *option.Option {
+	return option.Switch("--eqx", split, "write = and X in a CIGAR, in place of M")
+}
+
+func differencesOption(form *sam.DifferenceForm) *option.Option {
+	forms := map[string]sam.DifferenceForm{"": sam.ShortDifferences, "short": sam.ShortDifferences, "long": sam.LongDifferences, "none": sam.NoDifferences}
+	return option.Func("--cs", "add the tag cs, which spells the differences; --cs=long spells the matches too", func(value string) error {
+		var known bool
+		if *form, known = forms[value]; !known {
+			return errors.New("want short or long")
+		}
+		return nil
+	}).MayTakeValue()
 }
 
 // checkPasted keeps a command line of bwa mem from meaning something else unnoticed.
@@ -163,7 +186,7 @@ func (a *alignArgs) run(p *process, operands []string) error {
 	if err != nil {
 		return err
 	}
-	total.Run.Sample, total.Run.Seconds = a.sampleName(a.lanes[0].inputs[0].Name), time.Since(started).Seconds()
+	total.Run.Sample, total.Run.Seconds = a.sampleName(a.lanes[0].label()), time.Since(started).Seconds()
 	if err := out.commit(p, total); err != nil {
 		return err
 	}
@@ -233,7 +256,7 @@ func (a *alignArgs) alignLanes(p *process, plan mapping.Plan) (*stats.Stats, err
 		}
 		l.close()
 		for _, library := range feed.Libraries() {
-			if l.paired && !a.exhaustive() && !a.aligner.NoPairing {
+			if l.paired && !a.exhaustive() && !a.aligner.NoPairing && a.aligner.Minimap2 == nil {
 				described.AddInsertModel(library.String())
 			}
 		}

@@ -14,7 +14,7 @@ import (
 
 // settleSAMOptions derives what the command line leaves open, and checks the whole.
 func (a *alignArgs) settleSAMOptions(p *process) error {
-	if len(a.options.Given("--output-format")) == 0 && a.sam.Format == sam.SAM {
+	if len(a.options.Given("--output-format")) == 0 && a.sam.Format == sam.SAM && a.sam.Dialect != sam.Minimap2 {
 		suffix := strings.ToLower(filepath.Ext(a.output))
 		if suffix == ".cram" {
 			return option.Errorf("cannot write %s files: name a .sam or .bam file, or use a pipe", suffix)
@@ -33,7 +33,7 @@ func (a *alignArgs) settleSAMOptions(p *process) error {
 	}
 	a.reads.CommentTags = a.sam.CopyComment
 	a.sam.HitTags = len(a.options.Given("-a", "-k")) > 0
-	a.sam.RadiusTag = !a.exhaustive() && a.sam.Dialect != sam.Bowtie2
+	a.sam.RadiusTag = !a.exhaustive() && a.sam.Dialect != sam.Bowtie2 && a.sam.Dialect != sam.Minimap2
 	a.sam.BoundTag = a.sam.RadiusTag
 	if len(a.readGroups) > 0 {
 		a.sam.ReadGroup, a.sam.LaterReadGroups = a.readGroups[0], a.readGroups[1:]

@@ -1,6 +1,7 @@
 package app
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -66,8 +67,8 @@ func (a *alignArgs) settleAlts(p *process, x *index.Index, ref reference) error 
 	case len(x.Genomes()) > 0:
 	case a.aligner.IgnoreAlts:
 		x.SetAlts(nil)
-	case file != "" && ref.fasta == nil: // an index that was built for this run has them already
-		list, err := p.readAlts(file)
+	case a.altFile != "", file != "" && ref.fasta == nil: // an index that was built for this run has those of the file beside it
+		list, err := p.readAlts(cmp.Or(a.altFile, file))
 		if err != nil {
 			return err
 		}

@@ -37,7 +37,7 @@ func commands() []*command {
 	return []*command{
 		indexCommand(), alignCommand(), searchCommand(), matchesCommand(), mappabilityCommand(), extractCommand(), infoCommand(),
 		packCommand(), unpackCommand(), bwtCommand(), insertSizeCommand(), splitCommand(), reportCommand(),
-		memCommand(), bowtie2Command(), bowtie2BuildCommand(),
+		memCommand(), bowtie2Command(), bowtie2BuildCommand(), minimap2Command(),
 		completionCommand(), manCommand(),
 	}
 }

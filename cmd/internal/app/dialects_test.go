@@ -52,6 +52,7 @@ func TestEveryOptionOfTheRealProgramsIsKnown(t *testing.T) {
 		"bowtie2-align-s --arg-desc": {bowtie2Command, `(?m)^(\S+)\t\d`, true},
 		"bowtie2-build --help":       {bowtie2BuildCommand, inBowtie2Help, false},
 		"bowtie2-build-s --=":        {bowtie2BuildCommand, `'(--\w[\w-]*)'`, true},
+		"minimap2 --help":            {minimap2Command, `(?m)^\s+(--?\w[\w-]*)`, false},
 		"bwa mem":                    {memCommand, inBWAHelp, false},
 		"bwa index":                  {indexCommand, inBWAHelp, false},
 	} {
@@ -65,15 +66,20 @@ func TestEveryOptionOfTheRealProgramsIsKnown(t *testing.T) {
 			if c.whole {
 				names = withAbbreviations(names)
 			}
-			for _, name := range names {
-				command := c.command()
-				new(process).bind(command)
-				_, err := command.options.Parse([]string{name, "1"}, command.habits)
-				if err != nil && (strings.Contains(err.Error(), "unknown") || strings.Contains(err.Error(), "ambiguous")) {
-					t.Error(err)
-				}
-			}
+			wantKnown(t, c.command, names)
 		})
+	}
+}
+
+func wantKnown(t *testing.T, newCommand func() *command, names []string) {
+	t.Helper()
+	for _, name := range names {
+		command := newCommand()
+		new(process).bind(command)
+		_, err := command.options.Parse([]string{name, "1"}, command.habits)
+		if err != nil && (strings.Contains(err.Error(), "unknown") || strings.Contains(err.Error(), "ambiguous")) {
+			t.Error(err)
+		}
 	}
 }
 

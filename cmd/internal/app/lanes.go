@@ -15,15 +15,21 @@ import (
 	"github.com/fmalign/fmalign/seqio"
 )
 
-// A lane is a file of reads, with that of their mates if there is one. Lanes are aligned one after another.
+// A lane is a file of reads, with that of their mates if there is one, or a folder of such files. Lanes are aligned one after another.
 type lane struct {
 	name string
 	// mated and interleaved say where the mates are, if that is known beforehand.
 	mated, interleaved bool
 	// mayInterleave lets the reads themselves show that they are interleaved.
 	mayInterleave bool
+	// neighbours says that any neighbours with the names of mates are pairs, though there may be none.
+	neighbours bool
+	// mayBeFolder lets name be a folder.
+	mayBeFolder, isFolder bool
 
 	inputs []*input
+	// later are a folder's files after the first.
+	later []*input
 	// paired says that it holds pairs, or is of a kind that can.
 	paired bool
 	reader *seqio.Reader
@@ -36,12 +42,15 @@ func (a *alignArgs) addFirstMates(name string) {
 }
 func (a *alignArgs) addSecondMates(name string) { a.mates = append(a.mates, name) }
 func (a *alignArgs) addReads(name string)       { a.lanes = append(a.lanes, &lane{name: name}) }
+func (a *alignArgs) addFileOrFolder(name string) {
+	a.lanes = append(a.lanes, &lane{name: name, mayBeFolder: true})
+}
 
 func (a *alignArgs) laneOptions() option.List {
 	return option.List{
 		option.Each("-1, --first FILE", "the first mates of a lane; may be repeated", a.addFirstMates),
 		option.Each("-2, --second FILE", "the second mates of a lane, in the same order", a.addSecondMates),
-		option.Each("-U, --reads FILE", "a lane in one file, of single reads unless -p is given; may be repeated", a.addReads),
+		option.Each("-U, --reads FILE", "a lane in one file or folder, of single reads unless -p is given; may be repeated", a.addFileOrFolder),
 	}
 }
 
@@ -52,35 +61,66 @@ func (a *alignArgs) findLanes(p *process, operands []string) (ref reference, err
 		a.lanes = []*lane{{inputs: reads, mayInterleave: a.sam.Dialect == sam.Native}}
 		return ref, err
 	}
-	var names []string
-	mated := 0
-	for _, l := range a.lanes {
-		names = append(names, l.name)
-		if l.mated {
-			names, mated = append(names, a.mates[min(mated, len(a.mates)):min(mated+1, len(a.mates))]...), mated+1
-		}
-	}
-	if mated != len(a.mates) {
-		return ref, option.Errorf("-1 names %s, and -2 names %d", counted(int64(mated), "file"), len(a.mates))
+	files, err := a.filesOfLanes(p)
+	if err != nil {
+		return ref, err
 	}
 	ref, err = p.findOnlyIndex(a.index, operands)
 	if err != nil {
 		return ref, err
 	}
-	inputs, err := p.openAll(names)
-	for i := 0; i < len(a.lanes) && err == nil; i++ {
-		count := 1
-		if a.lanes[i].mated {
-			count = 2
-		}
-		a.lanes[i].inputs, inputs = inputs[:count], inputs[count:]
+	inputs, err := p.openAll(slices.Concat(files...))
+	if err != nil {
+		return ref, err
 	}
-	return ref, err
+	for i, l := range a.lanes {
+		l.inputs, inputs = inputs[:len(files[i])], inputs[len(files[i]):]
+		if !l.mated {
+			l.inputs, l.later = l.inputs[:1], l.inputs[1:]
+		}
+	}
+	return ref, nil
+}
+
+// filesOfLanes names the files of each lane.
+func (a *alignArgs) filesOfLanes(p *process) (files [][]string, err error) {
+	mated := 0
+	for _, l := range a.lanes {
+		names := []string{l.name}
+		switch {
+		case l.mated:
+			names = append(names, a.mates[min(mated, len(a.mates)):min(mated+1, len(a.mates))]...)
+			mated++
+		case l.mayBeFolder && l.name != "-" && isFolder(l.name):
+			l.isFolder = true
+			names, err = p.readFilesIn(l.name)
+			if err != nil {
+				return nil, err
+			}
+		}
+		files = append(files, names)
+	}
+	if mated != len(a.mates) {
+		return nil, option.Errorf("-1 names %s, and -2 names %d", counted(int64(mated), "file"), len(a.mates))
+	}
+	return files, nil
+}
+
+func (l *lane) allInputs() []*input { return slices.Concat(l.inputs, l.later) }
+
+func (l *lane) hasOneSide() bool { return len(l.inputs) == 1 }
+
+// label is what messages call the lane.
+func (l *lane) label() string {
+	if l.isFolder {
+		return l.name
+	}
+	return l.inputs[0].Name
 }
 
 func (a *alignArgs) allInputs() (inputs []*input) {
 	for _, l := range a.lanes {
-		inputs = append(inputs, l.inputs...)
+		inputs = append(inputs, l.allInputs()...)
 	}
 	return inputs
 }
@@ -88,7 +128,7 @@ func (a *alignArgs) allInputs() (inputs []*input) {
 // surveyLanes looks at the first reads of each lane, and tells whether any may hold pairs.
 // It leaves open only the first lane and the streams, as a process may open only so many files.
 func (a *alignArgs) surveyLanes(p *process) (paired bool, err error) {
-	if inputs := a.allInputs(); a.reads.Interleaved && len(inputs) == 2*len(a.lanes) {
+	if inputs := a.allInputs(); a.reads.Interleaved && !slices.ContainsFunc(a.lanes, (*lane).hasOneSide) {
 		return false, option.Errorf("-p takes one interleaved file, but both %s and %s are given", inputs[0].Name, inputs[1].Name)
 	}
 	if err := a.checkRepeats(p); err != nil {
@@ -111,11 +151,16 @@ func (a *alignArgs) surveyLanes(p *process) (paired bool, err error) {
 		if err := l.open(&a.library, options); err != nil {
 			return false, err
 		}
+		if err := l.addLaterHeaders(); err != nil {
+			return false, err
+		}
 		l.paired = l.reader.Paired()
 		paired = paired || l.paired
 		if again {
 			l.close()
-			l.inputs[0].rewind()
+			for _, in := range l.allInputs() {
+				in.rewind()
+			}
 		}
 	}
 	return paired, nil
@@ -125,13 +170,13 @@ func (a *alignArgs) surveyLanes(p *process) (paired bool, err error) {
 func (a *alignArgs) checkRepeats(p *process) error {
 	bySize := map[int64][]*input{}
 	for _, l := range a.lanes {
-		for _, in := range l.inputs {
+		for _, in := range l.allInputs() {
 			size := in.info.Size()
 			at := slices.IndexFunc(bySize[size], func(earlier *input) bool { return in.regular != nil && size > 0 && os.SameFile(earlier.info, in.info) })
 			switch {
 			case at < 0:
 				bySize[size] = append(bySize[size], in)
-			case bySize[size][at] != l.inputs[0]:
+			case bySize[size][at] != l.inputs[0] || l.hasOneSide():
 				p.console.Warn(fmt.Sprintf("the reads %s and %s are the same file, which is aligned twice", bySize[size][at].Name, in.Name))
 			case !a.reads.IgnoreNames:
 				return option.Errorf("the reads %s and their mates %s are the same file; --ignore-names pairs each read with itself", l.inputs[0].Name, in.Name)
@@ -146,8 +191,14 @@ func (l *lane) open(given *align.Library, options seqio.Options) (err error) {
 	if l.reader != nil {
 		return nil
 	}
-	options.Interleaved, options.FindPairs = options.Interleaved || l.interleaved, l.mayInterleave
-	l.reader, err = seqio.NewReader(given.ForReader(options, len(l.inputs)), l.inputs[0].Source, sourcesOf(l.inputs[1:])...)
+	options.Interleaved = options.Interleaved || l.interleaved || l.neighbours
+	options.FindPairs, options.MaybeSingle = l.mayInterleave, l.neighbours
+	options = given.ForReader(options, len(l.inputs))
+	if l.hasOneSide() {
+		l.reader, err = seqio.NewSeriesReader(options, l.inputs[0].Source, sourcesOf(l.later)...)
+	} else {
+		l.reader, err = seqio.NewReader(options, l.inputs[0].Source, l.inputs[1].Source)
+	}
 	if err == nil {
 		l.headerLines = l.reader.HeaderLines()
 	}
@@ -157,7 +208,7 @@ func (l *lane) open(given *align.Library, options seqio.Options) (err error) {
 func (l *lane) close() {
 	_ = l.reader.Close() // it only stops reading
 	l.reader = nil
-	for _, in := range l.inputs {
+	for _, in := range l.allInputs() {
 		if in.regular != nil {
 			in.regular.close()
 		}
@@ -167,7 +218,7 @@ func (l *lane) close() {
 // start loads the index while the first reads arrive.
 func (a *alignArgs) start(p *process, ref reference) (*index.Index, error) {
 	ready := parallel.Start(func() error { return a.lanes[0].open(&a.library, a.reads) })
-	x, err := p.load(ref, a.index, a.mode())
+	x, err := a.load(p, ref)
 	if err != nil {
 		return nil, err
 	}
@@ -188,7 +239,7 @@ func (a *alignArgs) feedOf(p *process, l *lane, groups []string) (*mapping.Feed,
 	}
 	name := ""
 	if len(a.lanes) > 1 {
-		name = l.inputs[0].Name + ": "
+		name = l.label() + ": "
 	}
 	if l.reader.FoundPairs() {
 		p.console.Notef("%s is interleaved, so its reads are paired; -U FILE keeps them single", l.inputs[0].Name)
@@ -203,7 +254,7 @@ func (a *alignArgs) feedOf(p *process, l *lane, groups []string) (*mapping.Feed,
 // explain names the lane, and the way past the stop, in the error of a learner.
 func (l *lane) explain(err error) error {
 	if errors.Is(err, align.ErrConverted) {
-		return fmt.Errorf("%s: %w, or give --unconverted to align them as they are", l.inputs[0].Name, err)
+		return fmt.Errorf("%s: %w, or give --unconverted to align them as they are", l.label(), err)
 	}
 	return err
 }

@@ -43,6 +43,8 @@ type Option struct {
 	// values has each different one that the command line held.
 	values           []string
 	repeats, ignored bool
+	// mayTakeValue says that a switch may be given a value after "=".
+	mayTakeValue bool
 	// abbreviable says that any start of a long spelling will do, if no other such option has it.
 	abbreviable bool
 }
@@ -88,6 +90,12 @@ func Refused(spellings, reason string) (options List) {
 // Also adds spellings, which the help leaves out.
 func (o *Option) Also(spellings ...string) *Option {
 	o.aliases = append(o.aliases, spellings...)
+	return o
+}
+
+// MayTakeValue lets a switch be given a value, which must be attached: "--cs=long".
+func (o *Option) MayTakeValue() *Option {
+	o.mayTakeValue = true
 	return o
 }
 

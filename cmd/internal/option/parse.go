@@ -62,7 +62,7 @@ func (s *scanner) long(arg string) error {
 		return s.unknown(name, name)
 	case o.refusal != "":
 		return o.refuse(name)
-	case attached && o.Value == "":
+	case attached && o.Value == "" && !o.mayTakeValue:
 		return Errorf("%s takes no value", name)
 	}
 	return s.accept(o, name, value, attached)
