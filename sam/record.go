@@ -159,7 +159,7 @@ func (r *record) describeMate(dialect Dialect) {
 		if dialect == BWA && r.hit.Mate > 0 {
 			r.mateHit, r.flags = &r.mate.Alignments[0], r.flags&^hts.ProperPair
 		}
-		if dialect == BWA {
+		if dialect == BWA || dialect == Minimap2 {
 			r.templateLength = fivePrimeDistance(r.hit, r.mateHit)
 		} else {
 			r.templateLength = templateLength(r.hit, r.mateHit, r.read.Mate == 1)
@@ -171,7 +171,7 @@ func (r *record) describeMate(dialect Dialect) {
 	}
 }
 
-// fivePrimeDistance is bwa's TLEN. It counts the bases from one mate's 5' end to the other's, and is 0 if those are the same.
+// fivePrimeDistance is the TLEN of bwa and minimap2. It counts the bases from one mate's 5' end to the other's, and is 0 if those are the same.
 func fivePrimeDistance(hit, mate *align.Alignment) int {
 	if hit.Contig != mate.Contig {
 		return 0

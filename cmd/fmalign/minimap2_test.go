@@ -112,7 +112,8 @@ func TestMinimap2AnswersAsTheRealOne(t *testing.T) {
 	questions := []question{
 		askMapped,
 		{"the number of parts", 50, func(r []*hts.Record) any { return len(partsOf(r)) }, nil},
-		{"the number of secondary hits", 50, func(r []*hts.Record) any { return countFlagged(r, hts.Secondary) }, nil},
+		// The real program applies -p to the scores of chains, which fall faster than those of alignments.
+		{"the number of secondary hits", 20, func(r []*hts.Record) any { return countFlagged(r, hts.Secondary) }, moreRecords},
 		{"a MAPQ of 1 or more", 30, func(r []*hts.Record) any { return r[0].MapQ > 0 }, nil},
 		{"which fields are there", 0, func(r []*hts.Record) any {
 			return fmt.Sprint(r[0].Seq.Length, tagOf(r[0], "tp"), tagOf(r[0], "MD") != "", tagOf(r[0], "cs") != "", tagOf(r[0], "RG"))
@@ -143,6 +144,11 @@ func TestMinimap2PairsAsTheRealOne(t *testing.T) {
 	for i := range questions {
 		questions[i].excused, questions[i].permille = onlyOursMaps, 25
 	}
+	placedOtherwise := func(ours, theirs []*hts.Record) bool {
+		a, b := ours[0], theirs[0]
+		return a.Pos != b.Pos || a.MatePos != b.MatePos || a.Flags != b.Flags || a.End() != b.End()
+	}
+	questions = append(questions, question{"TLEN", 3, func(r []*hts.Record) any { return r[0].TempLen }, placedOtherwise})
 	for _, options := range []string{"", "-F 400", "--for-only"} {
 		d.compare("minimap2 -t 1 -ax sr "+options+" ref.fa r1.fq r2.fq", questions)
 	}
