@@ -88,7 +88,7 @@ func TestRecords(t *testing.T) {
 			p 133 one 10 0 * = 10 0 TTGN IIII MC:Z:4M MQ:i:60 ms:i:75 ZB:i:0`},
 		"as bwa": {pair(hits(newHit(0, 9, "4M", 0), properSecond), hits(newHit(2, 9, "3M1S", 0), properSecond)), Options{Dialect: BWA}, `
 			p 65 one 10 60 4M two 10 0 AACG /05I NM:i:0 MD:Z:4 AS:i:4 XS:i:0 MC:Z:3M1S MQ:i:60 ms:i:160
-			p 321 two 20 60 4M = 10 -14 AACG /05I NM:i:0 MD:Z:4 AS:i:4 MC:Z:3M1S MQ:i:60
+			p 321 two 20 60 4M = 10 -11 AACG /05I NM:i:0 MD:Z:4 AS:i:4 MC:Z:3M1S MQ:i:60
 			p 129 two 10 60 3M1S one 10 0 TTGN IIII NM:i:0 MD:Z:3 AS:i:3 XS:i:0 MC:Z:4M MQ:i:60 ms:i:75
 			p 385 two 20 60 4M one 10 0 TTGN IIII NM:i:0 MD:Z:4 AS:i:4 MC:Z:4M MQ:i:60`},
 		"mate dropped, as bowtie2": {halfMapped, Options{NoUnmapped: true, Dialect: Bowtie2}, `

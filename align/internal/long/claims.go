@@ -78,8 +78,11 @@ func (c *claims) worthAligning(ch *chain) bool {
 // support counts the disjoint rare seeds that lead to a hit, less half of those in its stretch that do not.
 // In the wrong copy of a repeat, errors can give a hit some of its own.
 func (c *claims) support(h *hit.Hit, anchors []Anchor) uint8 {
-	own, all, covered := 0, 0, int32(0)
+	own, others, covered, last := 0, 0, int32(0), int32(-1)
 	for _, a := range anchors {
+		if cell := c.cellOf(&a); cell != last && c.seeded[cell] {
+			others, last = others-1, cell
+		}
 		if a.counted && a.At >= covered {
 			own, covered = own+1, a.At+a.Length
 		}
@@ -87,8 +90,8 @@ func (c *claims) support(h *hit.Hit, anchors []Anchor) uint8 {
 	first, end := c.cellsOf(h)
 	for _, seeded := range c.seeded[first:end] {
 		if seeded {
-			all++
+			others++
 		}
 	}
-	return uint8(min(max(own-max(all-own, 0)/2, 0), math.MaxUint8))
+	return uint8(min(max(own-max(others, 0)/2, 0), math.MaxUint8))
 }

@@ -81,7 +81,7 @@ func (a *memArgs) bwaScoringOptions() option.List {
 		option.Parsed("-L, --clip-penalty N[,N]", &s.Clip, parseTwins, "penalty for clipping an end (default: 5)"),
 		option.Int("-U, --unpaired-penalty N", &a.rules.Unpaired, 0, align.DearestPenalty, "penalty for mates that are no proper pair (default: 17)"),
 		option.Int("-T, --min-score N", &a.aligner.MinScore, 0, math.MaxInt32, "least score (default: 30)"),
-		option.Choice("-x, --preset TYPE", &a.intraSpecies, map[string]bool{"intractg": true}, "intractg, for contigs; noisy long reads are not supported"),
+		option.Choice("-x, --preset TYPE", &a.intraSpecies, map[string]bool{"intractg": true}, "intractg, for contigs; for noisy long reads, run fmalign minimap2"),
 	}
 }
 
