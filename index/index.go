@@ -13,6 +13,7 @@ import (
 	"io"
 	"os"
 
+	"github.com/fmalign/fmalign/index/internal/build"
 	"github.com/fmalign/fmalign/index/internal/store"
 	"github.com/fmalign/fmalign/internal/fm"
 	"github.com/fmalign/fmalign/internal/genome"
@@ -119,6 +120,26 @@ func (x *Index) Genomes() (genomes []Genome) {
 		genomes = append(genomes, Genome(member))
 	}
 	return genomes
+}
+
+// ContigsOf returns the number of a genome's first contig, and a new list of its contigs with their own names:
+// without the GENOME# that a collection adds when names collide. The genome is a place in [Index.Genomes]; any other has no contigs.
+func (x *Index) ContigsOf(genome int) (first int, contigs []Contig) {
+	g := x.genome()
+	if genome < 0 || genome >= len(g.Members) {
+		return 0, nil
+	}
+	for _, member := range g.Members[:genome] {
+		first += member.Contigs
+	}
+	own := build.OwnNames(g.Contigs, g.Members)
+	for i, contig := range g.Contigs[first:][:g.Members[genome].Contigs] {
+		if own != nil {
+			contig.Name = own[first+i]
+		}
+		contigs = append(contigs, Contig{contig.Name, contig.Length, contig.MD5, contig.Alt})
+	}
+	return first, contigs
 }
 
 // Runs counts the runs of one letter in the index's BWT. The more repetitive a text is, the fewer it has.

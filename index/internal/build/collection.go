@@ -147,34 +147,6 @@ func (t *text) refill(start, end int) {
 	}
 }
 
-// qualifyNames puts each genome's name before those of its contigs, unless they are all different as they are.
-func qualifyNames(contigs []genome.Contig, members []genome.Member) {
-	seen := make(map[string]bool, len(contigs))
-	for _, contig := range contigs {
-		seen[contig.Name] = true
-	}
-	if len(seen) == len(contigs) {
-		return
-	}
-	clear(seen)
-	for _, m := range members {
-		// SAM allows only some letters in a contig's name.
-		prefix := strings.Map(func(r rune) rune {
-			if !samName.MatchString(string(r)) {
-				return '_'
-			}
-			return r
-		}, m.Name) + "#"
-		for i := range contigs[:m.Contigs] {
-			for contigs[i].Name = prefix + contigs[i].Name; seen[contigs[i].Name]; {
-				contigs[i].Name += "_"
-			}
-			seen[contigs[i].Name] = true
-		}
-		contigs = contigs[m.Contigs:]
-	}
-}
-
 // indexCore builds the FM-index of the core, as of any reference.
 func (c *collector) indexCore(ctx context.Context, g *genome.Genome) error {
 	var writer textWriter
