@@ -168,8 +168,9 @@ func (a *Aligner) genuineG(read *seqio.Read, result *Result) (bases int) {
 		return 0
 	}
 	primary := &result.Alignments[0]
+	contig := a.writer.firstContig + primary.Contig
 	reverse, clip := primary.Flags&hts.Reverse != 0, primary.Cigar[len(primary.Cigar)-1].Len()
-	start, end := primary.End, min(primary.End+clip, a.writer.text.Contigs[primary.Contig].Length)
+	start, end := primary.End, min(primary.End+clip, a.writer.text.Contigs[contig].Length)
 	if reverse {
 		clip = primary.Cigar[0].Len()
 		start, end = max(primary.Start-clip, 0), primary.Start
@@ -177,7 +178,7 @@ func (a *Aligner) genuineG(read *seqio.Read, result *Result) (bases int) {
 	if clip > result.PolyG+longestGap {
 		return 0
 	}
-	a.letters, _ = a.index.Extract(a.letters[:0], primary.Contig, start, end) // the range lies in the contig
+	a.letters, _ = a.index.Extract(a.letters[:0], contig, start, end) // the range lies in the contig
 	if reverse {
 		reverseComplement(a.letters)
 	}

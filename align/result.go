@@ -51,7 +51,7 @@ const (
 
 // An Alignment places a read, or a part of it, on the reference.
 type Alignment struct {
-	// Contig counts from 0 in the order of the index's contigs.
+	// Contig counts from 0 in the order of the index's contigs or, with [Options.Onto], of that genome's.
 	Contig int
 	// Start and End bound the aligned reference bases: 0-based, End excluded.
 	Start, End int

@@ -84,6 +84,7 @@ func TextWords(bases int) int { return bases / 32 }
 type Handle struct {
 	genome *Genome
 	spare  sync.Pool
+	shared sync.Map
 }
 
 // NewHandle wraps a genome.
@@ -91,6 +92,9 @@ func NewHandle(g *Genome) *Handle { return &Handle{genome: g} }
 
 // Spare keeps searchers between calls, since they are costly to warm up.
 func (h *Handle) Spare() *sync.Pool { return &h.spare }
+
+// Shared keeps what searchers have worked out about the genome, for each other.
+func (h *Handle) Shared() *sync.Map { return &h.shared }
 
 // Genome unwraps it.
 func (h *Handle) Genome() *Genome { return h.genome }

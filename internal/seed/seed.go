@@ -110,6 +110,9 @@ func (s *Seeder) Divert(l *Locator) { s.locator, s.diverted = l, true }
 // Cursor returns the Seeder's cursor on the FM-index.
 func (s *Seeder) Cursor() *fm.Cursor { return s.cursor }
 
+// Codes returns those of the batch's queries.
+func (s *Seeder) Codes() []byte { return s.codes }
+
 // Reset starts a batch.
 func (s *Seeder) Reset(queries *dna.Queries) {
 	s.surroundings.Reset()

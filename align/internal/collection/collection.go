@@ -4,6 +4,7 @@
 // rows are sorted into classes of equal text (lift.go), and a long read's are tried in the likeliest genomes (long.go).
 // Either way, a hit stands for all the places that have its text (places.go). One genome is then picked for each read
 // (select.go), together with its mate (matcher.go), and the judge sees a view with the hits of that genome alone.
+// To report all reads on one genome, their hits are moved (onto.go) to the counterparts of their places (counterparts.go).
 package collection
 
 import (
@@ -16,6 +17,7 @@ import (
 	"github.com/fmalign/fmalign/align/internal/long"
 	"github.com/fmalign/fmalign/align/internal/short"
 	"github.com/fmalign/fmalign/internal/dna"
+	"github.com/fmalign/fmalign/internal/fm"
 	"github.com/fmalign/fmalign/internal/mem"
 )
 
@@ -56,7 +58,9 @@ func Fit(j *judge.Judge, shortReads *short.Engine, longReads *long.Engine) {
 	// A read has many more diagonals, a short seed has a row for each variant beside it, and few reads are sure after one stage.
 	shortReads.Schedule.GroupSize, shortReads.Schedule.FirstSeeds, shortReads.Schedule.Hurried = 32, 4, math.MaxInt
 	shortReads.Schedule.Uncounted = true
-	shortReads.Decider, longReads.Place = d, (&longPlacer{lifter: lifter, selector: d.selector}).place
+	text := lifter.Text
+	placer := &longPlacer{anchorCopier: anchorCopier{text: text, selector: d.selector}, lifter: lifter, ballot: ballot{text: text, cursor: fm.Cursor{Index: &text.FM}}}
+	shortReads.Decider, longReads.Place = d, placer.place
 }
 
 // Admit gives each read of a group an empty view.

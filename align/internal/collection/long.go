@@ -5,91 +5,134 @@ import (
 	"slices"
 
 	"github.com/fmalign/fmalign/align/internal/hit"
+	"github.com/fmalign/fmalign/align/internal/judge"
 	"github.com/fmalign/fmalign/align/internal/long"
+	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/internal/genome"
 	"github.com/fmalign/fmalign/internal/mem"
 )
 
-// triedGenomes is in how many different versions a long read is aligned, unless more hits are wanted.
-const triedGenomes = 8
+const (
+	// triedGenomes is in how many different versions a long read is aligned at a time, unless more hits are wanted.
+	triedGenomes = 8
+	// mostBallots bounds how often the genomes are ranked again, by a better alignment.
+	mostBallots = 3
+)
 
-// A longPlacer has a long read aligned in the genomes that share the most seeds with it. Their scores then decide.
+// A longPlacer has a long read aligned in the genomes that share the most seeds with it. A noisy read's seeds miss
+// most of the sites at which close genomes differ, so the best alignment then ranks the rest (ballot.go). The scores decide.
 type longPlacer struct {
-	lifter   *lifter
-	selector *selector
-	tallies  []tally
-	order    []int32
-	anchors  []long.Anchor
+	anchorCopier
+	lifter  *lifter
+	ballot  ballot
+	tallies []tally
+	order   []int32
 }
 
-// A tally counts the seeds that occur in a genome, and their anchors there.
+// A tally counts the votes for a genome, and the read's anchors there.
 type tally struct {
-	seeds, anchors, lastSeed int32
-	// done says that an alignment in another genome stands for this one.
+	votes, anchors, lastVoter int32
+	// done says that the read has been aligned there, or in a genome with the same text.
 	done bool
 }
 
+// vote adds a weight to each genome that has a position of the core, once for each voter. Voters count from 1.
+func (p *longPlacer) vote(position int, voter, weight, anchors int32) {
+	groups, copies := p.text.Phrases.Bucket(position)
+	for _, group := range groups {
+		for i := 0; i < group.Count() && group.Holds(position&(1<<genome.BucketShift-1)); i++ {
+			t := &p.tallies[p.selector.genomeOf[copies[i].Segment()]]
+			if t.lastVoter != voter {
+				t.votes += weight
+			}
+			t.anchors, t.lastVoter = t.anchors+anchors, voter
+		}
+		copies = copies[group.Count():]
+	}
+}
+
 // place is the Place of a long.Engine.
-func (p *longPlacer) place(inCore []long.Anchor, align func([]long.Anchor) *hit.Hit) {
-	p.count(inCore)
+func (p *longPlacer) place(r *judge.Read, inCore []long.Anchor, align func([]long.Anchor) *hit.Hit) {
+	p.tallies = mem.Resize(p.tallies, p.selector.genomes)
+	clear(p.tallies)
+	slices.SortFunc(inCore, func(a, b long.Anchor) int {
+		return cmp.Or(int(a.At-b.At), int(a.Strand)-int(b.Strand), a.Position-b.Position)
+	})
+	for _, a := range inCore {
+		p.vote(a.Position, 2*a.At+int32(a.Strand)+1, 1, 1)
+	}
+	best := hit.Hit{Net: hit.NoNet}
+	for ballots := 0; ; ballots++ {
+		before := best.Net
+		if !p.tryLeaders(&best, inCore, align) || best.Net == before || ballots == mostBallots {
+			return
+		}
+		for i := range p.tallies {
+			p.tallies[i].votes, p.tallies[i].lastVoter = 0, 0
+		}
+		p.ballot.cast(&best, r.StrandFor(best.Strand, dna.Unconverted).Query, func(position int, voter, weight int32) { p.vote(position, voter, weight, 0) })
+	}
+}
+
+// tryLeaders aligns a read in the genomes with the most votes, and keeps the best hit so far. It says whether any genomes are left.
+func (p *longPlacer) tryLeaders(best *hit.Hit, inCore []long.Anchor, align func([]long.Anchor) *hit.Hit) bool {
+	p.order = p.order[:0]
+	for g, t := range p.tallies {
+		if t.anchors > 0 && !t.done {
+			p.order = append(p.order, int32(g))
+		}
+	}
+	slices.SortFunc(p.order, func(a, b int32) int { return int(cmp.Or(p.tallies[b].votes-p.tallies[a].votes, a-b)) })
 	left := max(triedGenomes, p.selector.matcher.Wanted())
 	for _, g := range p.order {
-		if p.tallies[g].done || left == 0 {
+		if p.tallies[g].done {
 			continue
 		}
-		left--
-		best := align(p.anchorsIn(g, inCore))
-		if best == nil {
+		if left == 0 {
+			return true
+		}
+		left, p.tallies[g].done = left-1, true
+		h := align(p.anchorsIn(g, inCore))
+		if h == nil {
 			continue
+		}
+		if h.Net > best.Net {
+			*best = *h
 		}
 		p.lifter.equal.Reset()
-		for _, c := range p.lifter.equalCopies(best) {
+		for _, c := range p.lifter.equalCopies(h) {
 			if other := &p.tallies[p.selector.genomeOf[c.Segment()]]; other.anchors == p.tallies[g].anchors {
 				other.done = true
 			}
 		}
 	}
+	return false
 }
 
-// count orders the genomes that have any seed by how many they have.
-func (p *longPlacer) count(inCore []long.Anchor) {
-	p.tallies, p.order = mem.Resize(p.tallies, p.selector.genomes), p.order[:0]
-	clear(p.tallies)
-	for _, a := range inCore {
-		seed := 2*a.At + int32(a.Strand) + 1
-		p.lifter.Text.EachCopy(a.Position, a.Position, 0, 0, func(segment, _ int) bool {
-			g := p.selector.genomeOf[segment]
-			t := &p.tallies[g]
-			if t.anchors == 0 {
-				p.order = append(p.order, g)
-			}
-			if t.lastSeed != seed {
-				t.seeds++
-			}
-			t.anchors, t.lastSeed = t.anchors+1, seed
-			return true
-		})
-	}
-	slices.SortFunc(p.order, func(a, b int32) int { return int(cmp.Or(p.tallies[b].seeds-p.tallies[a].seeds, a-b)) })
+// An anchorCopier moves anchors from the core to a genome.
+type anchorCopier struct {
+	text     *genome.Reader
+	selector *selector
+	anchors  []long.Anchor
 }
 
-// anchorsIn returns the copies of some anchors in one genome.
-func (p *longPlacer) anchorsIn(g int32, inCore []long.Anchor) []long.Anchor {
-	first, end := p.selector.segmentsOf(g)
-	p.anchors = p.anchors[:0]
+// anchorsIn returns the copies of some anchors in one genome. They are valid until the next call.
+func (c *anchorCopier) anchorsIn(g int32, inCore []long.Anchor) []long.Anchor {
+	first, end := c.selector.segmentsOf(g)
+	c.anchors = c.anchors[:0]
 	for _, a := range inCore {
-		groups, copies := p.lifter.Text.Phrases.Bucket(a.Position)
+		groups, copies := c.text.Phrases.Bucket(a.Position)
 		offset, shift := a.Position&(1<<genome.BucketShift-1), genome.Shift(a.Position, a.Position)
 		for _, group := range groups {
 			for rest := copies[:group.Count()]; group.Holds(offset) && len(rest) > 0; {
 				rest = genome.FirstIn(rest, first, end)
 				if len(rest) > 0 {
 					a.Position, a.Segment, rest = rest[0].Base()+shift, rest[0].Segment(), rest[1:]
-					p.anchors = append(p.anchors, a)
+					c.anchors = append(c.anchors, a)
 				}
 			}
 			copies = copies[group.Count():]
 		}
 	}
-	return p.anchors
+	return c.anchors
 }

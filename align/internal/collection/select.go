@@ -25,6 +25,8 @@ type spread struct {
 type selector struct {
 	genomeOf []int32
 	genomes  int
+	// favourite, unless -1, wins among genomes that tie.
+	favourite int32
 	// firsts has each genome's first segment, and then the number of segments.
 	firsts    []int32
 	matcher   matcher
@@ -34,7 +36,7 @@ type selector struct {
 
 func newSelector(j *judge.Judge, g *genome.Genome) *selector {
 	genomes := g.GenomeCount()
-	s := &selector{genomeOf: g.GenomeOf, genomes: genomes, firsts: make([]int32, genomes+1), matcher: matcher{Judge: j, genomeOf: g.GenomeOf, genomes: genomes}}
+	s := &selector{genomeOf: g.GenomeOf, genomes: genomes, favourite: -1, firsts: make([]int32, genomes+1), matcher: matcher{Judge: j, genomeOf: g.GenomeOf, genomes: genomes}}
 	for segment, genome := range g.GenomeOf {
 		s.firsts[genome+1] = int32(segment + 1)
 	}
@@ -44,6 +46,14 @@ func newSelector(j *judge.Judge, g *genome.Genome) *selector {
 // segmentsOf returns a genome's segments, from first up to end.
 func (s *selector) segmentsOf(genome int32) (first, end int32) {
 	return s.firsts[genome], s.firsts[genome+1]
+}
+
+// homeAmong returns a genome of two sets, or -1.
+func (s *selector) homeAmong(a, b hit.Genomes) int32 {
+	if g := s.favourite; g >= 0 && (a[g>>6]&b[g>>6])>>(g&63)&1 != 0 {
+		return g
+	}
+	return a.FirstShared(b)
 }
 
 // pick finds the holders and the home of each read of a template. Among genomes that tie, the first wins.
@@ -62,7 +72,7 @@ func (s *selector) pick(template []spread) (worseMatter bool) {
 	}
 	if len(template) == 2 && !s.matcher.NoPairing && s.matcher.match(&template[0], &template[1], nets) {
 		copy(template[1].holders, template[0].holders)
-		template[0].home = template[0].holders.FirstShared(template[1].holders)
+		template[0].home = s.homeAmong(template[0].holders, template[1].holders)
 		template[1].home = template[0].home
 		return s.matcher.widened
 	}
@@ -76,10 +86,10 @@ func (s *selector) pick(template []spread) (worseMatter bool) {
 				r.holders.Add(s.genomeOf[c.Segment()])
 			}
 		}
-		r.home = r.holders.FirstShared(r.holders)
+		r.home = s.homeAmong(r.holders, r.holders)
 	}
 	if len(template) == 2 {
-		if both := template[0].holders.FirstShared(template[1].holders); both >= 0 {
+		if both := s.homeAmong(template[0].holders, template[1].holders); both >= 0 {
 			template[0].home, template[1].home = both, both
 		}
 	}

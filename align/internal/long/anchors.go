@@ -40,7 +40,9 @@ type anchorFinder struct {
 	cursor             fm.Cursor
 	specific           int32
 	alts, rivalsWanted bool
-	searches           []fm.Search
+	// lift, unless nil, moves anchors from the core of a collection to one of its genomes.
+	lift     func(inCore []Anchor) []Anchor
+	searches []fm.Search
 	// seeds goes with searches, and the last anchors with rows.
 	seeds, anchors []Anchor
 	rows           []int
@@ -83,6 +85,9 @@ func (f *anchorFinder) find(read *judge.Read, codes []byte) []Anchor {
 				f.anchors[first+i].Segment = int32(f.text.SegmentAt(position))
 			}
 		}
+		if f.lift != nil {
+			f.anchors = append(f.anchors[:first], f.lift(f.anchors[first:])...)
+		}
 	}
 	return f.anchors
 }
@@ -91,7 +96,7 @@ func (f *anchorFinder) find(read *judge.Read, codes []byte) []Anchor {
 func (f *anchorFinder) listSeeds(s *judge.Strand, r round, span proof.Span) {
 	query, offset, longest := s.Query, int32(s.Query.Offset), min(limits.LongestSeed, f.text.LongestSeed)
 	shortest := min(f.specific+r.margin, longest)
-	if r.stride > longest && f.text.Phrases != nil { // then the seeds abut, so that every base has a say in which genome is near
+	if r.stride > longest && f.text.Phrases != nil && f.lift == nil { // then the seeds abut, so that every base has a say in which genome is near
 		r.stride, shortest = longest, longest
 	}
 	for from := span.Start; from+shortest <= span.End; from += r.stride {

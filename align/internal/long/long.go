@@ -19,14 +19,13 @@ import (
 	"github.com/fmalign/fmalign/align/internal/hit"
 	"github.com/fmalign/fmalign/align/internal/judge"
 	"github.com/fmalign/fmalign/align/internal/trace"
-	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/internal/genome"
 )
 
 // An Engine finds the hits of long reads, for one goroutine.
 type Engine struct {
 	// Place gives anchors their places in the reference, and has them aligned genome by genome. align returns the best of its hits, or nil.
-	Place func(anchors []Anchor, align func([]Anchor) *hit.Hit)
+	Place func(r *judge.Read, anchors []Anchor, align func([]Anchor) *hit.Hit)
 
 	options *judge.Options
 	finder  anchorFinder
@@ -47,21 +46,24 @@ func New(text *genome.Reader, options *judge.Options) *Engine {
 	if options.WantsAll() {
 		e.claims.rivalPercent = limits.SecondaryPercent
 	}
-	e.Place = func(anchors []Anchor, align func([]Anchor) *hit.Hit) { align(anchors) }
+	e.Place = func(_ *judge.Read, anchors []Anchor, align func([]Anchor) *hit.Hit) { align(anchors) }
 	return e
 }
+
+// Confine keeps the search to one genome of a collection, so that the seeds suit that one. lift returns the copies there of anchors in the core.
+func (e *Engine) Confine(lift func(inCore []Anchor) []Anchor) { e.finder.lift = lift }
 
 // Search finds the hits of the long ones among a group of reads. They are valid until the next call.
 //
 // A read of middling length is tried too. It stays long only if it has gaps with which the search for short reads would not cope.
-func (e *Engine) Search(queries *dna.Queries, reads []judge.Read, t *trace.Tracer) {
+func (e *Engine) Search(codes []byte, reads []judge.Read, t *trace.Tracer) {
 	e.aligner.reset()
 	for i := range reads {
 		r := &reads[i]
 		if !r.Long && !r.Middling {
 			continue
 		}
-		e.Place(e.finder.find(r, queries.Codes), func(anchors []Anchor) *hit.Hit { return e.align(r, anchors) })
+		e.Place(r, e.finder.find(r, codes), func(anchors []Anchor) *hit.Hit { return e.align(r, anchors) })
 		if !r.Long && !slices.ContainsFunc(r.Found.Hits, func(h hit.Hit) bool { return e.needsChaining(&h, r.Found.Length) }) {
 			r.Found.Hits = nil
 			continue

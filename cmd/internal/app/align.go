@@ -80,7 +80,7 @@ option.`,
 			"fmalign align host.fa r1.fq r2.fq --un clean_%.fq.gz -o /dev/null",
 		},
 		options:   a.options,
-		exclusive: alignerExclusions(),
+		exclusive: append(alignerExclusions(), ontoExclusions()...),
 		habits:    alignerHabits(),
 		run:       a.run,
 	}
@@ -96,6 +96,7 @@ func (a *alignArgs) outputOptions() option.List {
 		option.Text("--al FILE", &a.mapped, "write mapped reads, in the same manner"),
 		option.Text("--stats FILE", &a.stats, "write counts and histograms as JSON, for fmalign report"),
 		option.Text("--sample NAME", &a.sample, "the sample in --stats (default: SM, or the name of READS)"),
+		option.Text("--onto GENOME", &a.aligner.Onto, "on a collection, place reads with the help of all genomes, and write them on this one"),
 		option.Text("--genome-hits FILE", &a.genomeHits, "on a collection, list the genomes that hold each read or pair best"),
 		option.Text("--genome-summary FILE", &a.genomeSummary, "on a collection, count the reads or pairs that each genome holds best"),
 		option.Text("--trace NAME", &a.traced, "tell on stderr how the read or pair of this name is aligned"),
@@ -176,7 +177,7 @@ func (a *alignArgs) run(p *process, operands []string) error {
 	if err != nil {
 		return err
 	}
-	if given := a.options.Given("--genome-hits", "--genome-summary"); len(given) > 0 && len(x.Genomes()) == 0 {
+	if given := a.options.Given("--onto", "--genome-hits", "--genome-summary"); len(given) > 0 && len(x.Genomes()) == 0 {
 		return option.Errorf("%s needs a collection, and %s is not one: make one with \"fmalign index --collection\"", given[0], ref)
 	}
 	if a.sam.Dialect == sam.BWA && !a.aligner.IgnoreAlts { // pipelines look for these words
@@ -198,12 +199,33 @@ func (a *alignArgs) run(p *process, operands []string) error {
 	return nil
 }
 
+func ontoExclusions() (groups [][]string) {
+	for _, other := range []string{"-v", "-e", "--ancient", "-a", "-k", "-m"} {
+		groups = append(groups, []string{"--onto", other})
+	}
+	return groups
+}
+
+// contigsWritten returns those that the records lie on.
+func (a *alignArgs) contigsWritten(x *index.Index) ([]index.Contig, error) {
+	if a.aligner.Onto == "" {
+		return x.Contigs(), nil
+	}
+	genome := slices.IndexFunc(x.Genomes(), func(g index.Genome) bool { return g.Name == a.aligner.Onto })
+	_, contigs := x.ContigsOf(genome)
+	return contigs, nil
+}
+
 // alignAll writes every read's records, and the index of a sorted BAM.
 func (a *alignArgs) alignAll(p *process, x *index.Index, out *alignOutputs) (*stats.Stats, error) {
 	if err := a.carryHeaders(p); err != nil {
 		return nil, err
 	}
-	writer, err := sam.NewWriter(out.records, x.Contigs(), a.sam)
+	contigs, err := a.contigsWritten(x)
+	if err != nil {
+		return nil, err
+	}
+	writer, err := sam.NewWriter(out.records, contigs, a.sam)
 	if err != nil {
 		return nil, err
 	}
@@ -213,7 +235,7 @@ func (a *alignArgs) alignAll(p *process, x *index.Index, out *alignOutputs) (*st
 	}
 	traced := false
 	plan := mapping.Plan{
-		Index: x, Options: a.aligner, Threads: a.index.threads, Tally: a.tally,
+		Index: x, Contigs: contigs, Options: a.aligner, Threads: a.index.threads, Tally: a.tally,
 		Records: writer, Copies: out.copies, DetailedStats: out.stats != nil,
 		CountGenomes: out.stats != nil || out.genomeSummary != nil, GenomeHits: out.genomeHits,
 		Progress: p.progress("aligning", "reads", a.allInputs()...),

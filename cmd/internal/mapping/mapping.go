@@ -28,7 +28,9 @@ const (
 
 // A Plan holds all that a run needs.
 type Plan struct {
-	Index   *index.Index
+	Index *index.Index
+	// Contigs are those that the records lie on.
+	Contigs []index.Contig
 	Options align.Options
 	Threads int
 	// Tally, unless nil, counts the reads that are written as bowtie2 does.
@@ -189,7 +191,7 @@ func (r *Run) genomeNames() (names []string) {
 }
 
 func (r *Run) newCollector() *stats.Collector {
-	c := stats.NewCollector(r.plan.Index.Contigs(), r.plan.DetailedStats)
+	c := stats.NewCollector(r.plan.Contigs, r.plan.DetailedStats)
 	if r.plan.CountGenomes {
 		c.CountGenomes(r.genomeNames())
 	}
