@@ -112,7 +112,7 @@ func (x *Index) match(ctx context.Context, o MatchOptions, self bool, found func
 	case o.MaxOccurrences > 0 && o.Kind != Maximal:
 		return errors.New("unique and super-maximal matches need all occurrences")
 	}
-	options := compare.Options{Least: cmp.Or(o.MinLength, 20), MostRows: o.MaxOccurrences, Self: self, Threads: parallel.Threads(o.Threads), Progress: func(bases int) {
+	options := compare.Options{Least: cmp.Or(o.MinLength, 20), MostOccurrences: o.MaxOccurrences, Self: self, Threads: parallel.Threads(o.Threads), Progress: func(bases int) {
 		if o.Progress != nil {
 			o.Progress(int64(bases))
 		}

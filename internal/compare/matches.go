@@ -49,8 +49,8 @@ type Options struct {
 	Need  Need
 	// Work, unless nil, counts what is done.
 	Work *Work
-	// MostRows, unless 0, skips the K-mers that have more.
-	MostRows int
+	// MostOccurrences, unless 0, skips the K-mers that have more, on both strands together.
+	MostOccurrences int
 	// Self says that the queries are the reference's segments, and keeps each pair of places once.
 	Self    bool
 	Threads int
@@ -65,10 +65,13 @@ type probe struct {
 	// at is where it starts in the query as given, and back how far before that the last probe starts that is not skipped.
 	at, back int
 	strand   dna.Strand
+	// excessive says that the K-mer has more than MostOccurrences.
+	excessive bool
 }
 
 const (
 	// waveProbes are looked up before any is located. taskRows are located together, unless one probe has more.
+	// All are even, so that the two strands of a K-mer stay together.
 	waveProbes, taskProbes, taskRows = 1 << 12, 1 << 10, 1 << 11
 )
 
@@ -94,14 +97,20 @@ type matchWorker struct {
 	searches []fm.Search
 	rows     []int
 	owners   []int32
+	// verdicts remembers, by their rows, whether frequent K-mers have too many occurrences.
+	verdicts map[[2]fm.Interval]bool
 }
 
 // Matches emits the needed maximal exact matches of some queries, query by query. Unless K-mers are skipped, they
 // come in the order of their starts, the longest first. It returns about how many bases lie in skipped K-mers.
 func Matches(ctx context.Context, g *genome.Genome, queries iter.Seq2[*Sequence, error], options Options, emit func([]Match) error) (skipped int, err error) {
 	m := matcher{Options: options, genome: g, workers: make([]matchWorker, options.Threads), results: make([][]Match, 4*options.Threads), emit: emit}
+	bases := g.FM.Rows
+	if options.MostOccurrences > 0 {
+		bases = g.End() // K then decides what is skipped, so it must not follow the size of a core
+	}
 	// A longer K-mer has fewer chance occurrences, and a shorter one lets more be left out.
-	m.k = min(options.Least, max(seed.SpecificFor(g.FM.Rows)-1, options.Least/4), 32)
+	m.k = min(options.Least, max(seed.SpecificFor(bases)-1, options.Least/4), 32)
 	m.stride = options.Least - m.k + 1
 	for i := range m.workers {
 		m.workers[i] = matchWorker{extender: extender{text: genome.NewReader(g, g.FM.Rows)}, cursor: fm.Cursor{Index: &g.FM}}
@@ -137,6 +146,9 @@ func Matches(ctx context.Context, g *genome.Genome, queries iter.Seq2[*Sequence,
 func (m *matcher) runWave(ctx context.Context, open *Sequence) error {
 	err := parallel.Ranges(ctx, m.Threads, len(m.probes), taskProbes, func(worker, first, end int) {
 		m.workers[worker].lookUp(m.probes[first:end], m.k)
+		if m.MostOccurrences > 0 {
+			m.workers[worker].markExcessive(m.probes[first:end], m)
+		}
 	})
 	emit := m.emit
 	if m.crowd != nil {
@@ -166,7 +178,7 @@ func (m *matcher) divide() (tasks [][]probe) {
 	first, rows, copies := 0, 0, m.genome.GenomeCount()
 	for i := 0; i < len(m.probes); i += 2 {
 		both := m.probes[i : i+2]
-		frequent := m.MostRows > 0 && both[0].Len()+both[1].Len() > m.MostRows
+		frequent := both[0].excessive
 		aside := m.crowd != nil && m.setAside(both)
 		for strand := range both {
 			p, last := &both[strand], &m.last[strand]
