@@ -1,6 +1,7 @@
 package build
 
 import (
+	"cmp"
 	"context"
 	"crypto/md5"
 	"encoding/binary"
@@ -24,6 +25,8 @@ type collector struct {
 	layout  *genome.Layout
 	bases   int
 	members []genome.Member
+	// contigBytes is the most that a contig took to load. The heap may stay that large.
+	contigBytes int
 	// fileOf has the file that each member came from.
 	fileOf map[string]string
 	// probes holds a few strings of the text, spread evenly, and stride is the distance between them.
@@ -61,26 +64,27 @@ func Collect(ctx context.Context, options Options, members []Member) (_ *genome.
 func (c *collector) collect(ctx context.Context, members []Member) error {
 	c.kmers.reset(0)
 	c.credit = mostCredit
-	last := -1
-	for contig, err := range loadMembers(ctx, c.Options, members) {
+	c.admit = c.checkBudget
+	last, unfinished := -1, false
+	for contig, err := range loadMembers(ctx, c.budget, members) {
 		if err != nil {
 			return err
 		}
 		name := members[contig.member].Name
-		if name == "" || contig.member != last {
-			if name == "" {
-				name = contig.layout.Contigs[0].Name
-			}
-			if err := c.startMember(name, contig.file); err != nil {
+		if contig.member != last || name == "" && !unfinished {
+			if err := c.startMember(cmp.Or(name, contig.name), contig.file); err != nil {
 				return err
 			}
 			c.Progress("reading genomes", int64(contig.member), int64(len(members)))
 		}
-		last = contig.member
-		if c.bases+contig.text.length > c.Limits.ReferenceBases {
-			return fmt.Errorf("genome %q: the collection is longer than the limit of %d bases", c.members[len(c.members)-1].Name, c.Limits.ReferenceBases)
+		last, unfinished = contig.member, contig.resume != nil
+		c.contigBytes = max(c.contigBytes, contig.bytes)
+		if !unfinished {
+			if err := c.add(contig); err != nil {
+				return err
+			}
 		}
-		if err := c.add(contig); err != nil {
+		if err := c.checkBudget(c.core.length); err != nil {
 			return err
 		}
 	}
@@ -104,38 +108,48 @@ func (c *collector) startMember(name, file string) error {
 }
 
 func (c *collector) add(contig *loadedContig) error {
-	l, offset := c.layout, c.bases
+	l, offset, member := c.layout, c.bases, &c.members[len(c.members)-1]
+	c.bases += contig.text.length
+	if c.bases > c.Limits.ReferenceBases {
+		return fmt.Errorf("genome %q: the collection is longer than the limit of %d bases", member.Name, c.Limits.ReferenceBases)
+	}
+	c.budget.layoutBytes += contig.keptBytes(member.Name)
+	if err := c.checkBudget(c.core.length); err != nil {
+		return err
+	}
 	for _, run := range contig.layout.Runs {
 		contig.text.refill(run.Start, run.End())
 		run.Start += offset
 		l.Runs = append(l.Runs, run)
 	}
 	for _, segment := range contig.layout.Segments {
-		c.parse(&contig.text, segment.Start, segment.End, offset)
+		if err := c.parse(&contig.text, segment.Start, segment.End, offset); err != nil {
+			return err
+		}
 		segment.Start, segment.End, segment.Contig = segment.Start+offset, segment.End+offset, int32(len(l.Contigs))
 		l.Segments = append(l.Segments, segment)
 	}
-	l.Contigs, c.bases = append(l.Contigs, contig.layout.Contigs[0]), offset+contig.text.length
-	c.members[len(c.members)-1].Contigs++
+	l.Contigs = append(l.Contigs, contig.layout.Contigs[0])
+	member.Contigs++
 	if len(l.Segments) > genome.MostSegments {
 		return fmt.Errorf("%s: the collection has more than the limit of %d contigs", contig.file, genome.MostSegments)
 	}
 	c.probe(&contig.text, offset)
-	c.budget.layoutBytes += 4*len(contig.layout.Contigs[0].Name) + recordBytes*(1+len(contig.layout.Segments)+len(contig.layout.Runs))
-	return c.checkBudget(contig.text.length)
+	return nil
 }
 
-// checkBudget refuses a collection as soon as one of the build's three phases is known not to fit.
-func (c *collector) checkBudget(contigBases int) error {
-	const phraseBytes = 3 * 16 // in a list that grows, and is collected
-	b, rows := c.budget, paddedLength(c.core.length)
-	reading := b.always(3*rows) + 8*len(c.kmers.slots)*3/2 + phraseBytes*len(c.phrases) + b.Threads*3*(contigBases+basesAhead)/2
-	listing := b.always(rows) + b.transformBytes(rows) + kmerTableBytes(rows) + 8*len(c.phrases) + genome.FragmentBytes(len(c.phrases), c.bases)
-	if need := max(reading, listing, b.least(rows)+phraseBytes*len(c.phrases)); need > b.limit {
-		return fmt.Errorf("the collection needs more than %d MiB of memory by genome %q, number %d; allow more with --memory",
-			b.limit>>20, c.members[len(c.members)-1].Name, len(c.members))
+// checkBudget refuses a collection that would not fit with a core of so many bases.
+func (c *collector) checkBudget(coreBases int) error {
+	sizes := footprint{bases: c.bases, coreBases: coreBases, phrases: len(c.phrases), tableBytes: c.tableBytes(coreBases), contigBytes: c.contigBytes}
+	if c.budget.collectionBytes(sizes) <= c.budget.limit {
+		return nil
 	}
-	return nil
+	advice := "allow more with --memory"
+	if c.Threads > 1 && c.Threads*threadBytes > c.budget.limit/4 {
+		advice += ", or use fewer --threads"
+	}
+	return fmt.Errorf("the collection needs more than %d MiB of memory by genome %q, number %d; %s",
+		c.budget.limit>>20, c.members[len(c.members)-1].Name, len(c.members), advice)
 }
 
 // refill replaces the filler of a run by one that depends only on the distance from its start, so that like runs are alike in every genome.

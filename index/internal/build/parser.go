@@ -17,6 +17,8 @@ const (
 	// credit, or once strangeBases have been new, only a match of longMatch is worth a phrase. So a diverged
 	// lineage gets its own copy in the core, of which its relatives need only a few phrases.
 	phrasePrice, mostCredit, strangeBases, longMatch = 200, 8192, 96, 512
+	// The parser asks for room once for so many bases of the core, or phrases.
+	admitBases, admitPhrases = 1 << 16, 1 << 10
 )
 
 // A parser parses sequences against the core, which it extends with what it does not find there.
@@ -27,6 +29,8 @@ type parser struct {
 	// hashed is the next position of the core to be hashed.
 	hashed, credit int
 	burst          mem.Prefetcher
+	// admit is asked before the core grows far, and now and then as the phrases do. It gets the core's length to be.
+	admit func(coreBases int) error
 }
 
 // A match says that a sequence's bases from start up to end are in the core, from source on.
@@ -35,12 +39,19 @@ type match struct {
 }
 
 // parse adds the phrases of a sequence's bases from first up to end, which are one segment. offset turns its positions into the text's.
-func (p *parser) parse(sequence *text, first, end, offset int) {
+func (p *parser) parse(sequence *text, first, end, offset int) error {
 	for next := first; next < end; {
 		m := p.find(sequence, next, end)
+		added := 0
 		if m.start > next {
+			added = min(m.start+contextBases-1, end) - next
+		}
+		if err := p.makeRoom(p.core.length + added); err != nil {
+			return err
+		}
+		if added > 0 {
 			p.phrases = append(p.phrases, genome.Phrase{Start: next + offset, Source: p.core.length})
-			p.extendCore(sequence, next, min(m.start+contextBases-1, end))
+			p.extendCore(sequence, next, next+added)
 			p.credit = min(p.credit+m.start-next-phrasePrice, mostCredit)
 		}
 		next = m.start
@@ -54,6 +65,25 @@ func (p *parser) parse(sequence *text, first, end, offset int) {
 		}
 		p.credit = max(p.credit, -longMatch)
 	}
+	return nil
+}
+
+// makeRoom asks before a step that may take much memory. A step adds up to two phrases.
+func (p *parser) makeRoom(coreBases int) error {
+	if coreBases/admitBases == p.core.length/admitBases && len(p.phrases)%admitPhrases > 1 && !p.outgrowsTable(coreBases) {
+		return nil
+	}
+	return p.admit(coreBases)
+}
+
+func (p *parser) outgrowsTable(coreBases int) bool { return coreBases/kmerStride > p.kmers.capacity() }
+
+// tableBytes returns the size of the hash table once the core has grown to so many bases.
+func (p *parser) tableBytes(coreBases int) int {
+	if p.outgrowsTable(coreBases) {
+		return 8 * slotsFor(coreBases/kmerStride)
+	}
+	return 8 * len(p.kmers.slots)
 }
 
 // find returns the first match from next on that is worth a phrase, and the longest of those that start there. With none, it starts at end.
@@ -107,7 +137,7 @@ func (p *parser) extendCore(sequence *text, first, end int) {
 		count := min(32, end-first)
 		p.core.append(sequence.window(first)>>(64-2*count)<<(64-2*count), count)
 	}
-	if p.core.length/kmerStride > p.kmers.capacity() {
+	if p.outgrowsTable(p.core.length) {
 		p.kmers.reset(p.core.length / kmerStride)
 		p.hashed = 0
 	}
@@ -150,8 +180,10 @@ func (h *hashTable) capacity() int { return len(h.slots) / 2 }
 // reset empties the table, and makes it large enough for so many k-mers and half as many again.
 func (h *hashTable) reset(kmers int) {
 	h.memory.Free()
-	h.slots = mem.Make[uint64](&h.memory, (3*kmers/kmerRow+1024)*kmerRow)
+	h.slots = mem.Make[uint64](&h.memory, slotsFor(kmers))
 }
+
+func slotsFor(kmers int) int { return (3*kmers/kmerRow + 1024) * kmerRow }
 
 func (h *hashTable) row(hash uint64) *[kmerRow]uint64 {
 	row, _ := bits.Mul64(hash, uint64(len(h.slots)/kmerRow))

@@ -20,9 +20,10 @@ import (
 type referenceLoader struct {
 	Options
 	packer
-	// budget is nil if afterContig is set, which takes each contig away.
-	budget      *budget
-	afterContig func() error
+	// budget is nil if afterContig is set, which takes each contig away. afterLetters then hears that it has grown.
+	budget       *budget
+	afterLetters func(contig string) error
+	afterContig  func() error
 	// emptyIsFault refuses an empty record, where each is a genome.
 	emptyIsFault bool
 	buffer       []byte
@@ -153,6 +154,11 @@ func (l *referenceLoader) loadContig(ctx context.Context, letters io.Reader, pla
 			return place.fault("the reference is longer than the limit of %d bases", l.Limits.ReferenceBases)
 		}
 		l.take(l.buffer[:n])
+		if l.afterLetters != nil {
+			if err := l.afterLetters(place.name); err != nil {
+				return err
+			}
+		}
 		if err != nil {
 			break
 		}
