@@ -12,6 +12,7 @@ import (
 type extractArgs struct {
 	index              indexOptions
 	output, regionFile string
+	genome             string
 	width              int
 }
 
@@ -23,13 +24,16 @@ func extractCommand() *command {
 		operands: "[REGION ...]",
 		description: `A region is NAME, NAME:FROM or NAME:FROM-TO, as in samtools faidx: positions
 count from 1 and TO is included. With no region, the whole reference is written.
-Letters are in upper case.`,
+With --genome, that genome of a collection stands for the reference, and its
+contigs have their own names. Letters are in upper case.`,
 		examples: []string{
 			"fmalign extract -x ref.fa chr20:1,000,001-1,000,500 chrM",
 			"fmalign extract -x ref.fa.fmi -o ref.fa.copy",
+			"fmalign extract -x strains.fmi --genome USA300 -o USA300.fa",
 		},
 		options: append(option.List{
 			option.Text("-r, --region-file FILE", &a.regionFile, "read regions from FILE, one a line"),
+			option.Text("--genome NAME", &a.genome, "take the contigs of this genome of a collection, by their own names"),
 			option.Int("-n, --length N", &a.width, 1, region.MaxWidth, "write N letters a line (default: 60)"),
 			outputOption(&a.output),
 		}, a.index.options()...),
@@ -50,12 +54,32 @@ func (a *extractArgs) run(p *process, operands []string) error {
 		texts = append(textsOf(listed), texts...)
 	}
 	return p.produceFrom(ref, a.index, "extract", a.output, func(x *index.Index, w *bufio.Writer) error {
-		regions, err := a.regions(p, x.Contigs(), texts)
+		first, contigs, err := a.contigs(x)
 		if err != nil {
 			return err
 		}
+		regions, err := a.regions(p, contigs, texts)
+		if err != nil {
+			return err
+		}
+		for i := range regions {
+			regions[i].Contig += first
+		}
 		return region.WriteFASTA(w, x, regions, a.width, a.index.threads)
 	})
+}
+
+// contigs returns those that regions may name, and the number of the first.
+func (a *extractArgs) contigs(x *index.Index) (first int, contigs []index.Contig, err error) {
+	if a.genome == "" {
+		return 0, x.Contigs(), nil
+	}
+	number, err := genomeNamed(x, "--genome", a.genome)
+	if err != nil {
+		return 0, nil, err
+	}
+	first, contigs = x.ContigsOf(number)
+	return first, contigs, nil
 }
 
 // regions reads them all, so that a bad one shows before any is written.
