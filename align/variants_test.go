@@ -216,3 +216,58 @@ func TestMinimap2PricesGapsInTwoPiecesAndBoundsSecondaries(t *testing.T) {
 		}
 	}
 }
+
+func TestAnExpandedRepeatIsOneLongInsertion(t *testing.T) {
+	rng := rand.New(rand.NewPCG(12, 81))
+	for unit, copies := range map[string]int{"CAG": 20, "GGGGCC": 3} {
+		left, right := testgenome.Random(rng, 3000), testgenome.Random(rng, 3000)
+		f := newFixture(t, index.BuildOptions{}, left+strings.Repeat(unit, copies)+right)
+		for _, rate := range []float64{0, 0.04} {
+			got := f.align(align.DefaultOptions(), singles(withErrors(rng, left+strings.Repeat(unit, 6000/len(unit))+right, rate)))[0]
+			if len(got.Alignments) != 1 || !holds(got, 0, 6000, false, 20) || got.Alignments[0].MapQ < 60 {
+				t.Errorf("%s at the rate %v: got %.200s", unit, rate, summary(got))
+			}
+		}
+	}
+}
+
+func TestALongConcatemerHasAPartForEachPass(t *testing.T) {
+	rng := rand.New(rand.NewPCG(13, 82))
+	for _, length := range []int{700, 1300, 5000} {
+		plasmid := testgenome.Random(rng, length)
+		f := newFixture(t, index.BuildOptions{}, plasmid)
+		for _, rate := range []float64{0, 0.02, 0.05} {
+			got := f.align(align.DefaultOptions(), singles(withErrors(rng, strings.Repeat(plasmid, 12), rate)))[0]
+			if len(got.Alignments) != 12 || slices.ContainsFunc(got.Alignments, func(a align.Alignment) bool { return len(longGaps(a)) > 0 }) {
+				t.Errorf("%d bases at the rate %v: got %d parts", length, rate, len(got.Alignments))
+			}
+		}
+	}
+}
+
+func TestALongOverlapGoesToTheStrongerPartUnlessTheOtherFitsFarBetter(t *testing.T) {
+	rng := rand.New(rand.NewPCG(14, 83))
+	flank, repeat, beyond := testgenome.Random(rng, 8000), testgenome.Random(rng, 1500), testgenome.Random(rng, 1200)
+	for mismatches, end := range map[int]int{3: 9500, 40: 8000} {
+		f := newFixture(t, index.BuildOptions{}, flank+testgenome.Mutate(rng, repeat, mismatches, 0), repeat+beyond)
+		for _, read := range []string{flank + repeat + beyond, reverse(flank + repeat + beyond)} {
+			if got := f.align(align.DefaultOptions(), singles(read))[0]; len(got.Alignments) != 2 || got.Alignments[0].End != end {
+				t.Errorf("%d mismatches: got %s", mismatches, summary(got))
+			}
+		}
+	}
+}
+
+func TestADearMismatchMakesNoScrap(t *testing.T) {
+	rng := rand.New(rand.NewPCG(15, 84))
+	contig, other := testgenome.Random(rng, 3000), testgenome.Random(rng, 800)
+	f := newFixture(t, index.BuildOptions{}, contig, other)
+	o := with(func(o *align.Options) { o.Scoring = align.Scoring{Match: 1, Mismatch: 19, GapOpen: 39, GapExtend: 3} })
+	aligner, err := align.New(f.index, o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := aligner.Align(singles(contig + testgenome.Mutate(rng, other, 10, 0)))[0]; len(got.Alignments) != 2 {
+		t.Errorf("got %s", summary(got))
+	}
+}

@@ -60,7 +60,8 @@ func (j *Judge) divide(r *Read) {
 // dropScraps removes the short hits, beside the best one, that no rare seeds support or that differ far more than it does.
 // Such a stretch is a copy of a repeat, in sequence that the reference lacks.
 func (j *Judge) dropScraps(r *Read) {
-	const longestScrap, leastSupport, allowedPercent = 1000, 2, 12
+	const longestScrap, leastSupport, mismatchPercent = 1000, 2, 4
+	allowedPercent := mismatchPercent * j.LongScoring.MismatchLoss() / j.scale.match
 	best := slices.MaxFunc(r.Contenders(), func(a, b hit.Hit) int { return int(a.Net - b.Net) })
 	lossPercent := func(h *hit.Hit) int { return 100 - 100*int(h.Score)/(min(int(h.Bases()), h.End-h.Start)*j.scale.match) }
 	kept := slices.DeleteFunc(r.Contenders(), func(h hit.Hit) bool {
@@ -114,14 +115,19 @@ func (j *Judge) chainParts(r *Read) []stretch {
 	return all[count:]
 }
 
-// shareOverlaps gives the bases that two neighbours both have to the one that scores more there, and those that neither has to the first.
+// shareOverlaps gives the bases that two neighbours both have to the stronger one, unless the other gains the cost of a split there.
+// So a long part does not lose its end to a slightly better copy of a repeat. The bases that neither has go to the first.
 func (j *Judge) shareOverlaps(r *Read, parts []stretch) {
 	parts[0].from, parts[len(parts)-1].to = 0, r.Length
 	for i := 1; i < len(parts); i++ {
 		a, b := &parts[i-1], &parts[i]
 		b.from = max(b.from, a.from)
-		if a.to > b.from && r.Hits[a.hit].Within(b.from, a.to, r.Length, &j.LongScoring).Score >= r.Hits[b.hit].Within(b.from, a.to, r.Length, &j.LongScoring).Score {
-			b.from = a.to
+		if a.to > b.from {
+			first, second := &r.Hits[a.hit], &r.Hits[b.hit]
+			lead := first.Within(b.from, a.to, r.Length, &j.LongScoring).Score - second.Within(b.from, a.to, r.Length, &j.LongScoring).Score
+			if lead+r.MinScore*int32(cmp.Compare(first.Score, second.Score)) >= 0 {
+				b.from = a.to
+			}
 		}
 		a.to = b.from
 	}

@@ -23,6 +23,8 @@ type Anchor struct {
 
 func (a *Anchor) diagonal() int { return a.Position - int(a.At) }
 
+func (a *Anchor) end() int { return a.Position + int(a.Length) }
+
 // middle is the surest point of an anchor. An error just beside it may shift its ends.
 func (a *Anchor) middle() point { return point{int(a.At + a.Length/2), a.Position + int(a.Length/2)} }
 

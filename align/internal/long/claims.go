@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/fmalign/fmalign/align/internal/hit"
+	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/internal/mem"
 )
 
@@ -29,6 +30,15 @@ const cellBases = 24
 func (c *claims) cellOf(a *Anchor) int32 {
 	span := a.span(c.length)
 	return (span.Start + span.End) / (2 * cellBases)
+}
+
+// cellAt returns the cell of a base of one strand's query.
+func (c *claims) cellAt(at int32, strand dna.Strand) int32 {
+	at = min(at, c.length-1)
+	if strand == dna.Reverse {
+		at = c.length - 1 - at
+	}
+	return at / cellBases
 }
 
 func (c *claims) reset(length int32) {
@@ -75,7 +85,7 @@ func (c *claims) worthAligning(ch *chain) bool {
 	return true
 }
 
-// support counts the disjoint rare seeds that lead to a hit, less half of those in its stretch that do not.
+// support counts the disjoint rare seeds that lead to a hit, less half of those in its aligned bases that do not.
 // In the wrong copy of a repeat, errors can give a hit some of its own.
 func (c *claims) support(h *hit.Hit, anchors []Anchor) uint8 {
 	own, others, covered, last := 0, 0, int32(0), int32(-1)
@@ -87,10 +97,13 @@ func (c *claims) support(h *hit.Hit, anchors []Anchor) uint8 {
 			own, covered = own+1, a.At+a.Length
 		}
 	}
-	first, end := c.cellsOf(h)
-	for _, seeded := range c.seeded[first:end] {
-		if seeded {
-			others++
+	next := int32(0)
+	for run := range h.Runs() {
+		for step := max(next, int32(run.From)/cellBases); step*cellBases < int32(run.To); step++ {
+			next = step + 1
+			if c.seeded[c.cellAt(step*cellBases+cellBases/2, h.Strand)] {
+				others++
+			}
 		}
 	}
 	return uint8(min(max(own-max(others, 0)/2, 0), math.MaxUint8))

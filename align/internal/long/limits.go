@@ -25,6 +25,8 @@ var limits = struct {
 	LongestGap, LongestStep int
 	// LookBack is how many anchors before it each anchor may follow.
 	LookBack int
+	// An insertion of LongInsertion bases or more needs flanks that are not copies of each other, for as many bases.
+	LongInsertion int
 	// RivalPercent is the share of a better chain's anchors that a rival needs to be aligned, or SecondaryPercent if
 	// other hits are reported. MostRivals bounds the rivals.
 	RivalPercent, SecondaryPercent, MostRivals int
@@ -49,6 +51,7 @@ var limits = struct {
 		{stride: 12, margin: 1, few: 128, rows: 128, window: 256},
 	},
 	InnerBlank: 400, OuterBlank: 50, LongestSeed: 80, LeastChain: 30, SoundChain: 55,
-	LongestGap: 25_000, LongestStep: 20_000, LookBack: 48, RivalPercent: 60, SecondaryPercent: 25, MostRivals: 6, LargeGap: 8, Tangle: 400, MostCells: 10 << 20,
+	LongestGap: 25_000, LongestStep: 20_000, LookBack: 48, LongInsertion: 100,
+	RivalPercent: 60, SecondaryPercent: 25, MostRivals: 6, LargeGap: 8, Tangle: 400, MostCells: 10 << 20,
 	Drop: 200, InversionDrop: 12, GapDrop: 30, ShortestInversion: 30, LongestInversion: 2000, WholePercent: 80, ShortGap: 28, NoisyBases: 70,
 }
