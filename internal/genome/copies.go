@@ -118,6 +118,41 @@ func (c *Copies) Bucket(position int) (groups []Group, copies []Copy) {
 	return c.groups[c.buckets[at]:c.buckets[at+2]], c.copies[c.buckets[at+1]:c.buckets[at+3]]
 }
 
+// EachInCore calls visit for each of some positions of a collection's core, and asks for the text there before.
+func (r *Reader) EachInCore(positions []int, visit func(i int)) {
+	r.burst.Each(len(positions), func(first, end int) {
+		for _, position := range positions[first:end] {
+			r.burst.Add(unsafe.Pointer(&r.Text[0]), uintptr(max(position-128, 0)>>6*16))
+			r.burst.Add(unsafe.Pointer(&r.Text[0]), uintptr((position+128)>>6*16))
+		}
+	}, func(first, end int) {
+		for i := first; i < end; i++ {
+			visit(i)
+		}
+	})
+}
+
+// BucketsNearScatteredNs marks the buckets that are copied within a short read's reach of two runs of N.
+func (g *Genome) BucketsNearScatteredNs() dna.Mask {
+	const reach = 1024
+	p := g.Phrases
+	marks, done := make(dna.Mask, p.coreBases>>BucketShift/64+1), 0
+	for i := 1; i < len(g.Runs); i++ {
+		before, after := g.Runs[i-1].Start+int(g.Runs[i-1].Length), g.Runs[i].Start
+		if after-before >= reach {
+			continue
+		}
+		end := min(before+reach, g.End())
+		for at := max(after-reach, done); at < end; at = done {
+			phrase := p.phraseAt(at)
+			done = min(p.start(phrase+1), end)
+			offset := p.source(phrase) - p.start(phrase)
+			marks.Mark((at+offset)>>BucketShift, (done-1+offset)>>BucketShift+1)
+		}
+	}
+	return marks
+}
+
 // EachBucket calls visit for each of some positions of a collection's core, and asks for its bucket's groups before.
 func (r *Reader) EachBucket(positions []int, visit func(i int)) {
 	for _, position := range positions {

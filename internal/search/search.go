@@ -135,7 +135,7 @@ func New(g *genome.Genome, spec Spec) *Searcher {
 	visit := func(m *seed.Match, segment, start int) bool { return s.verify(m.ReadStrand, segment, start, true) }
 	s.locator = s.seeder.NewLocator(visit)
 	if g.Phrases != nil { // every copy is a hit of its own
-		s.seeder.Divert(s.locator)
+		s.seeder.Divert(s.locator, func(dna.ReadStrand, *seed.Seed) bool { return false })
 	}
 	return s
 }

@@ -19,14 +19,14 @@ type Allowance struct {
 // covers. Both strands of a read, if present, are adjacent in read strands.
 //
 // It locates the rarest seed of each read first, because the diagonals of that
-// one usually account for every row of the others.
+// one usually account for every row of the others. A collection may hold both strands, so there each has its own.
 func (s *Seeder) Resolve(readStrands []dna.ReadStrand, allowance Allowance) {
 	allowance = Allowance{allowance.SeedRows * s.redundancy, min(allowance.StrandRows, math.MaxInt32) * s.redundancy, allowance.ShortRows * s.redundancy}
 	for i := 0; i < len(readStrands); {
 		read, bestTrack, best, bestCost := readStrands[i].Read(), dna.ReadStrand(-1), 0, 0
-		for ; i < len(readStrands) && readStrands[i].Read() == read; i++ {
+		for ; i < len(readStrands) && readStrands[i].Read() == read && (bestTrack < 0 || s.explain == nil); i++ {
 			t := &s.States[readStrands[i]]
-			s.dropExplained(t, &allowance)
+			s.dropExplained(readStrands[i], &allowance)
 			for j := range t.Open {
 				p := &t.Open[j]
 				if cost := p.Rows.Len()<<16 - p.Len(); allowance.covers(t, p) && (bestTrack < 0 || cost < bestCost) {
@@ -41,7 +41,7 @@ func (s *Seeder) Resolve(readStrands []dna.ReadStrand, allowance Allowance) {
 	s.locator.Flush()
 	for _, readStrand := range readStrands {
 		if t := &s.States[readStrand]; len(t.Open) > 0 {
-			s.dropExplained(t, &allowance)
+			s.dropExplained(readStrand, &allowance)
 			s.locateWithin(readStrand, &allowance)
 		}
 	}
@@ -89,23 +89,27 @@ func (s *Seeder) locateSeed(readStrand dna.ReadStrand, i int) {
 }
 
 // dropExplained resolves the open seeds that match on as many known diagonals as they have rows.
-func (s *Seeder) dropExplained(t *State, allowance *Allowance) {
-	if len(t.Diagonals) == 0 || s.diverted {
+func (s *Seeder) dropExplained(readStrand dna.ReadStrand, allowance *Allowance) {
+	t := &s.States[readStrand]
+	if len(t.Diagonals) == 0 {
 		return
 	}
 	open := t.Open[:0]
-	for _, p := range t.Open {
-		if p.Rows.Len() <= allowance.SeedRows && s.explained(t, &p) {
+	for i := range t.Open {
+		if p := &t.Open[i]; p.Rows.Len() <= allowance.SeedRows && s.explained(readStrand, p) {
 			s.markResolved(t, p.Span)
 		} else {
-			open = append(open, p)
+			open = append(open, *p)
 		}
 	}
 	t.Open = open
 }
 
-func (s *Seeder) explained(t *State, p *Seed) bool {
-	missing := p.Rows.Len()
+func (s *Seeder) explained(readStrand dna.ReadStrand, p *Seed) bool {
+	if s.explain != nil {
+		return s.explain(readStrand, p)
+	}
+	t, missing := &s.States[readStrand], p.Rows.Len()
 	for i := 0; missing > 0 && missing <= len(t.Diagonals)-i; i++ {
 		if s.Mask(t, &t.Diagonals[i]).Clean(int(p.Start), int(p.End)) {
 			missing--

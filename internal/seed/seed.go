@@ -80,8 +80,8 @@ type Seeder struct {
 	running, starting []*Beam
 	families          mem.Pool[proof.Family]
 
-	// diverted says that the diagonals are not one for each row.
-	diverted bool
+	// explain, unless nil, says whether all of a seed's rows are known without being located. The diagonals are then not one for each row.
+	explain func(dna.ReadStrand, *Seed) bool
 	// redundancy multiplies every limit on rows.
 	redundancy  int
 	longestSeed int32
@@ -105,7 +105,10 @@ func New(g *genome.Genome) *Seeder {
 }
 
 // Divert sends the rows that Resolve and Sample locate through another locator, instead of making a diagonal of each.
-func (s *Seeder) Divert(l *Locator) { s.locator, s.diverted = l, true }
+// Resolve first asks explain whether it can tell the places of a seed without that.
+func (s *Seeder) Divert(l *Locator, explain func(dna.ReadStrand, *Seed) bool) {
+	s.locator, s.explain = l, explain
+}
 
 // Cursor returns the Seeder's cursor on the FM-index.
 func (s *Seeder) Cursor() *fm.Cursor { return s.cursor }

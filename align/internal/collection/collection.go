@@ -48,7 +48,7 @@ type fingerprint struct {
 
 // Fit fits both engines to a collection.
 func Fit(j *judge.Judge, shortReads *short.Engine, longReads *long.Engine) {
-	lifter := newLifter(shortReads.Seeder, j.Wanted() == 1, (j.Scoring.Gap(1)-1)/j.Scoring.MismatchLoss())
+	lifter := newLifter(shortReads.Seeder, j)
 	d := &decider{Judge: j, extender: shortReads.Extender, lifter: lifter, selector: newSelector(j, lifter.Text.Genome)}
 	// The two flanks of a gap may have their diagonals in different genomes.
 	d.extender.AllFlanks = true
@@ -56,7 +56,7 @@ func Fit(j *judge.Judge, shortReads *short.Engine, longReads *long.Engine) {
 		return lifter.class(readStrand, segment, start) != 0
 	}
 	// A read has many more diagonals, a short seed has a row for each variant beside it, and few reads are sure after one stage.
-	shortReads.Schedule.GroupSize, shortReads.Schedule.FirstSeeds, shortReads.Schedule.Hurried = 32, 4, math.MaxInt
+	shortReads.Schedule.GroupSize, shortReads.Schedule.FirstSeeds, shortReads.Schedule.Hurried = 128, 4, math.MaxInt
 	shortReads.Schedule.Uncounted = true
 	text := lifter.Text
 	placer := &longPlacer{anchorCopier: anchorCopier{text: text, selector: d.selector}, lifter: lifter, ballot: ballot{text: text, cursor: fm.Cursor{Index: &text.FM}}}
@@ -106,7 +106,7 @@ func (d *decider) extendGained() (some bool) {
 func (d *decider) changed(template judge.Template) (changed bool) {
 	for i := range template {
 		v, found, strands := &d.views[template[i].Number], template[i].Found, dna.StrandsOf(int(template[i].Number))
-		now := fingerprint{hits: len(found.Hits), lifted: len(d.lifter.lifted[strands[0]]) + len(d.lifter.lifted[strands[1]])}
+		now := fingerprint{hits: len(found.Hits), lifted: d.lifter.strands[strands[0]].seeds + d.lifter.strands[strands[1]].seeds}
 		for k := range found.Hits {
 			now.nets += int(found.Hits[k].Net)
 		}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"unsafe"
 
+	"github.com/fmalign/fmalign/align/internal/judge"
 	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/internal/genome"
 	"github.com/fmalign/fmalign/internal/mem"
@@ -25,9 +26,13 @@ type copyRange struct {
 	next int32
 }
 
-// A lifting is a seed whose copies have been sorted: it starts at a position of the core, on a diagonal of it.
+// A lifting is a seed whose copies are sorted: it starts at a position of the core, on a diagonal of it.
 type lifting struct {
 	position, diagonal int
+	readStrand         dna.ReadStrand
+	seed               proof.Span
+	// core is the number of its coreDiagonal, and previous that of the lifting before it there, or 0.
+	core, previous int32
 }
 
 // A pendingClass is a list of ranges that are alike, and wait to be compared with the known classes.
@@ -43,15 +48,23 @@ type deferral struct {
 	seed proof.Span
 }
 
+// A liftedStrand is what the lifter knows of a read strand.
+type liftedStrand struct {
+	// seeds counts its liftings, and lastCore is the latest of its coreDiagonals.
+	seeds    int
+	lastCore int32
+	// deferred has its places that are worse than others, until recall.
+	deferred []deferral
+}
+
 // A lifter makes the seeder's diagonals of the rows that it locates.
 type lifter struct {
 	*seed.Seeder
-	// defers puts off the places that are worse than others until recall. gapless is how many mismatches cost less than any gap.
-	defers  bool
-	gapless int
-	// lifted and deferred have a list for each read strand.
-	lifted   [][]lifting
-	deferred [][]deferral
+	flaws flawFinder
+	// liftings has those of the batch, after one that is not used. Those from done on are still to be sorted.
+	liftings []lifting
+	done     int
+	strands  []liftedStrand
 	window   []dna.Word
 	equal    mem.Pool[genome.Copy]
 	copied   []dna.Word
@@ -62,71 +75,124 @@ type lifter struct {
 	starts       []int
 	windows      mem.Pool[dna.Word]
 	burst        mem.Prefetcher
-	mask         dna.Mask
+	positions    []int
 	pure, others []groupRun
 }
 
-func newLifter(seeder *seed.Seeder, defers bool, gapless int) *lifter {
-	l, locator := &lifter{Seeder: seeder, defers: defers, gapless: gapless}, seeder.NewLocator(nil)
+func newLifter(seeder *seed.Seeder, j *judge.Judge) *lifter {
+	l, locator := &lifter{Seeder: seeder, flaws: newFlawFinder(seeder, &j.Scoring, j.Wanted() == 1)}, seeder.NewLocator(nil)
 	locator.Place = func(positions []int) {
-		l.Text.EachBucket(positions, func(i int) {
+		for i, position := range positions {
 			m := locator.Match(i)
-			l.lift(m.ReadStrand, lifting{positions[i], positions[i] + int(m.Length-m.End)}, m.Span())
-		})
-		l.sortPending()
+			l.add(lifting{position: position, diagonal: position + int(m.Length-m.End), readStrand: m.ReadStrand, seed: m.Span()})
+		}
+		l.liftAll()
 	}
-	seeder.Divert(locator)
+	seeder.Divert(locator, l.explain)
 	return l
 }
 
 func (l *lifter) reset(reads int) {
-	l.lifted, l.deferred = mem.Resize(l.lifted, 2*reads), mem.Resize(l.deferred, 2*reads)
-	for i := range l.lifted {
-		l.lifted[i], l.deferred[i] = l.lifted[i][:0], l.deferred[i][:0]
+	l.strands = mem.Resize(l.strands, 2*reads)
+	for i := range l.strands {
+		l.strands[i] = liftedStrand{deferred: l.strands[i].deferred[:0]}
 	}
-	l.ranges = append(l.ranges[:0], copyRange{})
+	l.ranges, l.liftings, l.done = append(l.ranges[:0], copyRange{}), append(l.liftings[:0], lifting{}), 1
+	l.flaws.reset()
 	l.classes.reset()
 	l.windows.Reset()
 }
 
+// add lists a seed for the next Flush.
+func (l *lifter) add(at lifting) {
+	l.liftings = append(l.liftings, at)
+	l.strands[at.readStrand].seeds++
+}
+
+// explain adds a seed's places, if it matches on as many known diagonals of the core as it has rows, and says whether it does.
+func (l *lifter) explain(readStrand dna.ReadStrand, p *seed.Seed) bool {
+	const mostTried = 32
+	l.positions = l.positions[:0]
+	for core, tried := l.strands[readStrand].lastCore, 0; core != 0 && tried < mostTried; tried++ {
+		d := &l.flaws.diagonals[core]
+		inCore := d.start+int(p.Start) >= 0 && d.start+int(p.End) <= l.Text.FM.Rows
+		if inCore && l.flaws.maskOf(d).Clean(int(p.Start), int(p.End)) {
+			l.positions = append(l.positions, d.start+int(p.Start))
+		}
+		core = d.sibling
+	}
+	if len(l.positions) != p.Rows.Len() {
+		return false
+	}
+	for _, position := range l.positions {
+		l.add(lifting{position: position, diagonal: position - int(p.Start), readStrand: readStrand, seed: p.Span})
+	}
+	return true
+}
+
+// liftAll sorts the copies of the seeds that were added.
+func (l *lifter) liftAll() {
+	fresh := l.liftings[l.done:]
+	l.positions = l.positions[:0]
+	for i := range fresh {
+		l.positions = append(l.positions, fresh[i].position)
+	}
+	l.Text.EachInCore(l.positions, func(i int) {
+		at := &fresh[i]
+		at.core = l.classes.find(at.readStrand, coreKey(at.diagonal)).class
+		if at.core == 0 {
+			strand := &l.strands[at.readStrand]
+			at.core = l.flaws.add(l.States[at.readStrand].Query, at.diagonal, strand.lastCore)
+			strand.lastCore = at.core
+			l.classes.add(at.readStrand, coreKey(at.diagonal), at.core)
+		}
+		d := &l.flaws.diagonals[at.core]
+		at.previous, d.last = d.last, int32(l.done+i)
+	})
+	l.flaws.settle(l.Cursor(), l.Codes())
+	l.Text.EachBucket(l.positions, func(i int) { l.lift(&fresh[i]) })
+	l.sortPending()
+	l.done = len(l.liftings)
+}
+
 // lift sorts the copies of a seed, but for those that another seed on its diagonal has brought already.
-func (l *lifter) lift(readStrand dna.ReadStrand, at lifting, span proof.Span) {
-	t, origin := &l.States[readStrand], at.position>>genome.BucketShift<<genome.BucketShift
-	here, below, above := at.position-origin, -1, 1<<genome.BucketShift
-	for _, earlier := range l.lifted[readStrand] {
-		if position := earlier.position - origin; earlier.diagonal == at.diagonal && position <= here {
-			below = max(below, position)
-		} else if earlier.diagonal == at.diagonal {
-			above = min(above, position)
+func (l *lifter) lift(at *lifting) {
+	d, origin := &l.flaws.diagonals[at.core], at.position>>genome.BucketShift<<genome.BucketShift
+	start, length := at.diagonal-origin, l.States[at.readStrand].Len()
+	s := sieve{here: at.position - origin, below: -1, above: 1 << genome.BucketShift, pureStart: start - d.margin, pureEnd: start + length + d.margin}
+	for earlier := at.previous; earlier != 0; earlier = l.liftings[earlier].previous {
+		if position := l.liftings[earlier].position - origin; position <= s.here {
+			s.below = max(s.below, position)
+		} else {
+			s.above = min(s.above, position)
 		}
 	}
-	l.lifted[readStrand] = append(l.lifted[readStrand], at)
 	groups, copies := l.Text.Phrases.Bucket(at.position)
-	start, shift, pure := at.diagonal-origin, genome.Shift(at.diagonal, at.position), -1
-	end := start + t.Len()
-	same, flawed := l.compareWithCore(t, at.diagonal)
-	l.sift(groups, sieve{here: here, below: below, above: above, pureStart: start - same, pureEnd: end + same})
+	l.sift(groups, s)
+	shift, first, end := genome.Shift(at.diagonal, at.position), start-seed.ClassMargin, start+length+seed.ClassMargin
 	// The first group that is pure over the margins stands for those that are as good.
-	if at := slices.IndexFunc(l.pure, func(r groupRun) bool { return r.Pure(start-seed.ClassMargin, end+seed.ClassMargin) }); at >= 0 {
-		l.pure[0], l.pure[at], pure = l.pure[at], l.pure[0], len(l.pending)
-		l.queue(readStrand, copyRange{Copies: copies[l.pure[0].first:l.pure[0].end], Shift: shift}, span)
+	if model := slices.IndexFunc(l.pure, func(r groupRun) bool { return r.Pure(first, end) }); model >= 0 {
+		l.pure[0], l.pure[model], d.pure = l.pure[model], l.pure[0], true
+		l.queue(at.readStrand, copyRange{Copies: copies[l.pure[0].first:l.pure[0].end], Shift: shift}, at.seed)
 		for _, r := range l.pure[1:] {
-			l.join(&l.pending[pure], copies[r.first:r.end])
+			l.join(&l.pending[len(l.pending)-1], copies[r.first:r.end])
 		}
-	} else {
-		l.sift(groups, sieve{here: here, below: below, above: above, pureStart: math.MinInt})
+	} else if len(l.pure) > 0 {
+		s.pureStart = math.MinInt
+		l.sift(groups, s)
 	}
 	for _, g := range l.others {
 		r := copyRange{Copies: copies[g.first:g.end], Shift: shift}
-		switch first, last := g.PureRange(); {
-		case !g.Alike(start-seed.ClassMargin, end+seed.ClassMargin):
+		pureStart, pureEnd := g.PureRange()
+		switch {
+		case !g.Alike(first, end):
 			for one := range r.Copies {
-				l.queue(readStrand, copyRange{Copies: r.Copies[one : one+1], Shift: shift}, span)
+				l.queue(at.readStrand, copyRange{Copies: r.Copies[one : one+1], Shift: shift}, at.seed)
 			}
-		case pure >= 0 && l.defers && first < last && (first > start || last < end) && first <= start+int(flawed.Start) && start+int(flawed.End) <= last:
-			l.deferred[readStrand] = append(l.deferred[readStrand], deferral{r, span})
+		case d.pure && l.flaws.worse(d, pureStart-start, pureEnd-start, length):
+			l.strands[at.readStrand].deferred = append(l.strands[at.readStrand].deferred, deferral{r, at.seed})
 		default:
-			l.queue(readStrand, r, span)
+			l.queue(at.readStrand, r, at.seed)
 		}
 	}
 	if len(l.pending) >= 24 {
@@ -168,23 +234,13 @@ func (l *lifter) sift(groups []genome.Group, s sieve) {
 	l.pure, l.others = pure, others
 }
 
-// compareWithCore tells which copies of a diagonal of the core need no look of their own. Those that are the core's
-// bases under the query and for margin to each side are as good as the core. Those that are so over the
-// flawed span of the query, but differ elsewhere under it, are worse: they gain a flaw and lose none.
-func (l *lifter) compareWithCore(t *seed.State, diagonal int) (margin int, flawed proof.Span) {
-	l.window, l.mask = l.Text.Core(l.window, diagonal, t.Len()), mem.Resize(l.mask, len(t.Accepts))
-	if t.Compare(l.window, l.mask) > l.gapless || !l.defers {
-		margin = seed.ClassMargin
-	}
-	return margin, proof.Span{Start: int32(l.mask.Next(0, t.Len()) - margin), End: int32(l.mask.CleanFrom(0, t.Len()) + margin)}
-}
 
 // recall makes diagonals of a read's deferred copies that have a place in the segments from first up to end,
 // and says whether there were any. Call Flush before using them.
 func (l *lifter) recall(read int, first, end int32) (some bool) {
 	for _, readStrand := range dna.StrandsOf(read) {
-		kept := l.deferred[readStrand][:0]
-		for _, d := range l.deferred[readStrand] {
+		kept := l.strands[readStrand].deferred[:0]
+		for _, d := range l.strands[readStrand].deferred {
 			if len(genome.FirstIn(d.Copies, first, end)) > 0 {
 				l.queue(readStrand, d.copyRange, d.seed)
 				some = true
@@ -192,7 +248,7 @@ func (l *lifter) recall(read int, first, end int32) (some bool) {
 				kept = append(kept, d)
 			}
 		}
-		l.deferred[readStrand] = kept
+		l.strands[readStrand].deferred = kept
 	}
 	return some
 }

@@ -1,6 +1,7 @@
 package collection
 
 import (
+	"math"
 	"math/bits"
 
 	"github.com/fmalign/fmalign/align/internal/hit"
@@ -36,21 +37,36 @@ type matcher struct {
 	shift  int
 
 	first, second *spread
+	// reach is more than the distance between the starts of two mates that pair.
+	reach int
+	// firstBest is the highest net score of the first mate.
+	firstBest int32
 	// best is the cost of the best pairing so far, if found, and otherwise that of leaving the mates apart.
 	best  int32
 	found bool
 	// widened says that the best hits of both mates were not enough.
 	widened bool
-	// pairing is the last that was weighed, and shape has its hits and their distance. Most genomes have the same.
-	pairing judge.Pairing
-	shape   [3]int
+	// weighed remembers the costs of this template's pairings, since most genomes have the same few. templates counts the templates.
+	weighed   [256]weighing
+	templates int
 }
 
-var noShape = [3]int{-1}
+// A weighing is the cost of two hits at a distance within a segment.
+type weighing struct {
+	template      int
+	first, second int32
+	distance      int32
+	cost          int32
+}
 
 // match puts those genomes in the first mate's holders, and says whether such a pairing is likelier than the mates' own best nets.
 func (m *matcher) match(first, second *spread, nets [2]int32) bool {
-	m.first, m.second, m.found, m.shape, m.best = first, second, false, noShape, m.UnpairedCost(nets[0], nets[1])
+	m.first, m.second, m.found, m.best = first, second, false, m.UnpairedCost(nets[0], nets[1])
+	m.reach, m.firstBest = 2*first.rule.Farthest(), hit.NoNet
+	for i := range first.Hits {
+		m.firstBest = max(m.firstBest, first.Hits[i].Net)
+	}
+	m.templates++
 	// Mostly the best hits of both are a proper pair somewhere, and the others need no look.
 	m.matchFrom(nets)
 	m.widened = !m.found || m.best > judge.CostOf(nets[0]+nets[1])
@@ -67,14 +83,14 @@ func (m *matcher) matchFrom(least [2]int32) {
 		m.listByStretch(least[0])
 	}
 	for i := range m.second.places {
-		switch p := &m.second.places[i]; {
-		case m.second.Hits[p.hit].Net < least[1]:
+		p := &m.second.places[i]
+		net := m.second.Hits[p.hit].Net
+		switch leastCost := judge.CostOf(m.firstBest + net); {
+		case net < least[1] || leastCost > m.best:
 		case alone:
 			m.tryByGenome(p)
 		default:
-			for _, c := range p.copies {
-				m.tryNear(&place{start: c.Base() + p.shift, segment: c.Segment(), hit: p.hit})
-			}
+			m.tryByStretch(p, leastCost)
 		}
 	}
 }
@@ -136,13 +152,14 @@ func addAlike(holders hit.Genomes, lone []lonePlace, genomeOf []int32, copies []
 
 // listByStretch files the places of the first mate's hits that have at least a net score, by where in the text they lie.
 func (m *matcher) listByStretch(least int32) {
-	m.shift, m.places = bits.Len(uint(m.first.rule.Farthest()+int(m.first.Length+m.second.Length))), append(m.places[:0], place{})
+	// Stretches are so long that most places are out of reach of the next one.
+	m.shift, m.places = bits.Len(uint(m.reach))+2, append(m.places[:0], place{})
 	for _, p := range m.first.places {
 		for i := 0; i < len(p.copies) && m.first.Hits[p.hit].Net >= least; i++ {
 			m.places = append(m.places, place{start: p.copies[i].Base() + p.shift, segment: p.copies[i].Segment(), hit: p.hit})
 		}
 	}
-	m.heads = mem.Resize(m.heads, 1<<bits.Len(uint(len(m.places))))
+	m.heads = mem.Resize(m.heads, 4<<bits.Len(uint(len(m.places))))
 	clear(m.heads)
 	for i := 1; i < len(m.places); i++ {
 		head := &m.heads[m.listOf(m.places[i].start>>m.shift)]
@@ -154,40 +171,63 @@ func (m *matcher) listOf(stretch int) int {
 	return int(uint64(stretch)*0x9e3779b97f4a7c15>>32) & (len(m.heads) - 1)
 }
 
-// tryNear tries a place of the second mate with those of the first in its stretch and the two beside it.
-func (m *matcher) tryNear(b *place) {
-	for stretch := b.start>>m.shift - 1; stretch <= b.start>>m.shift+1; stretch++ {
-		for at := m.heads[m.listOf(stretch)]; at != 0; at = m.places[at].next {
-			if a := &m.places[at]; a.start>>m.shift == stretch && m.try(a, b) {
-				m.first.holders.Add(m.genomeOf[b.segment])
+// tryByStretch tries some places of the second mate, each with those of the first within reach.
+// None costs less than leastCost.
+func (m *matcher) tryByStretch(p *places, leastCost int32) {
+	for _, c := range p.copies {
+		if leastCost >= m.best && m.first.holders.Has(m.genomeOf[c.Segment()]) {
+			continue
+		}
+		b := place{start: c.Base() + p.shift, segment: c.Segment(), hit: p.hit}
+		for stretch := (b.start - m.reach) >> m.shift; stretch <= (b.start+m.reach)>>m.shift; stretch++ {
+			for at := m.heads[m.listOf(stretch)]; at != 0; at = m.places[at].next {
+				if a := &m.places[at]; a.start>>m.shift == stretch && m.try(a, &b) {
+					m.first.holders.Add(m.genomeOf[b.segment])
+				}
 			}
 		}
 	}
 }
 
-// try says whether two places are a pairing as good as the best, which they may become. The length
-// of a proper insert does not count: a small indel between the mates is no reason to prefer a genome.
+// try says whether two places are a pairing as good as the best, which they may become.
 func (m *matcher) try(a, b *place) bool {
-	cost := judge.CostOf(m.first.Hits[a.hit].Net + m.second.Hits[b.hit].Net)
-	if cost > m.best || max(a.start-b.start, b.start-a.start) > 2*m.first.rule.Farthest() {
+	distance := b.start - a.start
+	if max(distance, -distance) > m.reach {
 		return false
 	}
-	if shape := [3]int{int(a.hit), int(b.hit), b.start - a.start}; shape != m.shape || a.segment != b.segment {
-		one, other := m.first.Hits[a.hit].MovedTo(a.segment, a.start), m.second.Hits[b.hit].MovedTo(b.segment, b.start)
-		m.pairing, m.shape = m.Pair(m.first.rule, m.first.Set, m.second.Set, &one, &other), shape
-		if a.segment != b.segment {
-			m.shape = noShape
-		}
+	now := weighing{template: m.templates, first: a.hit, second: b.hit, distance: int32(distance)}
+	known := &m.weighed[uint8(distance+int(a.hit)*41+int(b.hit)*109)]
+	now.cost = known.cost
+	switch {
+	case a.segment != b.segment:
+		now.cost = m.weigh(a, b)
+	case now != *known:
+		now.cost = m.weigh(a, b)
+		*known = now
 	}
-	if m.pairing.Fit == judge.Near {
-		cost = m.pairing.Cost
-	}
-	if m.pairing.Fit == judge.Apart || cost > m.best {
+	if now.cost > m.best {
 		return false
 	}
-	if cost < m.best {
+	if now.cost < m.best {
 		clear(m.first.holders)
 	}
-	m.best, m.found = cost, true
+	m.best, m.found = now.cost, true
 	return true
+}
+
+// weigh returns the cost of a pairing. The length of a proper insert does not count: a small indel between the mates is no reason to prefer a genome.
+func (m *matcher) weigh(a, b *place) int32 {
+	cost := judge.CostOf(m.first.Hits[a.hit].Net + m.second.Hits[b.hit].Net)
+	if cost > m.best {
+		return cost
+	}
+	one, other := m.first.Hits[a.hit].MovedTo(a.segment, a.start), m.second.Hits[b.hit].MovedTo(b.segment, b.start)
+	switch pairing := m.Pair(m.first.rule, m.first.Set, m.second.Set, &one, &other); pairing.Fit {
+	case judge.Apart:
+		return math.MaxInt32
+	case judge.Near:
+		return pairing.Cost
+	default:
+		return cost
+	}
 }

@@ -87,7 +87,8 @@ func (l *lifter) liftHits(read int, hits []hit.Hit) {
 		for run := range hits[i].Runs() {
 			for at := run.From; at < run.To; at += step {
 				source := l.Text.Phrases.SourceOf(run.Diagonal + at)
-				l.lift(dna.StrandOf(read, hits[i].Strand), lifting{source, source - at}, proof.Span{Start: int32(at), End: int32(min(at+step, run.To))})
+				span := proof.Span{Start: int32(at), End: int32(min(at+step, run.To))}
+				l.add(lifting{position: source, diagonal: source - at, readStrand: dna.StrandOf(read, hits[i].Strand), seed: span})
 			}
 		}
 	}

@@ -50,7 +50,7 @@ func (s *selector) segmentsOf(genome int32) (first, end int32) {
 
 // homeAmong returns a genome of two sets, or -1.
 func (s *selector) homeAmong(a, b hit.Genomes) int32 {
-	if g := s.favourite; g >= 0 && (a[g>>6]&b[g>>6])>>(g&63)&1 != 0 {
+	if g := s.favourite; g >= 0 && a.Has(g) && b.Has(g) {
 		return g
 	}
 	return a.FirstShared(b)

@@ -125,6 +125,9 @@ type Genomes []uint64
 // Add sets a genome's bit.
 func (g Genomes) Add(genome int32) { g[genome>>6] |= 1 << (genome & 63) }
 
+// Has says whether a genome's bit is set.
+func (g Genomes) Has(genome int32) bool { return g[genome>>6]>>(genome&63)&1 != 0 }
+
 // FirstShared returns the first genome of both sets, or -1. Among genomes that tie, the first is a read's home.
 func (g Genomes) FirstShared(other Genomes) int32 {
 	for i, word := range g {
