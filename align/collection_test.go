@@ -54,6 +54,15 @@ func (c collection) holders(errors map[testgenome.Place]int) []int {
 	return slices.Sorted(maps.Keys(genomes))
 }
 
+// bestHolders returns the genomes in which a read scores best, by brute force.
+func (c collection) bestHolders(read string, options align.Options) []int {
+	losses := map[testgenome.Place]int{}
+	for contig := range c.contigs {
+		losses[testgenome.Place{Contig: contig}] = -bestNet(c.contigs[contig:contig+1], read, options)
+	}
+	return c.holders(losses)
+}
+
 func TestACollectionGivesThePlainIndexsHits(t *testing.T) {
 	for seed := range 12 {
 		rng, k := rand.New(rand.NewPCG(uint64(seed), 30)), []int{0, 1, 2, 3, 5, 9}[seed/2]
@@ -88,11 +97,7 @@ func TestHoldersEqualBruteForce(t *testing.T) {
 			if !result.Proved || netOf(result.Alignments[0], options.Scoring) == result.Bound { // then an unseen one may tie
 				continue
 			}
-			losses := map[testgenome.Place]int{}
-			for contig := range c.contigs {
-				losses[testgenome.Place{Contig: contig}] = -bestNet(c.contigs[contig:contig+1], reads[i], options)
-			}
-			primary, want := result.Alignments[0], c.holders(losses)
+			primary, want := result.Alignments[0], c.bestHolders(reads[i], options)
 			checked++
 			if !slices.Equal(slices.Collect(result.Genomes.All()), want) || c.genomeOf[primary.Contig] != want[0] {
 				t.Errorf("read %s: %s is held by %b, want %v", reads[i], summary(result), result.Genomes, want)

@@ -19,7 +19,9 @@ type classSlot struct {
 }
 
 // placeKey names a diagonal. Those at one position in neighbouring segments differ.
-func placeKey(segment int32, start int) uint64 { return uint64(start)<<16 | uint64(segment)&(1<<14-1)<<2 }
+func placeKey(segment int32, start int) uint64 {
+	return uint64(start)<<16 | uint64(segment)&(1<<14-1)<<2
+}
 
 // coreKey names a diagonal of the core. The table keeps its number in place of a class.
 func coreKey(start int) uint64 { return uint64(start)<<16 | 2 }

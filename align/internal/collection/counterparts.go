@@ -13,6 +13,7 @@ import (
 	"github.com/fmalign/fmalign/align/internal/long"
 	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/internal/genome"
+	"github.com/fmalign/fmalign/internal/mem"
 	"github.com/fmalign/fmalign/seqio"
 )
 
@@ -20,16 +21,37 @@ import (
 // repeat are told apart by their neighbours. The way back must lead to the same place, or else the place is a further copy.
 // A genome is aligned a block at a time, when a read first needs that, and all threads share the result.
 
-// blockFlank is longer than a ribosomal operon or a transposon.
-const blockBases, blockFlank = 1 << 15, 8000
+const (
+	// blockFlank is longer than a ribosomal operon or a transposon.
+	blockBases, blockFlank = 1 << 15, 8000
+	// An insertion of shortestMoved bases may be an element that lies elsewhere in the other genome.
+	shortestMoved = 1000
+	// Where the genomes differ in more than mostDivergence percent of the bases within divergenceReach, they have related
+	// genes and not alleles of one. A read may be shown there, but with MAPQ 0.
+	mostDivergence, divergenceReach, cellBases = 18, 512, 32
+)
+
+// A stretch is the text from start up to end.
+type stretch struct {
+	start, end int
+}
+
+// part returns the bases of a stretch from one up to another, counted along one of its strands.
+func (s stretch) part(from, to int, strand dna.Strand) stretch {
+	if strand == dna.Reverse {
+		return stretch{s.end - to, s.end - from}
+	}
+	return stretch{s.start + from, s.start + to}
+}
 
 // A link is a run of bases that lie in another genome too.
 type link struct {
-	// start and end bound it in the text. A base p lies at offset+p there or, if reverse, at offset-p.
-	start, end, offset int
-	segment            int32
-	reverse            bool
-	mapQ               uint8
+	stretch
+	// A base p lies at offset+p there or, if reverse, at offset-p.
+	offset  int
+	segment int32
+	reverse bool
+	mapQ    uint8
 }
 
 func (l *link) at(position int) int {
@@ -80,6 +102,9 @@ type linker struct {
 	confined *confined
 	queries  dna.Queries
 	letters  []byte
+	window   []dna.Word
+	// sums counts a hit's pairs of bases and its edits, before each cell of the query.
+	sums []struct{ pairs, edits int }
 }
 
 func newLinker(handle *genome.Handle, text *genome.Reader, s *selector) *linker {
@@ -100,31 +125,89 @@ func (k *linker) linksOf(key blockKey) []link {
 }
 
 func (k *linker) alignBlock(key blockKey) (links []link) {
-	const leastScore = 30
 	segment := &k.text.Segments[key.segment]
 	first := segment.Start + int(key.block)*blockBases
-	start, end := max(first-blockFlank, segment.Start), min(first+blockBases+blockFlank, segment.End)
-	k.letters = k.text.AppendLetters(k.letters[:0], start, end)
+	stretches := []stretch{{max(first-blockFlank, segment.Start), min(first+blockBases+blockFlank, segment.End)}}
+	for i := 0; i < len(stretches); i++ {
+		if s := stretches[i]; s.end > first && s.start < first+blockBases {
+			links, stretches = k.align(links, stretches, s, key.genome)
+		}
+	}
+	for i := range links {
+		links[i].start, links[i].end = max(links[i].start, first), min(links[i].end, first+blockBases)
+	}
+	links = slices.DeleteFunc(links, func(l link) bool { return l.start >= l.end })
+	slices.SortFunc(links, func(a, b link) int { return a.start - b.start })
+	return slices.Clone(links)
+}
+
+// align appends the links of a stretch to a genome, and the long stretches that they leave out as insertions. Those may lie elsewhere in it.
+func (k *linker) align(links []link, inserted []stretch, s stretch, genome int32) ([]link, []stretch) {
+	const leastScore = 30
+	k.letters = k.text.AppendLetters(k.letters[:0], s.start, s.end)
 	k.queries.Reset(1, len(k.letters))
 	k.queries.AddRead(k.letters)
-	r := judge.Read{Source: &seqio.Read{Seq: k.letters}, Long: true, Found: &hit.Set{Length: int32(end - start), Perfect: int32(end - start), MinScore: leastScore}}
+	length := int32(len(k.letters))
+	r := judge.Read{Source: &seqio.Read{Seq: k.letters}, Long: true, Found: &hit.Set{Length: length, Perfect: length, MinScore: leastScore}}
 	for _, readStrand := range dna.StrandsOf(0) {
 		r.Strands = append(r.Strands, judge.Strand{ReadStrand: readStrand, Query: &k.queries.Strands[readStrand]})
 	}
-	for _, part := range k.confined.parts(r, k.queries.Codes, key.genome) {
-		for run := range part.Hit.Runs() {
-			l := link{start: start + run.From, end: start + run.To, offset: run.Diagonal - start, segment: part.Hit.Segment, mapQ: uint8(part.MapQ)}
-			if part.Hit.Strand == dna.Reverse {
-				l.start, l.end, l.offset, l.reverse = end-run.To, end-run.From, run.Diagonal+end-1, true
+	for _, part := range k.confined.parts(r, k.queries.Codes, genome) {
+		if part.Flags&hts.Secondary != 0 {
+			continue
+		}
+		h, last := part.Hit, int(part.Hit.From)
+		k.countEdits(h, r.StrandFor(h.Strand, dna.Unconverted).Query)
+		for run := range h.Runs() {
+			if run.From-last >= shortestMoved {
+				inserted = append(inserted, s.part(last, run.From, h.Strand))
 			}
-			l.start, l.end = max(l.start, first), min(l.end, first+blockBases)
-			if l.start < l.end && part.Flags&hts.Secondary == 0 {
+			for from := run.From; from < run.To; from = last {
+				diverged := k.diverged(from)
+				for last = from; last < run.To && k.diverged(last) == diverged; {
+					last = min(last+cellBases, run.To)
+				}
+				l := link{stretch: s.part(from, last, h.Strand), offset: run.Diagonal - s.start, segment: h.Segment, mapQ: uint8(part.MapQ)}
+				if h.Strand == dna.Reverse {
+					l.offset, l.reverse = run.Diagonal+s.end-1, true
+				}
+				if diverged {
+					l.mapQ = 0
+				}
 				links = append(links, l)
 			}
 		}
 	}
-	slices.SortFunc(links, func(a, b link) int { return a.start - b.start })
-	return links
+	return links, inserted
+}
+
+// countEdits fills k.sums for a hit. A gap counts once, whatever its length.
+func (k *linker) countEdits(h *hit.Hit, query *dna.Query) {
+	k.sums = mem.Resize(k.sums, query.Len()/cellBases+2)
+	clear(k.sums)
+	for run := range h.Runs() {
+		k.window = k.text.Window(k.window, &k.text.Segments[h.Segment], run.Diagonal+run.From, run.To-run.From)
+		k.sums[run.From/cellBases+1].edits++
+		for at := run.From; at < run.To; at++ {
+			word, bit, sum := &k.window[(at-run.From)/64], (at-run.From)%64, &k.sums[at/cellBases+1]
+			if code := byte(word.Low>>bit&1 | word.High>>bit&1<<1); word.Void>>bit&1 == 0 && query.Codes[at] != dna.Other {
+				sum.pairs++
+				if code != query.Codes[at] {
+					sum.edits++
+				}
+			}
+		}
+	}
+	for i := 1; i < len(k.sums); i++ {
+		k.sums[i].pairs, k.sums[i].edits = k.sums[i].pairs+k.sums[i-1].pairs, k.sums[i].edits+k.sums[i-1].edits
+	}
+}
+
+// diverged says whether the genomes differ too much around a base of the last hit that was counted.
+func (k *linker) diverged(at int) bool {
+	const cells = divergenceReach / cellBases
+	before, after := k.sums[max(at/cellBases-cells, 0)], k.sums[min(at/cellBases+cells+1, len(k.sums)-1)]
+	return 100*(after.edits-before.edits) > mostDivergence*(after.pairs-before.pairs)
 }
 
 // oneWay yields the links to a genome within a stretch of a segment.

@@ -64,7 +64,7 @@ type flawFinder struct {
 func newFlawFinder(seeder *seed.Seeder, scoring *hit.Scoring, defers bool) flawFinder {
 	return flawFinder{
 		text: seeder.Text, scoring: scoring, defers: defers, gapless: (scoring.Gap(1) - 1) / scoring.MismatchLoss(),
-		probeBases: min(seeder.Specific, int(seeder.Text.LongestSeed)), riddled: seeder.Text.BucketsNearScatteredNs(),
+		probeBases: min(seeder.Specific+1, int(seeder.Text.LongestSeed)), riddled: seeder.Text.BucketsNearScatteredNs(),
 	}
 }
 
@@ -83,6 +83,12 @@ func (f *flawFinder) add(query *dna.Query, start int, sibling int32) int32 {
 		d.margin = seed.ClassMargin
 	}
 	d.flawedStart, d.flawedEnd = mask.Next(0, query.Len())-d.margin, mask.CleanFrom(0, query.Len())+d.margin
+	if d.flawedStart < f.clippable(flaws) {
+		d.flawedStart = min(d.flawedStart, 0)
+	}
+	if d.flawedEnd > query.Len()-f.clippable(flaws) {
+		d.flawedEnd = max(d.flawedEnd, query.Len())
+	}
 	if f.defers && f.gapless > 0 && flaws <= mostProbes && query.Plain && !f.nearNs(start, query.Len()) && !f.addProbes(mask, query.Len()) {
 		f.probes = f.probes[:d.firstProbe]
 	}
@@ -94,6 +100,11 @@ func (f *flawFinder) add(query *dna.Query, start int, sibling int32) int32 {
 	return int32(len(f.diagonals) - 1)
 }
 
+// clippable returns how many bases at an end of a query cost no more to clip than so many flaws do. A variant there may cost nothing.
+func (f *flawFinder) clippable(flaws int) int {
+	return max(flaws*f.scoring.MismatchLoss()-f.scoring.Clip, 0) / max(f.scoring.Match, 1)
+}
+
 func (f *flawFinder) maskOf(d *coreDiagonal) dna.Mask { return f.masks[d.flaws:] }
 
 func (f *flawFinder) nearNs(start, length int) bool {
@@ -103,8 +114,7 @@ func (f *flawFinder) nearNs(start, length int) bool {
 // addProbes lays a probe over each flaw, and says whether they fit. They lie so far apart that one gap or clip over two costs more than two flaws.
 func (f *flawFinder) addProbes(mask dna.Mask, length int) bool {
 	apart := f.scoring.MismatchLoss() / max(f.scoring.Match, 1)
-	// Where a mismatch is dearer than a clip, the bases beyond a flaw near an end do not count.
-	clipped := max(f.scoring.MismatchLoss()-f.scoring.Clip, 0) / max(f.scoring.Match, 1)
+	clipped := f.clippable(1)
 	for free, flaw := 0, mask.Next(0, length); flaw < length; flaw = mask.Next(flaw+1, length) {
 		start := max(min(flaw-f.probeBases/2, length-f.probeBases), free)
 		end := start + f.probeBases

@@ -234,7 +234,6 @@ func (l *lifter) sift(groups []genome.Group, s sieve) {
 	l.pure, l.others = pure, others
 }
 
-
 // recall makes diagonals of a read's deferred copies that have a place in the segments from first up to end,
 // and says whether there were any. Call Flush before using them.
 func (l *lifter) recall(read int, first, end int32) (some bool) {

@@ -154,11 +154,12 @@ func (m *mover) moveLong(mate int, r *judge.Read, parts []judge.Reported) {
 	}
 }
 
-// vouch says whether a third of some bases of a hit on the target lie at the counterparts of where the best parts put them, and returns the MAPQ of those.
+// vouch says whether a third of some bases of a hit on the target lie at the counterparts of where the best parts put them.
+// It returns the MAPQ that a third of those reach.
 func (m *mover) vouch(h *hit.Hit, parts []judge.Reported, length int32) (mapQ int, sound bool) {
 	const probes, reach = 16, 200
 	from, to := h.Span(length)
-	votes, against := 0, 0
+	votes, against := make([]int, 0, probes), 0
 	for probe := range int32(probes) {
 		cycle := from + (to-from)/(2*probes)*(2*probe+1)
 		here, aligned := positionOf(h, cycle, length)
@@ -172,13 +173,17 @@ func (m *mover) vouch(h *hit.Hit, parts []judge.Reported, length int32) (mapQ in
 				m.links = m.linker.appendLinks(m.links[:0], parts[i].Hit.Segment, best, best+1, m.target)
 			}
 			if len(m.links) > 0 && max(m.links[0].at(best)-here, here-m.links[0].at(best)) <= reach {
-				votes, mapQ = votes+1, max(mapQ, min(parts[i].MapQ, int(m.links[0].mapQ)))
+				votes = append(votes, min(parts[i].MapQ, int(m.links[0].mapQ)))
 			} else {
 				against++
 			}
 		}
 	}
-	return mapQ, votes > 0 && 2*votes >= against
+	if len(votes) == 0 || 2*len(votes) < against {
+		return 0, false
+	}
+	slices.Sort(votes)
+	return votes[2*len(votes)/3], true
 }
 
 // positionOf returns where a hit puts a base of its read, counted as sequenced, and says whether it pairs that base.

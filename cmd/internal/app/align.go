@@ -48,6 +48,8 @@ type alignArgs struct {
 	// load opens or builds the index, and altFile, unless empty, lists its ALT contigs. The command minimap2 has its own of both.
 	load    func(*process, reference) (*index.Index, error)
 	altFile string
+	// contigs are those that the records lie on.
+	contigs []index.Contig
 }
 
 // newAlignArgs declares all of align's options. With outputs false, those for its files of output are left out.
@@ -177,7 +179,7 @@ func (a *alignArgs) run(p *process, operands []string) error {
 	if err != nil {
 		return err
 	}
-	if given := a.options.Given("--onto", "--genome-hits", "--genome-summary"); len(given) > 0 && len(x.Genomes()) == 0 {
+	if given := a.options.Given("--genome-hits", "--genome-summary"); len(given) > 0 && len(x.Genomes()) == 0 {
 		return option.Errorf("%s needs a collection, and %s is not one: make one with \"fmalign index --collection\"", given[0], ref)
 	}
 	if a.sam.Dialect == sam.BWA && !a.aligner.IgnoreAlts { // pipelines look for these words
@@ -206,12 +208,15 @@ func ontoExclusions() (groups [][]string) {
 	return groups
 }
 
-// contigsWritten returns those that the records lie on.
+// contigsWritten returns those of the index, or of the genome that --onto names.
 func (a *alignArgs) contigsWritten(x *index.Index) ([]index.Contig, error) {
 	if a.aligner.Onto == "" {
 		return x.Contigs(), nil
 	}
-	genome := slices.IndexFunc(x.Genomes(), func(g index.Genome) bool { return g.Name == a.aligner.Onto })
+	genome, err := genomeNamed(x, "--onto", a.aligner.Onto)
+	if err != nil {
+		return nil, err
+	}
 	_, contigs := x.ContigsOf(genome)
 	return contigs, nil
 }
@@ -221,11 +226,7 @@ func (a *alignArgs) alignAll(p *process, x *index.Index, out *alignOutputs) (*st
 	if err := a.carryHeaders(p); err != nil {
 		return nil, err
 	}
-	contigs, err := a.contigsWritten(x)
-	if err != nil {
-		return nil, err
-	}
-	writer, err := sam.NewWriter(out.records, contigs, a.sam)
+	writer, err := sam.NewWriter(out.records, a.contigs, a.sam)
 	if err != nil {
 		return nil, err
 	}
@@ -235,7 +236,7 @@ func (a *alignArgs) alignAll(p *process, x *index.Index, out *alignOutputs) (*st
 	}
 	traced := false
 	plan := mapping.Plan{
-		Index: x, Contigs: contigs, Options: a.aligner, Threads: a.index.threads, Tally: a.tally,
+		Index: x, Contigs: a.contigs, Options: a.aligner, Threads: a.index.threads, Tally: a.tally,
 		Records: writer, Copies: out.copies, DetailedStats: out.stats != nil,
 		CountGenomes: out.stats != nil || out.genomeSummary != nil, GenomeHits: out.genomeHits,
 		Progress: p.progress("aligning", "reads", a.allInputs()...),

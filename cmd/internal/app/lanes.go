@@ -225,6 +225,10 @@ func (a *alignArgs) start(p *process, ref reference) (*index.Index, error) {
 	if err := a.settleAlts(p, x, ref); err != nil {
 		return nil, err
 	}
+	a.contigs, err = a.contigsWritten(x)
+	if err != nil {
+		return nil, err
+	}
 	a.learner, err = align.NewLearner(x, a.aligner, a.library)
 	if err != nil {
 		return nil, option.Errorf("%s: %w", ref, err)
