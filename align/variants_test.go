@@ -271,3 +271,23 @@ func TestADearMismatchMakesNoScrap(t *testing.T) {
 		t.Errorf("got %s", summary(got))
 	}
 }
+
+func TestAGapInATandemRepeatLiesWhereItLeavesNoMismatch(t *testing.T) {
+	rng := rand.New(rand.NewPCG(16, 85))
+	for trial := range 40 {
+		unit, copies := testgenome.Random(rng, 60+5*trial), make([]string, 6)
+		for i := range copies {
+			copies[i] = testgenome.Mutate(rng, unit, 2, 0)
+		}
+		left, array, right := testgenome.Random(rng, 2000+trial), strings.Join(copies, ""), testgenome.Random(rng, 2000)
+		at := rng.IntN(len(array) - len(unit))
+		contig, read := left+array+right, left+array[:at]+array[at+len(unit):]+right
+		if trial%2 == 1 {
+			contig, read = read, contig
+		}
+		got := newFixture(t, index.BuildOptions{}, contig).align(align.DefaultOptions(), singles(read))[0]
+		if len(got.Alignments) != 1 || got.Alignments[0].Edits != len(unit) {
+			t.Errorf("a unit of %d bases: got %s with %d edits", len(unit), summary(got), got.Alignments[0].Edits)
+		}
+	}
+}

@@ -178,29 +178,3 @@ func (ch *chainer) collect(anchors []Anchor) {
 		}
 	}
 }
-
-// untangle appends to a list the anchors that guide a chain's path: in order, and without those between large gaps that are close together.
-func untangle(kept, anchors []Anchor) []Anchor {
-	kept = append(kept, anchors[0])
-	afterGap := 0
-	for _, a := range anchors[1:] {
-		last := &kept[len(kept)-1]
-		from, to := last.middle(), a.middle()
-		if to.at <= from.at || to.position <= from.position {
-			continue
-		}
-		if shift := a.diagonal() - last.diagonal(); max(shift, -shift) >= limits.LargeGap+min(to.at-from.at, to.position-from.position)/32 {
-			if afterGap > 0 && int(last.At-kept[afterGap-1].At) < limits.Tangle+gapBefore(kept, afterGap) {
-				kept = kept[:afterGap]
-			}
-			afterGap = len(kept)
-		}
-		kept = append(kept, a)
-	}
-	return kept
-}
-
-// gapBefore returns how many of the query's bases are inserted just before an anchor.
-func gapBefore(anchors []Anchor, i int) int {
-	return max(anchors[i-1].diagonal()-anchors[i].diagonal(), 0)
-}

@@ -32,6 +32,8 @@ var limits = struct {
 	RivalPercent, SecondaryPercent, MostRivals int
 	// LargeGap is a shift of diagonal that may come from an anchor in the wrong copy of a tandem repeat. Two within Tangle bases are aligned as one.
 	LargeGap, Tangle int
+	// A large gap is free to move by LooseGaps times its length, and by LooseBases at most.
+	LooseGaps, LooseBases int
 	// MostCells bounds a band. A stretch that needs more splits the hit.
 	MostCells int
 	// These are in matches. A path is cut where it falls by Drop, and tried on the other strand where it falls by InversionDrop.
@@ -52,6 +54,6 @@ var limits = struct {
 	},
 	InnerBlank: 400, OuterBlank: 50, LongestSeed: 80, LeastChain: 30, SoundChain: 55,
 	LongestGap: 25_000, LongestStep: 20_000, LookBack: 48, LongInsertion: 100,
-	RivalPercent: 60, SecondaryPercent: 25, MostRivals: 6, LargeGap: 8, Tangle: 400, MostCells: 10 << 20,
+	RivalPercent: 60, SecondaryPercent: 25, MostRivals: 6, LargeGap: 8, Tangle: 400, LooseGaps: 6, LooseBases: 1000, MostCells: 10 << 20,
 	Drop: 200, InversionDrop: 12, GapDrop: 30, ShortestInversion: 30, LongestInversion: 2000, WholePercent: 80, ShortGap: 28, NoisyBases: 70,
 }

@@ -167,7 +167,12 @@ func (p *chainAligner) codesOf(position, count int) []byte {
 func (p *chainAligner) align(r *judge.Read, c *chain, found func(h *hit.Hit, anchors []Anchor)) {
 	strand := c.anchors[0].Strand
 	p.segment, p.guides = c.anchors[0].Segment, untangle(p.guides[:0], c.anchors)
-	for guides := p.guides; len(guides) > 0; {
+	var guides []Anchor
+	for rest := p.guides; len(guides)+len(rest) > 0; {
+		if len(guides) == 0 {
+			count := p.beforeDearGap(rest)
+			guides, rest = loosen(rest[:count]), rest[count:]
+		}
 		p.turnTo(r, strand)
 		whole, joined := p.follow(guides)
 		for _, part := range p.cut(r, whole) {
@@ -190,6 +195,21 @@ func within(anchors []Anchor, from, to int) []Anchor {
 	return anchors[first:end]
 }
 
+// beforeDearGap counts the anchors before the first gap that a flank cannot pay for. Such a flank is a part of its own.
+func (p *chainAligner) beforeDearGap(anchors []Anchor) int {
+	const unseeded = 50
+	first, last := &anchors[0], &anchors[len(anchors)-1]
+	for i := 1; i < len(anchors); i++ {
+		a, b := &anchors[i-1], &anchors[i]
+		flank := int(min(a.At+a.Length-first.At, last.At+last.Length-b.At)) + unseeded
+		gap := unexplained(b.diagonal()-a.diagonal(), min(int(b.At-a.At), b.Position-a.Position))
+		if gap > 0 && p.scoring.LongGap(gap) > p.scoring.Match*flank {
+			return i
+		}
+	}
+	return len(anchors)
+}
+
 // follow returns the path through as many of the first anchors as can be joined, and how many those are.
 func (p *chainAligner) follow(anchors []Anchor) (whole path, joined int) {
 	first, last := &anchors[0], &anchors[len(anchors)-1]
@@ -197,15 +217,9 @@ func (p *chainAligner) follow(anchors []Anchor) (whole path, joined int) {
 	start := point{int(first.At), first.Position}
 	whole = path{start, start, p.chained[:0]}
 	whole.add(hts.CigarMatch, int(first.Length/2))
-	for joined = 1; joined < len(anchors); joined++ {
-		// A flank that cannot pay for its gap is a part of its own.
-		const unseeded = 50
-		a, b := &anchors[joined-1], &anchors[joined]
-		flank := int(min(a.At+a.Length-first.At, last.At+last.Length-b.At)) + unseeded
-		gap := unexplained(b.diagonal()-a.diagonal(), min(int(b.At-a.At), b.Position-a.Position))
-		if gap > 0 && p.scoring.LongGap(gap) > p.scoring.Match*flank || !p.join(&whole, b.middle()) {
-			break
-		}
+	joined = 1
+	for joined < len(anchors) && p.join(&whole, anchors[joined].middle()) {
+		joined++
 	}
 	a := &anchors[joined-1]
 	whole.add(hts.CigarMatch, int(a.Length-a.Length/2))
