@@ -36,6 +36,7 @@ type Minimap2 struct {
 	// SecondaryShare is the share of a part's score that a secondary hit needs.
 	SecondaryShare float64
 	// LongestGap is the longest that stays inside one alignment, and Drop is how far the score may fall before the alignment is cut.
+	// If LongestGap is at least [LongRead], a single read of 100 bases or more is aligned as a long one if it is noisy or has a long gap.
 	LongestGap, Drop int
 }
 

@@ -16,6 +16,8 @@ const (
 	LongRead = 1000
 	// middlingRead is the length from which a single read is long if it is noisy or has a long gap. Illumina's are shorter.
 	middlingRead = 320
+	// middlingAmplicon takes its place under minimap2's rules for long reads, which say that the reads are not Illumina's.
+	middlingAmplicon = 100
 	// LongestConverted is the longest read that a bisulfite index serves. A longer one would take memory out of proportion.
 	LongestConverted = 10_000
 	// longestRead is the longest operation of a CIGAR, plus one.
@@ -186,7 +188,11 @@ func (g *group) admitRead(r *judge.Read, paired bool) {
 		}
 	}
 	r.Found, r.Strands, r.Long, r.Chosen = set, strands, query.Len() >= LongRead && !g.converted, -1
-	r.Middling = query.Len() >= middlingRead && !paired && !g.converted && o.BWA == nil
+	middling := middlingRead
+	if o.Minimap2 != nil && o.Minimap2.LongestGap >= LongRead {
+		middling = middlingAmplicon
+	}
+	r.Middling = query.Len() >= middling && !paired && !g.converted && o.BWA == nil
 }
 
 func startsPair(reads []seqio.Read, i int) bool {

@@ -291,3 +291,19 @@ func TestAGapInATandemRepeatLiesWhereItLeavesNoMismatch(t *testing.T) {
 		}
 	}
 }
+
+func TestAShortAmpliconKeepsItsLongGapUnderMinimap2sRulesForLongReads(t *testing.T) {
+	contig, o := testgenome.Random(rand.New(rand.NewPCG(17, 86)), 5000), align.DefaultOptions()
+	o.Scoring = align.Scoring{Match: 2, Mismatch: 4, GapOpen: 4, GapExtend: 2}
+	o.Minimap2 = &align.Minimap2{LongGap: align.Gap{Open: 24, Extend: 1}, SecondaryShare: 0.8, LongestGap: 20_000, Drop: 400}
+	aligner, err := align.New(newFixture(t, index.BuildOptions{}, contig).index, o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for flank, deleted := range map[int]int{60: 60, 100: 80, 150: 150} {
+		got := aligner.Align(singles(contig[1000:][:flank] + contig[1000+flank+deleted:][:flank]))[0]
+		if len(got.Alignments) != 1 || !slices.Equal(longGaps(got.Alignments[0]), hts.Cigar{hts.NewCigarOp(hts.CigarDeletion, deleted)}) {
+			t.Errorf("%d bases lost between flanks of %d: got %s", deleted, flank, summary(got))
+		}
+	}
+}
