@@ -195,3 +195,25 @@ func TestALongReadsEndsAreClippedOnlyIfThatPays(t *testing.T) {
 		}
 	}
 }
+
+func TestALongReadThatFitsAnAltContigIsFoundOnThePrimaryAssemblyToo(t *testing.T) {
+	rng := rand.New(rand.NewPCG(20, 87))
+	for trial := range 10 {
+		read := testgenome.Random(rng, 3000)
+		f := newFixture(t, altContigs("c1"), testgenome.Mutate(rng, read, 180, 0), read)
+		got := f.align(align.DefaultOptions(), singles(read))[0]
+		if len(got.Alignments) != 2 || !holds(got, 0, len(read), false, 20) || got.Alignments[0].Contig != 0 || got.Alignments[0].MapQ != 60 {
+			t.Errorf("trial %d: got %.200s", trial, summary(got))
+		}
+	}
+}
+
+func TestALongReadsDivergedCopyIsReportedOnRequest(t *testing.T) {
+	rng := rand.New(rand.NewPCG(21, 88))
+	read := testgenome.Random(rng, 10_000)
+	f := newFixture(t, index.BuildOptions{}, read, testgenome.Mutate(rng, read, 700, 0))
+	got := f.align(with(func(o *align.Options) { o.Report = 5 }), singles(read))[0]
+	if len(got.Alignments) != 2 || got.Alignments[1].Contig != 1 {
+		t.Errorf("got %.200s", summary(got))
+	}
+}

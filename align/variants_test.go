@@ -307,3 +307,12 @@ func TestAShortAmpliconKeepsItsLongGapUnderMinimap2sRulesForLongReads(t *testing
 		}
 	}
 }
+
+func TestAFewMoreAlignedBasesDoNotPayForASplit(t *testing.T) {
+	rng := rand.New(rand.NewPCG(18, 89))
+	flank, repeat, tail := testgenome.Random(rng, 600), testgenome.Random(rng, 2400), testgenome.Random(rng, 12)
+	f := newFixture(t, index.BuildOptions{}, flank+testgenome.Mutate(rng, repeat, 20, 0), repeat+tail)
+	if got := f.align(align.DefaultOptions(), singles(flank+repeat+tail))[0]; len(got.Alignments) != 1 || !holds(got, 0, 3000, false, 5) {
+		t.Errorf("got %s", summary(got))
+	}
+}
