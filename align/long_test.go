@@ -217,3 +217,23 @@ func TestALongReadsDivergedCopyIsReportedOnRequest(t *testing.T) {
 		t.Errorf("got %.200s", summary(got))
 	}
 }
+
+func TestANoisyAmpliconIsNotSureOfOneAmongManyLikeAlleles(t *testing.T) {
+	rng := rand.New(rand.NewPCG(22, 90))
+	gene, alleles, reads := testgenome.Random(rng, 400), make([]string, 200), make([]string, 400)
+	for i := range alleles {
+		alleles[i] = testgenome.Mutate(rng, gene, i%2, i%3/2)
+	}
+	for i := range reads {
+		reads[i] = withErrors(rng, alleles[i%len(alleles)], 0.05)
+	}
+	wrong := 0
+	for i, got := range newFixture(t, index.BuildOptions{}, alleles...).align(align.DefaultOptions(), singles(reads...)) {
+		if a := mappedPrimary(t, got); a.Contig != i%len(alleles) && a.MapQ >= 10 {
+			wrong++
+		}
+	}
+	if wrong > len(reads)/10 {
+		t.Errorf("%d of %d reads are on a wrong allele at MAPQ 10 or more", wrong, len(reads))
+	}
+}

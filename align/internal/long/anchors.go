@@ -49,6 +49,8 @@ type anchorFinder struct {
 	seeds, anchors []Anchor
 	rows           []int
 	blanks, spans  []proof.Span
+	// frequent has the read's seeds that had too many places. They have no position.
+	frequent []Anchor
 }
 
 func newAnchorFinder(text *genome.Reader, ch *chainer, options *judge.Options) anchorFinder {
@@ -62,6 +64,7 @@ func newAnchorFinder(text *genome.Reader, ch *chainer, options *judge.Options) a
 func (f *anchorFinder) find(read *judge.Read, codes []byte) []Anchor {
 	const leastSeeds = 16
 	f.anchors, f.blanks = f.anchors[:0], append(f.blanks[:0], proof.Span{End: read.Found.Length})
+	f.frequent = f.frequent[:0]
 	for number, r := range limits.Rounds {
 		if number > 0 && f.findBlanks(read.Found.Length) == 0 {
 			break
@@ -131,6 +134,10 @@ func (f *anchorFinder) listRows(read *judge.Read, r round) {
 		}
 		s, a := &f.searches[i], f.seeds[i]
 		a.At, a.Length, a.counted = a.Length-(a.At-s.At), a.At-s.At, s.Len() <= r.rows
+		// A seed that had to grow until it met an error was frequent too.
+		if !a.counted || s.Len() == 0 && a.Length > f.specific+2*limits.Rounds[0].margin {
+			f.frequent = append(f.frequent, a)
+		}
 		// Like copies keep their order from seed to seed, so the same share of the rows tends to give the same ones.
 		for k, count := 0, min(s.Len(), r.rows); k < count && (a.counted || r.window > 0); k++ {
 			f.rows, f.anchors = append(f.rows, s.First+(k*s.Len()+int(hash>>48)*s.Len()>>16)/count), append(f.anchors, a)

@@ -15,8 +15,8 @@ type claims struct {
 	// owners has, for each cell of the read, the number of the first claim on it plus one.
 	owners []int32
 	list   []claim
-	// seeded marks the cells in which the middle of a rare seed lies.
-	seeded []bool
+	// seeded marks the cells in which the middle of a rare seed lies, and crowded those of a frequent one.
+	seeded, crowded []bool
 }
 
 // A claim counts a hit's anchors, and the rivals that have been tried for it.
@@ -44,6 +44,8 @@ func (c *claims) cellAt(at int32, strand dna.Strand) int32 {
 func (c *claims) reset(length int32) {
 	c.length, c.list = length, c.list[:0]
 	c.owners, c.seeded = mem.Resize(c.owners, int(length)/cellBases+1), mem.Resize(c.seeded, int(length)/cellBases+1)
+	c.crowded = mem.Resize(c.crowded, len(c.seeded))
+	clear(c.crowded)
 	clear(c.owners)
 	clear(c.seeded)
 }
@@ -97,14 +99,23 @@ func (c *claims) support(h *hit.Hit, anchors []Anchor) uint8 {
 			own, covered = own+1, a.At+a.Length
 		}
 	}
-	next := int32(0)
+	next, crowded := int32(0), 0
 	for run := range h.Runs() {
 		for step := max(next, int32(run.From)/cellBases); step*cellBases < int32(run.To); step++ {
 			next = step + 1
-			if c.seeded[c.cellAt(step*cellBases+cellBases/2, h.Strand)] {
+			cell := c.cellAt(step*cellBases+cellBases/2, h.Strand)
+			if c.seeded[cell] {
 				others++
 			}
+			if c.crowded[cell] {
+				crowded++
+			}
 		}
+	}
+	// Among very many like copies, one has an error of the read for its own base, which makes a seed rare.
+	const crowdedShare = 4
+	if crowded >= crowdedShare*own {
+		own--
 	}
 	return uint8(min(max(own-max(others, 0)/2, 0), math.MaxUint8))
 }

@@ -108,6 +108,9 @@ func (e *Engine) align(r *judge.Read, anchors []Anchor) (best *hit.Hit) {
 			e.claims.seeded[e.claims.cellOf(a)] = true
 		}
 	}
+	for i := range e.finder.frequent {
+		e.claims.crowded[e.claims.cellOf(&e.finder.frequent[i])] = true
+	}
 	for _, c := range e.chainer.find(anchors) {
 		if !e.claims.worthAligning(&c) {
 			continue
