@@ -237,3 +237,18 @@ func TestANoisyAmpliconIsNotSureOfOneAmongManyLikeAlleles(t *testing.T) {
 		t.Errorf("%d of %d reads are on a wrong allele at MAPQ 10 or more", wrong, len(reads))
 	}
 }
+
+func TestEveryBaseOfAnAmpliconHasASayInItsAllele(t *testing.T) {
+	gene := testgenome.Random(rand.New(rand.NewPCG(23, 91)), 1000)
+	for at := 300; at < 400; at += 5 {
+		// More alleles tie in their seeds than are aligned, unless a seed has the base that differs.
+		for _, own := range []int{0, 7} {
+			alleles := slices.Repeat([]string{gene}, 8)
+			alleles[own] = withBasesChanged(gene, at)
+			got := newFixture(t, index.BuildOptions{}, alleles...).align(align.DefaultOptions(), singles(alleles[own]))[0]
+			if mappedPrimary(t, got).Contig != own {
+				t.Errorf("allele %d, which differs at %d: got %s", own, at, summary(got))
+			}
+		}
+	}
+}
