@@ -239,9 +239,9 @@ func TestANoisyAmpliconIsNotSureOfOneAmongManyLikeAlleles(t *testing.T) {
 }
 
 func TestEveryBaseOfAnAmpliconHasASayInItsAllele(t *testing.T) {
-	gene := testgenome.Random(rand.New(rand.NewPCG(23, 91)), 1000)
+	gene := testgenome.Random(rand.New(rand.NewPCG(23, 91)), 3000)
 	for at := 300; at < 400; at += 5 {
-		// More alleles tie in their seeds than are aligned, unless a seed has the base that differs.
+		// The alleles tie in their seeds if none has the base that differs.
 		for _, own := range []int{0, 7} {
 			alleles := slices.Repeat([]string{gene}, 8)
 			alleles[own] = withBasesChanged(gene, at)
@@ -249,6 +249,18 @@ func TestEveryBaseOfAnAmpliconHasASayInItsAllele(t *testing.T) {
 			if mappedPrimary(t, got).Contig != own {
 				t.Errorf("allele %d, which differs at %d: got %s", own, at, summary(got))
 			}
+		}
+	}
+}
+
+func TestAnAmpliconFindsItsAlleleAmongMoreThanAreLocated(t *testing.T) {
+	gene, alleles := testgenome.Random(rand.New(rand.NewPCG(24, 92)), 6000), make([]string, 300)
+	for i := range alleles {
+		alleles[i] = withBasesChanged(gene, 100+19*i)
+	}
+	for i, got := range newFixture(t, index.BuildOptions{}, alleles...).align(align.DefaultOptions(), singles(alleles[:60]...)) {
+		if mappedPrimary(t, got).Contig != i {
+			t.Errorf("allele %d: got %s", i, summary(got))
 		}
 	}
 }

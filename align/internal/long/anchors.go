@@ -62,7 +62,6 @@ func newAnchorFinder(text *genome.Reader, ch *chainer, options *judge.Options) a
 
 // find returns the anchors of a read, which are valid until the next call. On a collection they lie in the core, and have no segment yet.
 func (f *anchorFinder) find(read *judge.Read, codes []byte) []Anchor {
-	const leastSeeds = 16
 	f.anchors, f.blanks = f.anchors[:0], append(f.blanks[:0], proof.Span{End: read.Found.Length})
 	f.frequent = f.frequent[:0]
 	for number, r := range limits.Rounds {
@@ -72,7 +71,7 @@ func (f *anchorFinder) find(read *judge.Read, codes []byte) []Anchor {
 		if f.rivalsWanted { // a seed that is lengthened until it is unique hides them
 			r.few = r.rows
 		}
-		r.stride, r.few, r.rows = min(r.stride, max(read.Found.Length/leastSeeds, 1)), r.few*f.text.Redundancy, r.rows*f.text.Redundancy
+		r.few, r.rows = r.few*f.text.Redundancy, r.rows*f.text.Redundancy
 		f.searches, f.seeds = f.searches[:0], f.seeds[:0]
 		for _, s := range read.Strands {
 			for _, blank := range f.blanks {

@@ -12,6 +12,8 @@ import (
 type chain struct {
 	anchors []Anchor
 	score   int
+	// counted counts the anchors that are no mere sample of their seed's places.
+	counted int
 }
 
 type link struct {
@@ -168,6 +170,9 @@ func (ch *chainer) collect(anchors []Anchor) {
 		c, at := chain{score: end >> 32}, int32(end)
 		for ; at >= 0 && !ch.links[at].used; at = ch.links[at].previous {
 			*ch.members.Extend(&c.anchors), ch.links[at].used = anchors[at], true
+			if anchors[at].counted {
+				c.counted++
+			}
 		}
 		if at >= 0 { // it branches off a better chain
 			c.score -= int(ch.links[at].total)

@@ -111,7 +111,12 @@ func (e *Engine) align(r *judge.Read, anchors []Anchor) (best *hit.Hit) {
 	for i := range e.finder.frequent {
 		e.claims.crowded[e.claims.cellOf(&e.finder.frequent[i])] = true
 	}
-	for _, c := range e.chainer.find(anchors) {
+	chains := e.chainer.find(anchors)
+	if slices.ContainsFunc(anchors, func(a Anchor) bool { return !a.counted }) {
+		// Among like copies, the luck of a sample must not decide which are aligned.
+		slices.SortStableFunc(chains, func(a, b chain) int { return b.counted - a.counted })
+	}
+	for _, c := range chains {
 		if !e.claims.worthAligning(&c) {
 			continue
 		}
