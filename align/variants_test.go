@@ -316,3 +316,15 @@ func TestAFewMoreAlignedBasesDoNotPayForASplit(t *testing.T) {
 		t.Errorf("got %s", summary(got))
 	}
 }
+
+func TestANoisyInversionBetweenCleanFlanksGetsDenserSeeds(t *testing.T) {
+	rng := rand.New(rand.NewPCG(19, 93))
+	contig := testgenome.Random(rng, 12_000)
+	f := newFixture(t, index.BuildOptions{}, contig)
+	for trial := range 20 {
+		got := f.align(align.DefaultOptions(), singles(contig[:4000]+withErrors(rng, reverse(contig[4000:6500]), 0.18)+contig[6500:]))[0]
+		if !holds(got, 4000, 6500, true, 100) {
+			t.Errorf("trial %d: got %.200s", trial, summary(got))
+		}
+	}
+}

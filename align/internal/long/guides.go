@@ -32,13 +32,15 @@ func gapBefore(anchors []Anchor, i int) int {
 // loosen removes, in place, the guides beside each large gap. Between copies that differ a little,
 // one of them would hold the gap in the wrong place, at the price of false mismatches.
 func loosen(guides []Anchor) []Anchor {
+	// A wider band must stay well within its bound. A contig can afford more cells than a read, which in a satellite has many gaps.
+	const cellsPerBase = 16
+	cells := min(max(cellsPerBase*int(guides[len(guides)-1].At-guides[0].At), limits.MostCells/32), limits.MostCells/4)
 	kept := guides[:1]
 	for i := 1; i < len(guides); i++ {
 		before, after := kept[len(kept)-1], guides[i]
 		shift, step := after.diagonal()-before.diagonal(), min(int(after.At-before.At), after.Position-before.Position)
 		if gap := unexplained(shift, step); gap >= limits.LargeGap {
-			// The wider band must stay well within its bound.
-			reach := min(limits.LooseGaps*gap, limits.LooseBases, (limits.MostCells/4/max(shift, -shift)-step)/2)
+			reach := min(limits.LooseGaps*gap, limits.LooseBases, (cells/max(shift, -shift)-step)/2)
 			for len(kept) > 1 && kept[len(kept)-2].near(&before, reach) {
 				kept = kept[:len(kept)-1]
 			}
