@@ -106,3 +106,14 @@ func TestVariantsThatCannotWinAreNotCompared(t *testing.T) {
 		t.Errorf("%d places were compared:\n%s", compared, trace)
 	}
 }
+
+func TestASeedWithARowOfItsOwnIsLocated(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 34))
+	read := testgenome.Random(rng, 150)
+	// Each of the two first seeds has two rows, of which the read's own place is one.
+	contigs := flankedCopies(rng, read, withBasesChanged(read, 100), withBasesChanged(read, 135))
+	c := newCollection(t, [][]string{{strings.Join(contigs, "")}})
+	if got := c.align(with(func(o *align.Options) { o.Report = align.All }), singles(read))[0]; len(got.Alignments) != 3 {
+		t.Errorf("got %s", summary(got))
+	}
+}

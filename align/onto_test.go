@@ -60,18 +60,28 @@ func TestOntoKeepsReadsOffSequenceThatIsNotTheirs(t *testing.T) {
 		kin, source string
 		placed      bool
 	}{
-		"an accessory gene":           {left + gene + middle + accessory + right, accessory, false},
-		"a further copy":              {left + gene + middle + further + right, further, false},
-		"a further copy at an end":    {left + gene + middle + right + further, further, false},
-		"a related gene in its place": {left + related + middle + right, related, false},
-		"an allele":                   {left + further + middle + right, further, true},
-		"an allele that has moved":    {left + middle + further + right, further, true},
+		"an accessory gene":               {left + gene + middle + accessory + right, accessory, false},
+		"a further copy":                  {left + gene + middle + further + right, further, false},
+		"a further copy at an end":        {left + gene + middle + right + further, further, false},
+		"a related gene in its place":     {left + related + middle + right, related, false},
+		"a gene that the other has twice": {left + gene + middle + gene + right, gene, true},
+		"an allele":                       {left + further + middle + right, further, true},
+		"an allele that has moved":        {left + middle + further + right, further, true},
 	} {
 		for _, got := range onto(t, left+gene+middle+right, test.kin, singles(test.source[950:1100], test.source[200:2800])) {
-			if sure(got) != test.placed {
+			if sure(got) != test.placed || test.source == further && !test.placed && len(got.Alignments) > 0 {
 				t.Errorf("%s: got %.100s", name, summary(got))
 			}
 		}
+	}
+}
+
+func TestOntoFollowsAnElementThatHasMoved(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 36))
+	left, element, middle, right := testgenome.Random(rng, 12_000), testgenome.Random(rng, 1500), testgenome.Random(rng, 60_000), testgenome.Random(rng, 12_000)
+	allele := testgenome.Mutate(rng, element, 20, 0)
+	if got := onto(t, left+element+middle+right, left+middle+allele+right, singles(allele[600:900]))[0]; !sure(got) || summary(got) != "c0:12600:300M" {
+		t.Errorf("got %s", summary(got))
 	}
 }
 
