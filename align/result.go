@@ -25,6 +25,8 @@ type Result struct {
 	Proved bool
 	// Genomes, for a mapped read on a collection, holds those that have the read, or the pair that it lies in, equally well.
 	Genomes GenomeSet
+	// Origin, with [Options.KeepOrigin], is what Alignments would be without [Options.Onto]. Its contigs count from the index's first.
+	Origin []Alignment
 	// TooManyHits says that the read is unmapped because of Options.MaxHits.
 	TooManyHits bool
 	// Pairing, Filter and Multiple are for the rules of [Bowtie2]. Multiple says that a concordant pair, or else the read, has

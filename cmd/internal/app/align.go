@@ -100,7 +100,7 @@ func (a *alignArgs) outputOptions() option.List {
 		option.Text("--sample NAME", &a.sample, "the sample in --stats (default: SM, or the name of READS)"),
 		option.Text("--onto GENOME", &a.aligner.Onto, "on a collection, place reads with the help of all genomes, and write them on this one"),
 		option.Text("--genome-hits FILE", &a.genomeHits, "on a collection, list the genomes that hold each read or pair best"),
-		option.Text("--genome-summary FILE", &a.genomeSummary, "on a collection, count the reads or pairs that each genome holds best"),
+		option.Text("--genome-summary FILE", &a.genomeSummary, "on a collection, estimate each genome's share of the reads"),
 		option.Text("--trace NAME", &a.traced, "tell on stderr how the read or pair of this name is aligned"),
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/fmalign/fmalign/align"
 	"github.com/fmalign/fmalign/cmd/internal/bowtie2"
 	"github.com/fmalign/fmalign/cmd/internal/stats"
+	"github.com/fmalign/fmalign/cmd/internal/strains"
 	"github.com/fmalign/fmalign/index"
 	"github.com/fmalign/fmalign/internal/pipeline"
 	"github.com/fmalign/fmalign/sam"
@@ -57,6 +58,7 @@ type job struct {
 	copies  []copyChunk
 	traces  []string
 	holders []byte
+	seen    strains.Batch
 	signs   []sign
 	trouble trouble
 	tally   bowtie2.Tally
@@ -72,6 +74,9 @@ type Run struct {
 	stopping atomic.Bool
 	// undone counts the reads that were aligned in vain. It is nil until there are any.
 	undone *stats.Collector
+	// panel and pileup are nil unless a collection's genomes are counted. A job is piled up when it is written, so none is taken back.
+	panel  *strains.Panel
+	pileup *strains.Pileup
 	// portionReads is the most reads in a job, or 0 for a whole batch.
 	portionReads atomic.Int64
 
@@ -86,6 +91,11 @@ func New(plan Plan) *Run {
 	r := &Run{plan: plan}
 	if plan.Options.Report > manyHits {
 		r.portionReads.Store(smallPortion)
+	}
+	if plan.CountGenomes && len(plan.Index.Genomes()) > 0 {
+		r.panel = strains.NewPanel(plan.Index)
+		r.pileup = r.panel.NewPileup()
+		r.plan.Options.KeepOrigin = true
 	}
 	return r
 }
@@ -137,7 +147,16 @@ func (r *Run) Finish(run stats.Run) (*stats.Stats, error) {
 	for _, w := range r.workers {
 		collectors = append(collectors, w.collector)
 	}
-	return stats.Total(run, collectors, r.undone), nil
+	if r.panel != nil && len(collectors) == 0 { // an empty sample lists the genomes too
+		collectors = append(collectors, r.newCollector())
+	}
+	total := stats.Total(run, collectors, r.undone)
+	if r.panel != nil {
+		for i, estimate := range r.panel.Estimates(r.pileup) {
+			total.Genomes[i].Share, total.Genomes[i].Covered = estimate.Share, estimate.Covered
+		}
+	}
+	return total, nil
 }
 
 type worker struct {
@@ -145,6 +164,7 @@ type worker struct {
 	feed      *Feed
 	encoder   *sam.Encoder
 	collector *stats.Collector
+	observer  *strains.Observer
 	copies    []*Copy
 	deflater  deflater
 	traced    string
@@ -179,6 +199,9 @@ func (r *Run) newWorker() (*worker, error) {
 	}
 	if plan.GenomeHits != nil {
 		w.genomes = r.genomeNames()
+	}
+	if r.panel != nil {
+		w.observer = r.panel.NewObserver()
 	}
 	return w, nil
 }
@@ -217,6 +240,9 @@ func (w *worker) process(j *job) error {
 		j.hits += len(results[i].Alignments)
 	}
 	w.collector.Add(reads, results)
+	if w.observer != nil {
+		w.observer.Observe(&j.seen, reads, results)
+	}
 	j.holders = j.holders[:0]
 	if len(w.genomes) > 0 {
 		j.holders = w.appendHolders(j.holders, reads, results)
@@ -276,6 +302,9 @@ func (r *Run) write(j *job) error {
 	}
 	if plan.Tally != nil {
 		plan.Tally.Add(&j.tally)
+	}
+	if r.pileup != nil {
+		r.pileup.Add(&j.seen)
 	}
 	r.trouble.add(j.trouble)
 	r.written += int64(j.count)

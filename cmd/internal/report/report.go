@@ -68,7 +68,7 @@ func WriteHTML(w io.Writer, samples []*stats.Stats) error {
 			s.Colour = plainColour
 		}
 		p.Samples = append(p.Samples, s)
-		if len(s.Genomes) > 0 {
+		if slices.ContainsFunc(s.Genomes, func(g stats.Genome) bool { return g.Best > 0 }) {
 			p.Genomes = append(p.Genomes, newGenomeChart(s))
 		}
 		p.Coverage = append(p.Coverage, newCoverageStrip(s, p.Crowded))

@@ -1,9 +1,11 @@
 package stats
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"iter"
+	"slices"
 
 	"github.com/fmalign/fmalign/align"
 	"github.com/fmalign/fmalign/seqio"
@@ -14,6 +16,9 @@ type Genome struct {
 	Name string `json:"name"`
 	Best uint64 `json:"best"`
 	Only uint64 `json:"only"`
+	// Share is that of the mapped reads which came from it, and Covered that of its bases which lie under a read that it holds best.
+	Share   float64 `json:"share"`
+	Covered float64 `json:"covered"`
 }
 
 // Holders yields each single read and first mate with the genomes that hold it, or its pair, best. For
@@ -76,11 +81,43 @@ func (d *Details) addGenomes(others []Genome) {
 	}
 }
 
-// WriteGenomes writes the counts of a collection's genomes as TSV.
+// alikeGenomes allows for the empty runs of older releases, which list none.
+func alikeGenomes(a, b []Genome) bool {
+	return len(a) == 0 || len(b) == 0 || slices.EqualFunc(a, b, func(a, b Genome) bool { return a.Name == b.Name })
+}
+
+// LacksShares says that reads were mapped and no shares are known, as in the files of older releases.
+func (s *Stats) LacksShares() bool {
+	return s.Counts.Mapped() > 0 && !slices.ContainsFunc(s.Genomes, func(g Genome) bool { return g.Share > 0 })
+}
+
+// poolEstimates gives a sample the mean of its runs' shares, weighted by their reads, and the most that any of them covers.
+func (s *Stats) poolEstimates(files []*Stats) {
+	runs := slices.DeleteFunc(slices.Clone(files), func(file *Stats) bool { return file.Run.Sample != s.Run.Sample })
+	if slices.ContainsFunc(runs, (*Stats).LacksShares) { // a part of the reads would pass for all
+		return
+	}
+	for _, run := range runs {
+		weight := float64(run.Counts.Mapped()) / float64(max(s.Counts.Mapped(), 1))
+		for i, g := range run.Genomes {
+			s.Genomes[i].Share += g.Share * weight
+			s.Genomes[i].Covered = max(s.Genomes[i].Covered, g.Covered)
+		}
+	}
+}
+
+// RankedGenomes returns the genomes by falling share, and then by what they hold best.
+func (s *Stats) RankedGenomes() []Genome {
+	return slices.SortedStableFunc(slices.Values(s.Genomes), func(a, b Genome) int {
+		return cmp.Or(cmp.Compare(b.Share, a.Share), cmp.Compare(b.Best, a.Best), cmp.Compare(b.Only, a.Only))
+	})
+}
+
+// WriteGenomes writes the figures of a collection's genomes as TSV.
 func (s *Stats) WriteGenomes(w io.Writer) error {
-	text := []byte("genome\tbest\tonly\n")
-	for _, g := range s.Genomes {
-		text = fmt.Appendf(text, "%s\t%d\t%d\n", g.Name, g.Best, g.Only)
+	text := []byte("genome\tbest\tonly\tshare\tcovered\n")
+	for _, g := range s.RankedGenomes() {
+		text = fmt.Appendf(text, "%s\t%d\t%d\t%.4f\t%.4f\n", g.Name, g.Best, g.Only, g.Share, g.Covered)
 	}
 	_, err := w.Write(text)
 	return err

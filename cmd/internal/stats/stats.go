@@ -136,6 +136,9 @@ func BySample(files []*Stats) ([]*Stats, error) {
 		sample.Counts.add(file.Counts)
 		sample.add(file.Details)
 	}
+	for _, sample := range samples {
+		sample.poolEstimates(files)
+	}
 	return samples, nil
 }
 
@@ -144,7 +147,7 @@ func (s *Stats) addRun(shard *Stats) error {
 	if s.Run.Mode != shard.Run.Mode {
 		return fmt.Errorf("one run has mode %q and another %q", s.Run.Mode, shard.Run.Mode)
 	}
-	if !s.Coverage.alike(shard.Coverage) {
+	if !s.Coverage.alike(shard.Coverage) || !alikeGenomes(s.Genomes, shard.Genomes) {
 		return errors.New("its runs used different references")
 	}
 	s.Run.Version = common(s.Run.Version, shard.Run.Version)
