@@ -80,7 +80,10 @@ func (l *lab) align(threads, report int, given align.Library, groups ...string) 
 	learner, err := align.NewLearner(l.index, options, given)
 	l.must(err)
 	tell := func(message string) { o.news = append(o.news, message) }
-	run := New(Plan{Index: l.index, Options: options, Threads: threads, Records: writer, DetailedStats: true, Progress: func(int64) {}, Warn: tell})
+	run := New(Plan{
+		Index: l.index, Contigs: l.index.Contigs(), Options: options, Threads: threads, Records: writer,
+		DetailedStats: true, Progress: func(int64) {}, Warn: tell,
+	})
 	l.must(run.Align(NewFeed(reader, Teacher{learner, tell, tell}, groups, true), 0))
 	total, err := run.Finish(stats.Run{})
 	l.must(err)
