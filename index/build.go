@@ -9,11 +9,12 @@ import (
 
 	"github.com/fmalign/fmalign/index/internal/build"
 	"github.com/fmalign/fmalign/internal/fm"
+	"github.com/fmalign/fmalign/internal/genome"
 	"github.com/fmalign/fmalign/internal/parallel"
 	"github.com/fmalign/fmalign/seqio"
 )
 
-// BuildOptions adjust [Build] and [BuildCollection]. The zero value gives the defaults.
+// BuildOptions adjust [Build], [BuildCollection] and [BuildRunLength]. The zero value gives the defaults.
 type BuildOptions struct {
 	// Threads is how many goroutines work; 0 means one for each core.
 	Threads int
@@ -22,6 +23,7 @@ type BuildOptions struct {
 	Memory int64
 	// SARate is the rows to each suffix-array sample: a power of two up to
 	// 128, or 0 for 32. A lower rate locates faster in a larger index.
+	// In an r-index it is the least distance in the text between two samples.
 	SARate int
 	// Compact leaves the packed text out. Results are the same, but slower.
 	Compact bool
@@ -48,7 +50,7 @@ func Build(ctx context.Context, options BuildOptions, sources ...seqio.Source) (
 	return wrap(g), nil
 }
 
-// A GenomeSource is a FASTA file for [BuildCollection].
+// A GenomeSource is a FASTA file for [BuildCollection] or [BuildRunLength].
 type GenomeSource struct {
 	// Name is the genome's. If it is empty, each record is a genome, named as the record is.
 	Name string
@@ -60,12 +62,25 @@ type GenomeSource struct {
 // each once, and never holds them all. Contigs keep their names if all are different; otherwise each
 // becomes GENOME#CONTIG. A collection cannot be compact or for bisulfite reads, and has no ALT contigs.
 func BuildCollection(ctx context.Context, options BuildOptions, genomes ...GenomeSource) (*Index, error) {
-	settled, err := options.settle(len(genomes))
+	return options.buildFrom(ctx, genomes, build.Collect)
+}
+
+// BuildRunLength makes an r-index of many related genomes, which it reads and names as [BuildCollection] does. Its size follows
+// the runs of its BWT, and counting in it costs the same for any number of copies. It serves [Index.Locate] and [Index.Count]
+// without bulges, super-maximal matches and [Index.Extract], but no aligner.
+func BuildRunLength(ctx context.Context, options BuildOptions, genomes ...GenomeSource) (*Index, error) {
+	return options.buildFrom(ctx, genomes, build.RunLength)
+}
+
+type genomesBuilder func(context.Context, build.Options, []build.Member) (*genome.Genome, error)
+
+func (o BuildOptions) buildFrom(ctx context.Context, genomes []GenomeSource, builder genomesBuilder) (*Index, error) {
+	settled, err := o.settle(len(genomes))
 	if err != nil {
 		return nil, err
 	}
-	if options.Compact || options.Bisulfite || len(options.Alts) > 0 {
-		return nil, errors.New("a collection cannot be compact or for bisulfite reads, and has no ALT contigs")
+	if o.Compact || o.Bisulfite || len(o.Alts) > 0 {
+		return nil, errors.New("an index of several genomes cannot be compact or for bisulfite reads, and has no ALT contigs")
 	}
 	members, named := make([]build.Member, len(genomes)), map[string]int{}
 	for i, source := range genomes {
@@ -77,7 +92,7 @@ func BuildCollection(ctx context.Context, options BuildOptions, genomes ...Genom
 		}
 		members[i], named[source.Name] = build.Member(source), i+1
 	}
-	g, err := build.Collect(ctx, settled, members)
+	g, err := builder(ctx, settled, members)
 	if err != nil {
 		return nil, err
 	}

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"iter"
 
 	"github.com/fmalign/fmalign/internal/compare"
@@ -49,36 +48,48 @@ type ExactMatch struct {
 	Reverse                 bool
 }
 
-// Matches finds the maximal exact matches of each record of a FASTA file, on both strands. Only A, C, G and T match.
-// It calls found in an order that does not depend on the threads, and stops at found's first error.
+// Matches finds the maximal exact matches of each record of a FASTA or FASTQ file, on both strands. Only A, C, G and T match.
+// It calls found in an order that does not depend on the threads, and stops at found's first error. An r-index finds only the kind SuperMaximal.
 func (x *Index) Matches(ctx context.Context, query seqio.Source, options MatchOptions, found func(ExactMatch) error) error {
-	records, err := seqio.NewReferenceReader(query, options.Warn)
+	return x.match(ctx, options, false, x.describing(found), compare.ReadQueries(query, options.Warn))
+}
+
+// A MatchCount is a super-maximal match, and the number of its places on both strands.
+type MatchCount struct {
+	Query              string
+	QueryStart, Length int
+	Places             int64
+}
+
+// CountMatches is Matches for the kind SuperMaximal, with one call of found for each stretch of a query. An r-index visits none of its places.
+func (x *Index) CountMatches(ctx context.Context, query seqio.Source, options MatchOptions, found func(MatchCount) error) error {
+	options.Kind = SuperMaximal
+	queries := compare.ReadQueries(query, options.Warn)
+	if x.genome().RunLength != nil {
+		return x.eachFamily(ctx, options, queries, func(f *compare.Family) error {
+			return found(MatchCount{f.Query.Name, f.At, f.Length, int64(f.Rows.Len())})
+		})
+	}
+	var last compare.Match
+	var places int64
+	flush := func() error {
+		if places == 0 {
+			return nil
+		}
+		return found(MatchCount{last.Query.Name, last.At, last.Length, places})
+	}
+	err := x.match(ctx, options, false, func(m *compare.Match) (err error) {
+		if m.Query != last.Query || m.At != last.At {
+			err = flush()
+			last, places = *m, 0
+		}
+		places++
+		return err
+	}, queries)
 	if err != nil {
 		return err
 	}
-	defer func() { _ = records.Close() }() // it only stops reading
-	letters := make([]byte, 1<<16)
-	return x.match(ctx, options, false, found, func(yield func(*compare.Sequence, error) bool) {
-		for {
-			name, err := records.Next()
-			if errors.Is(err, io.EOF) {
-				return
-			}
-			sequence := &compare.Sequence{Name: name}
-			for err == nil {
-				var n int
-				n, err = records.Read(letters)
-				sequence.Append(letters[:n])
-			}
-			if !errors.Is(err, io.EOF) {
-				yield(nil, err)
-				return
-			}
-			if !yield(sequence, nil) {
-				return
-			}
-		}
-	})
+	return flush()
 }
 
 // Repeats is Matches for the reference against itself. Each pair of places comes once, with the earlier as the query.
@@ -86,8 +97,11 @@ func (x *Index) Repeats(ctx context.Context, options MatchOptions, found func(Ex
 	if options.Kind != Maximal {
 		return errors.New("a reference's own repeats are all maximal: none is unique or super-maximal")
 	}
+	if err := x.genome().RefuseRunLength("find its own repeats"); err != nil {
+		return err
+	}
 	text := genome.NewReader(x.genome(), 1<<17)
-	return x.match(ctx, options, true, found, func(yield func(*compare.Sequence, error) bool) {
+	return x.match(ctx, options, true, x.describing(found), func(yield func(*compare.Sequence, error) bool) {
 		for segment := range text.Segments {
 			if !yield(compare.SegmentOf(text, segment), nil) {
 				return
@@ -96,34 +110,69 @@ func (x *Index) Repeats(ctx context.Context, options MatchOptions, found func(Ex
 	})
 }
 
-func (x *Index) match(ctx context.Context, o MatchOptions, self bool, found func(ExactMatch) error, queries iter.Seq2[*compare.Sequence, error]) error {
-	if err := x.refuseConverted(); err != nil {
-		return err
+func (x *Index) describing(found func(ExactMatch) error) func(*compare.Match) error {
+	return func(m *compare.Match) error {
+		segment := &x.genome().Segments[m.Segment]
+		return found(ExactMatch{
+			Query: m.Query.Name, QueryLength: m.Query.Whole, QueryStart: m.Query.Offset + m.At,
+			Contig: int(segment.Contig), Start: segment.InContig(m.Position), Length: m.Length, Reverse: m.Strand == dna.Reverse,
+		})
 	}
-	g := x.genome()
-	pass := func(m *compare.Match) error {
-		segment := &g.Segments[m.Segment]
-		return found(ExactMatch{m.Query.Name, m.Query.Whole, m.Query.Offset + m.At, int(segment.Contig), segment.InContig(m.Position), m.Length, m.Strand == dna.Reverse})
-	}
-	filter, known := map[MatchKind]compare.Filter{Maximal: compare.Every(pass), Unique: &compare.Unique{Pass: pass}, SuperMaximal: &compare.SuperMaximal{Pass: pass}}[o.Kind]
+}
+
+// settle checks the options, and fills in the defaults.
+func (o MatchOptions) settle() (settled compare.Options, err error) {
+	need, known := map[MatchKind]compare.Need{Maximal: compare.NeedEvery, Unique: compare.NeedUnique, SuperMaximal: compare.NeedSuperMaximal}[o.Kind]
 	switch {
 	case !known || o.MinLength < 0 || o.MaxOccurrences < 0:
-		return errors.New("the kind of match is unknown, or a number is negative")
+		return settled, errors.New("the kind of match is unknown, or a number is negative")
 	case o.MaxOccurrences > 0 && o.Kind != Maximal:
-		return errors.New("unique and super-maximal matches need all occurrences")
+		return settled, errors.New("unique and super-maximal matches need all occurrences")
 	}
-	options := compare.Options{Least: cmp.Or(o.MinLength, 20), MostOccurrences: o.MaxOccurrences, Self: self, Threads: parallel.Threads(o.Threads), Progress: func(bases int) {
+	settled = compare.Options{Least: cmp.Or(o.MinLength, 20), Need: need, MostOccurrences: o.MaxOccurrences, Threads: parallel.Threads(o.Threads)}
+	settled.Progress = func(bases int) {
 		if o.Progress != nil {
 			o.Progress(int64(bases))
 		}
-	}}
-	options.Need = map[MatchKind]compare.Need{Unique: compare.NeedUnique, SuperMaximal: compare.NeedSuperMaximal}[o.Kind]
-	skipped, err := compare.Matches(ctx, g, queries, options, func(matches []compare.Match) (err error) {
-		for i := 0; i < len(matches) && err == nil; i++ {
-			err = filter.Take(&matches[i])
-		}
+	}
+	return settled, nil
+}
+
+type queries = iter.Seq2[*compare.Sequence, error]
+
+// eachFamily visits the super-maximal matches in an r-index.
+func (x *Index) eachFamily(ctx context.Context, o MatchOptions, queries queries, visit func(*compare.Family) error) error {
+	options, err := o.settle()
+	if err != nil {
 		return err
-	})
+	}
+	return compare.Families(ctx, x.genome().RunLength, queries, options, func(families []compare.Family) error { return each(families, visit) })
+}
+
+// each stops at the first error.
+func each[T any](items []T, visit func(*T) error) (err error) {
+	for i := 0; i < len(items) && err == nil; i++ {
+		err = visit(&items[i])
+	}
+	return err
+}
+
+func (x *Index) match(ctx context.Context, o MatchOptions, self bool, pass func(*compare.Match) error, queries queries) error {
+	g := x.genome()
+	if g.RunLength != nil && o.Kind == SuperMaximal {
+		var matches []compare.Match
+		return x.eachFamily(ctx, o, queries, func(f *compare.Family) error {
+			matches = f.AppendPlaces(matches[:0], g)
+			return each(matches, pass)
+		})
+	}
+	options, err := o.settle()
+	if err := cmp.Or(x.refuseConverted(), err, g.RefuseRunLength("find other matches than the super-maximal ones (--smem)")); err != nil {
+		return err
+	}
+	options.Self = self
+	filter := map[MatchKind]compare.Filter{Maximal: compare.Every(pass), Unique: &compare.Unique{Pass: pass}, SuperMaximal: &compare.SuperMaximal{Pass: pass}}[o.Kind]
+	skipped, err := compare.Matches(ctx, g, queries, options, func(matches []compare.Match) error { return each(matches, filter.Take) })
 	if err != nil {
 		return err
 	}
@@ -131,62 +180,4 @@ func (x *Index) match(ctx context.Context, o MatchOptions, self bool, found func
 		o.Warn(fmt.Sprintf("about %d bases of the query occur more than %d times; matches that lie wholly among those are left out", skipped, o.MaxOccurrences))
 	}
 	return filter.Finish()
-}
-
-// MappabilityOptions adjust [Index.Mappability].
-type MappabilityOptions struct {
-	// K is the length of the strings, and Mismatches, up to 4, how many a place may have.
-	K, Mismatches int
-	// Threads is how many goroutines work; 0 means one for each core.
-	Threads int
-}
-
-// Mappability counts, for each start, the places on both strands that are within the mismatches of the K-mer there. A K-mer or
-// place with an N is left out. It calls found in order, for each run of starts with the same count, and stops at found's first error.
-func (x *Index) Mappability(ctx context.Context, o MappabilityOptions, found func(contig, start, end int, places int64) error) error {
-	const mostMismatches = 4
-	if err := x.refuseConverted(); err != nil {
-		return err
-	}
-	if o.Mismatches < 0 || o.Mismatches > mostMismatches || o.K <= o.Mismatches || o.K > maxPatternBases {
-		return fmt.Errorf("the mismatches must be from 0 to %d, and K above them and at most %d", mostMismatches, maxPatternBases)
-	}
-	var contig, start, end int
-	var places int64
-	flush := func() error {
-		if start == end {
-			return nil
-		}
-		return found(contig, start, end, places)
-	}
-	var plain *Index
-	defer func() {
-		if plain != nil {
-			_ = plain.Close() // it only frees memory
-		}
-	}()
-	options := compare.MappabilityOptions{K: o.K, Mismatches: o.Mismatches, Threads: parallel.Threads(o.Threads)}
-	options.Plain = func() (_ *genome.Genome, err error) {
-		plain, err = Build(ctx, BuildOptions{Threads: o.Threads}, seqio.Source{Name: "the collection", Reader: compare.NewFASTA(x.genome())})
-		if err != nil {
-			return nil, fmt.Errorf("indexing the collection's genomes in full, to count their repeats: %w", err)
-		}
-		return plain.genome(), nil
-	}
-	err := compare.Mappability(ctx, x.genome(), options, func(s *compare.Stretch) error {
-		for i, count := range s.Places {
-			if at := s.Segment.InContig(s.Start + i); count != places || at != end || int(s.Segment.Contig) != contig {
-				if err := flush(); err != nil {
-					return err
-				}
-				contig, start, end, places = int(s.Segment.Contig), at, at, count
-			}
-			end++
-		}
-		return nil
-	})
-	if err != nil {
-		return err
-	}
-	return flush()
 }

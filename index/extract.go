@@ -20,15 +20,19 @@ func (x *Index) Extract(dst []byte, contig, start, end int) ([]byte, error) {
 	if c := g.Contigs[contig]; start < 0 || start > end || end > c.Length {
 		return dst, fmt.Errorf("%d to %d is not within %s, which has %d bases", start, end, c.Name, c.Length)
 	}
-	const stride = 1 << 16 // what a compact index decodes at once
-	reader := genome.NewReader(g, min(end-start, stride))
+	// An r-index's landmarks are far apart, so it takes all at once.
+	appendLetters, stride := g.DecodeLetters, end
+	if g.RunLength == nil {
+		stride = 1 << 16 // what a compact index decodes at once
+		appendLetters = genome.NewReader(g, min(end-start, stride)).AppendLetters
+	}
 	for _, segment := range g.SegmentsIn(contig, start, end) {
 		if gap := int(segment.Offset) - start; gap > 0 {
 			dst, start = append(dst, bytes.Repeat([]byte{'N'}, gap)...), start+gap
 		}
 		for last := min(end, segment.InContig(segment.End)); start < last; start = min(start+stride, last) {
 			position := segment.Start + start - int(segment.Offset)
-			dst = reader.AppendLetters(dst, position, position+min(stride, last-start))
+			dst = appendLetters(dst, position, position+min(stride, last-start))
 		}
 	}
 	return append(dst, bytes.Repeat([]byte{'N'}, end-start)...), nil
@@ -37,6 +41,9 @@ func (x *Index) Extract(dst []byte, contig, start, end int) ([]byte, error) {
 // WriteBWT writes the letters of the index's Burrows-Wheeler transform. It is
 // that of a circular text, with filler and padding, so it has no end mark.
 func (x *Index) WriteBWT(w io.Writer) error {
+	if err := x.genome().RefuseRunLength("write its BWT"); err != nil {
+		return err
+	}
 	bwt, buffered := &x.genome().FM.BWT, bufio.NewWriterSize(w, 1<<16)
 	for row := range bwt.Rows {
 		if err := buffered.WriteByte(dna.Letters[bwt.At(row)]); err != nil {

@@ -107,14 +107,14 @@ func (x *Index) SetAlts(names []string) (unknown []string) {
 	return g.SetAlts(names)
 }
 
-// A Genome is one member of a collection.
+// A Genome is one member of a collection or an r-index.
 type Genome struct {
 	Name string
 	// Contigs is how many it has. They follow those of the genome before.
 	Contigs int
 }
 
-// Genomes returns a new list of a collection's genomes, in order. It is empty for any other index.
+// Genomes returns a new list of the genomes of a collection or an r-index, in order. It is empty for any other index.
 func (x *Index) Genomes() (genomes []Genome) {
 	for _, member := range x.genome().Members {
 		genomes = append(genomes, Genome(member))
@@ -142,8 +142,13 @@ func (x *Index) ContigsOf(genome int) (first int, contigs []Contig) {
 	return first, contigs
 }
 
-// Runs counts the runs of one letter in the index's BWT. The more repetitive a text is, the fewer it has.
-func (x *Index) Runs() int64 { return int64(x.genome().FM.Runs()) }
+// Runs counts the runs of one letter in the index's BWT. The more repetitive a text is, the fewer it has. An r-index's BWT is of both strands.
+func (x *Index) Runs() int64 {
+	if g := x.genome(); g.RunLength != nil {
+		return int64(g.RunLength.Runs)
+	}
+	return int64(x.genome().FM.Runs())
+}
 
 // Info describes an index.
 type Info struct {
@@ -159,6 +164,9 @@ type Info struct {
 	Compact bool
 	// Bisulfite says that it was built with [BuildOptions.Bisulfite].
 	Bisulfite bool
+	// RunLength says that it is an r-index, from [BuildRunLength]. Its SARate is the least distance in the text between
+	// two samples, and its OccRate and KmerLength are 0.
+	RunLength bool
 	// Sections gives the bytes of each part of the file. The parts' names belong to the format version.
 	Sections map[string]int64
 }
@@ -169,6 +177,9 @@ func (x *Index) Info() Info {
 	info := Info{
 		FormatVersion: int(store.NewHeader(store.Magic, g, 0).Version), OccRate: fm.BlockRows, SARate: 1 << g.FM.SampleShift,
 		KmerLength: g.FM.KmerLength, Compact: g.Compact(), Bisulfite: g.Converted, Sections: store.Sizes(g),
+	}
+	if g.RunLength != nil {
+		info = Info{FormatVersion: info.FormatVersion, SARate: g.RunLength.Gap, RunLength: true, Sections: info.Sections}
 	}
 	for _, contig := range g.Contigs {
 		info.Bases += int64(contig.Length)

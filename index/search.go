@@ -1,6 +1,7 @@
 package index
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -96,6 +97,11 @@ func (x *Index) startSearch(patterns [][]byte, options SearchOptions) (*patternS
 	if err := x.refuseConverted(); err != nil {
 		return nil, err
 	}
+	if options.Bulge > 0 {
+		if err := x.genome().RefuseRunLength("search with bulges"); err != nil {
+			return nil, err
+		}
+	}
 	return newPatternSearch(x.genome(), options, pams), nil
 }
 
@@ -111,8 +117,7 @@ func (x *Index) Locate(patterns [][]byte, options SearchOptions, found func(patt
 		return err
 	}
 	for first := 0; first < len(patterns); {
-		batch := patterns[first:min(first+s.pacer.Size(), len(patterns))]
-		s.find(batch)
+		batch := patterns[first:][:s.find(patterns[first:])]
 		for i, pattern := range batch {
 			if err := found(first+i, s.describe(i, pattern)); err != nil {
 				return err
@@ -126,7 +131,7 @@ func (x *Index) Locate(patterns [][]byte, options SearchOptions, found func(patt
 
 // Count returns, for each pattern, how many matches [Index.Locate] would find with no mismatch, with
 // one, and so on. If a bulge is allowed, those are the matches without one, and as many counts follow for the matches
-// with one. With one PAM at most and no bulge, it does not locate frequent patterns.
+// with one. With one PAM at most and no bulge, it does not locate frequent patterns, and on an r-index none.
 func (x *Index) Count(patterns [][]byte, options SearchOptions) ([][]int64, error) {
 	counts := make([][]int64, 0, len(patterns))
 	if options.Bulge > 0 || strings.Contains(options.PAM, ",") {
@@ -148,8 +153,8 @@ func (x *Index) Count(patterns [][]byte, options SearchOptions) ([][]int64, erro
 	if err != nil {
 		return nil, err
 	}
-	for batch := range slices.Chunk(patterns, 256) {
-		counts = append(counts, s.pams[0].Count(s.pams[0].load(batch))...)
+	for batch := range slices.Chunk(patterns, countedTogether) {
+		counts = append(counts, s.pams[0].source().Count(s.pams[0].load(batch))...)
 	}
 	x.endSearch(s)
 	return counts, nil
@@ -169,7 +174,7 @@ type Step struct {
 // In a collection they are rows of its core, which is sure to hold strings of up to 32 bases.
 func (x *Index) Explain(pattern []byte) ([]Step, error) {
 	const maxSteps = 100_000
-	if err := x.refuseConverted(); err != nil {
+	if err := cmp.Or(x.refuseConverted(), x.genome().RefuseRunLength("explain a search")); err != nil {
 		return nil, err
 	}
 	if err := checkLetters(pattern); err != nil {

@@ -15,6 +15,7 @@ type patternSearch struct {
 	options SearchOptions
 	// pams has one search even if there is no PAM.
 	pams    []*pamSearch
+	layout  *genome.Layout
 	pacer   search.Pacer
 	matches []Match
 	spelled mem.Pool[byte]
@@ -22,21 +23,28 @@ type patternSearch struct {
 
 // A pamSearch finds patterns joined to one PAM.
 type pamSearch struct {
+	// Searcher is nil on an r-index, which has runs in its place.
 	*search.Searcher
+	runs         *search.RunSearcher
 	spec         search.Spec
 	pam, letters []byte
 	queries      dna.Queries
-	outcomes     []search.Outcome
 }
 
 func newPatternSearch(g *genome.Genome, options SearchOptions, pams []string) *patternSearch {
-	s := &patternSearch{options: options}
+	s := &patternSearch{options: options, layout: &g.Layout}
 	for _, pam := range pams {
 		spec := search.Spec{Errors: options.Mismatches, Bulge: options.Bulge, ExactTail: len(pam)}
 		if options.PAMBefore {
 			spec.ExactHead, spec.ExactTail = len(pam), 0
 		}
-		s.pams = append(s.pams, &pamSearch{Searcher: search.New(g, spec), spec: spec, pam: []byte(pam)})
+		p := &pamSearch{spec: spec, pam: []byte(pam)}
+		if g.RunLength != nil {
+			p.runs = search.NewRunSearcher(g, spec)
+		} else {
+			p.Searcher = search.New(g, spec)
+		}
+		s.pams = append(s.pams, p)
 	}
 	return s
 }
@@ -54,11 +62,38 @@ func (s *pamSearch) load(patterns [][]byte) *dna.Queries {
 	return &s.queries
 }
 
-func (s *patternSearch) find(patterns [][]byte) {
-	for _, p := range s.pams {
-		p.outcomes = p.Find(p.load(patterns), nil)
+// find searches for some of the first patterns, and returns how many.
+func (s *patternSearch) find(patterns [][]byte) int {
+	if s.pams[0].runs != nil {
+		patterns = patterns[:min(len(patterns), countedTogether)]
+		for _, p := range s.pams {
+			p.runs.Find(p.load(patterns))
+		}
+		return len(patterns)
 	}
-	s.pacer.Saw(s.pams[0].outcomes)
+	patterns = patterns[:min(len(patterns), s.pacer.Size())]
+	var outcomes []search.Outcome
+	for _, p := range s.pams {
+		outcomes = p.Find(p.load(patterns), nil)
+	}
+	s.pacer.Saw(outcomes)
+	return len(patterns)
+}
+
+// countedTogether is the size of a batch whose places need not be kept.
+const countedTogether = 256
+
+// A hitSource is what the searchers of all kinds of index can do.
+type hitSource interface {
+	Count(queries *dna.Queries) [][]int64
+	EachHit(sequence int, visit func(search.Hit, search.Text))
+}
+
+func (s *pamSearch) source() hitSource {
+	if s.runs != nil {
+		return s.runs
+	}
+	return s.Searcher
 }
 
 // describe returns the matches of the pattern that has some number in the last batch.
@@ -66,9 +101,11 @@ func (s *patternSearch) describe(number int, pattern []byte) []Match {
 	s.matches = s.matches[:0]
 	s.spelled.Reset()
 	for _, p := range s.pams {
-		text, hits := p.Text(), p.outcomes[number].Hits
-		text.Each(len(hits), func(i int) { text.Want(hits[i].End-len(pattern)-len(p.pam), hits[i].End) }, func(i int) {
-			s.matches = append(s.matches, p.matchOf(number, pattern, hits[i], s.spelled.Take(len(pattern)+s.options.Bulge)))
+		p.source().EachHit(number, func(hit search.Hit, text search.Text) {
+			m := p.matchOf(number, pattern, hit, text, s.spelled.Take(len(pattern)+s.options.Bulge))
+			segment := &s.layout.Segments[hit.Segment]
+			m.Contig, m.Start, m.End = int(segment.Contig), segment.InContig(m.Start), segment.InContig(m.End)
+			s.matches = append(s.matches, m)
 		})
 	}
 	switch o := &s.options; {
@@ -103,9 +140,9 @@ func (s *patternSearch) keepBestAt(atStart func(*Match) bool) {
 	s.matches = slices.CompactFunc(s.matches, func(a, b Match) bool { return site(&a) == site(&b) })
 }
 
-// matchOf spells out a hit, in some storage.
-func (s *pamSearch) matchOf(number int, pattern []byte, hit search.Hit, storage []byte) Match {
-	text, reverse := s.Text(), hit.Strand == dna.Reverse
+// matchOf spells out a hit, in some storage. Its Start and End are positions of the text.
+func (s *pamSearch) matchOf(number int, pattern []byte, hit search.Hit, text search.Text, storage []byte) Match {
+	reverse := hit.Strand == dna.Reverse
 	before, after := s.spec.ExactHead, s.spec.ExactTail
 	if reverse {
 		before, after = after, before
@@ -138,9 +175,5 @@ func (s *pamSearch) matchOf(number int, pattern []byte, hit search.Hit, storage 
 			paired = paired[1:]
 		}
 	}
-	segment := &text.Segments[hit.Segment]
-	return Match{
-		Contig: int(segment.Contig), Start: segment.InContig(start), End: segment.InContig(end),
-		Reverse: reverse, Mismatches: int(hit.Errors), Bulge: bulge.Size, Matched: matched,
-	}
+	return Match{Start: start, End: end, Reverse: reverse, Mismatches: int(hit.Errors), Bulge: bulge.Size, Matched: matched}
 }

@@ -3,7 +3,8 @@
 // Every match of N bases holds a whole K-mer that starts at a multiple of N-K+1 in the query, so only those
 // are looked up, on both strands. Each occurrence is extended both ways, and kept if that K-mer is the match's
 // first (matches.go). Matches then come in the order of their starts, which lets the filters stream (filters.go).
-// Where covered matches are not needed, those in repeats come from sorted suffixes instead (crowd.go).
+// Where covered matches are not needed, those in repeats come from sorted suffixes instead (crowd.go). An r-index finds
+// super-maximal matches by itself (smem.go).
 //
 // Neighbouring K-mers share most of their bases, so mappability searches once for the part that a block of
 // them shares, and slides along each place that it finds (mappability.go). Where the places are many, it adds up rows (rows.go).

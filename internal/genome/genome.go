@@ -10,6 +10,7 @@ import (
 	"github.com/fmalign/fmalign/internal/fm"
 	"github.com/fmalign/fmalign/internal/mem"
 	"github.com/fmalign/fmalign/internal/packed"
+	"github.com/fmalign/fmalign/internal/rindex"
 )
 
 // ChunkBases is the spacing of a compact genome's inverse samples. The length
@@ -29,7 +30,11 @@ type Genome struct {
 	Phrases *Phrases
 	// PhraseWords holds the phrases, and CopyWords what follows from them, as the file does. A plain index has none.
 	PhraseWords, CopyWords []uint64
-	// Members names the genomes of a collection. The one genome of a plain index has no name.
+	// RunLength is nil, unless this is an r-index. It then stands in for FM and Text, which are empty.
+	RunLength *rindex.Index
+	// RunWords holds it, and MemberWords the genomes' names, as the file does.
+	RunWords, MemberWords []uint64
+	// Members names the genomes of a collection or an r-index. The one genome of a plain index has no name.
 	Members []Member
 	// LongestSeed is the length of the longest string that the FM-index is sure to have, if the text has it.
 	LongestSeed int32

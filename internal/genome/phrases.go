@@ -1,7 +1,6 @@
 package genome
 
 import (
-	"encoding/binary"
 	"errors"
 	"unsafe"
 
@@ -24,12 +23,6 @@ type Phrases struct {
 	Copies
 }
 
-// A Member is one genome of a collection.
-type Member struct {
-	Name    string
-	Contigs int
-}
-
 // A Phrase starts at a position of the text, and copies the core from Source on.
 type Phrase struct {
 	Start, Source int
@@ -47,10 +40,7 @@ const (
 
 // EncodePhrases returns the PhraseWords of a parse of a layout's text.
 func EncodePhrases(arena *mem.Arena, layout *Layout, phrases []Phrase, members []Member, context, redundancy, coreBases int) []uint64 {
-	var names []byte
-	for _, m := range members {
-		names = append(binary.AppendUvarint(binary.AppendUvarint(names, uint64(m.Contigs)), uint64(len(m.Name))), m.Name...)
-	}
+	names := encodeMembers(members)
 	p := Phrases{count: len(phrases), coreBases: coreBases}
 	words := mem.Make[uint64](arena, p.slice(nil, len(names), layout.End()))
 	copy(words, []uint64{uint64(context), uint64(redundancy), uint64(len(phrases)), uint64(coreBases), uint64(len(names))})
@@ -104,17 +94,7 @@ func (g *Genome) DecodePhrases() error {
 	}
 	g.Phrases, g.verbatim = p, 0
 	g.LongestSeed, g.Redundancy = int32(words[wordContext]), int(words[wordRedundancy])
-	g.GenomeOf = make([]int32, 0, len(g.Segments))
-	d, contigs := layoutDecoder{data: mem.Cast[byte](words[phrasesHeader:])[:words[wordMemberBytes]]}, 0
-	for len(d.data) > 0 && !d.faulty {
-		m := Member{Contigs: d.number(1, len(g.Contigs)-contigs)}
-		m.Name, contigs = string(d.bytes(d.number(1, len(d.data)))), contigs+m.Contigs
-		for len(g.GenomeOf) < len(g.Segments) && int(g.Segments[len(g.GenomeOf)].Contig) < contigs {
-			g.GenomeOf = append(g.GenomeOf, int32(len(g.Members)))
-		}
-		g.Members = append(g.Members, m)
-	}
-	if d.faulty || contigs != len(g.Contigs) {
+	if rest, sound := g.decodeMembers(mem.Cast[byte](words[phrasesHeader:])[:words[wordMemberBytes]]); !sound || len(rest) > 0 {
 		return errPhrases
 	}
 	return nil

@@ -169,13 +169,9 @@ func (r *Reader) AppendLetters(letters []byte, start, end int) []byte {
 	letters = mem.Resize(letters, len(letters)+end-start)
 	added := letters[len(letters)-(end-start):]
 	for i := range added {
-		added[i] = dna.Letters[dna.CodeAt(r.words, i)]
+		added[i] = dna.CodeAt(r.words, i)
 	}
-	for _, run := range r.RunsIn(start, end) {
-		for position := max(run.Start, start); position < min(run.End(), end); position++ {
-			added[position-start] = run.Letter
-		}
-	}
+	r.SpellCodes(added, start)
 	return letters
 }
 

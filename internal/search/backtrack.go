@@ -44,6 +44,7 @@ type leaf struct {
 const turnNodes = 512
 
 type backtracker struct {
+	stepper stepper
 	tasks   []task
 	probing []int
 	probes  []fm.Search
@@ -156,7 +157,7 @@ func (s *Searcher) branch(to *[]node, n *node, firsts, ends *[4]int, occurring d
 
 // growKmers lengthens a task's short strings without touching the index, until the table knows them.
 func (s *Searcher) growKmers(t *task) {
-	k, codes := s.seeder.Cursor().KmerLength, t.query.Codes
+	k, codes := s.planner.kmerLength, t.query.Codes
 	for len(s.short) > 0 && t.allowance >= 0 {
 		n := s.short[len(s.short)-1]
 		s.short = s.short[:len(s.short)-1]

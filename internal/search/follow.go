@@ -6,33 +6,23 @@ import (
 	"github.com/fmalign/fmalign/internal/seed"
 )
 
+// A stepper takes the backtracker's strings on in one kind of index, many at a time.
+type stepper interface {
+	// lookUp puts the k-mers that occur on the stack.
+	lookUp(kmers []node)
+	// branchAll puts each way to go on from some nodes on the stack.
+	branchAll(turn []node)
+	// run takes exact searches on, until at least half have ended.
+	run(runs []fm.Search)
+}
+
 // drain looks up the waiting k-mers and follows them to their leaves.
 func (s *Searcher) drain() {
-	index := s.seeder.Cursor().Index
-	s.burst.Each(len(s.kmers), func(first, end int) {
-		for i := first; i < end; i++ {
-			index.Kmers.Prefetch(&s.burst, s.kmers[i].rows.First)
-		}
-	}, func(first, end int) {
-		for i := first; i < end; i++ {
-			n := &s.kmers[i]
-			if rows := (fm.Interval{First: index.Kmers.At(n.rows.First), End: index.Kmers.At(n.rows.End)}); rows.Len() > 0 {
-				sprout(&s.stack, n).rows = rows
-			}
-		}
-	})
+	s.stepper.lookUp(s.kmers)
 	s.kmers = s.kmers[:0]
 	for len(s.stack)+len(s.runs) > 0 {
 		s.takeTurn()
-		s.burst.Each(len(s.turn), func(first, end int) {
-			for i := first; i < end; i++ {
-				index.Prefetch(&s.burst, s.turn[i].rows)
-			}
-		}, func(first, end int) {
-			for i := first; i < end; i++ {
-				s.step(index, &s.turn[i])
-			}
-		})
+		s.stepper.branchAll(s.turn)
 		s.runExactly()
 	}
 }
@@ -100,7 +90,7 @@ func (s *Searcher) startRun(t *task, n *node) {
 
 // runExactly takes the runs on, and puts those that end alive back on the stack.
 func (s *Searcher) runExactly() {
-	s.seeder.Cursor().Run(s.codes, s.runs, min(len(s.runs)/2, fm.MostSpare))
+	s.stepper.run(s.runs)
 	going := 0
 	for i := range s.runs {
 		run, n := &s.runs[i], &s.runners[i]
@@ -121,7 +111,43 @@ func (s *Searcher) runExactly() {
 	s.runs, s.runners = s.runs[:going], s.runners[:going]
 }
 
-func (s *Searcher) step(index *fm.Index, n *node) {
+// An fmStepper steps in an FM-index.
+type fmStepper struct{ *Searcher }
+
+func (s fmStepper) lookUp(kmers []node) {
+	index := s.seeder.Cursor().Index
+	s.burst.Each(len(kmers), func(first, end int) {
+		for i := first; i < end; i++ {
+			index.Kmers.Prefetch(&s.burst, kmers[i].rows.First)
+		}
+	}, func(first, end int) {
+		for i := first; i < end; i++ {
+			n := &kmers[i]
+			if rows := (fm.Interval{First: index.Kmers.At(n.rows.First), End: index.Kmers.At(n.rows.End)}); rows.Len() > 0 {
+				sprout(&s.stack, n).rows = rows
+			}
+		}
+	})
+}
+
+func (s fmStepper) branchAll(turn []node) {
+	index := s.seeder.Cursor().Index
+	s.burst.Each(len(turn), func(first, end int) {
+		for i := first; i < end; i++ {
+			index.Prefetch(&s.burst, turn[i].rows)
+		}
+	}, func(first, end int) {
+		for i := first; i < end; i++ {
+			s.step(index, &turn[i])
+		}
+	})
+}
+
+func (s fmStepper) run(runs []fm.Search) {
+	s.seeder.Cursor().Run(s.codes, runs, min(len(runs)/2, fm.MostSpare))
+}
+
+func (s fmStepper) step(index *fm.Index, n *node) {
 	s.tasks[n.task].allowance--
 	var firsts, ends [4]int
 	var occurring dna.Set

@@ -13,6 +13,8 @@ import (
 // the plan decides which of equal hits a search that stops early finds.
 const (
 	locateCost = 12
+	// turningCost is that of spelling a string of an r-index, and finding its reverse complement.
+	turningCost = 100
 	// followCost is how many bases must be left for each row of a string, for it to be located at once.
 	followCost = 24
 	// scanBases and gappedScanBases are how many bases a scan covers in the time of a step.
@@ -60,13 +62,18 @@ type planner struct {
 	// variants is the number of strings that one more error makes of each base.
 	variants float64
 	scanCost float64
+	// leafCost is what each row of a leaf takes.
+	leafCost float64
 	plans    map[planKey]*plan
 }
 
 func newPlanner(g *genome.Genome, spec Spec) planner {
 	index := &g.FM
-	p := planner{rows: float64(index.Rows), kmerLength: index.KmerLength, variants: 3, plans: map[planKey]*plan{}}
+	p := planner{rows: float64(index.Rows), kmerLength: index.KmerLength, variants: 3, leafCost: locateCost, plans: map[planKey]*plan{}}
 	p.scanCost = float64(g.TextBases()) / scanBases
+	if g.RunLength != nil { // its copies of a string cost nothing, and it has about as many different strings as runs
+		p.rows, p.leafCost = float64(g.RunLength.Runs), turningCost
+	}
 	if spec.Gapped {
 		p.variants, p.scanCost = 7, float64(g.TextBases())/gappedScanBases
 	} else if spec.Bulge > 0 {
@@ -142,7 +149,7 @@ func (p *planner) price(candidate *plan) {
 		}
 		rows += float64(total * occurrences)
 	}
-	candidate.steps, candidate.cost = steps, steps+float64(rows*locateCost)
+	candidate.steps, candidate.cost = steps, steps+float64(rows*p.leafCost)
 }
 
 // A task is the backtracking for one read strand.

@@ -3,7 +3,7 @@
 //
 // Each query takes the cheapest of three ways that is exhaustive for it: exact
 // seeds, if K+1 of them are rare; backtracking in a staircase (the suffix filter
-// of Kärkkäinen and Na, 2007); or a scan of the text.
+// of Kärkkäinen and Na, 2007); or a scan of the text. An r-index takes only the second (runlength.go).
 package search
 
 import (
@@ -132,6 +132,7 @@ type strandProgress struct {
 // New returns a Searcher of a genome.
 func New(g *genome.Genome, spec Spec) *Searcher {
 	s := &Searcher{spec: spec, seeder: seed.New(g), planner: newPlanner(g, spec)}
+	s.stepper = fmStepper{s}
 	visit := func(m *seed.Match, segment, start int) bool { return s.verify(m.ReadStrand, segment, start, true) }
 	s.locator = s.seeder.NewLocator(visit)
 	if g.Phrases != nil { // every copy is a hit of its own
@@ -142,6 +143,17 @@ func New(g *genome.Genome, spec Spec) *Searcher {
 
 // Text returns the Searcher's reader of the text.
 func (s *Searcher) Text() *genome.Reader { return s.seeder.Text }
+
+// A Text gives the reference's own letters.
+type Text interface {
+	AppendLetters(letters []byte, start, end int) []byte
+}
+
+// EachHit visits those of one sequence of the last batch, with a Text that has at least the bases under the hit.
+func (s *Searcher) EachHit(sequence int, visit func(Hit, Text)) {
+	text, hits, length := s.seeder.Text, s.outcomes[sequence].Hits, s.queries.Forward(sequence).Len()
+	text.Each(len(hits), func(i int) { text.Want(hits[i].End-length, hits[i].End) }, func(i int) { visit(hits[i], text) })
+}
 
 // Find searches a batch, with a request for each sequence or, for every hit on
 // both strands, none. The outcomes are valid until the next call.

@@ -18,8 +18,8 @@ type indexArgs struct {
 	output string
 	build  index.BuildOptions
 
-	collection, perRecord, wide bool
-	list, alts, prefix          string
+	collection, runs, perRecord, wide bool
+	list, alts, prefix                string
 	// markers are the suffixes of files that pipelines look for beside another aligner's index.
 	markers []string
 }
@@ -32,11 +32,13 @@ func indexCommand() *command {
 		operands: "REF.fa [MORE.fa ...]",
 		description: `Writes one file, REF.fa.fmi. The FASTA may be plain or compressed, and
 several files make one reference. With --collection each file is a genome,
-and the index grows only with what is new in it.`,
+and the index grows only with what is new in it. --runs takes the same genomes,
+for counting and finding sequences but not for aligning.`,
 		examples: []string{
 			"fmalign index ref.fa",
 			"fmalign index --compact --memory 4G -o human.fmi human.fa.gz decoys.fa",
 			"fmalign index --collection -o strains.fmi assemblies/*.fa.gz",
+			"fmalign index --runs -o pangenome.fmi --genomes list.txt",
 		},
 		options: option.List{
 			option.Text("-o, --output FILE", &a.output, "write the index to FILE (default: REF.fa.fmi)"),
@@ -50,11 +52,12 @@ and the index grows only with what is new in it.`,
 			option.Ignored("-a, --algorithm NAME"),
 			option.Ignored("-b, --block-size N"),
 			option.Switch("--collection", &a.collection, "index many related genomes, one for each file").Under("Collections"),
+			option.Switch("--runs", &a.runs, "the same, as a run-length index, which counts at one cost for any number of copies"),
 			option.Text("--genomes FILE", &a.list, "read the genomes from a list: lines of PATH, or NAME<tab>PATH"),
 			option.Switch("--genome-per-record", &a.perRecord, "each FASTA record is a genome, as for viruses and plasmids"),
 			threadsOption(&a.build.Threads).Under("General"),
 		},
-		exclusive: [][]string{{"--collection", "--compact", "--bisulfite"}, {"--collection", "--alt"}, {"-o", "-p"}},
+		exclusive: [][]string{{"--collection", "--runs", "--compact", "--bisulfite"}, {"--collection", "--runs", "--alt"}, {"-o", "-p"}},
 		habits:    map[string]string{"-d": "name the index with -o FILE"},
 		run:       a.run,
 	}
@@ -77,10 +80,10 @@ func (a *indexArgs) run(p *process, operands []string) error {
 		a.markers = bwaMarkers
 	}
 	switch {
-	case a.collection:
+	case a.collection || a.runs:
 		return a.runCollection(p, operands, started)
 	case a.list != "" || a.perRecord:
-		return option.Errorf("--genomes and --genome-per-record need --collection")
+		return option.Errorf("--genomes and --genome-per-record need --collection or --runs")
 	case len(operands) == 0:
 		return option.Errorf("name the reference's FASTA file")
 	}
@@ -133,7 +136,7 @@ func (a *indexArgs) runCollection(p *process, operands []string, started time.Ti
 	case len(files) == 0:
 		return option.Errorf("name the genomes' FASTA files, or a list of them with --genomes")
 	case a.output == "" && (len(files) > 1 || !isRegular(files[0].path)):
-		return option.Errorf("name the collection's index with -o FILE")
+		return option.Errorf("name the index with -o FILE")
 	}
 	sources, err := p.genomeSources(files, a.perRecord)
 	if err != nil {
@@ -143,12 +146,16 @@ func (a *indexArgs) runCollection(p *process, operands []string, started time.Ti
 	if err != nil {
 		return err
 	}
-	x, err := index.BuildCollection(p.ctx, p.reporting(a.build), sources...)
+	build := index.BuildCollection
+	if a.runs {
+		build = index.BuildRunLength
+	}
+	x, err := build(p.ctx, p.reporting(a.build), sources...)
 	p.console.EndProgress()
 	if err != nil {
 		return err
 	}
-	if len(x.Genomes()) == 1 && len(x.Contigs()) > 1 {
+	if a.collection && len(x.Genomes()) == 1 && len(x.Contigs()) > 1 {
 		p.console.Warn("the collection has one genome; if each record is a genome, give --genome-per-record")
 	}
 	return p.saveIndex(x, file, started)

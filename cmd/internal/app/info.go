@@ -61,6 +61,7 @@ type description struct {
 	KmerLength    int                 `json:"kmer_length"`
 	Compact       bool                `json:"compact"`
 	Bisulfite     bool                `json:"bisulfite"`
+	RunLength     bool                `json:"run_length"`
 	Sections      map[string]int64    `json:"sections"`
 	Runs          int64               `json:"runs"`
 	Genomes       []string            `json:"genomes,omitempty"`
@@ -78,7 +79,8 @@ func describe(x *index.Index) description {
 	info := x.Info()
 	d := description{
 		FormatVersion: info.FormatVersion, Bases: info.Bases, OccRate: info.OccRate, SARate: info.SARate,
-		KmerLength: info.KmerLength, Compact: info.Compact, Bisulfite: info.Bisulfite, Sections: info.Sections, Runs: x.Runs(),
+		KmerLength: info.KmerLength, Compact: info.Compact, Bisulfite: info.Bisulfite, RunLength: info.RunLength,
+		Sections: info.Sections, Runs: x.Runs(),
 	}
 	for _, genome := range x.Genomes() {
 		d.Genomes = append(d.Genomes, genome.Name)
@@ -107,6 +109,9 @@ runs            %d
 `, d.FormatVersion, len(d.Contigs), d.Bases, d.OccRate, d.SARate, d.KmerLength, d.Compact, d.Runs)
 	if d.Bisulfite {
 		text = append(text, "bisulfite       true\n"...)
+	}
+	if d.RunLength {
+		text = append(text, "run-length      true\n"...)
 	}
 	if len(d.Genomes) > 0 {
 		text = fmt.Appendf(text, "genomes         %d\n", len(d.Genomes))

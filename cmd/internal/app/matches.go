@@ -15,7 +15,7 @@ import (
 type matchesArgs struct {
 	index        indexOptions
 	options      index.MatchOptions
-	self         bool
+	self, count  bool
 	output, plot string
 }
 
@@ -27,21 +27,23 @@ func matchesCommand() *command {
 		summary:  "find the maximal exact matches between genomes, or a genome's repeats",
 		operands: "[REF] QUERY.fa",
 		description: `Writes PAF: positions count from 0, and the end is excluded. Both strands are
-searched, and only A, C, G and T match.`,
+searched, and only A, C, G and T match. The query may be FASTA or FASTQ.`,
 		examples: []string{
 			"fmalign matches -x ref.fa other.fa --unique --plot dots.svg > unique.paf",
 			"fmalign matches -x ref.fa --self -l 500",
+			"fmalign matches -x pangenome.fmi --smem --count -l 31 reads.fq.gz",
 		},
 		options: append(option.List{
 			option.Int("-l, --min-length N", &o.MinLength, 1, math.MaxInt32, "the shortest match (default: 20)"),
 			option.Const("--unique", &o.Kind, index.Unique, "only matches that occur once in the reference, and once in their strand of the query"),
 			option.Const("--smem", &o.Kind, index.SuperMaximal, "only matches that no longer one covers in the query"),
+			option.Switch("--count", &a.count, "with --smem, one line for each match: query, start, end and number of places"),
 			option.Switch("--self", &a.self, "the reference's own repeats, direct and inverted, instead of a query"),
 			option.Int("-c, --max-occurrences N", &o.MaxOccurrences, 1, math.MaxInt32, "leave out matches that lie wholly in sequence with more occurrences"),
 			option.Text("--plot FILE", &a.plot, "draw a dot plot, as SVG"),
 			outputOption(&a.output),
 		}, a.index.options()...),
-		exclusive: [][]string{{"--unique", "--smem", "--self"}, {"--unique", "--smem", "-c"}},
+		exclusive: [][]string{{"--unique", "--smem", "--self"}, {"--unique", "--smem", "-c"}, {"--count", "--plot"}},
 		run:       a.run,
 	}
 }
@@ -53,7 +55,7 @@ func (a *matchesArgs) findInputs(p *process, operands []string) (ref reference, 
 		return ref, nil, err
 	}
 	if len(operands) == 0 {
-		return ref, nil, option.Errorf("name the query's FASTA file, or give --self")
+		return ref, nil, option.Errorf("name the query's FASTA or FASTQ file, or give --self")
 	}
 	ref, err = p.findOnlyIndex(a.index, operands[:len(operands)-1])
 	if err == nil {
@@ -63,6 +65,9 @@ func (a *matchesArgs) findInputs(p *process, operands []string) (ref reference, 
 }
 
 func (a *matchesArgs) run(p *process, operands []string) error {
+	if a.count && a.options.Kind != index.SuperMaximal {
+		return option.Errorf("--count needs --smem")
+	}
 	ref, query, err := a.findInputs(p, operands)
 	if err != nil {
 		return err
@@ -86,6 +91,15 @@ func (a *matchesArgs) run(p *process, operands []string) error {
 	a.options.Threads, a.options.Warn, a.options.Progress = a.index.threads, p.console.Warn, p.progressOf("matching", x.Info().Bases)
 	if query != nil {
 		a.options.Progress, queryName = p.progress("matching", "bases", query), filepath.Base(query.Name)
+	}
+	if a.count {
+		return p.produce(file, func(w *bufio.Writer) error {
+			return x.CountMatches(p.ctx, query.Source, a.options, func(m index.MatchCount) error {
+				line := appendColumns(append(w.AvailableBuffer(), m.Query...), m.QueryStart, m.QueryStart+m.Length, int(m.Places))
+				_, err := w.Write(append(line, '\n'))
+				return err
+			})
+		})
 	}
 	var plot *dotplot.Plot
 	if plotFile != nil {

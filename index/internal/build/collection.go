@@ -1,14 +1,11 @@
 package build
 
 import (
-	"cmp"
 	"context"
 	"crypto/md5"
 	"encoding/binary"
-	"fmt"
 	"runtime/debug"
 	"slices"
-	"strings"
 
 	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/internal/fm"
@@ -19,16 +16,8 @@ import (
 
 // A collector gathers the members of a collection.
 type collector struct {
-	Options
+	gatherer
 	parser
-	budget  *budget
-	layout  *genome.Layout
-	bases   int
-	members []genome.Member
-	// contigBytes is the most that a contig took to load. The heap may stay that large.
-	contigBytes int
-	// fileOf has the file that each member came from.
-	fileOf map[string]string
 	// probes holds a few strings of the text, spread evenly, and stride is the distance between them.
 	probes            []uint64
 	stride, nextProbe int
@@ -37,7 +26,7 @@ type collector struct {
 // Collect indexes some genomes. It reads each once, and keeps only what is new in it.
 func Collect(ctx context.Context, options Options, members []Member) (_ *genome.Genome, err error) {
 	g := genome.New(false)
-	c := collector{Options: options, budget: newBudget(options), layout: &g.Layout, fileOf: map[string]string{}, stride: 16}
+	c := newCollector(options, &g.Layout)
 	defer c.kmers.memory.Free()
 	defer g.Memory.FreeOnError(&err)
 	defer parallel.Catch(&err)
@@ -45,8 +34,6 @@ func Collect(ctx context.Context, options Options, members []Member) (_ *genome.
 		return nil, err
 	}
 	c.kmers.memory.Free()
-	qualifyNames(g.Contigs, c.members)
-	g.Prepare()
 	coreBases := c.core.length
 	if err := c.indexCore(ctx, g); err != nil {
 		return nil, err
@@ -61,95 +48,35 @@ func Collect(ctx context.Context, options Options, members []Member) (_ *genome.
 	return g, g.DeriveCopies(ctx, options.Threads)
 }
 
+func newCollector(options Options, layout *genome.Layout) *collector {
+	return &collector{gatherer: newGatherer(options, "collection", layout), stride: 16}
+}
+
 func (c *collector) collect(ctx context.Context, members []Member) error {
 	c.kmers.reset(0)
 	c.credit = mostCredit
-	c.admit = c.checkBudget
-	last, unfinished := -1, false
-	for contig, err := range loadMembers(ctx, c.budget, members) {
-		if err != nil {
-			return err
-		}
-		name := members[contig.member].Name
-		if contig.member != last || name == "" && !unfinished {
-			if err := c.startMember(cmp.Or(name, contig.name), contig.file); err != nil {
-				return err
-			}
-			c.Progress("reading genomes", int64(contig.member), int64(len(members)))
-		}
-		last, unfinished = contig.member, contig.resume != nil
-		c.contigBytes = max(c.contigBytes, contig.bytes)
-		if !unfinished {
-			if err := c.add(contig); err != nil {
-				return err
-			}
-		}
-		if err := c.checkBudget(c.core.length); err != nil {
-			return err
-		}
-	}
-	return nil
+	c.needed = func() int { return c.bytesFor(c.core.length) }
+	c.admit = func(coreBases int) error { return c.allow(c.bytesFor(coreBases)) }
+	return c.gather(ctx, members, c.take)
 }
 
-// CheckName says why a name cannot be a genome's. Names stand in lists with commas, and in the names of contigs.
-func CheckName(name string) error {
-	if i := strings.IndexFunc(name, func(r rune) bool { return r < ' ' || r == ',' || r == 0x7f }); i >= 0 {
-		return fmt.Errorf("genome %q: a name cannot hold %q", name, name[i])
-	}
-	return nil
-}
-
-func (c *collector) startMember(name, file string) error {
-	if earlier, taken := c.fileOf[name]; taken {
-		return fmt.Errorf("genome %q is named twice: in %s and in %s", name, earlier, file)
-	}
-	c.members, c.fileOf[name] = append(c.members, genome.Member{Name: name}), file
-	return CheckName(name)
-}
-
-func (c *collector) add(contig *loadedContig) error {
-	l, offset, member := c.layout, c.bases, &c.members[len(c.members)-1]
-	c.bases += contig.text.length
-	if c.bases > c.Limits.ReferenceBases {
-		return fmt.Errorf("genome %q: the collection is longer than the limit of %d bases", member.Name, c.Limits.ReferenceBases)
-	}
-	c.budget.layoutBytes += contig.keptBytes(member.Name)
-	if err := c.checkBudget(c.core.length); err != nil {
-		return err
-	}
+func (c *collector) take(contig *loadedContig, offset int) error {
 	for _, run := range contig.layout.Runs {
 		contig.text.refill(run.Start, run.End())
-		run.Start += offset
-		l.Runs = append(l.Runs, run)
 	}
 	for _, segment := range contig.layout.Segments {
 		if err := c.parse(&contig.text, segment.Start, segment.End, offset); err != nil {
 			return err
 		}
-		segment.Start, segment.End, segment.Contig = segment.Start+offset, segment.End+offset, int32(len(l.Contigs))
-		l.Segments = append(l.Segments, segment)
-	}
-	l.Contigs = append(l.Contigs, contig.layout.Contigs[0])
-	member.Contigs++
-	if len(l.Segments) > genome.MostSegments {
-		return fmt.Errorf("%s: the collection has more than the limit of %d contigs", contig.file, genome.MostSegments)
 	}
 	c.probe(&contig.text, offset)
 	return nil
 }
 
-// checkBudget refuses a collection that would not fit with a core of so many bases.
-func (c *collector) checkBudget(coreBases int) error {
+// bytesFor returns the memory that the collection needs with a core of so many bases.
+func (c *collector) bytesFor(coreBases int) int {
 	sizes := footprint{bases: c.bases, coreBases: coreBases, phrases: len(c.phrases), tableBytes: c.tableBytes(coreBases), contigBytes: c.contigBytes}
-	if c.budget.collectionBytes(sizes) <= c.budget.limit {
-		return nil
-	}
-	advice := "allow more with --memory"
-	if c.Threads > 1 && c.Threads*threadBytes > c.budget.limit/4 {
-		advice += ", or use fewer --threads"
-	}
-	return fmt.Errorf("the collection needs more than %d MiB of memory by genome %q, number %d; %s",
-		c.budget.limit>>20, c.members[len(c.members)-1].Name, len(c.members), advice)
+	return c.budget.collectionBytes(sizes)
 }
 
 // refill replaces the filler of a run by one that depends only on the distance from its start, so that like runs are alike in every genome.

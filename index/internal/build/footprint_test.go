@@ -33,7 +33,7 @@ func refused(t *testing.T, threads, limit int, name string, members ...Member) *
 	t.Helper()
 	options := defaults()
 	options.Threads, options.Memory = threads, int64(limit)
-	c := &collector{Options: options, budget: newBudget(options), layout: new(genome.Layout), fileOf: map[string]string{}, stride: 16}
+	c := newCollector(options, new(genome.Layout))
 	t.Cleanup(c.kmers.memory.Free)
 	if err := c.collect(t.Context(), members); err == nil || !strings.Contains(err.Error(), `of memory by genome "`+name) {
 		t.Fatalf("got %v, want a refusal of %s", err, name)

@@ -13,12 +13,15 @@ import (
 	"github.com/fmalign/fmalign/internal/fm"
 	"github.com/fmalign/fmalign/internal/genome"
 	"github.com/fmalign/fmalign/internal/packed"
+	"github.com/fmalign/fmalign/internal/rindex"
 )
 
-// The versions of the format. The second is used only where it is needed, so that older programs read every other index.
+// The versions of the format. Each index gets the first that can hold it, so that older programs read all that they can.
 const (
-	plainVersion = 1
-	newest       = 2
+	plainVersion     = 1
+	extendedVersion  = 2
+	runLengthVersion = 3
+	newest           = runLengthVersion
 )
 
 // Magic starts every index. Its line ends and high byte show a transfer as text.
@@ -51,8 +54,10 @@ type Header struct {
 	LayoutBytes uint64
 	// PhraseWords and CopyWords are 0, except in a collection.
 	PhraseWords, CopyWords uint64
-	_                      [12]byte
-	Checksum               uint32
+	// RunWords and MemberWords are 0, except in an r-index.
+	RunWords    uint64
+	MemberWords uint32
+	Checksum    uint32
 }
 
 // HeaderBytes is the size of an encoded Header.
@@ -60,6 +65,12 @@ const HeaderBytes = alignment
 
 // NewHeader describes a genome whose layout takes so many bytes.
 func NewHeader(magic string, g *genome.Genome, layoutBytes int) Header {
+	if g.RunLength != nil {
+		return Header{
+			Magic: [8]byte([]byte(magic)), Version: runLengthVersion, Rows: uint64(g.RunLength.Rows), LayoutBytes: uint64(layoutBytes),
+			RunWords: uint64(len(g.RunWords)), MemberWords: uint32(len(g.MemberWords)),
+		}
+	}
 	h := Header{
 		Magic: [8]byte([]byte(magic)), Version: plainVersion, SampleShift: uint8(g.FM.SampleShift), KmerLength: uint8(g.FM.KmerLength),
 		Rows: uint64(g.FM.Rows), LayoutBytes: uint64(layoutBytes), PhraseWords: uint64(len(g.PhraseWords)), CopyWords: uint64(len(g.CopyWords)),
@@ -71,7 +82,7 @@ func NewHeader(magic string, g *genome.Genome, layoutBytes int) Header {
 		h.Converted = 1
 	}
 	if extensions, _ := h.extent(); extensions > 0 || g.Annotated() {
-		h.Version = newest
+		h.Version = extendedVersion
 	}
 	return h
 }
@@ -91,18 +102,31 @@ func DecodeHeader(data []byte, kind, magic string) (h Header, err error) {
 	if _, err := binary.Decode(data, binary.LittleEndian, &h); err != nil {
 		return h, fmt.Errorf("the %s is cut short, within its header", kind)
 	}
-	switch extensions, _ := h.extent(); {
+	switch {
 	case h.Version > newest:
 		return h, fmt.Errorf("the %s has format version %d, and this program reads up to %d: it is damaged, or needs a newer fmalign", kind, h.Version, newest)
 	case h.Checksum != Checksum(data[:HeaderBytes-4]):
 		return h, Damaged(kind, errors.New("its header fails its checksum"))
-	case h.Version == 0, h.Rows == 0, h.Rows > maxRows, h.Rows%genome.ChunkBases != 0, h.LayoutBytes > 1<<46,
-		h.SampleShift > fm.MaxSampleShift, max(h.PhraseWords, h.CopyWords) > 1<<40,
-		int(h.Compact)+extensions > 1, h.Version == plainVersion && extensions > 0, h.Rows>>h.Converted%genome.ChunkBases != 0,
-		h.KmerLength == 0, int(h.KmerLength) > fm.MaxKmerLength(int(h.Rows)):
+	case !h.consistent():
 		return h, Damaged(kind, errors.New("its header is inconsistent"))
 	}
 	return h, nil
+}
+
+func (h Header) consistent() bool {
+	if h.Version == runLengthVersion {
+		own := Header{Magic: h.Magic, Version: h.Version, Rows: h.Rows, LayoutBytes: h.LayoutBytes, RunWords: h.RunWords, MemberWords: h.MemberWords}
+		own.Checksum = h.Checksum
+		return h == own && string(h.Magic[:]) == Magic && h.Rows <= rindex.MostRows && h.LayoutBytes <= 1<<46 && h.RunWords <= 1<<40
+	}
+	switch extensions, _ := h.extent(); {
+	case h.Version == 0, h.Rows == 0, h.Rows > maxRows, h.Rows%genome.ChunkBases != 0, h.LayoutBytes > 1<<46,
+		h.SampleShift > fm.MaxSampleShift, max(h.PhraseWords, h.CopyWords) > 1<<40, h.RunWords > 0, h.MemberWords > 0,
+		int(h.Compact)+extensions > 1, h.Version == plainVersion && extensions > 0, h.Rows>>h.Converted%genome.ChunkBases != 0,
+		h.KmerLength == 0, int(h.KmerLength) > fm.MaxKmerLength(int(h.Rows)):
+		return false
+	}
+	return true
 }
 
 // extent returns how many of the second version's kinds of index the header claims, and how long that lets the text be.
@@ -149,6 +173,9 @@ type section struct {
 
 // sections lists the arrays in the order in which they follow the layout. An empty one is left out.
 func (h Header) sections(g *genome.Genome) []section {
+	if h.Version == runLengthVersion {
+		return []section{{"genomes", &g.MemberWords, int(h.MemberWords)}, {"runs", &g.RunWords, int(h.RunWords)}}
+	}
 	rows := int(h.Rows)
 	width := packed.WidthFor(rows)
 	last := section{"text", &g.Text, genome.TextWords(rows >> h.Converted)}
@@ -197,6 +224,13 @@ func Sizes(g *genome.Genome) map[string]int64 {
 	}
 	for _, s := range h.sections(g) {
 		sizes[s.name] = int64(aligned(8 * s.count))
+	}
+	if g.RunLength != nil {
+		for _, s := range g.RunLength.Sections()[1:] {
+			sizes[s.Name] = int64(8 * s.Words)
+			sizes["runs"] -= sizes[s.Name]
+		}
+		return sizes
 	}
 	// The checkpoints lie within the BWT's blocks, one word in each.
 	sizes["occ"] = int64(8 * (g.FM.Rows/fm.BlockRows + 1))

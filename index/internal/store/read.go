@@ -93,6 +93,12 @@ func (h Header) attach(g *genome.Genome, data []byte) (err error) {
 	for _, s := range h.sections(g) {
 		*s.words, data = mem.Cast[uint64](data[:8*s.count]), data[aligned(8*s.count):]
 	}
+	if h.Version == runLengthVersion {
+		if rows != g.RunLengthRows() {
+			return Damaged("index", errors.New("its length does not fit its list of contigs"))
+		}
+		return Damaged("index", g.AttachRunLength())
+	}
 	g.FM.Rows, g.FM.SampleShift, g.FM.KmerLength = rows, int(h.SampleShift), int(h.KmerLength)
 	width := packed.WidthFor(rows)
 	g.FM.Samples.Width, g.FM.Kmers.Width, g.Inverse.Width = width, width, width
