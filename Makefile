@@ -46,7 +46,7 @@ FUZZ_TIME ?= 10m
 fuzz:
 	for target in FuzzReference FuzzReads FuzzBAM; do go test ./seqio -run '^$$' -fuzz $$target -fuzztime $(FUZZ_TIME) -fuzzminimizetime 10x || exit; done
 	go test ./internal/gunzip -run '^$$' -fuzz FuzzMember -fuzztime $(FUZZ_TIME) -fuzzminimizetime 10x
-	go test ./index -run '^$$' -fuzz FuzzOpen -fuzztime $(FUZZ_TIME) -fuzzminimizetime 10x
+	for package in ./index ./internal/rindex; do go test $$package -run '^$$' -fuzz FuzzOpen -fuzztime $(FUZZ_TIME) -fuzzminimizetime 10x || exit; done
 
 # For example: make bench BENCH='-runs 3 pe150 accuracy'
 bench:

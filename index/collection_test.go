@@ -19,14 +19,17 @@ func fastaOf(contigs []string) seqio.Source {
 	return seqio.Source{Name: "genome.fa", Reader: strings.NewReader(testgenome.FASTA(contigs...))}
 }
 
-// collect returns the collection of some genomes, and a plain index of all their contigs.
-func collect(t *testing.T, threads int, genomes [][]string) (collection, plain *index.Index) {
-	t.Helper()
-	var sources []index.GenomeSource
+func sourcesOf(genomes [][]string) (sources []index.GenomeSource) {
 	for i, contigs := range genomes {
 		sources = append(sources, index.GenomeSource{Name: fmt.Sprint("g", i), Open: func() (seqio.Source, error) { return fastaOf(contigs), nil }})
 	}
-	collection, err := index.BuildCollection(t.Context(), index.BuildOptions{Threads: threads}, sources...)
+	return sources
+}
+
+// collect returns the collection of some genomes, and a plain index of all their contigs.
+func collect(t *testing.T, threads int, genomes [][]string) (collection, plain *index.Index) {
+	t.Helper()
+	collection, err := index.BuildCollection(t.Context(), index.BuildOptions{Threads: threads}, sourcesOf(genomes)...)
 	if err != nil {
 		t.Fatal(err)
 	}

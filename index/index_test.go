@@ -98,8 +98,9 @@ func TestDamagedFilesAreRefused(t *testing.T) {
 		file []byte
 		open func() (*index.Index, error)
 	}{
-		"index":   {fileOf(t, x), func() (*index.Index, error) { return index.Open(path, index.OpenOptions{}) }},
-		"archive": {archiveOf(t, x), func() (*index.Index, error) { return unpackFile(t, path) }},
+		"index":         {fileOf(t, x), func() (*index.Index, error) { return index.Open(path, index.OpenOptions{}) }},
+		"index of runs": {fileOf(t, smallRunLength(t)), func() (*index.Index, error) { return index.Open(path, index.OpenOptions{}) }},
+		"archive":       {archiveOf(t, x), func() (*index.Index, error) { return unpackFile(t, path) }},
 	} {
 		refuse := func(how string, at int, file []byte, word string) {
 			write(t, path, file)
@@ -110,7 +111,7 @@ func TestDamagedFilesAreRefused(t *testing.T) {
 		for at := range c.file {
 			flipped := bytes.Clone(c.file)
 			flipped[at] ^= 1 << (at % 8)
-			refuse("changed", at, flipped, kind)
+			refuse("changed", at, flipped, strings.TrimSuffix(kind, " of runs"))
 			refuse("cut", at+1, c.file[:max(at, 1)], "cut short")
 		}
 		refuse("lengthened", len(c.file), append(bytes.Clone(c.file), 0), "after its end")
@@ -126,6 +127,7 @@ func FuzzOpen(f *testing.F) {
 		f.Add(fileOf(f, x))
 		f.Add(archiveOf(f, x))
 	}
+	f.Add(fileOf(f, smallRunLength(f)))
 	path := filepath.Join(f.TempDir(), "input")
 	f.Fuzz(func(t *testing.T, file []byte) {
 		write(t, path, file)

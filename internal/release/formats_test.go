@@ -32,7 +32,7 @@ func TestEveryReleasedFormatOpensWhole(t *testing.T) {
 		t.Fatal(err)
 	}
 	paths, _ := filepath.Glob(filepath.Join(formats, "v*.fm[iz]"))
-	if len(paths) < 8 {
+	if len(paths) < 9 {
 		t.Fatalf("found only %q", paths)
 	}
 	for _, path := range paths {

@@ -119,8 +119,9 @@ func (b *bwt) wantBlocks(f *mem.Prefetcher, row int) {
 	f.Add(unsafe.Pointer(unsafe.SliceData(b.blocks)), offset+size)
 }
 
-// rank counts a symbol in the block's first rows. It takes four pieces at once in the lanes of a word, since a loop's end could not be predicted.
-func (k *block) rank(symbol byte, rows int) int {
+// rank counts a symbol in the block's first rows, and returns how many of them it lacks.
+// It takes four pieces at once in the lanes of a word, since a loop's end could not be predicted.
+func (k *block) rank(symbol byte, rows int) (count, beyond int) {
 	const ones, tops = 0x0001000100010001, 0x8000800080008000
 	var counts uint64
 	left, wanted := uint64(rows), uint64(symbol)*ones
@@ -128,19 +129,20 @@ func (k *block) rank(symbol byte, rows int) int {
 		ends := word & (longestPiece * ones) * ones
 		here := min(left, ends>>48)
 		left -= here
-		beyond := (ends | tops) - here*ones
-		ends -= beyond & (beyond&tops - beyond&tops>>15)
+		excess := (ends | tops) - here*ones
+		ends -= excess & (excess&tops - excess&tops>>15)
 		others := ((word>>lengthBits^wanted)&(7*ones) + 7*ones) >> 3 & ones
 		counts += (ends - ends<<16) &^ (others<<16 - others)
 	}
 	counts = counts&0x0000ffff0000ffff + counts>>16&0x0000ffff0000ffff
-	return int(uint32(counts + counts>>32))
+	return int(uint32(counts + counts>>32)), int(left)
 }
 
 // LF returns the number of suffixes that sort before a symbol followed by the suffix in a row.
 func (b *bwt) LF(symbol byte, row int) int {
 	number, offset := b.find(row)
-	return b.lfBefore(number, symbol) + b.blocks[number].rank(symbol, offset)
+	count, _ := b.blocks[number].rank(symbol, offset)
+	return b.lfBefore(number, symbol) + count
 }
 
 // LFs is LF for every symbol.

@@ -77,7 +77,14 @@ func (c *Cursor) step(s *Search) {
 
 // lengthen returns the rows of a string with a symbol before it.
 func (b *bwt) lengthen(symbol byte, rows fm.Interval) fm.Interval {
-	return fm.Interval{First: b.LF(symbol, rows.First), End: b.LF(symbol, rows.End)}
+	number, offset := b.find(rows.First)
+	before, k := b.lfBefore(number, symbol), &b.blocks[number]
+	first, _ := k.rank(symbol, offset)
+	end, beyond := k.rank(symbol, offset+rows.Len())
+	if beyond > 0 { // the copies of one string mostly lie in one block
+		return fm.Interval{First: before + first, End: b.LF(symbol, rows.End)}
+	}
+	return fm.Interval{First: before + first, End: before + end}
 }
 
 // Start takes a new search, whose codes are all bases, as far as the table of k-mers does.
