@@ -111,12 +111,13 @@ func (b *bwt) wantCell(f *mem.Prefetcher, row int) {
 	f.Add(unsafe.Pointer(unsafe.SliceData(b.byRow.items)), uintptr(row>>(b.byRow.shift&63))*4)
 }
 
-// wantBlocks queues the two blocks in which a row most likely lies.
+// wantBlocks queues the first block of a row's cell, and the next if that starts there too.
 func (b *bwt) wantBlocks(f *mem.Prefetcher, row int) {
 	const size = unsafe.Sizeof(block{})
-	offset := uintptr(b.byRow.items[row>>(b.byRow.shift&63)]) * size
-	f.Add(unsafe.Pointer(unsafe.SliceData(b.blocks)), offset)
-	f.Add(unsafe.Pointer(unsafe.SliceData(b.blocks)), offset+size)
+	cell := row >> (b.byRow.shift & 63)
+	first := b.byRow.items[cell]
+	f.Add(unsafe.Pointer(unsafe.SliceData(b.blocks)), uintptr(first)*size)
+	f.Add(unsafe.Pointer(unsafe.SliceData(b.blocks)), uintptr(min(first+1, b.byRow.items[cell+1]))*size)
 }
 
 // rank counts a symbol in the block's first rows, and returns how many of them it lacks.

@@ -8,6 +8,12 @@
 // suffixes are in the order of the valleys.
 package sufsort
 
+import (
+	"unsafe"
+
+	"github.com/fmalign/fmalign/internal/mem"
+)
+
 type symbol interface{ byte | int32 | int64 }
 
 type offset interface{ int32 | int64 }
@@ -42,6 +48,7 @@ type sorter[T symbol, I offset] struct {
 	suffixes []I
 	buckets  []I
 	rising   []uint64 // a bit for each suffix
+	burst    mem.Prefetcher
 }
 
 func (s *sorter[T, I]) classify() {
@@ -105,20 +112,50 @@ func (s *sorter[T, I]) seedSortedValleys(valleys int) {
 	}
 }
 
+// induce reads the kind of each suffix from the text, which it needs anyway, so that a step is one cache miss.
 func (s *sorter[T, I]) induce() {
+	text, suffixes := s.text, s.suffixes
 	s.resetBuckets(false)
-	s.pushFront(I(len(s.text) - 1)) // induced by the empty suffix
-	for rank := range s.suffixes {
-		if i := s.suffixes[rank]; i > 0 && !s.isRising(i-1) {
+	s.pushFront(I(len(text) - 1)) // induced by the empty suffix
+	for rank := range suffixes {
+		if rank%mem.Burst == 0 {
+			s.want(rank+2*lead, rank+lead)
+		}
+		// No suffix here rises, but for the valleys.
+		if i := suffixes[rank]; i > 0 && text[i-1] >= text[i] {
 			s.pushFront(i - 1)
 		}
 	}
 	s.resetBuckets(true)
-	for rank := len(s.suffixes) - 1; rank >= 0; rank-- {
-		if i := s.suffixes[rank]; i > 0 && s.isRising(i-1) {
+	for rank := len(suffixes) - 1; rank >= 0; rank-- {
+		if rank%mem.Burst == 0 {
+			s.want(rank-2*lead-mem.Burst, rank-lead-mem.Burst)
+		}
+		// The rising suffixes of a bucket are those that this sweep has put at its back.
+		if i := suffixes[rank]; i > 0 && (text[i-1] < text[i] || text[i-1] == text[i] && I(rank) >= s.buckets[text[i]]) {
 			s.pushBack(i - 1)
 		}
 	}
+}
+
+// lead is how many ranks ahead of a sweep its cache lines are asked for.
+const lead = 2 * mem.Burst
+
+// want asks for the text before a burst of suffixes from one rank on, and for the buckets of the burst from another.
+func (s *sorter[T, I]) want(far, near int) {
+	const cached = 1 << 14
+	if min(far, near) < 0 || max(far, near)+mem.Burst > len(s.suffixes) {
+		return
+	}
+	for _, i := range s.suffixes[far:][:mem.Burst] {
+		s.burst.Add(unsafe.Pointer(&s.text[max(i-1, 0)]), 0)
+	}
+	if len(s.buckets) > cached {
+		for _, i := range s.suffixes[near:][:mem.Burst] {
+			s.burst.Add(unsafe.Pointer(&s.buckets[s.text[max(i-1, 0)]]), 0)
+		}
+	}
+	s.burst.Flush()
 }
 
 // gatherValleys moves the valleys to the front of suffixes and counts them.
@@ -138,6 +175,14 @@ func (s *sorter[T, I]) sortValleys(valleys int) {
 	fill(spare, empty)
 	names := 0
 	for rank, i := range order {
+		if rank%mem.Burst == 0 && rank+lead+mem.Burst <= len(order) {
+			for _, later := range order[rank+lead:][:mem.Burst] {
+				s.burst.Add(unsafe.Pointer(&s.text[later]), 0)
+				s.burst.Add(unsafe.Pointer(&s.rising[later>>6]), 0)
+				s.burst.Add(unsafe.Pointer(&spare[later/2]), 0)
+			}
+			s.burst.Flush()
+		}
 		if rank == 0 || !s.sameStretch(order[rank-1], i) {
 			names++
 		}

@@ -89,7 +89,7 @@ func (l *lister) listEnd(number, at int32) {
 		return
 	}
 	// distance leads back from the last trigger.
-	distance := int(l.ownEnd(e) - at)
+	distance := int(e.ownEnd - at)
 	if distance <= 0 {
 		return
 	}

@@ -16,12 +16,14 @@ import (
 type entry struct {
 	// start and end bound it in the dictionary. It has the last shared symbols in common with the entry before.
 	start, end, shared int32
+	// ownEnd is where its last trigger starts. The symbols from there on count for the next phrase.
+	ownEnd int32
 	// Its occurrences start at list. firstRank and lastRank are theirs, and firstPosition and lastPosition those of these ranks.
 	list, firstRank, lastRank   int32
 	firstPosition, lastPosition int
 }
 
-const entryBytes = 40
+const entryBytes = 48
 
 // sorted is a parse whose dictionary and sequence have their suffixes sorted. A rank is the place of a suffix of the
 // parse in their order. An occurrence of a phrase goes by the rank of what follows it.
@@ -97,6 +99,7 @@ func (s *sorted) arrange(p *Parser, dictionaryMemory, parseMemory *mem.Arena) (p
 		e.start = int32(len(s.dictionary))
 		s.dictionary = append(s.dictionary, p.phrases[p.mirrors[number]]...)
 		e.end, previous, entryOf[place] = int32(len(s.dictionary)), phrase, placeOf[p.mirrors[number]]
+		e.ownEnd = e.end - int32(s.triggerLength(s.dictionary[e.end-1]))
 		for len(s.cells)<<cellShift < len(s.dictionary) {
 			s.cells = append(s.cells, int32(place))
 		}
@@ -106,11 +109,6 @@ func (s *sorted) arrange(p *Parser, dictionaryMemory, parseMemory *mem.Arena) (p
 		parse[i], parse[len(parse)-1-i] = placeOf[number], placeOf[p.mirrors[number]]
 	}
 	return parse, entryOf
-}
-
-// ownEnd returns where in the dictionary an entry's last trigger starts. The symbols from there on count for the next phrase.
-func (s *sorted) ownEnd(e *entry) int32 {
-	return e.end - int32(s.triggerLength(s.dictionary[e.end-1]))
 }
 
 // listOccurrences sorts the suffixes of the parse. The empty one has rank 0.
@@ -128,7 +126,7 @@ func (s *sorted) listOccurrences(parse, entryOf []int32, memory, scratch *mem.Ar
 	lasts := make([]byte, len(entryOf))
 	for place, number := range entryOf {
 		e := &s.entries[number]
-		sizes[place], lasts[place] = s.ownEnd(e)-e.start, s.dictionary[s.ownEnd(e)-1]
+		sizes[place], lasts[place] = e.ownEnd-e.start, s.dictionary[e.ownEnd-1]
 	}
 	s.followers = mem.Make[uint64](memory, len(starts))
 	position, before := 0, rindex.Start
