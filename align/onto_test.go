@@ -51,6 +51,29 @@ func TestOntoShowsTheSamplesVariants(t *testing.T) {
 	}
 }
 
+func TestOntoDividesAReadWhereTheGenomeIsCut(t *testing.T) {
+	reference := testgenome.Random(rand.New(rand.NewPCG(6, 36)), 20_000)
+	left, right := reference[:9000], reference[9000:]
+	for name, contigs := range map[string][]string{
+		"two contigs":       {left, right},
+		"a reversed contig": {reverse(right), left},
+		"the origin":        {right + left},
+		"a deletion":        {left + testgenome.Random(rand.New(rand.NewPCG(7, 36)), 700) + right},
+	} {
+		c := newCollection(t, [][]string{{reference}, contigs})
+		c.contigs = c.contigs[1:]
+		options := usualLibrary()
+		options.Onto = "g1"
+		got := c.align(options, singles(reference[8910:9060], reference[8870:9020]))
+		if parts := got[0].Alignments; len(parts) != 2 || !sure(got[0]) || parts[1].Flags&hts.Supplementary == 0 || parts[1].MapQ < 20 {
+			t.Errorf("%s: got %s", name, summary(got[0]))
+		}
+		if len(got[1].Alignments) != 1 || !sure(got[1]) {
+			t.Errorf("%s: with 20 bases beyond it, got %s", name, summary(got[1]))
+		}
+	}
+}
+
 func TestOntoKeepsReadsOffSequenceThatIsNotTheirs(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 36))
 	left, gene, middle, right := testgenome.Random(rng, 9000), testgenome.Random(rng, 3000), testgenome.Random(rng, 9000), testgenome.Random(rng, 9000)

@@ -61,6 +61,12 @@ func (l *link) at(position int) int {
 	return l.offset + position
 }
 
+// near says whether one alignment with gaps of up to some length can follow both links.
+func (l *link) near(other *link, gap int) bool {
+	away := l.offset - other.offset
+	return l.segment == other.segment && l.reverse == other.reverse && max(away, -away) <= gap
+}
+
 type blockKey struct {
 	segment, block, genome int32
 }

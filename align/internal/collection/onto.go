@@ -103,19 +103,29 @@ func (m *mover) moveShort(mate int, r *judge.Read, parts []judge.Reported) {
 			continue
 		}
 		m.links = m.linker.appendLinks(m.links[:0], part.Hit.Segment, part.Hit.Start, part.Hit.End, m.target)
-		if len(m.links) == 0 {
-			continue
-		}
-		longest := slices.MaxFunc(m.links, func(a, b link) int { return a.end - a.start - b.end + b.start })
-		strand := part.Hit.Strand
-		if longest.reverse {
-			strand = strand.Opposite()
-		}
-		if s := r.StrandFor(strand, dna.Unconverted); s != nil {
-			m.queue(s, m.bandOf(part.Hit, &longest, int(r.Length)))
-			m.gapped.Solve(func(_ int, _ *extend.Band, h *hit.Hit) { m.keep(mate, h, min(part.MapQ, int(longest.mapQ))) })
+		// A part is divided where the target has a contig's end, its origin or a breakpoint under it.
+		for least := int32(0); len(m.links) > 0; least = r.MinScore {
+			m.moveAlongLongest(mate, r, part, least)
 		}
 	}
+}
+
+// moveAlongLongest aligns a part around the longest of its links, and keeps it if it has the least score. It drops the links that this covers.
+func (m *mover) moveAlongLongest(mate int, r *judge.Read, part judge.Reported, least int32) {
+	longest := slices.MaxFunc(m.links, func(a, b link) int { return a.end - a.start - b.end + b.start })
+	strand := part.Hit.Strand
+	if longest.reverse {
+		strand = strand.Opposite()
+	}
+	if s := r.StrandFor(strand, dna.Unconverted); s != nil {
+		m.queue(s, m.bandOf(part.Hit, &longest, int(r.Length)))
+		m.gapped.Solve(func(_ int, _ *extend.Band, h *hit.Hit) {
+			if h.Score >= least {
+				m.keep(mate, h, min(part.MapQ, int(longest.mapQ)))
+			}
+		})
+	}
+	m.links = slices.DeleteFunc(m.links, func(l link) bool { return l.near(&longest, int(r.Length)) })
 }
 
 // bandOf returns the diagonals to which a hit's are moved by the longest of its links, and by those near that one.
@@ -126,7 +136,7 @@ func (m *mover) bandOf(h *hit.Hit, longest *link, length int) extend.Band {
 	b := extend.Band{Segment: longest.segment, First: center, Center: center, Last: center}
 	for i := range m.links {
 		l := &m.links[i]
-		if away := l.offset - longest.offset; l.segment != longest.segment || l.reverse != longest.reverse || max(away, -away) > length {
+		if !l.near(longest, length) {
 			continue
 		}
 		first, last := move(l, h.FirstDiagonal()), move(l, h.LastDiagonal())
