@@ -216,7 +216,7 @@ func (r *Run) genomeNames() (names []string) {
 func (r *Run) newCollector() *stats.Collector {
 	c := stats.NewCollector(r.plan.Contigs, r.plan.DetailedStats)
 	if r.plan.CountGenomes {
-		c.CountGenomes(r.genomeNames())
+		c.CountGenomes(r.plan.Index.Genomes(), r.plan.Index.Contigs())
 	}
 	if r.plan.Index.Info().Bisulfite {
 		c.CountMethylation(r.plan.Index)

@@ -30,7 +30,7 @@ var columns = []column{
 	{"optical", "Optical", "Mapped pairs that are duplicates of a neighbour on the flow cell", "%", 2, opticalPercent},
 	{"library_size", "Library size", "Estimated molecules in the sample's libraries", "", 0, librarySize},
 	{"insert", "Insert", "Median length of proper pairs", "", 0, medianInsert},
-	{"depth", "Depth", "Aligned bases for each base of the reference", "×", 2, meanDepth},
+	{"depth", "Depth", "Aligned bases for each base of the reference, or of one genome of a collection", "×", 2, meanDepth},
 }
 
 func (c column) applies(s *stats.Stats) bool { return !math.IsNaN(c.value(s)) }
@@ -94,7 +94,27 @@ func meanDepth(s *stats.Stats) float64 {
 	for _, segment := range s.Coverage.Segments {
 		bases += segment.Bases.Sum()
 	}
-	return float64(bases) / float64(referenceLength(s))
+	return float64(bases) / sampledLength(s)
+}
+
+// sampledLength is the length over which the reads are spread. On a collection it is that of a genome, such that
+// the depth is the sum of those of the sample's strains.
+func sampledLength(s *stats.Stats) float64 {
+	var total int64
+	var shares, perBase float64
+	for _, g := range s.Genomes {
+		total += g.Length
+		shares += g.Share
+		perBase += g.Share / float64(max(g.Length, 1))
+	}
+	switch length := referenceLength(s); {
+	case total != length || total == 0: // a plain index, or reads that were moved onto one genome
+		return float64(length)
+	case shares == 0:
+		return float64(length) / float64(len(s.Genomes))
+	default:
+		return shares / perBase
+	}
 }
 
 func referenceLength(s *stats.Stats) (length int64) {

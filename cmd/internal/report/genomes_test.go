@@ -32,3 +32,19 @@ func TestAGenomeWithoutAShareHasNoBar(t *testing.T) {
 		t.Error("the page has other bars than that of the genome which is present")
 	}
 }
+
+func TestDepthOnACollectionIsThatOfTheSamplesStrains(t *testing.T) {
+	// The reads cover 950,400 bases, of a reference of 100,000.
+	for want, genomes := range map[string][]stats.Genome{
+		"95.04×": {{Length: 10_000, Share: 1}, {Length: 90_000}},
+		"71.28×": {{Length: 10_000, Share: 0.5}, {Length: 20_000, Share: 0.5}, {Length: 70_000}},
+		"19.01×": {{Length: 10_000}, {Length: 90_000}},
+		"9.50×":  {{Length: 100_000}, {Length: 90_000, Share: 1}}, // with --onto
+	} {
+		s := healthy("one")
+		s.Genomes = genomes
+		if got := fmt.Sprintf("%.2f×", meanDepth(s)); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}

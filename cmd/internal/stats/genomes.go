@@ -8,14 +8,17 @@ import (
 	"slices"
 
 	"github.com/fmalign/fmalign/align"
+	"github.com/fmalign/fmalign/index"
 	"github.com/fmalign/fmalign/seqio"
 )
 
 // A Genome counts the reads or pairs that one genome of a collection holds best, and that it alone does.
 type Genome struct {
 	Name string `json:"name"`
-	Best uint64 `json:"best"`
-	Only uint64 `json:"only"`
+	// Length is 0 in the files of older releases.
+	Length int64  `json:"length"`
+	Best   uint64 `json:"best"`
+	Only   uint64 `json:"only"`
 	// Share is that of the mapped reads which came from it, and Covered that of its bases which lie under a read that it holds best.
 	Share   float64 `json:"share"`
 	Covered float64 `json:"covered"`
@@ -51,10 +54,14 @@ func Holders(reads []seqio.Read, results []align.Result) iter.Seq2[*seqio.Read, 
 	}
 }
 
-// CountGenomes makes the collector count the holders among genomes of these names.
-func (c *Collector) CountGenomes(names []string) {
-	for _, name := range names {
-		c.details.Genomes = append(c.details.Genomes, Genome{Name: name})
+// CountGenomes makes the collector count the holders among some genomes, whose contigs follow one another.
+func (c *Collector) CountGenomes(genomes []index.Genome, contigs []index.Contig) {
+	for _, genome := range genomes {
+		g := Genome{Name: genome.Name}
+		for _, contig := range contigs[:genome.Contigs] {
+			g.Length += int64(contig.Length)
+		}
+		c.details.Genomes, contigs = append(c.details.Genomes, g), contigs[genome.Contigs:]
 	}
 }
 
@@ -76,6 +83,7 @@ func (d *Details) addGenomes(others []Genome) {
 		if i == len(d.Genomes) {
 			d.Genomes = append(d.Genomes, Genome{Name: other.Name})
 		}
+		d.Genomes[i].Length = max(d.Genomes[i].Length, other.Length)
 		d.Genomes[i].Best += other.Best
 		d.Genomes[i].Only += other.Only
 	}
