@@ -25,6 +25,15 @@ type genomeFile struct {
 // pathHeading matches the title of a column of paths.
 var pathHeading = regexp.MustCompile(`(?i)^((fasta|file|genome|assembly)[ _]?)*(path|file|fasta|filename|genome|assembly)s?$`)
 
+// fileHeading is a pathHeading that cannot be that of names.
+var fileHeading = regexp.MustCompile(`(?i)^((fasta|file|genome|assembly)[ _]?)*(path|file|fasta|filename)s?$`)
+
+// nameHeadings match the title of a column of names, the likeliest first.
+var nameHeadings = []*regexp.Regexp{
+	regexp.MustCompile(`(?i)^((genome|strain|isolate|sample)[ _]?)?name$`),
+	regexp.MustCompile(`(?i)^((genome|strain|isolate|sample)([ _]?id)?|id)$`),
+}
+
 // listedGenomes reads lines of a path, with or without a name. A path that is not found as it stands is sought beside the list.
 func (p *process) listedGenomes(list string) (files []genomeFile, err error) {
 	all, err := p.readLines(list)
@@ -42,17 +51,32 @@ func (p *process) listedGenomes(list string) (files []genomeFile, err error) {
 		return err == nil && !info.IsDir()
 	}
 	holdsFile := func(cells []string) bool { return slices.ContainsFunc(cells, isFile) }
+	var title []string
 	for _, line := range all {
 		if lines.IsFiller(line.Text) {
 			continue
 		}
-		cells := slices.DeleteFunc(lines.Cells(line.Text, holdsFile), func(cell string) bool { return cell == "" })
-		if len(cells) == 0 || len(files) == 0 && !holdsFile(cells) && isGenomeTitle(cells) {
+		row := lines.Cells(line.Text, holdsFile)
+		cells := slices.DeleteFunc(slices.Clone(row), func(cell string) bool { return cell == "" })
+		if len(cells) == 0 {
+			continue
+		}
+		if len(files) == 0 && !holdsFile(cells) && isGenomeTitle(cells) {
+			title = row
 			continue
 		}
 		file := genomeFile{origin: fmt.Sprintf("%s: line %d: ", list, line.Number)}
+		if name, path, known := titledCells(title, row); known {
+			if path == "" {
+				return nil, fmt.Errorf("%sits column of paths is empty", file.origin)
+			}
+			file.name, file.path = unquoted(name), locate(unquoted(path))
+			files = append(files, file)
+			continue
+		}
 		if len(cells) > 2 {
-			return nil, fmt.Errorf("%sit has %d columns; want PATH, or NAME and PATH", file.origin, len(cells))
+			return nil, fmt.Errorf("%sit has %d columns; want PATH, or NAME and PATH, or a title with one name and one path among others",
+				file.origin, len(cells))
 		}
 		if len(cells) == 2 {
 			if isFile(cells[0]) && !isFile(cells[1]) && !strings.Contains(cells[1], "/") && stemOf(cells[1]) == cells[1] {
@@ -67,6 +91,35 @@ func (p *process) listedGenomes(list string) (files []genomeFile, err error) {
 		return nil, fmt.Errorf("%s lists no genome", list)
 	}
 	return files, nil
+}
+
+// titledCells picks a genome's name and path from a row of a sheet that has further columns, if the title tells which they are.
+func titledCells(title, row []string) (name, path string, known bool) {
+	// first returns the only column under the first of some headings that the title has, or -1.
+	first := func(skipped int, headings ...*regexp.Regexp) int {
+		for _, heading := range headings {
+			var found []int
+			for i, cell := range title {
+				if i != skipped && heading.MatchString(cell) {
+					found = append(found, i)
+				}
+			}
+			if len(found) > 1 {
+				return -1
+			}
+			if len(found) == 1 {
+				return found[0]
+			}
+		}
+		return -1
+	}
+	paths := first(-1, fileHeading, pathHeading)
+	names := first(paths, nameHeadings...)
+	if len(title) <= 2 || paths < 0 || names < 0 {
+		return "", "", false
+	}
+	row = append(row, make([]string, len(title))...) // empty cells at the end may have been left out
+	return row[names], row[paths], true
 }
 
 // isGenomeTitle wants a heading, and nothing like a path: a genome whose file is missing must not be skipped.
