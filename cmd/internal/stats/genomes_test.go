@@ -12,10 +12,10 @@ func runOf(sample string, mapped uint64, genomes ...Genome) *Stats {
 }
 
 func TestTheSharesOfRunsArePooled(t *testing.T) {
-	large := runOf("s", 30, Genome{"a", 30, 1, 0.2, 0.5}, Genome{"b", 20, 2, 0.8, 0.9})
-	small := runOf("s", 10, Genome{"a", 10, 0, 1, 0.7}, Genome{"b", 5, 0, 0, 0.1})
+	large := runOf("s", 30, Genome{"a", 900, 30, 1, 0.2, 0.5}, Genome{"b", 900, 20, 2, 0.8, 0.9})
+	small := runOf("s", 10, Genome{"a", 900, 10, 0, 1, 0.7}, Genome{"b", 900, 5, 0, 0, 0.1})
 	unmapped := runOf("s", 0, Genome{Name: "a"}, Genome{Name: "b"})
-	other := runOf("t", 90, Genome{"a", 90, 0, 1, 1}, Genome{Name: "b"})
+	other := runOf("t", 90, Genome{"a", 900, 90, 0, 1, 1}, Genome{Name: "b"})
 	older := runOf("s", 10, Genome{Name: "a", Best: 1}, Genome{Name: "b", Best: 20})
 	for want, files := range map[string][]*Stats{
 		"b\t25\t2\t0.6000\t0.9000\na\t40\t1\t0.4000\t0.7000\n": {large, other, unmapped, runOf("s", 0), small},
