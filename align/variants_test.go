@@ -249,7 +249,9 @@ func TestALongOverlapGoesToTheStrongerPartUnlessTheOtherFitsFarBetter(t *testing
 	rng := rand.New(rand.NewPCG(14, 83))
 	flank, repeat, beyond := testgenome.Random(rng, 8000), testgenome.Random(rng, 1500), testgenome.Random(rng, 1200)
 	for mismatches, end := range map[int]int{3: 9500, 40: 8000} {
-		f := newFixture(t, index.BuildOptions{}, flank+testgenome.Mutate(rng, repeat, mismatches, 0), repeat+beyond)
+		// A mismatch at the very end would rightly move the junction before it.
+		allele := testgenome.Mutate(rng, repeat[:1450], mismatches, 0) + repeat[1450:]
+		f := newFixture(t, index.BuildOptions{}, flank+allele, repeat+beyond)
 		for _, read := range []string{flank + repeat + beyond, reverse(flank + repeat + beyond)} {
 			if got := f.align(align.DefaultOptions(), singles(read))[0]; len(got.Alignments) != 2 || got.Alignments[0].End != end {
 				t.Errorf("%d mismatches: got %s", mismatches, summary(got))
