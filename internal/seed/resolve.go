@@ -21,7 +21,8 @@ type Allowance struct {
 // It locates the rarest seed of each read first, because the diagonals of that
 // one usually account for every row of the others. A collection may hold both strands, so there each has its own.
 func (s *Seeder) Resolve(readStrands []dna.ReadStrand, allowance Allowance) {
-	allowance = Allowance{allowance.SeedRows * s.redundancy, min(allowance.StrandRows, math.MaxInt32) * s.redundancy, allowance.ShortRows * s.redundancy}
+	allowance.SeedRows, allowance.ShortRows = s.seedRows(allowance.SeedRows), s.seedRows(allowance.ShortRows)
+	allowance.StrandRows = min(allowance.StrandRows, math.MaxInt32) * s.redundancy
 	for i := 0; i < len(readStrands); {
 		read, bestTrack, best, bestCost := readStrands[i].Read(), dna.ReadStrand(-1), 0, 0
 		for ; i < len(readStrands) && readStrands[i].Read() == read && (bestTrack < 0 || s.explain == nil); i++ {
@@ -46,6 +47,13 @@ func (s *Seeder) Resolve(readStrands []dna.ReadStrand, allowance Allowance) {
 		}
 	}
 	s.locator.Flush()
+}
+
+// seedRows scales a limit to a collection, but not without bound: a seed with very many rows lies in a tandem repeat,
+// where each row is a copy and not a variant, and brings its own version in every genome.
+func (s *Seeder) seedRows(limit int) int {
+	const mostScaled, alwaysScaled = 512, 32
+	return min(limit*s.redundancy, max(limit, mostScaled, alwaysScaled*s.redundancy))
 }
 
 func (a *Allowance) covers(t *State, p *Seed) bool {

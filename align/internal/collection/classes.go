@@ -14,7 +14,7 @@ type classTable struct {
 type classSlot struct {
 	key        uint64
 	readStrand dna.ReadStrand
-	// class is 0 in an empty slot.
+	// class is 0 in an empty slot. It is negated for a place that has the class's text but may not be in its list.
 	class int32
 }
 

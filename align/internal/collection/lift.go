@@ -5,6 +5,7 @@ import (
 	"slices"
 	"unsafe"
 
+	"github.com/fmalign/fmalign/align/internal/hit"
 	"github.com/fmalign/fmalign/align/internal/judge"
 	"github.com/fmalign/fmalign/internal/dna"
 	"github.com/fmalign/fmalign/internal/genome"
@@ -76,11 +77,14 @@ type lifter struct {
 	windows      mem.Pool[dna.Word]
 	burst        mem.Prefetcher
 	positions    []int
+	leaders      []hit.Hit
+	listed       map[hitKind]bool
 	pure, others []groupRun
 }
 
 func newLifter(seeder *seed.Seeder, j *judge.Judge) *lifter {
 	l, locator := &lifter{Seeder: seeder, flaws: newFlawFinder(seeder, &j.Scoring, j.Wanted() == 1)}, seeder.NewLocator(nil)
+	l.listed = map[hitKind]bool{}
 	locator.Place = func(positions []int) {
 		for i, position := range positions {
 			m := locator.Match(i)
@@ -186,8 +190,11 @@ func (l *lifter) lift(at *lifting) {
 		pureStart, pureEnd := g.PureRange()
 		switch {
 		case !g.Alike(first, end):
-			for one := range r.Copies {
-				l.queue(at.readStrand, copyRange{Copies: r.Copies[one : one+1], Shift: shift}, at.seed)
+			for one, c := range r.Copies {
+				// In a tandem repeat each seed brings the same places again, by another diagonal of the core.
+				if l.classes.find(at.readStrand, placeKey(c.Segment(), c.Base()+shift)).class <= 0 {
+					l.queue(at.readStrand, copyRange{Copies: r.Copies[one : one+1], Shift: shift}, at.seed)
+				}
 			}
 		case d.pure && l.flaws.worse(d, pureStart-start, pureEnd-start, length):
 			l.strands[at.readStrand].deferred = append(l.strands[at.readStrand].deferred, deferral{r, at.seed})
@@ -280,7 +287,7 @@ func (l *lifter) sortPending() {
 	for i := range l.pending {
 		p := &l.pending[i]
 		start, segment := l.starts[i]+seed.ClassMargin, l.ranges[p.head].Copies[0].Segment()
-		class := l.classes.find(p.readStrand, placeKey(segment, start)).class
+		class := l.class(p.readStrand, segment, start)
 		if class == 0 {
 			class = l.classByText(p, segment, start)
 			l.classes.add(p.readStrand, placeKey(segment, start), class)
@@ -308,7 +315,8 @@ func (l *lifter) classByText(p *pendingClass, segment int32, start int) int32 {
 
 // class returns the class of a diagonal, or 0 if it has none.
 func (l *lifter) class(readStrand dna.ReadStrand, segment int32, start int) int32 {
-	return l.classes.find(readStrand, placeKey(segment, start)).class
+	class := l.classes.find(readStrand, placeKey(segment, start)).class
+	return max(class, -class)
 }
 
 // classify gives a diagonal that was found without a seed the class that has its text, if there is one, and returns that.
@@ -317,7 +325,7 @@ func (l *lifter) classify(readStrand dna.ReadStrand, segment int32, start int) i
 	l.window = l.Text.Window(l.window, &l.Text.Segments[segment], start-seed.ClassMargin, length)
 	class := l.classes.find(readStrand, textKey(dna.Hash(l.window, length))).class
 	if class != 0 {
-		l.classes.add(readStrand, placeKey(segment, start), class)
+		l.classes.add(readStrand, placeKey(segment, start), -class)
 	}
 	return class
 }

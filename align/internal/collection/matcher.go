@@ -35,6 +35,9 @@ type matcher struct {
 	heads  []int32
 	places []place
 	shift  int
+	// patience is how many more places of those lists may be visited, before sorting them pays. crowds has both mates' places then.
+	patience int
+	crowds   [2][]place
 
 	first, second *spread
 	// reach is more than the distance between the starts of two mates that pair.
@@ -91,6 +94,10 @@ func (m *matcher) matchFrom(least [2]int32) {
 			m.tryByGenome(p)
 		default:
 			m.tryByStretch(p, leastCost)
+			if m.patience < 0 {
+				m.matchCrowds(least)
+				return
+			}
 		}
 	}
 }
@@ -159,6 +166,7 @@ func (m *matcher) listByStretch(least int32) {
 			m.places = append(m.places, place{start: p.copies[i].Base() + p.shift, segment: p.copies[i].Segment(), hit: p.hit})
 		}
 	}
+	m.patience = crowd * len(m.places)
 	m.heads = mem.Resize(m.heads, 4<<bits.Len(uint(len(m.places))))
 	clear(m.heads)
 	for i := 1; i < len(m.places); i++ {
@@ -175,12 +183,16 @@ func (m *matcher) listOf(stretch int) int {
 // None costs less than leastCost.
 func (m *matcher) tryByStretch(p *places, leastCost int32) {
 	for _, c := range p.copies {
+		if m.patience < 0 {
+			return
+		}
 		if leastCost >= m.best && m.first.holders.Has(m.genomeOf[c.Segment()]) {
 			continue
 		}
 		b := place{start: c.Base() + p.shift, segment: c.Segment(), hit: p.hit}
 		for stretch := (b.start - m.reach) >> m.shift; stretch <= (b.start+m.reach)>>m.shift; stretch++ {
 			for at := m.heads[m.listOf(stretch)]; at != 0; at = m.places[at].next {
+				m.patience--
 				if a := &m.places[at]; a.start>>m.shift == stretch && m.try(a, &b) {
 					m.first.holders.Add(m.genomeOf[b.segment])
 				}

@@ -1,6 +1,8 @@
 package collection
 
 import (
+	"slices"
+
 	hts "github.com/biogo/hts/sam"
 
 	"github.com/fmalign/fmalign/align/internal/hit"
@@ -21,22 +23,45 @@ type places struct {
 
 // appendPlaces appends every place that has the same text as one of a read's hits. A place may come twice.
 func (l *lifter) appendPlaces(all []places, r *judge.Read) []places {
+	clear(l.listed)
 	for i := range r.Found.Hits {
-		h, before := &r.Found.Hits[i], len(all)
+		h, classed := &r.Found.Hits[i], false
 		readStrand := dna.StrandOf(int(r.Number), h.Strand)
-		for run := range h.Runs() {
-			if class := l.class(readStrand, h.Segment, run.Diagonal); class != 0 && spans(r.Found, h, run.Diagonal) {
-				all = l.appendClass(all, class, h.Start-run.Diagonal, int32(i))
+		list := func(class int32, diagonal int) {
+			classed = classed || class != 0
+			if class != 0 && (len(r.Found.Hits) <= fewHits || l.firstOfKind(h, class, diagonal)) {
+				all = l.appendClass(all, class, h.Start-diagonal, int32(i))
 			}
 		}
-		if diagonal := h.FirstDiagonal(); len(all) == before && !r.Long && spans(r.Found, h, diagonal) {
-			all = l.appendClass(all, l.classify(readStrand, h.Segment, diagonal), h.Start-diagonal, int32(i))
+		for run := range h.Runs() {
+			if spans(r.Found, h, run.Diagonal) {
+				list(l.class(readStrand, h.Segment, run.Diagonal), run.Diagonal)
+			}
 		}
-		if len(all) == before {
+		if diagonal := h.FirstDiagonal(); !classed && !r.Long && spans(r.Found, h, diagonal) {
+			list(l.classify(readStrand, h.Segment, diagonal), diagonal)
+		}
+		if !classed {
 			all = append(all, places{copies: l.equalCopies(h), hit: int32(i)})
 		}
 	}
 	return all
+}
+
+// fewHits are quicker to list twice than to compare.
+const fewHits = 8
+
+// A hitKind is what hits have in common if they stand for the same places. In a tandem repeat hundreds do.
+type hitKind struct {
+	class, start, end, from, to, net, score int32
+}
+
+// firstOfKind says that no hit before has listed the places that this one has in a class.
+func (l *lifter) firstOfKind(h *hit.Hit, class int32, diagonal int) bool {
+	kind := hitKind{class, int32(h.Start - diagonal), int32(h.End - diagonal), h.From, h.To, h.Net, h.Score}
+	known := l.listed[kind]
+	l.listed[kind] = true
+	return !known
 }
 
 // spans says whether the places of a diagonal's class are alike over the whole of a hit.
@@ -82,6 +107,13 @@ func overhangs(h *hit.Hit, op int) bool {
 // liftHits treats some hits that were found without a seed as if their bases had been located
 // there, so that the other genomes' versions of them become diagonals too. Call Flush before using those.
 func (l *lifter) liftHits(read int, hits []hit.Hit) {
+	// Beside a mate in a tandem repeat there are hundreds, each of which would bring every genome's version of its own.
+	const mostLifted = 16
+	if len(hits) > mostLifted {
+		l.leaders = append(l.leaders[:0], hits...)
+		slices.SortStableFunc(l.leaders, func(a, b hit.Hit) int { return int(b.Net - a.Net) })
+		hits = l.leaders[:mostLifted]
+	}
 	step := int(l.Text.LongestSeed)
 	for i := range hits {
 		for run := range hits[i].Runs() {

@@ -132,14 +132,23 @@ func (s *selector) gather(to *hit.Set, r *spread, home int32, part *hit.Hit) {
 		return
 	}
 	first, end := s.segmentsOf(home)
+	s.others = s.others[:0]
 	for i := range r.places {
 		p := &r.places[i]
-		for rest := genome.FirstIn(p.copies, first, end); len(rest) > 0; rest = genome.FirstIn(rest[1:], first, end) {
-			h := r.Hits[p.hit].MovedTo(rest[0].Segment(), rest[0].Base()+p.shift)
-			if part == nil || h.Competes(part, r.Length) {
-				to.Add(&h)
-			}
+		if part != nil && !r.Hits[p.hit].Competes(part, r.Length) {
+			continue
 		}
+		for rest := genome.FirstIn(p.copies, first, end); len(rest) > 0; rest = genome.FirstIn(rest[1:], first, end) {
+			s.others = append(s.others, place{start: rest[0].Base() + p.shift, segment: rest[0].Segment(), hit: p.hit})
+		}
+	}
+	if len(s.others) > crowd && part == nil {
+		s.addCrowd(to, r)
+		return
+	}
+	for _, p := range s.others {
+		h := r.Hits[p.hit].MovedTo(p.segment, p.start)
+		to.Add(&h)
 	}
 }
 
