@@ -34,7 +34,10 @@ var indexScripts = map[tool]string{
 	strobealign: `strobealign -t 1 -r 150 --create-index ref.fa`,
 }
 
-var collectionScript = indexScripts[fmalign] + " --collection --genome-per-record"
+var (
+	collectionScript = indexScripts[fmalign] + " --collection --genome-per-record"
+	runLengthScript  = indexScripts[fmalign] + " --runs"
+)
 
 // An entrant is one way to run a tool. fmalign's comes first in a workload.
 type entrant struct {
@@ -161,6 +164,15 @@ var workloads = []workload{
 	{name: "strains", set: "special", about: "indexing 100 strains of E. coli as a collection",
 		reference: "strains/ref.fa",
 		entrants:  append([]entrant{{fmalign, "fmalign", collectionScript}}, indexers(ropebwt3)...)},
+	{name: "runs", set: "special", about: "indexing those 100 strains as a run-length index",
+		reference: "strains/ref.fa",
+		entrants:  append([]entrant{{fmalign, "fmalign", runLengthScript}}, indexers(ropebwt3)...)},
+	{name: "smem", set: "special", about: "counting the super-maximal matches of the first mates of the ecoli reads in those 100 strains",
+		reference: "strains/ref.fa", reads: single("ecoli150"), unjudged: true, ownIndexes: map[tool]string{fmalign: runLengthScript},
+		entrants: []entrant{
+			{fmalign, "fmalign", `"$FMALIGN" matches -q -t 1 -x ref.fmi --smem --count -l 31 "$@" > "$OUT"`},
+			{ropebwt3, "ropebwt3", `ropebwt3 mem -t 1 -l 31 ref.fmd "$@" > "$OUT"`},
+		}},
 	{name: "isolate", set: "special", about: "the ecoli reads on those 100 strains",
 		reference: "strains/ref.fa", reads: paired("ecoli150"), unjudged: true,
 		ownIndexes: map[tool]string{fmalign: collectionScript}, entrants: []entrant{fmalignWith(""), minimap2Short}},
