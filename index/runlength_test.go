@@ -95,7 +95,7 @@ func countsByBruteForce(contigs, queries []string, least int) (lines []string) {
 		for start, end := 0, 0; start < len(query); start++ {
 			before := end
 			end = max(end, start)
-			for end < len(query) && strings.Contains("ACGT", query[end:end+1]) && strings.Contains(text, query[start:end+1]) {
+			for end < len(query) && strings.ContainsAny(query[end:end+1], "ACGT") && strings.Contains(text, query[start:end+1]) {
 				end++
 			}
 			if end > before && end-start >= least {

@@ -28,11 +28,11 @@ func (p *tap) member(name, fasta string) Member {
 	}}
 }
 
-// refused reads members within a limit, and fails unless that is refused at a genome whose name starts so.
-func refused(t *testing.T, threads, limit int, name string, members ...Member) *collector {
+// refused reads members within the tight limit, and fails unless that is refused at a genome whose name starts so.
+func refused(t *testing.T, threads int, name string, members ...Member) *collector {
 	t.Helper()
 	options := defaults()
-	options.Threads, options.Memory = threads, int64(limit)
+	options.Threads, options.Memory = threads, tight
 	c := newCollector(options, new(genome.Layout))
 	t.Cleanup(c.kmers.memory.Free)
 	if err := c.collect(t.Context(), members); err == nil || !strings.Contains(err.Error(), `of memory by genome "`+name) {
@@ -55,7 +55,7 @@ func TestALargeContigIsRefusedBeforeItIsRead(t *testing.T) {
 		"spellings": {"large", "ACUGT", "large", 4 << 20},
 	} {
 		var p tap
-		refused(t, 1, tight, c.want, p.member("small", ">x\nACGT\n"), p.member(c.member, ">chr\n"+strings.Repeat(c.unit, 4<<20)))
+		refused(t, 1, c.want, p.member("small", ">x\nACGT\n"), p.member(c.member, ">chr\n"+strings.Repeat(c.unit, 4<<20)))
 		if read := p.read.Load(); read > c.mostRead {
 			t.Errorf("%s: %d bytes were read", what, read)
 		}
@@ -64,7 +64,7 @@ func TestALargeContigIsRefusedBeforeItIsRead(t *testing.T) {
 
 func TestTheCoreIsRefusedBeforeItGrows(t *testing.T) {
 	var p tap
-	c := refused(t, 1, tight, "new", p.member("new", testgenome.FASTA(testgenome.Random(rand.New(rand.NewPCG(1, 3)), 3<<20))))
+	c := refused(t, 1, "new", p.member("new", testgenome.FASTA(testgenome.Random(rand.New(rand.NewPCG(1, 3)), 3<<20))))
 	if c.bases == 0 || c.core.length > 0 {
 		t.Errorf("%d bases were loaded, and the core has %d", c.bases, c.core.length)
 	}
@@ -72,7 +72,7 @@ func TestTheCoreIsRefusedBeforeItGrows(t *testing.T) {
 
 func TestRunsAreRefusedBeforeTheyAreCopied(t *testing.T) {
 	var p tap
-	c := refused(t, 1, tight, "runs", p.member("runs", testgenome.FASTA(strings.Repeat("AN", 40_000))))
+	c := refused(t, 1, "runs", p.member("runs", testgenome.FASTA(strings.Repeat("AN", 40_000))))
 	if c.bases == 0 || len(c.layout.Runs) > 0 {
 		t.Errorf("%d bases were loaded, and %d runs copied", c.bases, len(c.layout.Runs))
 	}
@@ -84,7 +84,7 @@ func TestThreadsThatDoNotFitOpenOneFile(t *testing.T) {
 	for i := range 64 {
 		members = append(members, p.member(fmt.Sprint("g", i), ">x\nACGT\n"))
 	}
-	c := refused(t, 64, tight, "g0", members...)
+	c := refused(t, 64, "g0", members...)
 	if c.budget.loaders() != 1 || p.opened.Load() != 1 {
 		t.Errorf("%d files were opened", p.opened.Load())
 	}
@@ -129,7 +129,7 @@ func TestALimitDoesNotChangeACollection(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		digests = append(digests, fmt.Sprint(g.Layout.Contigs, g.Members, g.PhraseWords, g.Text))
+		digests = append(digests, fmt.Sprint(g.Contigs, g.Members, g.PhraseWords, g.Text))
 		g.Memory.Free()
 	}
 	if digests[0] != digests[1] {
