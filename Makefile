@@ -7,7 +7,7 @@ TWINNED = ./align/... ./index/... ./internal/... ./sam/... ./seqio/...
 # Packages with NEON kernels.
 NEON = ./align/internal/band ./align/internal/dp ./internal/dna
 
-.PHONY: build example test test-arm64 test-neon test-workflow lint fuzz bench compare pgo dist clean
+.PHONY: build example test test-arm64 test-neon test-workflow lint fuzz bench performance compare pgo dist clean
 
 build:
 	$(BUILD) -o bin/fmalign ./cmd/fmalign
@@ -51,6 +51,10 @@ fuzz:
 # For example: make bench BENCH='-runs 3 pe150 accuracy'
 bench:
 	go run ./benchmarks $(BENCH)
+
+# Measures all that docs/performance.md holds, and rewrites its tables. It needs every peer on PATH, and an idle machine.
+performance: build
+	go run ./benchmarks -fmalign bin/fmalign -page docs/performance.md -plot docs/ratios.svg $(BENCH)
 
 # Times, accuracy and records against another commit. For example: make compare BASE=HEAD~1 BENCH='-runs 3 pe150 rough'
 compare:

@@ -13,13 +13,15 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 )
 
 type options struct {
-	fmalign, base, peers, plot, reads string
-	runs                              int
+	fmalign, base, peers, plot, reads, page string
+	runs                                    int
+	prepare                                 bool
 }
 
 func main() {
@@ -31,6 +33,8 @@ func main() {
 	flag.StringVar(&o.peers, "peers", "", "comma-separated `names` of peers, or none (default: those on PATH, but for bowtie2, which is slow)")
 	flag.StringVar(&o.plot, "plot", "", "SVG `file` for the plot of ratios (default: ratios.svg in the data folder)")
 	flag.StringVar(&o.reads, "reads", "", "race on your own human pairs, in two comma-separated FASTQ `files`, as the workload \"own\"")
+	flag.StringVar(&o.page, "page", "", "run the published workloads, and write their tables into this Markdown `file`")
+	flag.BoolVar(&o.prepare, "prepare", false, "only make the data and the peers' indexes, which need no idle machine")
 	flag.IntVar(&o.runs, "runs", 1, "take the best time of `N` runs")
 	flag.Usage = usage
 	flag.Parse()
@@ -54,27 +58,71 @@ func run(o options, names []string) error {
 	if err != nil {
 		return err
 	}
-	r, err := newRacer(o)
-	if err != nil {
-		return err
+	if o.page != "" {
+		if len(names) > 0 || o.reads != "" || o.base != "" {
+			return errors.New("-page takes no workloads, -reads or -base")
+		}
+		chosen = pageWorkloads()
 	}
+	r, err := newRacer(o)
+	switch {
+	case err != nil:
+		return err
+	case o.prepare:
+		return r.preparePeers(chosen)
+	case o.page != "":
+		return r.writePage(o, chosen)
+	}
+	_, err = r.raceAll(o, chosen)
+	return err
+}
+
+// raceAll prints each race as it ends, and then draws the plot.
+func (r *racer) raceAll(o options, chosen []workload) (races []race, err error) {
 	fmt.Printf("Whole commands on one core of %s; best of %d. The ratio is a tool's time over fmalign's.\n", processorName(), o.runs)
-	var races []race
 	for _, w := range chosen {
 		finished, err := r.race(w)
 		if err != nil {
-			return fmt.Errorf("%s: %w", w.name, err)
+			return nil, fmt.Errorf("%s: %w", w.name, err)
 		}
 		fmt.Print(finished.markdown())
 		races = append(races, finished)
 	}
 	plot, hasRatios := plotRatios(races)
 	if !hasRatios {
-		return nil
+		return races, nil
 	}
 	path := cmp.Or(o.plot, r.data.path("ratios.svg"))
 	log.Printf("writing %s", path)
-	return os.WriteFile(path, []byte(plot), 0o644)
+	return races, os.WriteFile(path, []byte(plot), 0o644)
+}
+
+func (r *racer) writePage(o options, chosen []workload) error {
+	if _, err := pageOpening(o.page); err != nil { // before the long wait
+		return err
+	}
+	programs, err := describePrograms(r.programs, chosen)
+	if err != nil {
+		return err
+	}
+	races, err := r.raceAll(o, chosen)
+	if err != nil {
+		return err
+	}
+	opening, err := pageOpening(o.page)
+	if err != nil {
+		return err
+	}
+	setting := fmt.Sprintf("\n## Machine and programs\n\nThe processor is %s, with %d cores, under %s. Each command ran %s.\nThe programs are %s.\n",
+		processorName(), runtime.NumCPU(), runtime.GOOS, timesRun(o.runs), programs)
+	return os.WriteFile(o.page, []byte(opening+setting+pageTables(races)), 0o644)
+}
+
+func timesRun(runs int) string {
+	if runs == 1 {
+		return "once"
+	}
+	return fmt.Sprintf("%d times, and the quickest counts", runs)
 }
 
 func chooseWorkloads(names []string, ownReads string) ([]workload, error) {

@@ -42,8 +42,13 @@ func lastCore() (string, error) {
 	return core, nil
 }
 
+// processorName adds the family and model, since a virtual machine may give only the brand.
 func processorName() string {
-	return cmp.Or(procField("/proc/cpuinfo", `model name\s*: (.+)`), runtime.GOARCH)
+	name := cmp.Or(procField("/proc/cpuinfo", `model name\s*: (.+)`), runtime.GOARCH)
+	if family := procField("/proc/cpuinfo", `cpu family\s*: (.+)`); family != "" {
+		name += " (family " + family + ", model " + procField("/proc/cpuinfo", `model\s*: (.+)`) + ")"
+	}
+	return name
 }
 
 func procField(path, pattern string) string {

@@ -59,6 +59,26 @@ func (r *racer) race(w workload) (race, error) {
 	return finished, nil
 }
 
+// preparePeers makes the data of some workloads, and the indexes of their peers.
+func (r *racer) preparePeers(chosen []workload) error {
+	for _, w := range chosen {
+		for _, name := range append([]string{w.reference}, w.reads...) {
+			if _, err := r.data.file(name); err != nil {
+				return err
+			}
+		}
+		for _, e := range w.entrants {
+			if e.tool == fmalign || r.programs[e.tool] == "" || len(w.reads) == 0 {
+				continue
+			}
+			if _, err := r.index(w, e.tool); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
 // runHeat measures entrants in turns, so that a change in the machine's load
 // falls on all alike, and keeps the quickest run of each.
 func (r *racer) runHeat(w workload, heat []entrant) (results []result, err error) {

@@ -77,3 +77,11 @@ func beeReads(s store, dir string) error {
 		NR % 4 == 3 { $0 = "+" }
 		{ print > file }'`, path)
 }
+
+func realNanoporeReads(s store, dir string) error {
+	path, err := s.unpack(packagedFile{"python3-nanoget-examples", "share/doc/python3-nanoget/examples/nanotest/reads.fastq.gz"})
+	if err != nil {
+		return err
+	}
+	return shell(dir, `gzip -dc "$1" > 1.fq`, path)
+}

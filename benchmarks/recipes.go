@@ -31,6 +31,7 @@ var recipes = map[string]recipe{
 	"hs3gsat":    withSatellites("hs3g"),
 
 	"SRR059298": beeReads,
+	"r9":        realNanoporeReads,
 	"run":       wholeRun(200_000),
 	"hifi":      hifiReads,
 	"ont2":      nanoporeReads("hs133", 2000, 0.02),
