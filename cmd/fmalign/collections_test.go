@@ -76,9 +76,12 @@ func mixtureTrial(rng *rand.Rand) trial {
 func ontoTrial(rng *rand.Rand) trial {
 	s := newSpecies(rng)
 	isolate := shear(rng, withSNPs(s.b, 12000), 10)
+	const misplaced = ` | awk '$4 > 2000 && $4 < 3500 && /NM:i:[1-9]/ { n++ } END { print n + 0 }'`
 	return trial{files: s.files.withPairs("sample", truSeq, isolate...), before: buildSection, want: map[string]string{
 		`bcftools query -i 'TYPE="snp"' -f '%CHROM %POS\n' sample.vcf`: "c0 6000\nc0 9000\nc0 12000\n",
-		"samtools view -c -e '[NM] > 0' sample.bam c0:2001-3500":       "0\n",
+		"samtools view sample.bam" + misplaced:                         "0\n",
+		// Without the other genomes, they do land there.
+		"fmalign align -x reference.fa sample_[12].fq.gz" + misplaced + " | grep -cv '^0$'": "1\n",
 	}}
 }
 

@@ -112,8 +112,9 @@ func hicTrial(rng *rand.Rand) trial {
 	one := testgenome.Random(rng, 5000)
 	other := testgenome.Random(rng, 3000)
 	files := sample{"genome.fa": fasta(one, other)}.withPairs("hic", truSeq, one[100:250]+one[4000:4150], one[1000:1040]+other[2000:2200])
+	const primaries = "hic0\t97\tc0\t101\nhic0\t145\tc0\t4051\nhic1\t97\tc0\t1001\nhic1\t145\tc1\t2101\n"
 	return trial{files: files, want: map[string]string{
-		"samtools view -F SUPPLEMENTARY hic.bam | cut -f 1-4": "hic0\t97\tc0\t101\nhic0\t145\tc0\t4051\nhic1\t97\tc0\t1001\nhic1\t145\tc1\t2101\n",
+		"samtools view -F SUPPLEMENTARY hic.bam | cut -f 1-4": primaries,
 		"samtools view -f SUPPLEMENTARY hic.bam | cut -f 1,3": "hic1\tc1\n",
 		"cat genome.sizes": "c0\t5000\nc1\t3000\n",
 	}}
