@@ -78,12 +78,19 @@ func (t *Transform) all() iter.Seq[*Run] {
 }
 
 // ThinLandmarks sorts them, and keeps only so many that they take little room beside the runs.
+// Those at separators all stay: among many copies the others lie far apart, and each short contig would be decoded from afar.
 func (t *Transform) ThinLandmarks() {
 	const runsToEach = 32
+	separators := 1 // the last one is before no suffix
+	for r := range t.all() {
+		if r.Symbol() == Separator {
+			separators += r.Length()
+		}
+	}
 	slices.SortFunc(t.Landmarks, func(a, b Landmark) int { return a.Position - b.Position })
 	spacing, kept := t.Rows/t.Runs*runsToEach, t.Landmarks[:1]
 	for _, l := range t.Landmarks[1:] {
-		if l.Position/spacing != kept[len(kept)-1].Position/spacing || l.Position == t.Rows-1 {
+		if l.Position/spacing != kept[len(kept)-1].Position/spacing || l.Row < separators {
 			kept = append(kept, l)
 		}
 	}

@@ -73,6 +73,15 @@ func checkTransform(t *testing.T, rng *rand.Rand, contigs []string, o Options) {
 		}
 	}
 	got.ThinLandmarks()
+	atSeparators := 0
+	for _, l := range got.Landmarks {
+		if l.Row <= 2*len(contigs) {
+			atSeparators++
+		}
+	}
+	if atSeparators != 2*len(contigs)+1 {
+		t.Fatalf("%d contigs have landmarks at %d separators", len(contigs), atSeparators)
+	}
 	want.Landmarks = got.Landmarks
 	var arena mem.Arena
 	defer arena.Free()

@@ -14,14 +14,15 @@ import (
 const (
 	// taskSuffixes is how many suffixes of the dictionary one goroutine takes at a time.
 	taskSuffixes = 1 << 15
-	// A phrase that holds a multiple of 2^landmarkShift gives a landmark.
+	// A phrase that holds a multiple of 2^landmarkShift, or starts with a separator, gives a landmark.
 	landmarkShift = 10
 )
 
 // listRuns goes through the sorted suffixes of the dictionary.
 func (s *sorted) listRuns(ctx context.Context) (*rindex.Transform, error) {
 	last := s.rows - 1
-	t := &rindex.Transform{Landmarks: append(make([]rindex.Landmark, 0, min(s.rows>>landmarkShift+2, len(s.followers))), rindex.Landmark{Position: last})}
+	landmarks := make([]rindex.Landmark, 0, min(s.rows>>landmarkShift+2+s.separators(), len(s.followers)))
+	t := &rindex.Transform{Landmarks: append(landmarks, rindex.Landmark{Position: last})}
 	t.Append([]rindex.Run{rindex.NewRun(s.lastSymbol, 1, last, last)})
 	listers := slices.Repeat([]lister{{sorted: s}}, 2*s.Threads)
 	held := 5*len(s.dictionary) + 4*len(s.cells) + entryBytes*len(s.entries) + 12*len(s.followers)
@@ -38,7 +39,7 @@ func (s *sorted) listRuns(ctx context.Context) (*rindex.Transform, error) {
 				t.Landmarks = append(t.Landmarks, rindex.Landmark{Position: landmark.Position, Row: t.Rows + landmark.Row})
 			}
 			t.Append(slices.Clone(l.runs))
-			scratch += 3 * cap(l.runs)
+			scratch += 3*cap(l.runs) + 2*cap(l.landmarks)
 		}
 		runBytes := int(unsafe.Sizeof(rindex.Run{}))
 		if err := s.Admit(16*cap(t.Landmarks) + max(held+runBytes*(t.Runs+scratch), rindex.RunBytes*t.Runs)); err != nil {
@@ -46,6 +47,16 @@ func (s *sorted) listRuns(ctx context.Context) (*rindex.Transform, error) {
 		}
 	}
 	return t, nil
+}
+
+// separators counts those that start a phrase, which are all but the last.
+func (s *sorted) separators() (count int) {
+	for i := range len(s.entries) - 1 {
+		if e := &s.entries[i]; s.dictionary[e.start] == rindex.Separator {
+			count += int(s.entries[i+1].list - e.list)
+		}
+	}
+	return count
 }
 
 // A lister lists the runs of some suffixes of the dictionary. Its rows count from the first of them.
@@ -130,10 +141,11 @@ func (l *lister) add(symbol byte, rows, head, end int) {
 
 // listWhole lists the rows that start with a whole phrase, which is the end of no other.
 func (l *lister) listWhole(number int32, distance int) {
+	bounds := l.dictionary[l.entries[number].start] == rindex.Separator
 	for _, rank := range l.occurrencesOf(number) {
 		next := l.positionOf(rank)
 		start := next - distance
-		if (start-1)>>landmarkShift != (next-1)>>landmarkShift {
+		if bounds || (start-1)>>landmarkShift != (next-1)>>landmarkShift {
 			l.landmarks = append(l.landmarks, rindex.Landmark{Position: start, Row: l.rows})
 		}
 		l.add(byte(l.followers[rank]&7), 1, start, start)
