@@ -72,6 +72,36 @@ func TestARunLengthIndexSearchesAsAPlainOne(t *testing.T) {
 	}
 }
 
+// Short patterns with many mismatches get plans with empty seeds, whose searches overlap.
+func TestARunLengthIndexSearchesFindEachStringOnce(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 77))
+	genome := testgenome.Random(rng, 3000)
+	x, plain := buildRunLength(t, index.BuildOptions{}, [][]string{{genome}}), build(t, index.BuildOptions{}, testgenome.FASTA(genome))
+	for mismatches := 2; mismatches <= 7; mismatches++ {
+		var patterns [][]byte
+		for length := mismatches + 1; length < 3*mismatches; length++ {
+			patterns = append(patterns, []byte(testgenome.Random(rng, length)))
+		}
+		options := index.SearchOptions{Mismatches: mismatches}
+		if !slices.Equal(answersOf(t, x, patterns, options), answersOf(t, plain, patterns, options)) {
+			t.Errorf("the answers with %d mismatches differ", mismatches)
+		}
+	}
+}
+
+func TestAQueryMayBeEmptyButNotForeign(t *testing.T) {
+	for _, x := range []*index.Index{smallRunLength(t), build(t, index.BuildOptions{}, testgenome.FASTA("ACGT"))} {
+		if lines := countLines(t, x, seqio.Source{Name: "none.fq", Reader: strings.NewReader("")}, index.MatchOptions{}); lines != nil {
+			t.Errorf("an empty query gives %v", lines)
+		}
+		foreign := seqio.Source{Name: "bare.txt", Reader: strings.NewReader("ACGT\n")}
+		err := x.CountMatches(t.Context(), foreign, index.MatchOptions{}, func(index.MatchCount) error { return nil })
+		if err == nil || !strings.Contains(err.Error(), "FASTQ") || strings.Contains(err.Error(), "reference") {
+			t.Errorf("a query in no known format gives %v", err)
+		}
+	}
+}
+
 func countLines(t *testing.T, x *index.Index, query seqio.Source, options index.MatchOptions) (lines []string) {
 	t.Helper()
 	err := x.CountMatches(t.Context(), query, options, func(m index.MatchCount) error {

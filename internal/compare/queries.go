@@ -14,10 +14,10 @@ func ReadQueries(source seqio.Source, warn func(string)) iter.Seq2[*Sequence, er
 		format, source, err := seqio.Sniff(source)
 		switch take := func(s *Sequence) bool { return yield(s, nil) }; {
 		case err != nil:
-		case format == seqio.FASTQ || format == seqio.BAM:
-			err = eachRead(source, warn, take)
-		default:
+		case format == seqio.FASTA:
 			err = eachContig(source, warn, take)
+		default: // also an empty file, such as a filter leaves
+			err = eachRead(source, warn, take)
 		}
 		if err != nil && !errors.Is(err, io.EOF) {
 			yield(nil, err)
