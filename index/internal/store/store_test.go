@@ -167,6 +167,8 @@ func TestNonsenseWithRightChecksumsIsRefused(t *testing.T) {
 		"an endless layout":     {func(b []byte) { le.PutUint64(b[24:], 1<<63) }, header},
 		"a shorter layout":      {func(b []byte) { b[24]-- }, layout},
 		"one more contig":       {func(b []byte) { b[64]++ }, layout},
+		"runs":                  {func(b []byte) { b[48] = 1 }, header},
+		"a list of genomes":     {func(b []byte) { b[56] = 1 }, header},
 	} {
 		body := bytes.Clone(file[:len(file)-4])
 		c.forge(body)
