@@ -72,15 +72,15 @@ func TestARunLengthIndexSearchesAsAPlainOne(t *testing.T) {
 	}
 }
 
-// Short patterns with many mismatches get plans with empty seeds, whose searches overlap.
+// Patterns about as long as a chance match get plans with empty seeds, and only then do two searches find one string.
 func TestARunLengthIndexSearchesFindEachStringOnce(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 77))
-	genome := testgenome.Random(rng, 3000)
+	genome := testgenome.Random(rng, 200_000)
 	x, plain := buildRunLength(t, index.BuildOptions{}, [][]string{{genome}}), build(t, index.BuildOptions{}, testgenome.FASTA(genome))
-	for mismatches := 2; mismatches <= 7; mismatches++ {
+	for mismatches := 2; mismatches <= 3; mismatches++ {
 		var patterns [][]byte
-		for length := mismatches + 1; length < 3*mismatches; length++ {
-			patterns = append(patterns, []byte(testgenome.Random(rng, length)))
+		for length := 10; length <= 14; length++ {
+			patterns = append(patterns, []byte(testgenome.Random(rng, length)), []byte(testgenome.Random(rng, length)))
 		}
 		options := index.SearchOptions{Mismatches: mismatches}
 		if !slices.Equal(answersOf(t, x, patterns, options), answersOf(t, plain, patterns, options)) {

@@ -1,6 +1,7 @@
 package rindex
 
 import (
+	"math"
 	"slices"
 	"testing"
 
@@ -51,11 +52,9 @@ func TestOpenRefusesEachInconsistency(t *testing.T) {
 		t.Fatal(err)
 	}
 	files := map[string][]uint64{"no counts": sound[:headerWords-1], "a word more": append(slices.Clone(sound), 0)}
-	// Such a count of pairs takes as many words as the true one, once the product has overflowed.
-	for name, word := range map[string]int{"endless marks": 3, "endless landmarks": 4} {
-		files[name] = slices.Clone(sound)
-		files[name][word] += 1 << 63
-	}
+	// As an int this count is -1, whose pieces and bits take no words.
+	files["endless pieces"] = slices.Delete(slices.Clone(sound), headerWords, headerWords+2)
+	files["endless pieces"][1] = math.MaxUint64
 	for name, spoil := range map[string]func(d *draft){
 		"no gap":                 func(d *draft) { d.gap = 0 },
 		"too wide a gap":         func(d *draft) { d.gap = mostGap + 1 },
