@@ -69,16 +69,19 @@ func alignCommand() *command {
 	a := newAlignArgs(true)
 	return &command{
 		name:     "align",
-		summary:  "align reads and write SAM, BAM or PAF",
+		summary:  "align short or long reads, and write SAM, BAM or PAF",
 		operands: "[REF] READS [MATES]",
-		description: `By default each read gets its best local alignment, with gaps and soft clips.
-With -v or -e the search is exhaustive, over the whole read. Reads are FASTQ,
-FASTA or unaligned BAM, plain or compressed. Long reads and contigs need no
-option.`,
+		description: `REF is the reference's FASTA file, or its index. READS and MATES are FASTQ, FASTA
+or unaligned BAM, plain or compressed. Long reads and contigs need no option.
+
+By default each read gets its best local alignment, which may have gaps and
+soft clips. With -v K or -e K the whole read must align, and the search finds
+every hit with at most K mismatches or edits.`,
 		examples: []string{
 			"fmalign align ref.fa reads.fq > out.sam",
 			`fmalign align ref.fa r1.fq.gz r2.fq.gz -R '@RG\tID:1\tSM:ann' --sort -o ann.bam`,
 			"fmalign align -x ref.fa -v 2 -a small_rna.fq",
+			"fmalign align ref.fa nanopore.fq.gz --sort -o long.bam",
 			"fmalign align host.fa r1.fq r2.fq --un clean_%.fq.gz -o /dev/null",
 		},
 		options:   a.options,
@@ -94,14 +97,14 @@ func (a *alignArgs) outputOptions() option.List {
 	return option.List{
 		outputOption(&a.output).Under("Output"),
 		option.Choice("--output-format FORMAT", &a.sam.Format, outputFormats, "sam, bam, ubam or paf (default: by the suffix of -o)"),
-		option.Text("--un FILE", &a.unmapped, "write unmapped reads; % is the mate number, .gz compresses"),
-		option.Text("--al FILE", &a.mapped, "write mapped reads, in the same manner"),
+		option.Text("--un FILE", &a.unmapped, "write unmapped reads; a % in FILE becomes the mate number, and .gz compresses"),
+		option.Text("--al FILE", &a.mapped, "write mapped reads; % and .gz work as for --un"),
 		option.Text("--stats FILE", &a.stats, "write counts and histograms as JSON, for fmalign report"),
 		option.Text("--sample NAME", &a.sample, "the sample in --stats (default: SM, or the name of READS)"),
-		option.Text("--onto GENOME", &a.aligner.Onto, "on a collection, place reads with the help of all genomes, and write them on this one"),
-		option.Text("--genome-hits FILE", &a.genomeHits, "on a collection, list the genomes that hold each read or pair best"),
+		option.Text("--onto GENOME", &a.aligner.Onto, "on a collection, align to all genomes, but give positions on this one"),
+		option.Text("--genome-hits FILE", &a.genomeHits, "on a collection, list the genomes that each read or pair fits best"),
 		option.Text("--genome-summary FILE", &a.genomeSummary, "on a collection, estimate each genome's share of the reads"),
-		option.Text("--trace NAME", &a.traced, "tell on stderr how the read or pair of this name is aligned"),
+		option.Text("--trace NAME", &a.traced, "explain on stderr how the read or pair of this name is aligned"),
 	}
 }
 
@@ -111,16 +114,16 @@ func (a *alignArgs) recordOptions() option.List {
 		option.Texts("-H, --header LINE_OR_FILE", &a.headers, "add header lines; may be repeated"),
 		option.Switch("--no-header", &a.sam.NoHeader, "leave the header out"),
 		option.Switch("--sort", &a.sam.Sort, "sort by coordinate; a BAM file also gets its .bai or .csi"),
-		option.Size("--sort-memory SIZE", &a.sam.SortMemory, "memory for sorting, as in 2G; the rest spills to disk (default: 768M)"),
-		option.Text("--temp-dir DIR", &a.sam.TempDir, "spill to DIR (default: beside the output, or $TMPDIR)"),
+		option.Size("--sort-memory SIZE", &a.sam.SortMemory, "memory for sorting, as in 2G; the rest goes to disk (default: 768M)"),
+		option.Text("--temp-dir DIR", &a.sam.TempDir, "keep the temporary files of sorting in DIR (default: beside the output, or $TMPDIR)"),
 		option.Switch("--no-unal", &a.sam.NoUnmapped, "drop unmapped records"),
 		option.Switch("-C, --copy-comment", &a.sam.CopyComment, "copy each read's comment into its record"),
-		option.Switch("-Y, --soft-clip", &a.sam.SoftClipSupplementary, "clip supplementary records softly"),
+		option.Switch("-Y, --soft-clip", &a.sam.SoftClipSupplementary, "use soft clips in supplementary records"),
 		option.Switch("-M, --split-secondary", &a.sam.SplitAsSecondary, "mark other parts of a split read as secondary").
 			RefuseNumber("to limit a read's hits, use -m N"),
 		splitMatchesOption(&a.sam.SplitMatches),
 		differencesOption(&a.sam.Differences),
-		option.Int("-K, --chunk-size N", new(int), 0, math.MaxInt, "accepted: records never depend on batches"),
+		option.Int("-K, --chunk-size N", new(int), 0, math.MaxInt, "has no effect: records never depend on batches"),
 	}
 }
 
@@ -130,7 +133,7 @@ func splitMatchesOption(split *bool) *option.Option {
 
 func differencesOption(form *sam.DifferenceForm) *option.Option {
 	forms := map[string]sam.DifferenceForm{"": sam.ShortDifferences, "short": sam.ShortDifferences, "long": sam.LongDifferences, "none": sam.NoDifferences}
-	return option.Func("--cs", "add the tag cs, which spells the differences; --cs=long spells the matches too", func(value string) error {
+	return option.Func("--cs", "add the tag cs, which lists the differences; --cs=long lists the matches too", func(value string) error {
 		var known bool
 		if *form, known = forms[value]; !known {
 			return errors.New("want short or long")

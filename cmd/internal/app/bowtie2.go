@@ -41,9 +41,11 @@ func bowtie2Command() *command {
 	return &command{
 		name:    "bowtie2",
 		summary: "align with the command line of bowtie2",
-		description: `The options have bowtie2's meanings, and the summary has its form. A link to this
-program that is named bowtie2 acts as this command. FILES may have commas between.
-bowtie2's other spellings are taken too, and so are abbreviations.`,
+		description: `Takes the options of bowtie2, with bowtie2's meanings, and prints the summary in
+bowtie2's form. Its other spellings and abbreviations work too. FILES is one
+file, or several with commas between. Make the index with "fmalign bowtie2-build".
+
+To leave a pipeline unchanged, make a link to fmalign that is named bowtie2.`,
 		examples:    []string{"fmalign bowtie2 -p 8 -X 2000 -x ref -1 r1.fq.gz -2 r2.fq.gz -S out.sam"},
 		options:     a.table,
 		exclusive:   [][]string{{"-a", "-k"}, {"--fr", "--rf", "--ff"}, {"--nofw", "--norc"}, {"--bam", "--no-head"}, {"--bam", "--no-sq"}},

@@ -27,10 +27,11 @@ func bowtie2BuildCommand() *command {
 		options = append(options, option.Ignored(spelling))
 	}
 	return &command{
-		name:        "bowtie2-build",
-		summary:     "index with the command line of bowtie2-build",
-		operands:    "REF.fa[,MORE.fa] PREFIX",
-		description: "Writes PREFIX.fmi, and small files under the names that pipelines look for.",
+		name:     "bowtie2-build",
+		summary:  "index with the command line of bowtie2-build",
+		operands: "REF.fa[,MORE.fa] PREFIX",
+		description: `Writes the index as PREFIX.fmi. It also writes small placeholder files with the
+names of a bowtie2 index, because pipelines check that those exist.`,
 		examples:    []string{"fmalign bowtie2-build ref.fa ref"},
 		options:     options,
 		helpAliases: []string{"--usage"},

@@ -27,11 +27,11 @@ func (a *bowtie2Args) readOptions() option.List {
 		list("-U, --unpaired FILES", "single reads", a.addReads),
 		list("--interleaved FILES", "both mates", func(name string) { a.lanes = append(a.lanes, &lane{name: name, interleaved: true}) }),
 		list("-b, --unaligned-bam FILES", "unaligned BAM", a.addReads),
-		option.Switch("--align-paired-reads", new(bool), "accepted: the flags of a BAM tell its pairs"),
+		option.Switch("--align-paired-reads", new(bool), "has no effect: the flags of a BAM tell its pairs"),
 		option.Const("--preserve-tags", &a.reads.DropTags, false, "keep the tags of a BAM"),
 		option.Switch("--ignore-names", &a.reads.IgnoreNames, "pair mates by order alone"),
-		option.Switch("-q, --fastq", new(bool), "accepted: the content tells the format"),
-		option.Switch("-f, --fasta", new(bool), "accepted too"),
+		option.Switch("-q, --fastq", new(bool), "has no effect: the content tells the format"),
+		option.Switch("-f, --fasta", new(bool), "has no effect either"),
 		option.Int("-s, --skip N", &a.part.Skip, 0, math.MaxInt, "pass over the first N reads or pairs"),
 		option.Int("-u, --upto N", &a.part.Most, 1, math.MaxInt, "then align at most N").Also("--qupto"),
 		option.Int("-5, --trim5 N", &a.reads.Trim5, 0, math.MaxInt32, "trim N bases from the start of each read"),
@@ -61,15 +61,15 @@ func (a *bowtie2Args) writingOptions() option.List {
 		option.Switch("--no-unal", &s.NoUnmapped, "drop unmapped records"),
 		option.Switch("--no-head", &s.NoHeader, "leave the header out").
 			Also("--no-hd", "--no-HD", "--sam-no-head", "--sam-nohead", "--sam-no-hd", "--sam-noHD"),
-		option.Switch("--no-sq", &s.NoContigLines, "leave its @SQ lines out").Also("--no-SQ", "--sam-no-sq", "--sam-nosq", "--sam-noSQ"),
+		option.Switch("--no-sq", &s.NoContigLines, "leave the @SQ lines out of the header").Also("--no-SQ", "--sam-no-sq", "--sam-nosq", "--sam-noSQ"),
 		option.Text("--rg-id ID", &a.groupID, "the read group").Also("--sam-rg-id"),
-		option.Each("--rg FIELD", "a field of it, as in SM:ann", a.addGroupField).Also("--RG", "--sam-rg", "--sam-RG"),
+		option.Each("--rg FIELD", "a field of the read group, as in SM:ann", a.addGroupField).Also("--RG", "--sam-rg", "--sam-RG"),
 		option.Switch("--xeq", &s.SplitMatches, "write = and X in place of M"),
 		option.Switch("--omit-sec-seq", &s.NoSecondaryBases, "leave SEQ and QUAL out of secondary records").Also("--sam-omit-sec-seq"),
 		option.Switch("--soft-clipped-unmapped-tlen", &s.AlignedLength, "leave soft clips out of TLEN"),
 		option.Switch("--sam-no-qname-trunc", &a.reads.WholeNames, "keep the blanks in a read's name, and what follows them"),
 		option.Switch("--sam-append-comment", &s.CopyComment, "copy each read's comment into its record"),
-		option.Switch("--reorder", new(bool), "accepted: records are always in the order of the input"),
+		option.Switch("--reorder", new(bool), "has no effect: records are always in the order of the input"),
 	}
 }
 

@@ -21,11 +21,11 @@ func bwtCommand() *command {
 	a := new(bwtArgs)
 	return &command{
 		name:     "bwt",
-		summary:  "the Burrows-Wheeler transform and its inverse, on any bytes",
+		summary:  "compute or invert the Burrows-Wheeler transform of any text",
 		operands: "[TEXT]",
-		description: `The end mark is "$". If the text holds "$" too, the transform ends with one
-more "$" and the row of the end mark. Without TEXT, stdin is filtered byte for
-byte, newlines included.`,
+		description: `Transforms TEXT, or without it all the bytes of stdin, newlines included.
+The end of the text is marked by "$". If the text itself holds a "$", the output
+ends with one more "$" and the number of the row that has the real end mark.`,
 		examples: []string{
 			"fmalign bwt --table BANANA",
 			"fmalign bwt --find aba abaaba",

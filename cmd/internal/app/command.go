@@ -33,13 +33,29 @@ type command struct {
 	run     func(p *process, operands []string) error
 }
 
-func commands() []*command {
-	return []*command{
-		indexCommand(), alignCommand(), searchCommand(), matchesCommand(), mappabilityCommand(), extractCommand(), infoCommand(),
-		packCommand(), unpackCommand(), bwtCommand(), insertSizeCommand(), splitCommand(), reportCommand(),
-		memCommand(), bowtie2Command(), bowtie2BuildCommand(), minimap2Command(),
-		completionCommand(), manCommand(),
+// A group is the commands that the help lists under one heading.
+type group struct {
+	heading  string
+	commands []*command
+}
+
+// groups has every command. The first group is what most users need.
+func groups() []group {
+	return []group{
+		{"Most work takes three commands", []*command{indexCommand(), alignCommand(), reportCommand()}},
+		{"In place of another aligner", []*command{memCommand(), bowtie2Command(), bowtie2BuildCommand(), minimap2Command()}},
+		{"Search a reference", []*command{searchCommand(), matchesCommand(), mappabilityCommand(), extractCommand()}},
+		{"Inspect or move an index", []*command{infoCommand(), packCommand(), unpackCommand()}},
+		{"Spread a sample over several machines", []*command{splitCommand(), insertSizeCommand()}},
+		{"Other", []*command{bwtCommand(), completionCommand(), manCommand()}},
 	}
+}
+
+func commands() (all []*command) {
+	for _, g := range groups() {
+		all = append(all, g.commands...)
+	}
+	return all
 }
 
 // dispatch runs the command that the arguments name.
@@ -52,12 +68,13 @@ func (p *process) dispatch() error {
 		p.console.Answer(p.bwaUsage())
 		return errAnswered
 	case len(args) == 0:
-		return option.Errorf("name a command: %s\nRun \"fmalign help\" for more.", strings.Join(namesOf(all), ", "))
+		return option.Errorf("name a command, such as %s\nRun \"fmalign help\" for all of them.",
+			strings.Join(namesOf(groups()[0].commands), ", "))
 	case slices.Contains([]string{"--version", "-V", "version"}, args[0]):
 		return p.print(p.build.String() + "\n")
 	case slices.Contains([]string{"--help", "-h", "help"}, args[0]):
 		if len(args) == 1 {
-			return p.printHelp(appHelp, app)
+			return p.print(mainHelp())
 		}
 		args = []string{args[1], "--help"}
 	}
@@ -74,8 +91,8 @@ func (p *process) dispatch() error {
 func (p *process) newApp(all []*command) *cli.App {
 	app := &cli.App{
 		Name:           "fmalign",
-		Usage:          "align DNA reads to a reference, with an FM-index",
-		Description:    overview,
+		Usage:          purpose,
+		Description:    "Most work takes three commands:\n\n~~~\n" + firstSteps + "\n~~~\n\n" + conventions,
 		HideHelp:       true, // "help" may be a file's name, and -h is declared like any option
 		ExitErrHandler: func(*cli.Context, error) {},
 	}
@@ -124,7 +141,7 @@ func (p *process) bind(c *command) *cli.Command {
 		case err != nil:
 			return err
 		case help:
-			return p.printHelp(commandHelp, bound)
+			return p.printHelp(bound)
 		case quiet:
 			p.console.Silence()
 		}

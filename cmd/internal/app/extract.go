@@ -24,8 +24,10 @@ func extractCommand() *command {
 		operands: "[REGION ...]",
 		description: `A region is NAME, NAME:FROM or NAME:FROM-TO, as in samtools faidx: positions
 count from 1 and TO is included. With no region, the whole reference is written.
-With --genome, that genome of a collection stands for the reference, and its
-contigs have their own names. Letters are in upper case.`,
+Bases are written in upper case.
+
+To take one genome out of a collection, give --genome. Its contigs then have
+the names that they had in its own FASTA.`,
 		examples: []string{
 			"fmalign extract -x ref.fa chr20:1,000,001-1,000,500 chrM",
 			"fmalign extract -x ref.fa.fmi -o ref.fa.copy",

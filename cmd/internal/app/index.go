@@ -28,12 +28,15 @@ func indexCommand() *command {
 	a := new(indexArgs)
 	return &command{
 		name:     "index",
-		summary:  "index a reference",
+		summary:  "index a reference, once, for all later runs",
 		operands: "REF.fa [MORE.fa ...]",
-		description: `Writes one file, REF.fa.fmi. The FASTA may be plain or compressed, and
-several files make one reference. With --collection each file is a genome,
-and the index grows only with what is new in it. --runs takes the same genomes,
-for counting and finding sequences but not for aligning.`,
+		description: `Reads FASTA, plain or compressed, and writes the index as one file, REF.fa.fmi.
+Several FASTA files are joined into one reference.
+
+For many genomes of one species, give --collection and one file for each genome.
+Shared sequence is stored once, so each further genome adds only its differences.
+With --runs in its place, the index can count and find sequences in those
+genomes, but cannot align reads.`,
 		examples: []string{
 			"fmalign index ref.fa",
 			"fmalign index --compact --memory 4G -o human.fmi human.fa.gz decoys.fa",
@@ -44,15 +47,15 @@ for counting and finding sequences but not for aligning.`,
 			option.Text("-o, --output FILE", &a.output, "write the index to FILE (default: REF.fa.fmi)"),
 			option.Size("--memory SIZE", &a.build.Memory, "peak memory for the build, as in 4G (default: to suit the machine)"),
 			option.Parsed("--sa-rate N", &a.build.SARate, parseSARate, "keep one suffix-array entry in N, a power of two up to 128 (default: 32)"),
-			option.Switch("--compact", &a.build.Compact, "leave the packed text out: the same results, more slowly, in less memory"),
-			option.Text("--alt FILE", &a.alts, "the ALT contigs, in bwa's format to keep in the index (default: REF.fa.alt or REF.fa.64.alt)"),
+			option.Switch("--compact", &a.build.Compact, "make a smaller index, which gives the same results more slowly"),
+			option.Text("--alt FILE", &a.alts, "store this list of ALT contigs, in bwa's format (default: REF.fa.alt or REF.fa.64.alt)"),
 			option.Switch("--bisulfite", &a.build.Bisulfite, "index for bisulfite and EM-seq reads"),
 			option.Text("-p, --prefix PREFIX", &a.prefix, "write PREFIX.fmi, as bwa index does"),
-			option.Switch("-6, --suffix-64", &a.wide, "accepted; run as bwa, it names the files REF.fa.64.*"),
+			option.Switch("-6, --suffix-64", &a.wide, "when run as bwa, name the files REF.fa.64.*; otherwise no effect"),
 			option.Ignored("-a, --algorithm NAME"),
 			option.Ignored("-b, --block-size N"),
 			option.Switch("--collection", &a.collection, "index many related genomes, one for each file").Under("Collections"),
-			option.Switch("--runs", &a.runs, "the same, as a run-length index, which counts at one cost for any number of copies"),
+			option.Switch("--runs", &a.runs, "the same, as a run-length index: fast counts of sequence with many copies"),
 			option.Text("--genomes FILE", &a.list, "read the genomes from a list: lines of PATH, or NAME<tab>PATH"),
 			option.Switch("--genome-per-record", &a.perRecord, "each FASTA record is a genome, as for viruses and plasmids"),
 			threadsOption(&a.build.Threads).Under("General"),

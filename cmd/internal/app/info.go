@@ -20,11 +20,12 @@ type infoArgs struct {
 func infoCommand() *command {
 	a := new(infoArgs)
 	return &command{
-		name:        "info",
-		summary:     "describe an index: its contigs and the sizes of its sections",
-		operands:    "[INDEX]",
-		description: "Like every command, it checks the checksums of the index as it loads.",
-		examples:    []string{"fmalign info ref.fa.fmi", "fmalign info -x ref.fa --verify --json"},
+		name:     "info",
+		summary:  "list an index's contigs, settings and size",
+		operands: "[INDEX]",
+		description: `Loading an index always tests its checksums, so this command also tells whether
+the file is damaged.`,
+		examples: []string{"fmalign info ref.fa.fmi", "fmalign info -x ref.fa --verify --json"},
 		options: append(option.List{
 			option.Switch("--verify", &a.verify, "also decode the whole index and check that its parts agree"),
 			option.Switch("--json", &a.json, "print JSON"),

@@ -9,13 +9,15 @@ func insertSizeCommand() *command {
 	a := newAlignArgs(false)
 	return &command{
 		name:     "insert-size",
-		summary:  "print the -I value that align would learn",
+		summary:  "learn the insert size once, for all shards of a sample",
 		operands: "[REF] READS [MATES]",
-		description: `Reads only the leading reads. Beside the insert model, the value holds all else
-that is learned of the library, such as its orientation. Give it to every shard
-of a sample, and their records equal those of one run over the whole. It takes
-the options of align, but for those that name outputs, so that one list can
-serve both. Each lane gets a line.`,
+		description: `Looks at the first reads, and prints what align would learn from them: the insert
+size, and the library's other traits, such as its orientation. Give that value
+to align with -I for every shard of a sample. The shards then get the same
+records as one run over the whole sample would give. Each lane gets one line.
+
+It takes the options of align, except those that name outputs, so one list of
+options can serve both commands.`,
 		examples: []string{
 			"model=$(fmalign insert-size ref.fa reads_1.fq.gz reads_2.fq.gz)",
 			`fmalign align -I "$model" ref.fa shard_1.fq shard_2.fq`,

@@ -50,7 +50,7 @@ func (a *alignArgs) laneOptions() option.List {
 	return option.List{
 		option.Each("-1, --first FILE", "the first mates of a lane; may be repeated", a.addFirstMates),
 		option.Each("-2, --second FILE", "the second mates of a lane, in the same order", a.addSecondMates),
-		option.Each("-U, --reads FILE", "a lane in one file or folder, of single reads unless -p is given; may be repeated", a.addFileOrFolder),
+		option.Each("-U, --reads FILE", "a file or folder of single reads (or of pairs, with -p); may be repeated", a.addFileOrFolder),
 	}
 }
 

@@ -19,14 +19,15 @@ func mappabilityCommand() *command {
 	a := new(mappabilityArgs)
 	return &command{
 		name:     "mappability",
-		summary:  "write how unique each K-mer of the reference is",
+		summary:  "score how unique each K-mer of the reference is",
 		operands: "[REF] -k K",
-		description: `Writes bedGraph. The value at each start is 1 over the number of places, on
-both strands, that are within E mismatches of the K-mer there. A K-mer with an
-N has no value, and is no place.`,
+		description: `Writes bedGraph, with a value for the K-mer that starts at each position. The
+value is 1/n if the K-mer occurs at n places, on either strand, with at most E
+mismatches. So 1 means unique. A K-mer that holds an N gets no value, and does
+not count as a place.`,
 		examples: []string{"fmalign mappability -x ref.fa -k 100 -v 2 -o k100.bedgraph"},
 		options: append(option.List{
-			option.Int("-k, --length K", &a.options.K, 1, 10_000, "the length of the strings"),
+			option.Int("-k, --length K", &a.options.K, 1, 10_000, "the length of the K-mers"),
 			option.Int("-v, --mismatches E", &a.options.Mismatches, 0, 4, "allow E mismatches (default: 0)"),
 			outputOption(&a.output),
 		}, a.index.options()...),

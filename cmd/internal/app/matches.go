@@ -24,10 +24,13 @@ func matchesCommand() *command {
 	o := &a.options
 	return &command{
 		name:     "matches",
-		summary:  "find the maximal exact matches between genomes, or a genome's repeats",
+		summary:  "find exact matches between genomes, or repeats within one",
 		operands: "[REF] QUERY.fa",
-		description: `Writes PAF: positions count from 0, and the end is excluded. Both strands are
-searched, and only A, C, G and T match. The query may be FASTA or FASTQ.`,
+		description: `Finds the maximal exact matches between the query and the reference: those that
+cannot be extended at either end. Both strands are searched, and only A, C, G
+and T match. The query may be FASTA or FASTQ.
+
+Writes PAF, in which positions count from 0 and the end is excluded.`,
 		examples: []string{
 			"fmalign matches -x ref.fa other.fa --unique --plot dots.svg > unique.paf",
 			"fmalign matches -x ref.fa --self -l 500",
@@ -36,10 +39,10 @@ searched, and only A, C, G and T match. The query may be FASTA or FASTQ.`,
 		options: append(option.List{
 			option.Int("-l, --min-length N", &o.MinLength, 1, math.MaxInt32, "the shortest match (default: 20)"),
 			option.Const("--unique", &o.Kind, index.Unique, "only matches that occur once in the reference, and once in their strand of the query"),
-			option.Const("--smem", &o.Kind, index.SuperMaximal, "only matches that no longer one covers in the query"),
+			option.Const("--smem", &o.Kind, index.SuperMaximal, "only super-maximal matches, which no longer match covers in the query"),
 			option.Switch("--count", &a.count, "with --smem, one line for each match: query, start, end and number of places"),
 			option.Switch("--self", &a.self, "the reference's own repeats, direct and inverted, instead of a query"),
-			option.Int("-c, --max-occurrences N", &o.MaxOccurrences, 1, math.MaxInt32, "leave out matches that lie wholly in sequence with more occurrences"),
+			option.Int("-c, --max-occurrences N", &o.MaxOccurrences, 1, math.MaxInt32, "skip matches that lie wholly in sequence that occurs more than N times"),
 			option.Text("--plot FILE", &a.plot, "draw a dot plot, as SVG"),
 			outputOption(&a.output),
 		}, a.index.options()...),

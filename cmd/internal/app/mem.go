@@ -39,8 +39,11 @@ func memCommand() *command {
 		name:     "mem",
 		summary:  "align with the command line of bwa mem",
 		operands: "PREFIX READS [MATES]",
-		description: `The options have bwa's meanings. A link to this program that is named bwa takes
-"bwa index" and "bwa mem".`,
+		description: `Takes the options of bwa mem, with bwa's meanings. PREFIX is the name of the
+index without .fmi; make the index with "fmalign index".
+
+To leave a pipeline unchanged, make a link to fmalign that is named bwa. It then
+runs both "bwa index" and "bwa mem".`,
 		examples: []string{`fmalign mem -t 16 -Y -R '@RG\tID:1\tSM:ann' ref.fa r1.fq.gz r2.fq.gz > out.sam`, "fmalign mem -5SP ref.fa hic_1.fq hic_2.fq"},
 		options:  a.table,
 		run:      a.run,
@@ -51,16 +54,16 @@ func (a *memArgs) algorithmOptions() option.List {
 	o := &a.aligner
 	options := option.List{
 		option.Int("-t, --threads N", &a.index.threads, 1, maxThreads, "use N threads (default: 1)").Under("Algorithm"),
-		option.Switch("-S, --no-rescue", &o.NoRescue, "seek no mate beside its partner"),
+		option.Switch("-S, --no-rescue", &o.NoRescue, "skip mate rescue"),
 		option.Switch("-P, --no-pairing", &o.NoPairing, "place each mate on its own"),
 		option.Switch("-5, --five-prime", &o.FivePrimeFirst, "make the first part of a split read the primary"),
-		option.Switch("-j, --no-alt", &o.IgnoreAlts, "take ALT contigs for part of the primary assembly"),
-		option.Switch("-q, --keep-mapq", new(bool), "accepted: each part of a split read has its own MAPQ"),
-		option.Int("-K, --chunk-size N", new(int), 0, math.MaxInt, "accepted: records never depend on batches"),
-		option.Int("-k, --seed-length N", &a.rules.SeedLength, 1, 1<<20, "no hit is shorter, and over 19 it needs an exact match so long (default: 19)"),
-		option.Int("-m, --rescue-rounds N", &a.rescues, 0, math.MaxInt32, "0 is the same as -S; other values are alike"),
-		option.Int("-W, --min-chain N", &a.leastChain, 0, math.MaxInt32, "accepted up to the value of -k"),
-		option.Func("-X, --mask-level N", "accepted if it is the default, 0.5", checkMaskLevel),
+		option.Switch("-j, --no-alt", &o.IgnoreAlts, "treat ALT contigs as part of the primary assembly"),
+		option.Switch("-q, --keep-mapq", new(bool), "has no effect: each part of a split read has its own MAPQ"),
+		option.Int("-K, --chunk-size N", new(int), 0, math.MaxInt, "has no effect: records never depend on batches"),
+		option.Int("-k, --seed-length N", &a.rules.SeedLength, 1, 1<<20, "shortest hit; above 19, a hit needs an exact match of N bases (default: 19)"),
+		option.Int("-m, --rescue-rounds N", &a.rescues, 0, math.MaxInt32, "0 skips mate rescue, as -S does; any other value allows it"),
+		option.Int("-W, --min-chain N", &a.leastChain, 0, math.MaxInt32, "has no effect, and is refused above the value of -k"),
+		option.Func("-X, --mask-level N", "only the default, 0.5, is allowed", checkMaskLevel),
 	}
 	for _, spelling := range []string{
 		"-w, --band-width N", "-d, --x-drop N", "-r, --reseed N", "-y, --third-round N", "-c, --max-occurrences N", "-D, --drop-ratio N",
@@ -74,7 +77,7 @@ func (a *memArgs) algorithmOptions() option.List {
 func (a *memArgs) bwaScoringOptions() option.List {
 	s := &a.aligner.Scoring
 	return option.List{
-		option.Int("-A, --match-score N", &s.Match, 1, 100, "score of a match, which scales those not given (default: 1)").Under("Scoring"),
+		option.Int("-A, --match-score N", &s.Match, 1, 100, "score of a match; it scales the penalties that are not given (default: 1)").Under("Scoring"),
 		option.Int("-B, --mismatch-penalty N", &s.Mismatch, 0, math.MaxInt32, "penalty for a mismatch (default: 4)"),
 		option.Parsed("-O, --gap-open N[,N]", &s.GapOpen, parseTwins, "penalty for a gap (default: 6)"),
 		option.Parsed("-E, --gap-extend N[,N]", &s.GapExtend, parseTwins, "further penalty for each base of a gap (default: 1)"),
@@ -91,12 +94,12 @@ func (a *memArgs) bwaFileOptions() option.List {
 		option.Parsed("-R, --read-group LINE", &a.readGroups, func(line string) ([]string, error) { return []string{line}, nil }, "the read group"),
 		option.Texts("-H, --header LINE_OR_FILE", &a.headers, "add header lines"),
 		outputOption(&a.output),
-		option.Text("-f, --file FILE", &a.output, "the same"),
+		option.Text("-f, --file FILE", &a.output, "the same as -o"),
 		option.Int("-v, --verbosity N", &a.verbosity, 0, math.MaxInt32, "below 3, print only warnings and errors"),
 		option.Parsed("-h, --xa N[,N]", &a.aligner.Alternatives, parseAlternatives, "list other hits in XA if they are at most N (default: 5, or 200 with an ALT hit)"),
 		option.Const("-a, --all", &a.aligner.Report, align.All, "write other hits as secondary records"),
 		option.Switch("-C, --copy-comment", &a.sam.CopyComment, "copy each read's comment into its record"),
-		option.Switch("-Y, --soft-clip", &a.sam.SoftClipSupplementary, "clip supplementary records softly"),
+		option.Switch("-Y, --soft-clip", &a.sam.SoftClipSupplementary, "use soft clips in supplementary records"),
 		option.Switch("-M, --split-secondary", &a.sam.SplitAsSecondary, "mark other parts of a split read as secondary"),
 		option.Func("-I, --insert MEAN[,SD[,MAX[,MIN]]]", "the insert model; SD defaults to a tenth of MEAN", a.setInsert),
 		a.trait("phred33", "qualities are Phred+33, whatever they look like"),

@@ -39,8 +39,10 @@ func minimap2Command() *command {
 		name:     "minimap2",
 		summary:  "align with the command line of minimap2",
 		operands: "TARGET [READS ...]",
-		description: `The options have minimap2's meanings, and a link to this program that is named
-minimap2 acts as this command. TARGET is FASTA, or an index that fmalign made.`,
+		description: `Takes the options of minimap2, with minimap2's meanings. TARGET is FASTA, or an
+index that fmalign made.
+
+To leave a pipeline unchanged, make a link to fmalign that is named minimap2.`,
 		examples: []string{
 			"fmalign minimap2 -t 16 -ax map-ont --MD ref.fa reads.fq.gz > out.sam",
 			"fmalign minimap2 -cx asm5 --cs ref.fa contigs.fa > out.paf",
@@ -73,7 +75,7 @@ func (a *minimap2Args) minimap2FileOptions() option.List {
 		option.Parsed("-R, --read-group LINE", &a.readGroups, func(line string) ([]string, error) { return []string{line}, nil }, "the read group"),
 		option.Switch("-y, --copy-comment", &s.CopyComment, "copy each read's comment into its record"),
 		option.Switch("-Y, --soft-clip", &s.SoftClipSupplementary, "keep the whole read in supplementary and secondary records"),
-		option.Switch("--secondary-seq", &a.secondarySeqs, "keep it in secondary records"),
+		option.Switch("--secondary-seq", &a.secondarySeqs, "keep the read's bases in secondary records"),
 		option.Switch("-Q, --no-qualities", &s.NoQualities, "leave the qualities out"),
 		option.Switch("-L, --long-cigar", &s.LongCigarInTag, "put a CIGAR of over 65,535 operations in the tag CG"),
 		option.Switch("--paf-no-hit", &s.UnmappedInPAF, "in PAF, give unmapped reads a line"),
@@ -84,7 +86,7 @@ func (a *minimap2Args) minimap2FileOptions() option.List {
 		option.Parsed("--adapter SEQ", &a.library.Adapters, align.ParseAdapters, "soft-clip SEQ[,SEQ2], auto or none (default: none, but auto with -x sr)"),
 		option.Switch("--ignore-names", &a.reads.IgnoreNames, "pair mates by order alone"),
 		option.Int("-t, --threads N", &a.index.threads, 1, maxThreads, "use N threads (default: 3)").Under("General"),
-		option.Func("-K, --mb-size N", "accepted: records never depend on batches", func(value string) error {
+		option.Func("-K, --mb-size N", "has no effect: records never depend on batches", func(value string) error {
 			_, err := parseScaled(value)
 			return err
 		}),

@@ -95,22 +95,22 @@ func (a *minimap2Args) mappingOptions() option.List {
 	return option.List{
 		preset.Under("Mapping"),
 		changing(a, "--secondary yes|no", parseYesNo, func(r *rules, yes bool) { r.noSecondary = !yes }, "whether to write secondary hits"),
-		changing(a, "-N, --most-secondary N", parseScaled, func(r *rules, n int) { r.secondaries = n }, "write at most N of them (default: 5)"),
+		changing(a, "-N, --most-secondary N", parseScaled, func(r *rules, n int) { r.secondaries = n }, "write at most N secondary hits (default: 5)"),
 		changing(a, "-p, --secondary-ratio N", parseShare, func(r *rules, share float64) { r.SecondaryShare = share },
-			"the share of the best score that they need (default: 0.8)"),
+			"a secondary hit needs this share of the best score (default: 0.8)"),
 		changing(a, "-r, --bandwidth N[,N]", parseScaledList, func(r *rules, n []int) {
 			r.band = n[0]
 			if len(n) > 1 {
 				r.LongestGap = n[1]
 			}
 		}, "the greater number is the longest gap in an alignment (default: 500,20k)"),
-		option.Func("--no-long-join", "make that the first number", func(string) error {
+		option.Func("--no-long-join", "limit gaps to the first number of -r", func(string) error {
 			a.changes = append(a.changes, func(r *rules) { r.noLongJoin = true })
 			return nil
 		}),
 		changing(a, "-m, --min-chain-score N", parseScaled, func(r *rules, n int) { r.leastChain = n }, "a hit needs the score of N matching bases"),
 		option.Switch("--for-only", &o.NoReverse, "map to the forward strand only (the first mate, for a pair)"),
-		option.Switch("--rev-only", &o.NoForward, "map to the reverse strand only, in the same manner"),
+		option.Switch("--rev-only", &o.NoForward, "map to the reverse strand only (the first mate, for a pair)"),
 		option.Text("--alt FILE", &a.altFile, "a list of the ALT contigs"),
 		changing(a, "--frag yes|no", parseYesNo, func(r *rules, yes bool) { r.paired = yes }, "pair two files, or neighbours of one name (default: with -x sr)"),
 		changing(a, "-F, --max-fragment N", parseScaled, func(r *rules, n int) { r.longestPair = n }, "longest proper pair (default: 800)"),

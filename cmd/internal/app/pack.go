@@ -17,13 +17,14 @@ type packArgs struct {
 func packCommand() *command {
 	a := new(packArgs)
 	return &command{
-		name:        "pack",
-		summary:     "make an index small for transfer",
-		operands:    "[INDEX] -o FILE.fmz",
-		description: "The archive keeps only what cannot be derived. Unpack restores the index.",
-		examples:    []string{"fmalign pack -x ref.fa -o ref.fa.fmz"},
-		options:     append(option.List{option.Text("-o, --output FILE", &a.output, "write the archive to FILE")}, a.index.options()...),
-		run:         a.run,
+		name:     "pack",
+		summary:  "compress an index, to store or send it",
+		operands: "[INDEX] -o FILE.fmz",
+		description: `Writes an archive that leaves out whatever can be computed again. Restore the
+index with "fmalign unpack" before you use it.`,
+		examples: []string{"fmalign pack -x ref.fa -o ref.fa.fmz"},
+		options:  append(option.List{option.Text("-o, --output FILE", &a.output, "write the archive to FILE")}, a.index.options()...),
+		run:      a.run,
 	}
 }
 
@@ -57,7 +58,7 @@ func unpackCommand() *command {
 		name:        "unpack",
 		summary:     "restore a packed index",
 		operands:    "FILE.fmz",
-		description: "Gives back, byte for byte, the index that pack was given.",
+		description: `Restores, byte for byte, the index that "fmalign pack" was given.`,
 		examples:    []string{"fmalign unpack ref.fa.fmz", "fmalign unpack -o ref.fa.fmi - < download"},
 		options: option.List{
 			option.Text("-o, --output INDEX", &a.output, "write the index to INDEX (default: FILE.fmi)"),

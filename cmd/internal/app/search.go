@@ -28,10 +28,11 @@ func searchCommand() *command {
 	o := &a.plan.Options
 	c := &command{
 		name:     "search",
-		summary:  "count or locate patterns, guides and primers",
+		summary:  "count or locate patterns, CRISPR guides and primers",
 		operands: "[PATTERN ...]",
-		description: `Finds every match on both strands. IUPAC letters in a pattern or PAM stand for
-their bases. In TSV and JSON, positions count from 1 and the end is included.`,
+		description: `Finds every match of each pattern, on both strands. A pattern or PAM may hold
+IUPAC letters, such as N for any base. In TSV and JSON, positions count from 1
+and the end is included.`,
 		examples: []string{
 			"fmalign search -x ref.fa GAATTC --count",
 			"fmalign search -x ref.fa -v 4 --pam NGG -f guides.txt --format bed",

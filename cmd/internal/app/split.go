@@ -21,10 +21,13 @@ func splitCommand() *command {
 	var threads int
 	return &command{
 		name:     "split",
-		summary:  "deal a file of reads into shards",
+		summary:  "split a file of reads into shards",
 		operands: "READS SHARD.gz ...",
-		description: `Takes FASTQ or FASTA in any form that align does, and writes BGZF. The two files
-of a pair split alike, each in a run of its own. Interleaved mates stay together.`,
+		description: `Reads FASTQ or FASTA, plain or compressed, and spreads the reads over the shards
+that you name. Each shard is compressed with BGZF, a form of gzip.
+
+For pairs in two files, split each file into the same number of shards; the
+mates then land in matching shards. Interleaved mates stay together.`,
 		examples: []string{"fmalign split reads_1.fq.zst a_1.fq.gz b_1.fq.gz"},
 		options:  option.List{threadsOption(&threads)},
 		run:      func(p *process, operands []string) error { return p.split(operands, threads) },
