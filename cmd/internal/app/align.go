@@ -86,7 +86,7 @@ every hit with at most K mismatches or edits.`,
 		},
 		options:   a.options,
 		exclusive: append(alignerExclusions(), ontoExclusions()...),
-		habits:    alignerHabits(),
+		habits:    alignerHabits(true),
 		run:       a.run,
 	}
 }

@@ -87,8 +87,6 @@ func (a *alignArgs) carryHeaderLines(p *process, check *sam.HeaderCheck, file st
 			p.console.Warn(fmt.Sprintf("%s: %v; it is left out", file, err))
 		case add(withValidFields(line)) == nil:
 			p.console.Warn(fmt.Sprintf("%s: %v; that field is left out", file, err))
-		case a.sam.Dialect == sam.Bowtie2:
-			return fmt.Errorf("%s: %w; give the reads a new read group with --rg-id", file, err)
 		default:
 			return fmt.Errorf("%s: %w; give the reads a new read group with -R", file, err)
 		}

@@ -43,6 +43,9 @@ names of a bowtie2 index, because pipelines check that those exist.`,
 			if len(operands) != 2 {
 				return option.Errorf("name the reference's FASTA files, and then the index's prefix")
 			}
+			if operands[1] == "" {
+				return option.Errorf("the index's prefix is empty")
+			}
 			a.prefix, a.build.Threads = operands[1], cmp.Or(a.build.Threads, 1)
 			return a.run(p, strings.Split(operands[0], ","))
 		},

@@ -162,7 +162,7 @@ func (p *process) execute(c *command, operands []string) error {
 		p.console.Notef("ignored, as they have no bearing on fmalign's search: %s", strings.Join(ignored, " "))
 	}
 	defer p.console.EndProgress()
-	return c.run(p, operands)
+	return c.reword(c.run(p, operands))
 }
 
 func namesOf(all []*command) []string {

@@ -14,7 +14,7 @@ import (
 func genomeNamed(x *index.Index, flag, name string) (int, error) {
 	genomes := x.Genomes()
 	if len(genomes) == 0 {
-		return 0, fmt.Errorf("%s needs a collection, and this is a plain index; build one with index --collection", flag)
+		return 0, fmt.Errorf(`%s needs a collection, and this is a plain index; build one with "fmalign index --collection"`, flag)
 	}
 	for number, genome := range genomes {
 		if genome.Name == name {

@@ -119,7 +119,8 @@ func (a *indexArgs) run(p *process, operands []string) error {
 	// Unrelated sequence has a run in every second row or more; each further copy lengthens the runs.
 	const repetitiveRun, smallIndex = 8, 100_000
 	if bases := x.Info().Bases; bases > smallIndex && !a.build.Bisulfite && len(x.Contigs()) > 2 && bases/x.Runs() >= repetitiveRun {
-		p.console.Notef("the reference is very repetitive; if it holds several genomes of one species, --collection makes a smaller index, and MAPQ that ignores the other genomes")
+		p.console.Notef("the reference is very repetitive; if it holds several genomes of one species, " +
+			`"fmalign index --collection" makes a smaller index, and MAPQ that ignores the other genomes`)
 	}
 	return nil
 }

@@ -24,7 +24,7 @@ options can serve both commands.`,
 		},
 		options:   a.options,
 		exclusive: alignerExclusions(),
-		habits:    alignerHabits(),
+		habits:    alignerHabits(false),
 		run:       a.printInsertModel,
 	}
 }

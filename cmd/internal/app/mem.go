@@ -189,6 +189,9 @@ func (a *memArgs) run(p *process, operands []string) error {
 	if len(operands) < 2 || len(operands) > 3 {
 		return option.Errorf("name the index's prefix, the reads, and perhaps their mates")
 	}
+	if operands[0] == "" {
+		return option.Errorf("the index's prefix is empty")
+	}
 	if a.reads.Interleaved && len(operands) == 3 {
 		p.console.Warn("with -p, " + operands[2] + " is not read")
 		operands = operands[:2]

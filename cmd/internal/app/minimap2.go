@@ -143,6 +143,8 @@ func (a *minimap2Args) run(p *process, operands []string) error {
 		return p.print(p.aliasVersion() + "\n")
 	case len(operands) == 0, len(operands) == 1 && a.dump == "":
 		return option.Errorf("name the target and the reads, or write the target's index with -d FILE")
+	case operands[0] == "":
+		return option.Errorf("the target's name is empty")
 	}
 	rules, err := a.settle()
 	if err := cmp.Or(err, refuseMinimap2Index(operands[0]), a.addLanes(operands[1:], rules.paired)); err != nil {

@@ -12,7 +12,8 @@ const shortPercent = 10
 
 // trouble counts the reads that are outside what the aligner serves.
 type trouble struct {
-	reads, short int
+	// empty counts those of the short reads that have no bases.
+	reads, short, empty int
 	// needed is a length that none of the short reads has.
 	needed int
 }
@@ -41,6 +42,9 @@ func troubleOf(reads []seqio.Read, results []align.Result, o *align.Options) tro
 		}
 		switch length := len(reads[i].Seq); {
 		case length >= align.LongRead:
+		case length == 0:
+			t.short++
+			t.empty++
 		case length < shortest && len(results[i].Alignments) == 0:
 			t.short++
 			t.needed = max(t.needed, shortest)
@@ -53,21 +57,40 @@ func troubleOf(reads []seqio.Read, results []align.Result, o *align.Options) tro
 }
 
 func (t *trouble) add(more trouble) {
-	*t = trouble{t.reads + more.reads, t.short + more.short, max(t.needed, more.needed)}
+	t.reads += more.reads
+	t.short += more.short
+	t.empty += more.empty
+	t.needed = max(t.needed, more.needed)
 }
 
 func (t *trouble) report(plan *Plan) {
-	if t.short > 0 && 100*t.short >= shortPercent*t.reads {
-		remedy := "-v with a small K, or a lower -T"
-		switch o := &plan.Options; {
-		case o.BWA != nil:
-			remedy = "a lower -T and -k"
-		case o.Bowtie2 != nil:
-			remedy = "a lower --score-min"
-		case o.Minimap2 != nil:
-			remedy = "-x sr, or a lower -s"
-		}
-		plan.Warn(fmt.Sprintf("%d of %d reads are too short to map, with fewer than %d bases; very short reads need %s",
-			t.short, t.reads, t.needed, remedy))
+	if t.short == 0 || 100*t.short < shortPercent*t.reads {
+		return
 	}
+	if t.short == t.empty {
+		plan.Warn(fmt.Sprintf("%d of %d reads have no bases, and so are too short to map; check the step that made them", t.short, t.reads))
+		return
+	}
+	warning := fmt.Sprintf("%d of %d reads are too short to map, with fewer than %d bases", t.short, t.reads, t.needed)
+	if t.needed > 2 { // no option makes sense of a single base
+		warning += "; very short reads need " + remedyForShortReads(&plan.Options)
+	}
+	plan.Warn(warning)
+}
+
+// remedyForShortReads names options of the command that the rules come from.
+func remedyForShortReads(o *align.Options) string {
+	switch {
+	case o.BWA != nil:
+		return "a lower -T and -k"
+	case o.Bowtie2 != nil:
+		return "a lower --score-min"
+	case o.Minimap2 != nil:
+		return "-x sr, or a lower -s"
+	case o.Mode == align.Mismatches:
+		return "a lower -v"
+	case o.Mode == align.Edits:
+		return "a lower -e"
+	}
+	return "-v with a small K, or a lower -T"
 }

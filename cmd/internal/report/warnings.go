@@ -34,14 +34,15 @@ var checks = []check{
 	{"No reads", "The input was empty. Check the step that made it.",
 		func(s *stats.Stats) (string, bool) { return "0 reads", s.Counts.Reads == 0 }},
 	{"Many reads do not map",
-		"The reference may be the wrong one, or the sample contaminated. With -v, -e or --end-to-end, " +
+		"The reference may be the wrong one, or the sample contaminated. With fmalign align -v, -e or --end-to-end, " +
 			"adapters and poor read ends also leave reads unmapped. In host-read removal this is expected.",
 		func(s *stats.Stats) (string, bool) {
 			unplaced := percent(s.Counts.Unmapped-s.Counts.TooManyHits, s.Counts.Reads)
 			return fmt.Sprintf("%.1f%% of reads have no hit", unplaced), unplaced > maxUnplaced
 		}},
 	{"Reads run into adapter",
-		"Inserts are shorter than the reads. The default mode clips adapters; with -v, -e or --end-to-end, give --adapter auto.",
+		"Inserts are shorter than the reads. The default mode of fmalign align clips adapters; " +
+			"with -v, -e or --end-to-end, give --adapter auto.",
 		adapterEvidence},
 	{"Duplicates were marked in parts",
 		"Copies in different runs were not compared, so there are more duplicates than are shown, and the library's size is unknown. " +
@@ -60,7 +61,8 @@ var checks = []check{
 			return fmt.Sprintf("%.1f%% of the bases of mapped reads", share), share > maxClipped
 		}},
 	{"Few proper pairs",
-		"Check that the two files belong together, and that the orientation (--fr, --rf, --ff), -I and -X suit the library. " +
+		"Check that the two files belong together, " +
+			"and that the orientation (--fr, --rf, --ff), -I and -X of fmalign align suit the library. " +
 			"A reference in many short contigs does this too.",
 		func(s *stats.Stats) (string, bool) {
 			// Among mapped reads, so that a wrong reference is not reported twice.

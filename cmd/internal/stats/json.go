@@ -17,7 +17,7 @@ const (
 	maxSegmentLength = 1 << 40
 )
 
-var errForeign = errors.New("not a statistics file; write one with fmalign align --stats")
+var errForeign = errors.New(`not a statistics file; write one with "fmalign align --stats"`)
 
 type fileHeader struct {
 	Format  string `json:"format"`

@@ -130,7 +130,7 @@ func BySample(files []*Stats) ([]*Stats, error) {
 			named[file.Run.Sample] = sample
 			samples = append(samples, sample)
 		} else if err := sample.addRun(file); err != nil {
-			return nil, fmt.Errorf("cannot add up the statistics of sample %q: %w; name such runs apart with align --sample",
+			return nil, fmt.Errorf(`cannot add up the statistics of sample %q: %w; name such runs apart with "fmalign align --sample"`,
 				file.Run.Sample, err)
 		}
 		sample.Counts.add(file.Counts)
