@@ -16,6 +16,7 @@ import (
 	"github.com/biogo/hts/bgzf"
 
 	"github.com/fmalign/fmalign/cmd/internal/console"
+	"github.com/fmalign/fmalign/cmd/internal/input"
 	"github.com/fmalign/fmalign/cmd/internal/output"
 	"github.com/fmalign/fmalign/internal/testgenome"
 )
@@ -212,7 +213,7 @@ func TestAdviceNamesTheOptionsOfItsCommand(t *testing.T) {
 }
 
 func TestAdviceForATerminalNamesTheOptionOfTheOutput(t *testing.T) {
-	if runtime.GOOS != "linux" || !exists("/dev/ptmx") {
+	if runtime.GOOS != "linux" || !input.Exists("/dev/ptmx") {
 		t.Skip("needs Linux's /dev/ptmx, which opens as a new terminal")
 	}
 	t.Chdir(t.TempDir())

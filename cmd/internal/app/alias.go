@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+
+	"github.com/fmalign/fmalign/cmd/internal/input"
 )
 
 // errAnswered ends a run that has failed and said so in its own words.
@@ -38,7 +40,7 @@ func (p *process) aliasVersion() string { return "fmalign-" + p.build.Version }
 // createMarkers adds the files that stand in for another aligner's index. It leaves a real one alone.
 func (p *process) createMarkers(prefix string, suffixes []string) error {
 	for _, suffix := range suffixes {
-		if exists(prefix + suffix) {
+		if input.Exists(prefix + suffix) {
 			continue
 		}
 		text := fmt.Appendf(nil, "This file only marks the place of an index. fmalign reads the one that ends in %s.\n", indexSuffix)

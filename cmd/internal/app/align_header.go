@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fmalign/fmalign/cmd/internal/input"
 	"github.com/fmalign/fmalign/cmd/internal/option"
 	"github.com/fmalign/fmalign/sam"
 )
@@ -130,5 +131,5 @@ func (a *alignArgs) carriedGroups() []string {
 // sampleName is --sample, or the SM of the first read group, or the name of
 // the reads file without its folder and suffixes.
 func (a *alignArgs) sampleName(readsName string) string {
-	return cmp.Or(a.sample, cmp.Or(a.groupFields("SM")...), stemOf(readsName))
+	return cmp.Or(a.sample, cmp.Or(a.groupFields("SM")...), input.Stem(readsName))
 }

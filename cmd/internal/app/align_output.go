@@ -76,7 +76,7 @@ func (a *alignArgs) createCopies(p *process, paired bool) (copies []*mapping.Cop
 	}, a.copies...), func(options mapping.CopyOptions) bool { return options.Name == "" })
 	fasta := len(wanted) > 0
 	for i := 0; i < len(a.lanes) && fasta; i++ {
-		format, err := a.lanes[i].inputs[0].format()
+		format, err := a.lanes[i].inputs[0].Format()
 		if err != nil {
 			return nil, err
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fmalign/fmalign/cmd/internal/input"
 	"github.com/fmalign/fmalign/index"
 	"github.com/fmalign/fmalign/sam"
 )
@@ -21,11 +22,11 @@ type altList struct {
 // altFileBeside returns the .alt file of a prefix, if it has one. Of two, it takes the one that bwa would.
 func altFileBeside(prefix string) string {
 	prefixes := []string{prefix, prefix + wideSuffix}
-	if isRegular(prefix + wideSuffix + ".bwt") {
+	if input.IsRegular(prefix + wideSuffix + ".bwt") {
 		slices.Reverse(prefixes)
 	}
 	for _, one := range prefixes {
-		if prefix != "" && isRegular(one+altSuffix) {
+		if prefix != "" && input.IsRegular(one+altSuffix) {
 			return one + altSuffix
 		}
 	}

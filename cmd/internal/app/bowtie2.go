@@ -9,6 +9,7 @@ import (
 
 	"github.com/fmalign/fmalign/align"
 	"github.com/fmalign/fmalign/cmd/internal/bowtie2"
+	"github.com/fmalign/fmalign/cmd/internal/input"
 	"github.com/fmalign/fmalign/cmd/internal/mapping"
 	"github.com/fmalign/fmalign/cmd/internal/option"
 	"github.com/fmalign/fmalign/sam"
@@ -96,7 +97,7 @@ func (a *bowtie2Args) run(p *process, operands []string) error {
 		return option.Errorf("name the index with -x, and the reads with -U, or -1 and -2")
 	}
 	shared := filepath.Join(os.Getenv("BOWTIE2_INDEXES"), a.index.path)
-	if !isRegular(a.index.path+indexSuffix) && isRegular(shared+indexSuffix) {
+	if !input.IsRegular(a.index.path+indexSuffix) && input.IsRegular(shared+indexSuffix) {
 		a.index.path = shared
 	}
 	if a.groupID != "" {

@@ -7,6 +7,7 @@ import (
 	"io"
 
 	"github.com/fmalign/fmalign/cmd/internal/bwt"
+	"github.com/fmalign/fmalign/cmd/internal/input"
 	"github.com/fmalign/fmalign/cmd/internal/option"
 	"github.com/fmalign/fmalign/index"
 )
@@ -77,7 +78,7 @@ func (a *bwtArgs) filter(p *process) ([]byte, error) {
 	}
 	text, err := io.ReadAll(io.LimitReader(stdin.Reader, bwt.MaxLength+1))
 	if err != nil {
-		return nil, cannotRead(stdin.Name, err)
+		return nil, input.CannotRead(stdin.Name, err)
 	}
 	if len(text) > bwt.MaxLength {
 		return nil, fmt.Errorf("stdin is longer than the limit of %d bytes", bwt.MaxLength)

@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/fmalign/fmalign/cmd/internal/input"
 	"github.com/fmalign/fmalign/cmd/internal/option"
 	"github.com/fmalign/fmalign/index"
 	"github.com/fmalign/fmalign/seqio"
@@ -24,7 +25,7 @@ const (
 type reference struct {
 	indexPath string
 	fastaPath string // where the index's FASTA would be; it need not exist
-	fasta     *input
+	fasta     *input.File
 	// indexNamed says that the user named the index file itself, and so vouches for it.
 	indexNamed bool
 }
@@ -65,7 +66,7 @@ func indexAt(path string) (reference, bool) {
 		return reference{indexPath: path, fastaPath: withoutWide(strings.TrimSuffix(path, indexSuffix)), indexNamed: true}, true
 	}
 	for _, prefix := range []string{path, path + wideSuffix, withoutWide(path)} {
-		if path != "-" && isRegular(prefix+indexSuffix) {
+		if path != "-" && input.IsRegular(prefix+indexSuffix) {
 			return reference{indexPath: prefix + indexSuffix, fastaPath: withoutWide(path)}, true
 		}
 	}
@@ -74,22 +75,17 @@ func indexAt(path string) (reference, bool) {
 
 // withoutWide drops bwa's suffix from a prefix, unless that is a file's own name.
 func withoutWide(prefix string) string {
-	if isRegular(prefix) {
+	if input.IsRegular(prefix) {
 		return prefix
 	}
 	return strings.TrimSuffix(prefix, wideSuffix)
-}
-
-func isRegular(path string) bool {
-	info, err := os.Stat(path)
-	return err == nil && info.Mode().IsRegular()
 }
 
 // findIndex finds the index of a command whose operands are not files of
 // reads, and returns the operands that are left.
 func (p *process) findIndex(o indexOptions, operands []string) (reference, []string, error) {
 	if o.path == "" && len(operands) > 0 {
-		if _, found := indexAt(operands[0]); found || isFASTAFile(operands[0]) {
+		if _, found := indexAt(operands[0]); found || input.IsFASTA(operands[0]) {
 			o.path, operands = operands[0], operands[1:]
 		}
 	}
@@ -108,21 +104,9 @@ func (p *process) findOnlyIndex(o indexOptions, operands []string) (reference, e
 	return p.namedOrImplied(o.path)
 }
 
-func isFASTAFile(path string) bool {
-	if !isRegular(path) {
-		return false
-	}
-	in, err := openInput(path)
-	if err != nil {
-		return false
-	}
-	format, _ := in.format()
-	return format == seqio.FASTA
-}
-
 // findIndexAndReads sorts the operands [REF] READS [MATES] into the reference
 // and the opened reads.
-func (p *process) findIndexAndReads(o indexOptions, operands []string) (ref reference, reads []*input, err error) {
+func (p *process) findIndexAndReads(o indexOptions, operands []string) (ref reference, reads []*input.File, err error) {
 	if o.path == "" && len(operands) > 0 {
 		if _, found := indexAt(operands[0]); found || strings.HasSuffix(operands[0], archiveSuffix) {
 			o.path, operands = operands[0], operands[1:]
@@ -149,8 +133,8 @@ func (p *process) findIndexAndReads(o indexOptions, operands []string) (ref refe
 
 // leadsWithReference tells whether the first of two or three inputs, which has
 // no index, is the reference.
-func leadsWithReference(inputs []*input) (bool, error) {
-	first, err := inputs[0].format()
+func leadsWithReference(inputs []*input.File) (bool, error) {
+	first, err := inputs[0].Format()
 	switch {
 	case err != nil:
 		return false, err
@@ -159,7 +143,7 @@ func leadsWithReference(inputs []*input) (bool, error) {
 	case len(inputs) == 3 || first != seqio.FASTA:
 		return first == seqio.FASTA, nil
 	}
-	second, err := inputs[1].format()
+	second, err := inputs[1].Format()
 	if second == seqio.FASTA {
 		return false, option.Errorf("ambiguous: %[1]s and %[2]s are both FASTA, so %[1]s may be the reference or reads; "+
 			"name the reference with -x, or index it first", inputs[0].Name, inputs[1].Name)
@@ -201,17 +185,17 @@ func (p *process) named(path string) (reference, error) {
 	if strings.HasSuffix(path, archiveSuffix) {
 		return reference{}, fmt.Errorf("%s is a packed index: restore it with \"fmalign unpack\"", path)
 	}
-	if !exists(path) && (isRegular(path+".bwt") || isRegular(path+".1.bt2")) {
+	if !input.Exists(path) && (input.IsRegular(path+".bwt") || input.IsRegular(path+".1.bt2")) {
 		return reference{}, fmt.Errorf("%[1]s is another aligner's index; make fmalign's beside it with \"fmalign index -p %[1]s REF.fa\"", path)
 	}
 	in, err := p.open(path)
 	if err != nil {
 		return reference{}, err
 	}
-	format, err := in.format()
+	format, err := in.Format()
 	switch {
 	case err != nil || format == seqio.FASTA:
-	case in.info.Mode().IsRegular():
+	case in.Info.Mode().IsRegular():
 		err = fmt.Errorf("%s is neither an index file nor a FASTA reference", in.Name)
 	default:
 		err = fmt.Errorf("%s is no FASTA reference, and an index cannot come from a pipe", in.Name)

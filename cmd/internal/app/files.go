@@ -2,40 +2,23 @@ package app
 
 import (
 	"bufio"
-	"cmp"
 	"errors"
-	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
-	"syscall"
 
 	"github.com/fmalign/fmalign/cmd/internal/console"
+	"github.com/fmalign/fmalign/cmd/internal/input"
 	"github.com/fmalign/fmalign/cmd/internal/option"
 	"github.com/fmalign/fmalign/cmd/internal/output"
 	"github.com/fmalign/fmalign/index"
 	"github.com/fmalign/fmalign/internal/lines"
-	"github.com/fmalign/fmalign/internal/machine"
 	"github.com/fmalign/fmalign/internal/parallel"
-	"github.com/fmalign/fmalign/seqio"
 )
 
-// An input is an open file, pipe or stdin, which is read once unless it is a regular file.
-type input struct {
-	seqio.Source
-	info fs.FileInfo
-	// regular is nil for a stream.
-	regular *regularFile
-
-	sniffed bool
-	content seqio.Format
-}
-
 // open opens the input called name and protects it from the outputs.
-func (p *process) open(name string) (*input, error) {
+func (p *process) open(name string) (*input.File, error) {
 	inputs, err := p.openAll([]string{name})
 	if err != nil {
 		return nil, err
@@ -45,15 +28,15 @@ func (p *process) open(name string) (*input, error) {
 
 // openAll opens its inputs at the same time, since one program may feed
 // several named pipes and open them in any order.
-func (p *process) openAll(names []string) ([]*input, error) {
-	inputs := make([]*input, len(names))
+func (p *process) openAll(names []string) ([]*input.File, error) {
+	inputs := make([]*input.File, len(names))
 	var results []*parallel.Task
 	for i, name := range names {
-		if isRegular(name) && name != "-" { // one at a time, as there may be more than a process can open
+		if input.IsRegular(name) && name != "-" { // one at a time, as there may be more than a process can open
 			var err error
-			inputs[i], err = openInput(name)
+			inputs[i], err = input.Open(name)
 			if err != nil {
-				return nil, cannotRead(name, err)
+				return nil, input.CannotRead(name, err)
 			}
 			continue
 		}
@@ -63,11 +46,11 @@ func (p *process) openAll(names []string) ([]*input, error) {
 			}
 			p.stdinTaken = true
 		} else if _, err := os.Stat(name); err != nil {
-			return nil, cannotRead(name, err) // at once, not after waiting for a pipe
+			return nil, input.CannotRead(name, err) // at once, not after waiting for a pipe
 		}
 		results = append(results, parallel.Start(func() (err error) {
-			inputs[i], err = openInput(name)
-			return cannotRead(name, err)
+			inputs[i], err = input.Open(name)
+			return input.CannotRead(name, err)
 		}))
 	}
 	for _, result := range results {
@@ -76,67 +59,11 @@ func (p *process) openAll(names []string) ([]*input, error) {
 		}
 	}
 	for _, in := range inputs {
-		if err := p.outputs.Protect(in.Name, in.info); err != nil {
+		if err := p.outputs.Protect(in.Name, in.Info); err != nil {
 			return nil, err
 		}
 	}
 	return inputs, nil
-}
-
-func openInput(name string) (in *input, err error) {
-	file := os.Stdin
-	if name == "-" {
-		name = "stdin"
-	} else if file, err = os.Open(name); err != nil {
-		return nil, err
-	}
-	info, err := file.Stat()
-	if err != nil {
-		return nil, err
-	}
-	if info.IsDir() {
-		return nil, syscall.EISDIR
-	}
-	in = &input{Source: seqio.Source{Name: name, Reader: file}, info: info}
-	if !info.Mode().IsRegular() || file == os.Stdin {
-		machine.WidenPipe(file)
-		return in, nil
-	}
-	in.regular = &regularFile{name: name, info: info}
-	in.Reader = in.regular
-	return in, file.Close()
-}
-
-// rewind closes a regular file, and lets it be read again from its start.
-func (in *input) rewind() {
-	if in.regular != nil {
-		in.regular.close()
-		in.regular = &regularFile{name: in.Name, info: in.info}
-		in.Reader = in.regular
-	}
-}
-
-func cannotRead(name string, err error) error {
-	if err == nil {
-		return nil
-	}
-	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
-		err = pathError.Err
-	}
-	return fmt.Errorf("cannot read %s: %w", name, err)
-}
-
-// format tells what the input holds, without using any of it up.
-func (in *input) format() (seqio.Format, error) {
-	if !in.sniffed {
-		content, replay, err := seqio.Sniff(in.Source)
-		if err != nil {
-			return seqio.Unknown, err
-		}
-		in.sniffed, in.content, in.Source = true, content, replay
-		in.rewind()
-	}
-	return in.content, nil
 }
 
 // readLines reads the whole of a small text input and drops its blank lines.
@@ -150,7 +77,7 @@ func (p *process) readLines(name string) (all []lines.Line, err error) {
 		if errors.Is(err, io.EOF) {
 			return all, nil
 		} else if err != nil {
-			return nil, cannotRead(in.Name, err)
+			return nil, input.CannotRead(in.Name, err)
 		}
 		all = append(all, line)
 	}
@@ -163,38 +90,10 @@ func textsOf(all []lines.Line) (texts []string) {
 	return texts
 }
 
-var sequenceSuffixes = regexp.MustCompile(`(?i)(\.(fq|fastq|fa|fasta|fna|fas|bam))?(\.(gz|bgz|zst|bz2|xz))?$`)
-
-// stemOf returns the name of a file of sequences without its folder and suffixes.
-func stemOf(path string) string {
-	base := filepath.Base(path)
-	return cmp.Or(sequenceSuffixes.ReplaceAllString(base, ""), base)
-}
-
-func sourcesOf(inputs []*input) []seqio.Source {
-	var sources []seqio.Source
-	for _, in := range inputs {
-		sources = append(sources, in.Source)
-	}
-	return sources
-}
-
-// consumed tells how many bytes of the inputs have been read, out of a total
-// that is 0 unless all are regular files.
-func consumed(inputs ...*input) (done, total int64) {
-	for _, in := range inputs {
-		if in.regular == nil {
-			return 0, 0
-		}
-		done, total = done+in.regular.offset.Load(), total+in.info.Size()
-	}
-	return done, total
-}
-
 // progress returns a function that reports a count of units taken from inputs.
-func (p *process) progress(stage, unit string, inputs ...*input) func(count int64) {
+func (p *process) progress(stage, unit string, inputs ...*input.File) func(count int64) {
 	return func(count int64) {
-		done, total := consumed(inputs...)
+		done, total := input.Consumed(inputs...)
 		p.console.Progress(console.Status{Stage: stage, Done: done, Total: total, Count: count, Unit: unit})
 	}
 }

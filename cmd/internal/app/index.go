@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/fmalign/fmalign/cmd/internal/console"
+	"github.com/fmalign/fmalign/cmd/internal/genomelist"
+	"github.com/fmalign/fmalign/cmd/internal/input"
 	"github.com/fmalign/fmalign/cmd/internal/option"
 	"github.com/fmalign/fmalign/cmd/internal/output"
 	"github.com/fmalign/fmalign/index"
@@ -125,28 +127,32 @@ func (a *indexArgs) run(p *process, operands []string) error {
 	return nil
 }
 
-func (a *indexArgs) runCollection(p *process, operands []string, started time.Time) (err error) {
-	var files []genomeFile
+func (a *indexArgs) runCollection(p *process, operands []string, started time.Time) error {
+	var files []genomelist.Entry
 	if a.list != "" {
-		files, err = p.listedGenomes(a.list)
+		listed, err := p.readLines(a.list)
+		if err != nil {
+			return err
+		}
+		files, err = genomelist.Parse(a.list, listed)
 		if err != nil {
 			return err
 		}
 	}
 	for _, path := range operands {
-		files = append(files, genomeFile{path: path})
+		files = append(files, genomelist.Entry{Path: path})
 	}
 	switch {
 	case len(files) == 0:
 		return option.Errorf("name the genomes' FASTA files, or a list of them with --genomes")
-	case a.output == "" && (len(files) > 1 || !isRegular(files[0].path)):
+	case a.output == "" && (len(files) > 1 || !input.IsRegular(files[0].Path)):
 		return option.Errorf("name the index with -o FILE")
 	}
 	sources, err := p.genomeSources(files, a.perRecord)
 	if err != nil {
 		return err
 	}
-	file, err := p.createBinary(cmp.Or(a.output, files[0].path+indexSuffix))
+	file, err := p.createBinary(cmp.Or(a.output, files[0].Path+indexSuffix))
 	if err != nil {
 		return err
 	}
@@ -167,9 +173,9 @@ func (a *indexArgs) runCollection(p *process, operands []string, started time.Ti
 
 // createIndex adds the output for an index made from source. Without a name it
 // is called after stem, which takes a source that is a file.
-func (p *process) createIndex(name string, source *input, stem string) (*output.File, error) {
+func (p *process) createIndex(name string, source *input.File, stem string) (*output.File, error) {
 	if name == "" {
-		if source.regular == nil {
+		if source.IsStream() {
 			return nil, option.Errorf("%s is a stream, so name the index with -o FILE", source.Name)
 		}
 		name = stem + indexSuffix
@@ -177,9 +183,9 @@ func (p *process) createIndex(name string, source *input, stem string) (*output.
 	return p.createBinary(name)
 }
 
-func (p *process) buildIndex(options index.BuildOptions, alts altList, fastas ...*input) (*index.Index, error) {
+func (p *process) buildIndex(options index.BuildOptions, alts altList, fastas ...*input.File) (*index.Index, error) {
 	defer p.console.EndProgress()
-	x, err := index.Build(p.ctx, p.reporting(options, fastas...), sourcesOf(fastas)...)
+	x, err := index.Build(p.ctx, p.reporting(options, fastas...), input.Sources(fastas)...)
 	if err == nil {
 		p.setAlts(x, alts)
 	}
@@ -187,12 +193,12 @@ func (p *process) buildIndex(options index.BuildOptions, alts altList, fastas ..
 }
 
 // reporting sends a build's warnings and progress to the console.
-func (p *process) reporting(options index.BuildOptions, fastas ...*input) index.BuildOptions {
+func (p *process) reporting(options index.BuildOptions, fastas ...*input.File) index.BuildOptions {
 	options.Warn = p.console.Warn
 	options.Progress = func(stage string, done, total int64) {
 		status := console.Status{Stage: stage, Done: done, Total: total}
 		if total == 0 {
-			status.Done, status.Total = consumed(fastas...)
+			status.Done, status.Total = input.Consumed(fastas...)
 		}
 		p.console.Progress(status)
 	}

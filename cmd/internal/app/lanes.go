@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/fmalign/fmalign/align"
+	"github.com/fmalign/fmalign/cmd/internal/input"
 	"github.com/fmalign/fmalign/cmd/internal/mapping"
 	"github.com/fmalign/fmalign/cmd/internal/option"
 	"github.com/fmalign/fmalign/index"
@@ -27,9 +28,9 @@ type lane struct {
 	// mayBeFolder lets name be a folder.
 	mayBeFolder, isFolder bool
 
-	inputs []*input
+	inputs []*input.File
 	// later are a folder's files after the first.
-	later []*input
+	later []*input.File
 	// paired says that it holds pairs, or is of a kind that can.
 	paired bool
 	reader *seqio.Reader
@@ -91,7 +92,7 @@ func (a *alignArgs) filesOfLanes(p *process) (files [][]string, err error) {
 		case l.mated:
 			names = append(names, a.mates[min(mated, len(a.mates)):min(mated+1, len(a.mates))]...)
 			mated++
-		case l.mayBeFolder && l.name != "-" && isFolder(l.name):
+		case l.mayBeFolder && l.name != "-" && input.IsFolder(l.name):
 			l.isFolder = true
 			names, err = p.readFilesIn(l.name)
 			if err != nil {
@@ -106,7 +107,7 @@ func (a *alignArgs) filesOfLanes(p *process) (files [][]string, err error) {
 	return files, nil
 }
 
-func (l *lane) allInputs() []*input { return slices.Concat(l.inputs, l.later) }
+func (l *lane) allInputs() []*input.File { return slices.Concat(l.inputs, l.later) }
 
 func (l *lane) hasOneSide() bool { return len(l.inputs) == 1 }
 
@@ -118,7 +119,7 @@ func (l *lane) label() string {
 	return l.inputs[0].Name
 }
 
-func (a *alignArgs) allInputs() (inputs []*input) {
+func (a *alignArgs) allInputs() (inputs []*input.File) {
 	for _, l := range a.lanes {
 		inputs = append(inputs, l.allInputs()...)
 	}
@@ -140,11 +141,11 @@ func (a *alignArgs) surveyLanes(p *process) (paired bool, err error) {
 			paired = true
 			continue
 		}
-		if _, err := l.inputs[0].format(); err != nil { // now, as it cannot be told once the reading has begun
+		if _, err := l.inputs[0].Format(); err != nil { // now, as it cannot be told once the reading has begun
 			return false, err
 		}
 		options := a.reads
-		again := number > 0 && l.inputs[0].regular != nil
+		again := number > 0 && !l.inputs[0].IsStream()
 		if again {
 			options.Warn = nil // it is read again
 		}
@@ -159,7 +160,7 @@ func (a *alignArgs) surveyLanes(p *process) (paired bool, err error) {
 		if again {
 			l.close()
 			for _, in := range l.allInputs() {
-				in.rewind()
+				in.Rewind()
 			}
 		}
 	}
@@ -168,11 +169,13 @@ func (a *alignArgs) surveyLanes(p *process) (paired bool, err error) {
 
 // checkRepeats refuses a file that is named as its own mates, and warns of one that is named in two lanes.
 func (a *alignArgs) checkRepeats(p *process) error {
-	bySize := map[int64][]*input{}
+	bySize := map[int64][]*input.File{}
 	for _, l := range a.lanes {
 		for _, in := range l.allInputs() {
-			size := in.info.Size()
-			at := slices.IndexFunc(bySize[size], func(earlier *input) bool { return in.regular != nil && size > 0 && os.SameFile(earlier.info, in.info) })
+			size := in.Info.Size()
+			at := slices.IndexFunc(bySize[size], func(earlier *input.File) bool {
+				return !in.IsStream() && size > 0 && os.SameFile(earlier.Info, in.Info)
+			})
 			switch {
 			case at < 0:
 				bySize[size] = append(bySize[size], in)
@@ -195,7 +198,7 @@ func (l *lane) open(given *align.Library, options seqio.Options) (err error) {
 	options.FindPairs, options.MaybeSingle = l.mayInterleave, l.neighbours
 	options = given.ForReader(options, len(l.inputs))
 	if l.hasOneSide() {
-		l.reader, err = seqio.NewSeriesReader(options, l.inputs[0].Source, sourcesOf(l.later)...)
+		l.reader, err = seqio.NewSeriesReader(options, l.inputs[0].Source, input.Sources(l.later)...)
 	} else {
 		l.reader, err = seqio.NewReader(options, l.inputs[0].Source, l.inputs[1].Source)
 	}
@@ -209,9 +212,7 @@ func (l *lane) close() {
 	_ = l.reader.Close() // it only stops reading
 	l.reader = nil
 	for _, in := range l.allInputs() {
-		if in.regular != nil {
-			in.regular.close()
-		}
+		in.Close()
 	}
 }
 

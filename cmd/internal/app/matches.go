@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/fmalign/fmalign/cmd/internal/dotplot"
+	"github.com/fmalign/fmalign/cmd/internal/input"
 	"github.com/fmalign/fmalign/cmd/internal/option"
 	"github.com/fmalign/fmalign/cmd/internal/output"
 	"github.com/fmalign/fmalign/index"
@@ -52,7 +53,7 @@ Writes PAF, in which positions count from 0 and the end is excluded.`,
 }
 
 // findInputs returns the reference and, unless it is compared with itself, the query.
-func (a *matchesArgs) findInputs(p *process, operands []string) (ref reference, query *input, err error) {
+func (a *matchesArgs) findInputs(p *process, operands []string) (ref reference, query *input.File, err error) {
 	if a.self {
 		ref, err = p.findOnlyIndex(a.index, operands)
 		return ref, nil, err

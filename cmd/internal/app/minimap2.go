@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/fmalign/fmalign/align"
+	"github.com/fmalign/fmalign/cmd/internal/minimap2"
 	"github.com/fmalign/fmalign/cmd/internal/option"
 	"github.com/fmalign/fmalign/sam"
 )
@@ -17,8 +18,8 @@ type minimap2Args struct {
 	*alignArgs
 	table option.List
 	// A preset holds before the other options, wherever it stands, so those wait as changes.
-	preset  minimap2Rules
-	changes []func(*minimap2Rules)
+	preset  minimap2.Rules
+	changes []func(*minimap2.Rules)
 
 	dump                               string
 	writeSAM, cigar, md, secondarySeqs bool
@@ -27,7 +28,7 @@ type minimap2Args struct {
 }
 
 func newMinimap2Args() *minimap2Args {
-	a := &minimap2Args{alignArgs: newAlignArgs(true), preset: minimap2Presets()["map-ont"], verbosity: 3}
+	a := &minimap2Args{alignArgs: newAlignArgs(true), preset: minimap2.Presets()["map-ont"], verbosity: 3}
 	a.index.threads, a.sam.Dialect = 3, sam.Minimap2
 	a.table = slices.Concat(a.mappingOptions(), a.minimap2ScoringOptions(), a.minimap2FileOptions(), unheededMinimap2Options())
 	return a
@@ -96,14 +97,14 @@ func (a *minimap2Args) minimap2FileOptions() option.List {
 }
 
 // settle completes the options of the aligner and of the output, and returns the rules that they follow.
-func (a *minimap2Args) settle() (minimap2Rules, error) {
+func (a *minimap2Args) settle() (minimap2.Rules, error) {
 	rules := a.preset
 	for _, change := range a.changes {
 		change(&rules)
 	}
-	rules.applyTo(&a.aligner)
+	rules.ApplyTo(&a.aligner)
 	a.aligner.IgnoreAlts, a.aligner.NoRescue = a.altFile == "", a.aligner.NoPairing
-	if !rules.short && len(a.table.Given("--adapter")) == 0 {
+	if !rules.Short && len(a.table.Given("--adapter")) == 0 {
 		a.library.Adapters = align.NoAdapters
 	}
 	s := &a.sam
@@ -147,7 +148,7 @@ func (a *minimap2Args) run(p *process, operands []string) error {
 		return option.Errorf("the target's name is empty")
 	}
 	rules, err := a.settle()
-	if err := cmp.Or(err, refuseMinimap2Index(operands[0]), a.addLanes(operands[1:], rules.paired)); err != nil {
+	if err := cmp.Or(err, refuseMinimap2Index(operands[0]), a.addLanes(operands[1:], rules.Paired)); err != nil {
 		return err
 	}
 	a.index.path, a.load = operands[0], a.loadTarget

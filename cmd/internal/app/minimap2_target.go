@@ -7,6 +7,7 @@ import (
 	"os"
 	"time"
 
+	"github.com/fmalign/fmalign/cmd/internal/input"
 	"github.com/fmalign/fmalign/cmd/internal/output"
 	"github.com/fmalign/fmalign/index"
 )
@@ -14,12 +15,12 @@ import (
 // refuseMinimap2Index tells the real program's index by its first bytes.
 func refuseMinimap2Index(path string) error {
 	const magic = "MMI\x02"
-	if !isRegular(path) {
+	if !input.IsRegular(path) {
 		return nil
 	}
 	file, err := os.Open(path)
 	if err != nil {
-		return cannotRead(path, err)
+		return input.CannotRead(path, err)
 	}
 	defer func() { _ = file.Close() }() // it was only read
 	var start [len(magic)]byte
@@ -32,7 +33,7 @@ func refuseMinimap2Index(path string) error {
 
 // openTarget prefers the index beside a FASTA. But it is the FASTA that was named, so an index that would give other results is passed over.
 func (a *minimap2Args) openTarget(p *process, ref reference) (*index.Index, error) {
-	if ref.fasta != nil || ref.indexNamed || !isFASTAFile(ref.fastaPath) {
+	if ref.fasta != nil || ref.indexNamed || !input.IsFASTA(ref.fastaPath) {
 		return p.load(ref, a.index, a.mode())
 	}
 	if a.dump == "" {

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/fmalign/fmalign/align"
+	"github.com/fmalign/fmalign/cmd/internal/input"
 )
 
 func TestMinimap2OptionsGiveRules(t *testing.T) {
@@ -41,7 +42,7 @@ const undocumentedMinimap2Options = `-S -T -V -v -h -y --bucket-bits --mb-size -
 
 func TestEveryOptionOfMinimap2IsKnown(t *testing.T) {
 	const manual = "/usr/share/man/man1/minimap2.1.gz"
-	if !exists(manual) {
+	if !input.Exists(manual) {
 		t.Skip("minimap2's manual is not installed")
 	}
 	names := listedOptions(t, "zcat "+manual, `(?m)^\.TP.*\n\.B[IR]? (--?\w[\w-]*)`)

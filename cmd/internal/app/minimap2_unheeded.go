@@ -6,12 +6,8 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/fmalign/fmalign/cmd/internal/minimap2"
 	"github.com/fmalign/fmalign/cmd/internal/option"
-)
-
-const (
-	noSplicing = "fmalign does not align spliced reads"
-	noOverlaps = "fmalign does not overlap reads with each other"
 )
 
 // unheededMinimap2Options are known, and not in the help. Those that could change which records a user expects are refused.
@@ -34,8 +30,8 @@ func unheededMinimap2Options() option.List {
 			option.Func("-n, --min-count N", "", checkSeedCount).Hide(),
 			option.Func("--dual yes|no", "", checkDual).Hide(),
 		},
-		option.Refused("--splice --junc-bed -J", noSplicing),
-		option.Refused("-X -D --no-self", noOverlaps),
+		option.Refused("--splice --junc-bed -J", minimap2.NoSplicing),
+		option.Refused("-X -D --no-self", minimap2.NoOverlaps),
 		option.Refused("-P --all-chain", "every read has a primary hit; -p 0 with a large -N writes the others"),
 		option.Refused("--hard-mask-level --mask-len", "fmalign has its own rule for which parts of a read get records"),
 		option.Refused("--max-qlen", "fmalign aligns every read; filter them by length first"),
@@ -65,5 +61,5 @@ func checkDual(value string) error {
 	if yes, err := parseYesNo(value); err != nil || yes {
 		return err
 	}
-	return errors.New("it is refused: " + noOverlaps)
+	return errors.New("it is refused: " + minimap2.NoOverlaps)
 }

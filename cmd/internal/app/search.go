@@ -123,7 +123,7 @@ func (a *searchArgs) patterns(p *process, words []string) (lookup.Patterns, erro
 		return nil, err
 	}
 	a.plan.Progress = p.progress("searching", "patterns", in)
-	switch format, err := in.format(); {
+	switch format, err := in.Format(); {
 	case err != nil:
 		return nil, err
 	case format == seqio.FASTA:

@@ -10,6 +10,7 @@ import (
 
 	"github.com/biogo/hts/bgzf"
 
+	"github.com/fmalign/fmalign/cmd/internal/input"
 	"github.com/fmalign/fmalign/cmd/internal/option"
 	"github.com/fmalign/fmalign/seqio"
 )
@@ -42,7 +43,7 @@ func (p *process) split(operands []string, threads int) error {
 	if err != nil {
 		return err
 	}
-	format, err := in.format()
+	format, err := in.Format()
 	if err != nil {
 		return err
 	}
@@ -73,7 +74,7 @@ func (p *process) split(operands []string, threads int) error {
 	return p.outputs.Commit()
 }
 
-func (p *process) deal(in *input, format seqio.Format, shards []*bufio.Writer, threads int) error {
+func (p *process) deal(in *input.File, format seqio.Format, shards []*bufio.Writer, threads int) error {
 	// The qualities stay as they are, so that what is learned of the whole file holds for each shard.
 	reader, err := seqio.NewReader(seqio.Options{KeepSuffix: true, FindPairs: true, Phred33: true, Threads: threads, Warn: p.console.Warn}, in.Source)
 	if err != nil {
