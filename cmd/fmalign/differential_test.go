@@ -73,7 +73,8 @@ func (d duel) byRead(sam []byte) map[string][]*hts.Record {
 	reads := map[string][]*hts.Record{}
 	for err == nil {
 		var r *hts.Record
-		if r, err = reader.Read(); err == nil {
+		r, err = reader.Read()
+		if err == nil {
 			key := fmt.Sprint(r.Name, "/", int(r.Flags/hts.Read1&3))
 			reads[key] = append(reads[key], r)
 		}
@@ -127,7 +128,8 @@ func (d duel) compare(line string, questions []question) {
 				differing = append(differing, fmt.Sprintf("%s: %v, not %v", name, got, want))
 			}
 		}
-		if slices.Sort(differing); 1000*len(differing) > q.permille*len(theirs) {
+		slices.Sort(differing)
+		if 1000*len(differing) > q.permille*len(theirs) {
 			d.Errorf("%s: %s differs for %d of %d reads, such as %q", line, q.name, len(differing), len(theirs), differing[:min(len(differing), 4)])
 		}
 	}

@@ -123,8 +123,20 @@ func (a *alignArgs) recordOptions() option.List {
 			RefuseNumber("to limit a read's hits, use -m N"),
 		splitMatchesOption(&a.sam.SplitMatches),
 		differencesOption(&a.sam.Differences),
-		option.Int("-K, --chunk-size N", new(int), 0, math.MaxInt, "has no effect: records never depend on batches"),
+		chunkSizeOption(),
 	}
+}
+
+// onlyReadGroupOption is the -R of bwa and minimap2, where a later one replaces an earlier.
+func (a *alignArgs) onlyReadGroupOption() *option.Option {
+	return option.Func("-R, --read-group LINE", "the read group", func(line string) error {
+		a.readGroups = []string{line}
+		return nil
+	})
+}
+
+func chunkSizeOption() *option.Option {
+	return option.Int("-K, --chunk-size N", new(int), 0, math.MaxInt, "has no effect: records never depend on batches")
 }
 
 func splitMatchesOption(split *bool) *option.Option {
@@ -134,10 +146,11 @@ func splitMatchesOption(split *bool) *option.Option {
 func differencesOption(form *sam.DifferenceForm) *option.Option {
 	forms := map[string]sam.DifferenceForm{"": sam.ShortDifferences, "short": sam.ShortDifferences, "long": sam.LongDifferences, "none": sam.NoDifferences}
 	return option.Func("--cs", "add the tag cs, which lists the differences; --cs=long lists the matches too", func(value string) error {
-		var known bool
-		if *form, known = forms[value]; !known {
+		chosen, known := forms[value]
+		if !known {
 			return errors.New("want short or long")
 		}
+		*form = chosen
 		return nil
 	}).MayTakeValue()
 }
@@ -147,7 +160,8 @@ func (a *alignArgs) checkPasted(p *process) error {
 	const advice = "For a command line of bwa mem, run fmalign mem"
 	const shortestSeed, longestSeed, mostVerbose = 15, 32, 4
 	mode, others := a.options.Given("-v", "-e", "--ancient"), a.options.Given("-Y", "-M", "-T", "-L", "-K")
-	switch o, own := &a.aligner, len(a.options.Given("-x", "-m", "-X", "--strata", "--best", "--un", "--sort", "--adapter")) > 0; {
+	own := len(a.options.Given("-x", "-m", "-X", "--strata", "--best", "--un", "--sort", "--adapter")) > 0
+	switch o := &a.aligner; {
 	case len(mode) > 0 && len(others) > 0:
 		return option.Errorf("%[1]s and %[2]s cannot be used together: %[1]s asks for an exhaustive search. %[3]s", mode[0], others[0], advice)
 	case own || a.sam.Dialect != sam.Native:

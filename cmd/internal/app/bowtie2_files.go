@@ -2,11 +2,11 @@ package app
 
 import (
 	"math"
-	"os"
 	"path/filepath"
 	"strings"
 
 	"github.com/fmalign/fmalign/align"
+	"github.com/fmalign/fmalign/cmd/internal/input"
 	"github.com/fmalign/fmalign/cmd/internal/mapping"
 	"github.com/fmalign/fmalign/cmd/internal/option"
 	"github.com/fmalign/fmalign/sam"
@@ -29,7 +29,7 @@ func (a *bowtie2Args) readOptions() option.List {
 		list("-b, --unaligned-bam FILES", "unaligned BAM", a.addReads),
 		option.Switch("--align-paired-reads", new(bool), "has no effect: the flags of a BAM tell its pairs"),
 		option.Const("--preserve-tags", &a.reads.DropTags, false, "keep the tags of a BAM"),
-		option.Switch("--ignore-names", &a.reads.IgnoreNames, "pair mates by order alone"),
+		a.ignoreNamesOption(),
 		option.Switch("-q, --fastq", new(bool), "has no effect: the content tells the format"),
 		option.Switch("-f, --fasta", new(bool), "has no effect either"),
 		option.Int("-s, --skip N", &a.part.Skip, 0, math.MaxInt, "pass over the first N reads or pairs"),
@@ -37,8 +37,8 @@ func (a *bowtie2Args) readOptions() option.List {
 		option.Int("-5, --trim5 N", &a.reads.Trim5, 0, math.MaxInt32, "trim N bases from the start of each read"),
 		option.Int("-3, --trim3 N", &a.reads.Trim3, 0, math.MaxInt32, "trim N bases from the end of each read"),
 		option.Func("--trim-to [3:|5:]N", "then trim longer reads to N bases, at the end or, with 5:, the start", a.setTrimTo),
-		a.trait("phred33", "qualities are Phred+33, whatever they look like").Also("--phred33-quals"),
-		a.trait("phred64", "qualities are Phred+64").Also("--phred64-quals", "--solexa1.3-quals"),
+		a.phred33Option().Also("--phred33-quals"),
+		a.phred64Option().Also("--phred64-quals", "--solexa1.3-quals"),
 		option.Func("--solexa-quals", "qualities are on Solexa's scale, with the offset 64", func(string) error { return a.library.Set("solexa") }),
 		a.unconvertedOption(),
 	}
@@ -111,10 +111,11 @@ func (a *bowtie2Args) copyOptions() (options option.List) {
 
 // numberedName puts a % where bowtie2 puts the mate's number: before the last suffix, unless the name has one already.
 func numberedName(name, kind string) string {
-	if info, err := os.Stat(name); err == nil && info.IsDir() {
+	if input.IsFolder(name) {
 		return filepath.Join(name, kind+"-mate.%")
 	}
-	if suffix := filepath.Ext(name); !strings.Contains(name, "%") {
+	if !strings.Contains(name, "%") {
+		suffix := filepath.Ext(name)
 		return strings.TrimSuffix(name, suffix) + ".%" + suffix
 	}
 	return name

@@ -182,7 +182,8 @@ func unknownCommand(all []*command, typed string) error {
 		"faidx":   "to fetch sequence, run: fmalign extract -x REF REGION",
 		"inspect": "to describe an index, run: fmalign info -x REF",
 	}[typed]
-	switch match := option.Closest(namesOf(all), typed); {
+	match := option.Closest(namesOf(all), typed)
+	switch {
 	case known:
 	case strings.HasPrefix(typed, "-"):
 		return option.Errorf("a command comes before the options; %s", toAlign)

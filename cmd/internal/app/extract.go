@@ -96,7 +96,8 @@ func (a *extractArgs) regions(p *process, contigs []index.Contig, texts []string
 		if err != nil {
 			return nil, fmt.Errorf("region %q: %w", text, err)
 		}
-		if contig := contigs[r.Contig]; r.Clipped {
+		if r.Clipped {
+			contig := contigs[r.Contig]
 			p.console.Warn(fmt.Sprintf("region %q reaches past the end of %s, at %d", text, contig.Name, contig.Length))
 		}
 		regions = append(regions, r)

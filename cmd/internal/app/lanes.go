@@ -129,7 +129,8 @@ func (a *alignArgs) allInputs() (inputs []*input.File) {
 // surveyLanes looks at the first reads of each lane, and tells whether any may hold pairs.
 // It leaves open only the first lane and the streams, as a process may open only so many files.
 func (a *alignArgs) surveyLanes(p *process) (paired bool, err error) {
-	if inputs := a.allInputs(); a.reads.Interleaved && !slices.ContainsFunc(a.lanes, (*lane).hasOneSide) {
+	if a.reads.Interleaved && !slices.ContainsFunc(a.lanes, (*lane).hasOneSide) {
+		inputs := a.allInputs()
 		return false, option.Errorf("-p takes one interleaved file, but both %s and %s are given", inputs[0].Name, inputs[1].Name)
 	}
 	if err := a.checkRepeats(p); err != nil {

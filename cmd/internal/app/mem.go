@@ -59,7 +59,7 @@ func (a *memArgs) algorithmOptions() option.List {
 		option.Switch("-5, --five-prime", &o.FivePrimeFirst, "make the first part of a split read the primary"),
 		option.Switch("-j, --no-alt", &o.IgnoreAlts, "treat ALT contigs as part of the primary assembly"),
 		option.Switch("-q, --keep-mapq", new(bool), "has no effect: each part of a split read has its own MAPQ"),
-		option.Int("-K, --chunk-size N", new(int), 0, math.MaxInt, "has no effect: records never depend on batches"),
+		chunkSizeOption(),
 		option.Int("-k, --seed-length N", &a.rules.SeedLength, 1, 1<<20, "shortest hit; above 19, a hit needs an exact match of N bases (default: 19)"),
 		option.Int("-m, --rescue-rounds N", &a.rescues, 0, math.MaxInt32, "0 skips mate rescue, as -S does; any other value allows it"),
 		option.Int("-W, --min-chain N", &a.leastChain, 0, math.MaxInt32, "has no effect, and is refused above the value of -k"),
@@ -91,7 +91,7 @@ func (a *memArgs) bwaScoringOptions() option.List {
 func (a *memArgs) bwaFileOptions() option.List {
 	return option.List{
 		option.Switch("-p, --interleaved", &a.reads.Interleaved, "READS holds both mates, and MATES is ignored").Under("Input and output"),
-		option.Parsed("-R, --read-group LINE", &a.readGroups, func(line string) ([]string, error) { return []string{line}, nil }, "the read group"),
+		a.onlyReadGroupOption(),
 		option.Texts("-H, --header LINE_OR_FILE", &a.headers, "add header lines"),
 		outputOption(&a.output),
 		option.Text("-f, --file FILE", &a.output, "the same as -o"),
@@ -102,11 +102,11 @@ func (a *memArgs) bwaFileOptions() option.List {
 		option.Switch("-Y, --soft-clip", &a.sam.SoftClipSupplementary, "use soft clips in supplementary records"),
 		option.Switch("-M, --split-secondary", &a.sam.SplitAsSecondary, "mark other parts of a split read as secondary"),
 		option.Func("-I, --insert MEAN[,SD[,MAX[,MIN]]]", "the insert model; SD defaults to a tenth of MEAN", a.setInsert),
-		a.trait("phred33", "qualities are Phred+33, whatever they look like"),
-		a.trait("phred64", "qualities are Phred+64"),
+		a.phred33Option(),
+		a.phred64Option(),
 		a.unconvertedOption(),
-		option.Parsed("--adapter SEQ", &a.library.Adapters, align.ParseAdapters, "soft-clip this adapter: SEQ[,SEQ2], auto (the default) or none"),
-		option.Switch("--ignore-names", &a.reads.IgnoreNames, "pair mates by order alone"),
+		a.adapterOption("auto"),
+		a.ignoreNamesOption(),
 	}
 }
 

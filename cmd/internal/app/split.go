@@ -81,19 +81,24 @@ func (p *process) deal(in *input.File, format seqio.Format, shards []*bufio.Writ
 		return err
 	}
 	var batch seqio.Batch
-	for count, progress := 0, p.progress("splitting", "reads", in); ; progress(int64(count)) {
+	count, progress := 0, p.progress("splitting", "reads", in)
+	for {
 		if err := reader.Next(&batch); err == io.EOF { //nolint:errorlint // a wrapped EOF is an input that was cut
 			return nil
 		} else if err != nil {
 			return err
 		}
 		reads, err := batch.Reads()
-		for i := 0; i < len(reads) && err == nil; i, count = i+1, count+1 {
-			shard := shards[(count-int(reads[i].Mate/2))/dealtReads%len(shards)] // a second mate follows its first
-			_, err = shard.Write(reads[i].AppendText(shard.AvailableBuffer(), format == seqio.FASTA, true))
-		}
 		if err != nil {
 			return err
 		}
+		for i := range reads {
+			shard := shards[(count-int(reads[i].Mate/2))/dealtReads%len(shards)] // a second mate follows its first
+			if _, err := shard.Write(reads[i].AppendText(shard.AvailableBuffer(), format == seqio.FASTA, true)); err != nil {
+				return err
+			}
+			count++
+		}
+		progress(int64(count))
 	}
 }

@@ -84,7 +84,8 @@ func (t *Tally) Summary(r *align.Bowtie2) string {
 			fmt.Fprintf(&text, "    ----\n    %d pairs aligned concordantly 0 times; of these:\n", t.pairs[0])
 			share(6, t.discordant, t.pairs[0], "aligned discordantly 1 time")
 		}
-		if rest := t.pairs[0] - t.discordant; !r.NoMixed {
+		if !r.NoMixed {
+			rest := t.pairs[0] - t.discordant
 			fmt.Fprintf(&text, "    ----\n    %d pairs aligned 0 times concordantly or discordantly; of these:\n", rest)
 			fmt.Fprintf(&text, "      %d mates make up the pairs; of these:\n", 2*rest)
 			shares(8, &t.mates, "aligned")

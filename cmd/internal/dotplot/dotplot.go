@@ -77,7 +77,8 @@ func (p *Plot) Add(m index.ExactMatch) {
 	}
 	x, y := p.reference.offsets[m.Contig]+m.Start, p.starts[m.Query]+m.QueryStart
 	for done, step := 0, max(min(p.rowBases, p.reference.length/side), 1); done < m.Length+step; done += step {
-		if along := min(done, m.Length-1); m.Reverse {
+		along := min(done, m.Length-1)
+		if m.Reverse {
 			p.cells[(y+m.Length-1-along)/p.rowBases][(x+along)*side/p.reference.length] |= 2
 		} else {
 			p.cells[(y+along)/p.rowBases][(x+along)*side/p.reference.length] |= 1

@@ -35,7 +35,8 @@ var nameHeadings = []*regexp.Regexp{
 // Parse reads lines of a path, with or without a name. A path that is not found as it stands is sought beside the list.
 func Parse(list string, all []lines.Line) (files []Entry, err error) {
 	locate := func(path string) string {
-		if beside := filepath.Join(filepath.Dir(list), path); !input.Exists(path) && !filepath.IsAbs(path) && input.Exists(beside) {
+		beside := filepath.Join(filepath.Dir(list), path)
+		if !input.Exists(path) && !filepath.IsAbs(path) && input.Exists(beside) {
 			return beside
 		}
 		return path

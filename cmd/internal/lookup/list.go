@@ -40,8 +40,11 @@ func (l *list) parse(text string) (letters, name string, err error) {
 		if namedLikeBases(cells) {
 			return "", "", errAmbiguous
 		}
-	} else if column, err = l.patternColumn(cells); err != nil {
-		return "", "", err
+	} else {
+		column, err = l.patternColumn(cells)
+		if err != nil {
+			return "", "", err
+		}
 	}
 	if column >= len(cells) || cells[column] == "" {
 		return "", "", fmt.Errorf("has no pattern in column %d", column+1)

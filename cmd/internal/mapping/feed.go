@@ -46,7 +46,8 @@ func (f *Feed) readAhead() error {
 		}
 		reads, err := batch.Reads()
 		if f.Excerpt != nil && err == nil {
-			if reads = f.Excerpt.take(reads); len(reads) == 0 {
+			reads = f.Excerpt.take(reads)
+			if len(reads) == 0 {
 				continue
 			}
 		}

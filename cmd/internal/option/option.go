@@ -190,7 +190,8 @@ func (l List) Has(spelling string) bool { return l.find(spelling) != nil }
 // Unheeded returns the ignored options that the command line held, and a warning for each other that lost a value to a later one.
 func (l List) Unheeded() (ignored, warnings []string) {
 	for _, o := range l {
-		if name := o.Spellings()[0]; o.ignored && o.IsSet() {
+		name := o.Spellings()[0]
+		if o.ignored && o.IsSet() {
 			ignored = append(ignored, name)
 		} else if len(o.values) > 1 && !o.repeats {
 			warnings = append(warnings, fmt.Sprintf("%s is given as %q and as %q; the last one counts", name, o.values[0], o.values[1]))

@@ -46,7 +46,8 @@ func newLineChart(c curve, samples []sample) (chart lineChart, hasData bool) {
 		if len(points[i]) == 0 {
 			continue
 		}
-		if l := (line{s, polyline(points[i], x, y)}); s.Warned {
+		l := line{s, polyline(points[i], x, y)}
+		if s.Warned {
 			warned = append(warned, l)
 		} else {
 			chart.Lines = append(chart.Lines, l)
