@@ -130,7 +130,8 @@ func (d duel) compare(line string, questions []question) {
 		}
 		slices.Sort(differing)
 		if 1000*len(differing) > q.permille*len(theirs) {
-			d.Errorf("%s: %s differs for %d of %d reads, such as %q", line, q.name, len(differing), len(theirs), differing[:min(len(differing), 4)])
+			d.Errorf("%s: %s differs for %d of %d reads, such as %q",
+				line, q.name, len(differing), len(theirs), differing[:min(len(differing), 4)])
 		}
 	}
 }
@@ -153,7 +154,10 @@ func repeatSample(rng *rand.Rand) sample {
 		if rng.IntN(2) == 0 {
 			fragment = testgenome.ReverseComplement(fragment)
 		}
-		mates := [2]string{testgenome.Mutate(rng, fragment[:length], rng.IntN(1+length/30), rng.IntN(8)/7), testgenome.ReverseComplement(fragment)[:length]}
+		mates := [2]string{
+			testgenome.Mutate(rng, fragment[:length], rng.IntN(1+length/30), rng.IntN(8)/7),
+			testgenome.ReverseComplement(fragment)[:length],
+		}
 		tail := 0
 		switch rng.IntN(25) {
 		case 0:
@@ -212,7 +216,8 @@ func TestBowtie2AnswersAsTheRealOne(t *testing.T) {
 	for trial := range 24 {
 		reads := "-U r1.fq"
 		if trial%2 == 0 {
-			reads = "-1 r1.fq -2 r2.fq" + someOf(rng, "-X 350|-X 2000|-I 200", "--no-mixed", "--no-discordant", "--dovetail|--no-overlap|--no-contain")
+			reads = "-1 r1.fq -2 r2.fq" + someOf(rng, "-X 350|-X 2000|-I 200", "--no-mixed", "--no-discordant",
+				"--dovetail|--no-overlap|--no-contain")
 		}
 		mode := []string{"--end-to-end", "--local"}[trial/2%2]
 		d.compare("bowtie2 -x INDEX "+reads+" "+mode+someOf(rng, "--very-sensitive|-N 1 -L 24|-L 18", "-k 5|-a", "--mp 4,1|--ignore-quals",
@@ -229,9 +234,12 @@ func TestMemAnswersAsTheRealOne(t *testing.T) {
 		askMapped, askProper, askScore, askCount,
 		{"a MAPQ of 1 or more", 15, func(r []*hts.Record) any { return r[0].MapQ > 0 }, nil},
 		{"the hits in XA", 25, func(r []*hts.Record) any { return strings.Count(tagOf(r[0], "XA"), ";") }, moreListed},
-		{"XS beside XA", 25, func(r []*hts.Record) any { return strings.Repeat(tagOf(r[0], "XS"), min(len(tagOf(r[0], "XA")), 1)) }, moreListed},
+		{"XS beside XA", 25, func(r []*hts.Record) any {
+			return strings.Repeat(tagOf(r[0], "XS"), min(len(tagOf(r[0], "XA")), 1))
+		}, moreListed},
 	}
 	for trial := range 16 {
-		d.compare("bwa mem"+someOf(rng, "-a|-h 1", "-k 31|-T 45", "-B 6|-A 2|-O 10 -E 2", "-L 2|-L 20", "-U 5", "-M|-Y")+" INDEX r1.fq"+[]string{" r2.fq", ""}[trial%2], questions)
+		options := someOf(rng, "-a|-h 1", "-k 31|-T 45", "-B 6|-A 2|-O 10 -E 2", "-L 2|-L 20", "-U 5", "-M|-Y")
+		d.compare("bwa mem"+options+" INDEX r1.fq"+[]string{" r2.fq", ""}[trial%2], questions)
 	}
 }

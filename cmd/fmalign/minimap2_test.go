@@ -21,7 +21,8 @@ func longSample(rng *rand.Rand) (s sample, contigs []string) {
 	for range 25 {
 		unit := testgenome.Random(rng, 300+rng.IntN(3000))
 		for range 1 + rng.IntN(3) {
-			text.WriteString(testgenome.Random(rng, 2000+rng.IntN(6000)) + testgenome.Mutate(rng, unit, rng.IntN(len(unit)/50), rng.IntN(3)))
+			text.WriteString(testgenome.Random(rng, 2000+rng.IntN(6000)))
+			text.WriteString(testgenome.Mutate(rng, unit, rng.IntN(len(unit)/50), rng.IntN(3)))
 		}
 	}
 	ref := text.String()
@@ -129,7 +130,8 @@ func TestMinimap2AnswersAsTheRealOne(t *testing.T) {
 		"map-ont ref.fa e2.fq", "map-ont ref.fa e6.fq", "map-ont ref.fa e10.fq", "map-pb ref.fa e6.fq",
 		"map-hifi ref.fa e0.fq", "asm5 ref.fa e0.fq", "asm10 ref.fa e0.fq", "asm20 ref.fa e2.fq",
 	} {
-		d.compare("minimap2 -t 1 -ax "+run+someOf(rng, "--secondary=no|-N 1|-p 0.95", "--MD|--cs", "--eqx", "-Y", "-s 500", "--for-only|--rev-only",
+		d.compare("minimap2 -t 1 -ax "+run+someOf(rng, "--secondary=no|-N 1|-p 0.95", "--MD|--cs",
+			"--eqx", "-Y", "-s 500", "--for-only|--rev-only",
 			`-R @RG\tID:x`), questions)
 	}
 }
@@ -160,7 +162,8 @@ func TestMinimap2DescribesAnAlignmentAsTheRealOne(t *testing.T) {
 	d := newDuel(t, "minimap2", files)
 	outputs := d.run("minimap2 -t 1 -c --cs=long --eqx --paf-no-hit ref.fa e0.fq e2.fq")
 	// The key has the first nine columns and the CIGAR. Column 12, the MAPQ, is each program's own.
-	fields := regexp.MustCompile(`(?m)^((?:\S+\t){9})(\d+\t\d+)\t\d+(\tNM:\S+)\tms:i:(\d+)(\t\S+\tnn:\S+).*(\tde:\S+).*(\tcg:\S+)(\tcs:\S+)$`)
+	fields := regexp.MustCompile(`(?m)^((?:\S+\t){9})(\d+\t\d+)\t\d+(\tNM:\S+)\tms:i:(\d+)(\t\S+\tnn:\S+)` +
+		`.*(\tde:\S+).*(\tcg:\S+)(\tcs:\S+)$`)
 	theirs, rivalled, shared := map[string][]string{}, map[string]bool{}, 0
 	for _, m := range fields.FindAllStringSubmatch(string(outputs[0]), -1) {
 		theirs[m[1]+m[7]] = m
@@ -231,7 +234,8 @@ func TestDifferencesAgreeWithTheReference(t *testing.T) {
 	for _, line := range []string{"fmalign minimap2 -a --MD --secondary-seq ref.fa e2.fq", "fmalign align ref.fa e6.fq"} {
 		for name, records := range d.byRead([]byte(runIn(t, d.dir, line+" --cs --eqx"))) {
 			for _, r := range records {
-				if r.Flags&hts.Unmapped == 0 && fmt.Sprint(tagOf(r, "cs"), " ", tagOf(r, "MD"), " ", r.Cigar) != spell(r, contigs[r.Ref.ID()]) {
+				if r.Flags&hts.Unmapped == 0 &&
+					fmt.Sprint(tagOf(r, "cs"), " ", tagOf(r, "MD"), " ", r.Cigar) != spell(r, contigs[r.Ref.ID()]) {
 					t.Fatalf("%s: a record of %s does not spell the reference", line, name)
 				}
 			}

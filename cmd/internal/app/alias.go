@@ -32,7 +32,8 @@ func (p *process) ownArguments() []string {
 
 // bwaUsage has the lines between which pipelines look for the version.
 func (p *process) bwaUsage() string {
-	return fmt.Sprintf("\nProgram: fmalign, run as bwa\nVersion: %s\nContact: see fmalign's README\n\nUsage:   bwa index|mem [options]\n", p.aliasVersion())
+	return fmt.Sprintf("\nProgram: fmalign, run as bwa\nVersion: %s\nContact: see fmalign's README\n\n"+
+		"Usage:   bwa index|mem [options]\n", p.aliasVersion())
 }
 
 func (p *process) aliasVersion() string { return "fmalign-" + p.build.Version }

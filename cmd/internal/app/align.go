@@ -110,12 +110,14 @@ func (a *alignArgs) outputOptions() option.List {
 
 func (a *alignArgs) recordOptions() option.List {
 	return option.List{
-		option.Texts("-R, --read-group LINE", &a.readGroups, `the read group, as in '@RG\tID:1\tSM:ann'; once, or for each lane`).Under("Header and records"),
+		option.Texts("-R, --read-group LINE", &a.readGroups,
+			`the read group, as in '@RG\tID:1\tSM:ann'; once, or for each lane`).Under("Header and records"),
 		option.Texts("-H, --header LINE_OR_FILE", &a.headers, "add header lines; may be repeated"),
 		option.Switch("--no-header", &a.sam.NoHeader, "leave the header out"),
 		option.Switch("--sort", &a.sam.Sort, "sort by coordinate; a BAM file also gets its .bai or .csi"),
 		option.Size("--sort-memory SIZE", &a.sam.SortMemory, "memory for sorting, as in 2G; the rest goes to disk (default: 768M)"),
-		option.Text("--temp-dir DIR", &a.sam.TempDir, "keep the temporary files of sorting in DIR (default: beside the output, or $TMPDIR)"),
+		option.Text("--temp-dir DIR", &a.sam.TempDir,
+			"keep the temporary files of sorting in DIR (default: beside the output, or $TMPDIR)"),
 		option.Switch("--no-unal", &a.sam.NoUnmapped, "drop unmapped records"),
 		option.Switch("-C, --copy-comment", &a.sam.CopyComment, "copy each read's comment into its record"),
 		option.Switch("-Y, --soft-clip", &a.sam.SoftClipSupplementary, "use soft clips in supplementary records"),
@@ -144,7 +146,9 @@ func splitMatchesOption(split *bool) *option.Option {
 }
 
 func differencesOption(form *sam.DifferenceForm) *option.Option {
-	forms := map[string]sam.DifferenceForm{"": sam.ShortDifferences, "short": sam.ShortDifferences, "long": sam.LongDifferences, "none": sam.NoDifferences}
+	forms := map[string]sam.DifferenceForm{
+		"": sam.ShortDifferences, "short": sam.ShortDifferences, "long": sam.LongDifferences, "none": sam.NoDifferences,
+	}
 	return option.Func("--cs", "add the tag cs, which lists the differences; --cs=long lists the matches too", func(value string) error {
 		chosen, known := forms[value]
 		if !known {
@@ -163,7 +167,8 @@ func (a *alignArgs) checkPasted(p *process) error {
 	own := len(a.options.Given("-x", "-m", "-X", "--strata", "--best", "--un", "--sort", "--adapter")) > 0
 	switch o := &a.aligner; {
 	case len(mode) > 0 && len(others) > 0:
-		return option.Errorf("%[1]s and %[2]s cannot be used together: %[1]s asks for an exhaustive search. %[3]s", mode[0], others[0], advice)
+		return option.Errorf("%[1]s and %[2]s cannot be used together: %[1]s asks for an exhaustive search. %[3]s",
+			mode[0], others[0], advice)
 	case own || a.sam.Dialect != sam.Native:
 	case len(mode) == 0 && o.Report >= shortestSeed && o.Report <= longestSeed:
 		p.console.Notef("-k %[1]d reports up to %[1]d hits for each read, and is no seed length. %s", o.Report, advice)
@@ -186,7 +191,8 @@ func (a *alignArgs) run(p *process, operands []string) error {
 		return err
 	}
 	if groups := len(a.readGroups); groups > 1 && groups != len(a.lanes) {
-		return option.Errorf("-R is given %d times for %s: give it once, or once for each lane", groups, counted(int64(len(a.lanes)), "lane"))
+		return option.Errorf("-R is given %d times for %s: give it once, or once for each lane",
+			groups, counted(int64(len(a.lanes)), "lane"))
 	}
 	out, err := a.createOutputs(p, paired)
 	if err != nil {

@@ -97,7 +97,8 @@ func (a *alignArgs) carryHeaderLines(p *process, check *sam.HeaderCheck, file st
 
 func withValidFields(group string) string {
 	return strings.Join(slices.DeleteFunc(strings.Split(group, "\t"), func(field string) bool {
-		return field != "@RG" && !strings.HasPrefix(field, "ID:") && sam.Options{HeaderLines: []string{"@RG\tID:x\t" + field}}.Validate() != nil
+		alone := sam.Options{HeaderLines: []string{"@RG\tID:x\t" + field}}
+		return field != "@RG" && !strings.HasPrefix(field, "ID:") && alone.Validate() != nil
 	}), "\t")
 }
 

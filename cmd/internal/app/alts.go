@@ -54,11 +54,13 @@ func (p *process) setAlts(x *index.Index, list altList) {
 	case len(unknown) == 1:
 		p.console.Warn(fmt.Sprintf("%s: %q is no contig of the reference, and is ignored", list.file, unknown[0]))
 	case len(unknown) > 1:
-		p.console.Warn(fmt.Sprintf("%s: %q and %d more are no contigs of the reference, and are ignored", list.file, unknown[0], len(unknown)-1))
+		p.console.Warn(fmt.Sprintf("%s: %q and %d more are no contigs of the reference, and are ignored",
+			list.file, unknown[0], len(unknown)-1))
 	}
 }
 
-// settleAlts gives a run the ALT contigs of the file beside its index, or else those that the index holds, or else those that their names show.
+// settleAlts gives a run the ALT contigs of the file beside its index, or else those that the index holds, or
+// else those that their names show.
 func (a *alignArgs) settleAlts(p *process, x *index.Index, ref reference) error {
 	file := altFileBeside(ref.fastaPath)
 	if ref.fasta != nil {
@@ -77,7 +79,8 @@ func (a *alignArgs) settleAlts(p *process, x *index.Index, ref reference) error 
 	case file == "" && a.sam.Dialect == sam.Native && countAlts(x) == 0:
 		if names := namedAsAlts(x.Contigs()); len(names) > 0 {
 			x.SetAlts(names)
-			p.console.Notef("there is no .alt file, so ALT contigs are told by name: %s, such as %s; --no-alt ignores them", counted(int64(len(names)), "contig"), names[0])
+			p.console.Notef("there is no .alt file, so ALT contigs are told by name: %s, such as %s; --no-alt ignores them",
+				counted(int64(len(names)), "contig"), names[0])
 		}
 	}
 	return nil

@@ -39,7 +39,8 @@ func (a *bowtie2Args) readOptions() option.List {
 		option.Func("--trim-to [3:|5:]N", "then trim longer reads to N bases, at the end or, with 5:, the start", a.setTrimTo),
 		a.phred33Option().Also("--phred33-quals"),
 		a.phred64Option().Also("--phred64-quals", "--solexa1.3-quals"),
-		option.Func("--solexa-quals", "qualities are on Solexa's scale, with the offset 64", func(string) error { return a.library.Set("solexa") }),
+		option.Func("--solexa-quals", "qualities are on Solexa's scale, with the offset 64",
+			func(string) error { return a.library.Set("solexa") }),
 		a.unconvertedOption(),
 	}
 }
@@ -61,7 +62,8 @@ func (a *bowtie2Args) writingOptions() option.List {
 		option.Switch("--no-unal", &s.NoUnmapped, "drop unmapped records"),
 		option.Switch("--no-head", &s.NoHeader, "leave the header out").
 			Also("--no-hd", "--no-HD", "--sam-no-head", "--sam-nohead", "--sam-no-hd", "--sam-noHD"),
-		option.Switch("--no-sq", &s.NoContigLines, "leave the @SQ lines out of the header").Also("--no-SQ", "--sam-no-sq", "--sam-nosq", "--sam-noSQ"),
+		option.Switch("--no-sq", &s.NoContigLines, "leave the @SQ lines out of the header").
+			Also("--no-SQ", "--sam-no-sq", "--sam-nosq", "--sam-noSQ"),
 		option.Text("--rg-id ID", &a.groupID, "the read group").Also("--sam-rg-id"),
 		option.Each("--rg FIELD", "a field of the read group, as in SM:ann", a.addGroupField).Also("--RG", "--sam-rg", "--sam-RG"),
 		option.Switch("--xeq", &s.SplitMatches, "write = and X in place of M"),
@@ -88,7 +90,9 @@ func (a *bowtie2Args) copyOptions() (options option.List) {
 	}{
 		{"--un", "unmapped single reads", func(own, mate *align.Result) bool { return mate == nil && mapping.Unmapped(own, nil) }},
 		{"--al", "mapped single reads", func(own, mate *align.Result) bool { return mate == nil && mapping.Mapped(own, nil) }},
-		{"--un-conc", "pairs that are not concordant", func(own, mate *align.Result) bool { return mate != nil && own.Pairing != align.Concordant }},
+		{"--un-conc", "pairs that are not concordant", func(own, mate *align.Result) bool {
+			return mate != nil && own.Pairing != align.Concordant
+		}},
 		{"--al-conc", "concordant pairs", func(own, _ *align.Result) bool { return own.Pairing == align.Concordant }},
 	} {
 		add := func(gzip bool) func(string) {

@@ -73,7 +73,8 @@ func (a *bowtie2Args) seedOptions() (options option.List) {
 	for i, name := range []string{"very-fast", "fast", "sensitive", "very-sensitive"} {
 		presets[name], presets[name+"-local"] = preset{levels[i], false}, preset{levels[i], true}
 		options = append(options,
-			option.Const("--"+name, &chosen, presets[name], "the "+strings.ReplaceAll(name, "-", " ")+" preset of -L, -i and -D").Then(choose),
+			option.Const("--"+name, &chosen, presets[name],
+				"the "+strings.ReplaceAll(name, "-", " ")+" preset of -L, -i and -D").Then(choose),
 			option.Const("--"+name+"-local", &chosen, presets[name+"-local"], "the same, with --local").Then(choose))
 	}
 	options[0].Under("Seeds")

@@ -17,16 +17,17 @@ func hiddenIgnored(spellings ...string) (options option.List) {
 func unheededBowtie2Options() option.List {
 	return slices.Concat(
 		// These tune bowtie2's own search, or break its ties.
-		hiddenIgnored("--exact-upfront", "--no-exact-upfront", "--1mm-upfront", "--no-1mm-upfront", "--1mm-minlen N", "--ungapped",
-			"--no-ungapped", "--sse8", "--no-sse8", "--scan-narrowed", "--tighten N", "--seed-off N", "--seed-boost N", "--no-extend",
-			"--dp-fail-streak N", "--ee-fail-streak N", "--ug-fail-streak N", "--fail-streak N", "--dp-fails N", "--ug-fails N", "--extends N",
-			"--cp-min N", "--cp-ival N", "--tri", "-M N", "--seed N", "--non-deterministic", "--nondeterministic"),
+		hiddenIgnored("--exact-upfront", "--no-exact-upfront", "--1mm-upfront", "--no-1mm-upfront", "--1mm-minlen N",
+			"--ungapped", "--no-ungapped", "--sse8", "--no-sse8", "--scan-narrowed", "--tighten N", "--seed-off N",
+			"--seed-boost N", "--no-extend", "--dp-fail-streak N", "--ee-fail-streak N", "--ug-fail-streak N", "--fail-streak N",
+			"--dp-fails N", "--ug-fails N", "--extends N", "--cp-min N", "--cp-ival N", "--tri", "-M N", "--seed N",
+			"--non-deterministic", "--nondeterministic"),
 		// These are about its memory, its threads and its messages. --qc-filter acts only on a format that is refused.
-		hiddenIgnored("-o, --offrate N", "--cache", "--no-cache", "--cachelim N", "--cachesz N", "--seed-cache-sz N", "--local-seed-cache-sz N",
-			"--mmsweep", "--large-index", "--reads-per-batch N", "--filepar", "--thread-ceiling N", "--thread-piddir DIR",
-			"--temp-directory DIR", "--no-named-pipes", "--keep", "--wrapper NAME", "--debug", "--sanitized", "--sanity", "--verbose",
-			"--startverbose", "-t, --time", "--met N", "--metrics N", "--met-stderr", "--metrics-stderr", "--met-read", "--metrics-per-read",
-			"--hadoopout", "--qc-filter"),
+		hiddenIgnored("-o, --offrate N", "--cache", "--no-cache", "--cachelim N", "--cachesz N", "--seed-cache-sz N",
+			"--local-seed-cache-sz N", "--mmsweep", "--large-index", "--reads-per-batch N", "--filepar", "--thread-ceiling N",
+			"--thread-piddir DIR", "--temp-directory DIR", "--no-named-pipes", "--keep", "--wrapper NAME", "--debug",
+			"--sanitized", "--sanity", "--verbose", "--startverbose", "-t, --time", "--met N", "--metrics N", "--met-stderr",
+			"--metrics-stderr", "--met-read", "--metrics-per-read", "--hadoopout", "--qc-filter"),
 		option.Refused("--tab5 --tab6 --12 --qseq -r -F -c -Q --quals --Q1 --Q2 --int-quals --integer-quals -C",
 			"reads must be files of FASTQ, FASTA or BAM"),
 		option.Refused("--ref-string --reference-string", "the reference must be an index, named with -x"),

@@ -91,7 +91,8 @@ func (a *bwtArgs) filter(p *process) ([]byte, error) {
 		return a.apply(line, "\n")
 	default:
 		if _, err := bwt.Inverse(line); err == nil {
-			p.console.Warn("stdin is a transform with its final newline and without it; the newline was kept. To leave it out, give the transform as TEXT")
+			p.console.Warn("stdin is a transform with its final newline and without it; the newline was kept. " +
+				"To leave it out, give the transform as TEXT")
 		}
 	}
 	return result, err

@@ -168,7 +168,8 @@ func (p *process) namedOrImplied(path string) (reference, error) {
 	const ways = "name one with -x INDEX, as the first file, or in $" + indexVariable
 	switch candidates, _ := filepath.Glob("*" + indexSuffix); len(candidates) {
 	case 0:
-		return reference{}, option.Errorf("no index: this folder has no *%s; make one with \"fmalign index REF.fa\", or %s", indexSuffix, ways)
+		return reference{}, option.Errorf("no index: this folder has no *%s; make one with \"fmalign index REF.fa\", or %s",
+			indexSuffix, ways)
 	case 1:
 		ref, err := p.named(candidates[0])
 		ref.indexNamed = false
@@ -186,7 +187,8 @@ func (p *process) named(path string) (reference, error) {
 		return reference{}, fmt.Errorf("%s is a packed index: restore it with \"fmalign unpack\"", path)
 	}
 	if !input.Exists(path) && (input.IsRegular(path+".bwt") || input.IsRegular(path+".1.bt2")) {
-		return reference{}, fmt.Errorf("%[1]s is another aligner's index; make fmalign's beside it with \"fmalign index -p %[1]s REF.fa\"", path)
+		return reference{}, fmt.Errorf("%[1]s is another aligner's index; "+
+			"make fmalign's beside it with \"fmalign index -p %[1]s REF.fa\"", path)
 	}
 	in, err := p.open(path)
 	if err != nil {

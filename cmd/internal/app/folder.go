@@ -36,7 +36,8 @@ func (p *process) readFilesIn(folder string) ([]string, error) {
 	return l.Reads, nil
 }
 
-// addLaterHeaders adds the header lines of a folder's other BAM files. Each of those tells of the same programs, so the first @PG of an ID counts.
+// addLaterHeaders adds the header lines of a folder's other BAM files.
+// Each of those tells of the same programs, so the first @PG of an ID counts.
 func (l *lane) addLaterHeaders() error {
 	seen := map[string]bool{}
 	for _, line := range l.headerLines {

@@ -50,7 +50,8 @@ func (a *alignArgs) printInsertModel(p *process, operands []string) error {
 		l.close()
 		groups := slices.DeleteFunc(l.headerLines, func(line string) bool { return !isReadGroup(line) })
 		if len(groups) > 1 && len(a.readGroups) == 0 {
-			p.console.Warn(l.inputs[0].Name + " has several read groups, for each of which align learns a model; this one is of the leading pairs, whatever their group")
+			p.console.Warn(l.inputs[0].Name + " has several read groups, for each of which align learns a model; " +
+				"this one is of the leading pairs, whatever their group")
 		}
 		text.WriteString(library.String() + "\n")
 	}

@@ -183,7 +183,8 @@ func (a *alignArgs) checkRepeats(p *process) error {
 			case bySize[size][at] != l.inputs[0] || l.hasOneSide():
 				p.console.Warn(fmt.Sprintf("the reads %s and %s are the same file, which is aligned twice", bySize[size][at].Name, in.Name))
 			case !a.reads.IgnoreNames:
-				return option.Errorf("the reads %s and their mates %s are the same file; --ignore-names pairs each read with itself", l.inputs[0].Name, in.Name)
+				return option.Errorf("the reads %s and their mates %s are the same file; --ignore-names pairs each read with itself",
+					l.inputs[0].Name, in.Name)
 			}
 		}
 	}

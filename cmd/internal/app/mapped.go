@@ -32,7 +32,8 @@ func (p *process) checkMapped() error {
 	}
 	now, err := m.file.Stat()
 	if err == nil && (now.Size() != m.before.Size() || !now.ModTime().Equal(m.before.ModTime())) {
-		return fmt.Errorf("%s was cut or overwritten during the run, which a mapped index cannot survive; replace an index with mv, not cp", m.file.Name())
+		return fmt.Errorf("%s was cut or overwritten during the run, which a mapped index cannot survive; "+
+			"replace an index with mv, not cp", m.file.Name())
 	}
 	return err
 }

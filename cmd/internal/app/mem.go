@@ -29,7 +29,8 @@ func newMemArgs() *memArgs {
 	a.index.threads, a.sam.Dialect = 1, sam.BWA
 	a.aligner.MinScore, a.aligner.Alternatives = 30, align.AlternativeLimits{Most: 5, MostWithAlt: 200, Whole: true}
 	a.table = slices.Concat(a.algorithmOptions(), a.bwaScoringOptions(), a.bwaFileOptions(),
-		option.Refused("-V", "the index does not keep the comments of contigs"), option.Refused("-u -z", "XA has only its usual form and reach"))
+		option.Refused("-V", "the index does not keep the comments of contigs"),
+		option.Refused("-u -z", "XA has only its usual form and reach"))
 	return a
 }
 
@@ -44,9 +45,12 @@ index without .fmi; make the index with "fmalign index".
 
 To leave a pipeline unchanged, make a link to fmalign that is named bwa. It then
 runs both "bwa index" and "bwa mem".`,
-		examples: []string{`fmalign mem -t 16 -Y -R '@RG\tID:1\tSM:ann' ref.fa r1.fq.gz r2.fq.gz > out.sam`, "fmalign mem -5SP ref.fa hic_1.fq hic_2.fq"},
-		options:  a.table,
-		run:      a.run,
+		examples: []string{
+			`fmalign mem -t 16 -Y -R '@RG\tID:1\tSM:ann' ref.fa r1.fq.gz r2.fq.gz > out.sam`,
+			"fmalign mem -5SP ref.fa hic_1.fq hic_2.fq",
+		},
+		options: a.table,
+		run:     a.run,
 	}
 }
 
@@ -60,7 +64,8 @@ func (a *memArgs) algorithmOptions() option.List {
 		option.Switch("-j, --no-alt", &o.IgnoreAlts, "treat ALT contigs as part of the primary assembly"),
 		option.Switch("-q, --keep-mapq", new(bool), "has no effect: each part of a split read has its own MAPQ"),
 		chunkSizeOption(),
-		option.Int("-k, --seed-length N", &a.rules.SeedLength, 1, 1<<20, "shortest hit; above 19, a hit needs an exact match of N bases (default: 19)"),
+		option.Int("-k, --seed-length N", &a.rules.SeedLength, 1, 1<<20,
+			"shortest hit; above 19, a hit needs an exact match of N bases (default: 19)"),
 		option.Int("-m, --rescue-rounds N", &a.rescues, 0, math.MaxInt32, "0 skips mate rescue, as -S does; any other value allows it"),
 		option.Int("-W, --min-chain N", &a.leastChain, 0, math.MaxInt32, "has no effect, and is refused above the value of -k"),
 		option.Func("-X, --mask-level N", "only the default, 0.5, is allowed", checkMaskLevel),
@@ -77,14 +82,17 @@ func (a *memArgs) algorithmOptions() option.List {
 func (a *memArgs) bwaScoringOptions() option.List {
 	s := &a.aligner.Scoring
 	return option.List{
-		option.Int("-A, --match-score N", &s.Match, 1, 100, "score of a match; it scales the penalties that are not given (default: 1)").Under("Scoring"),
+		option.Int("-A, --match-score N", &s.Match, 1, 100,
+			"score of a match; it scales the penalties that are not given (default: 1)").Under("Scoring"),
 		option.Int("-B, --mismatch-penalty N", &s.Mismatch, 0, math.MaxInt32, "penalty for a mismatch (default: 4)"),
 		option.Parsed("-O, --gap-open N[,N]", &s.GapOpen, parseTwins, "penalty for a gap (default: 6)"),
 		option.Parsed("-E, --gap-extend N[,N]", &s.GapExtend, parseTwins, "further penalty for each base of a gap (default: 1)"),
 		option.Parsed("-L, --clip-penalty N[,N]", &s.Clip, parseTwins, "penalty for clipping an end (default: 5)"),
-		option.Int("-U, --unpaired-penalty N", &a.rules.Unpaired, 0, align.DearestPenalty, "penalty for mates that are no proper pair (default: 17)"),
+		option.Int("-U, --unpaired-penalty N", &a.rules.Unpaired, 0, align.DearestPenalty,
+			"penalty for mates that are no proper pair (default: 17)"),
 		option.Int("-T, --min-score N", &a.aligner.MinScore, 0, math.MaxInt32, "least score (default: 30)"),
-		option.Choice("-x, --preset TYPE", &a.intraSpecies, map[string]bool{"intractg": true}, "intractg, for contigs; for noisy long reads, run fmalign minimap2"),
+		option.Choice("-x, --preset TYPE", &a.intraSpecies, map[string]bool{"intractg": true},
+			"intractg, for contigs; for noisy long reads, run fmalign minimap2"),
 	}
 }
 
@@ -96,7 +104,8 @@ func (a *memArgs) bwaFileOptions() option.List {
 		outputOption(&a.output),
 		option.Text("-f, --file FILE", &a.output, "the same as -o"),
 		option.Int("-v, --verbosity N", &a.verbosity, 0, math.MaxInt32, "below 3, print only warnings and errors"),
-		option.Parsed("-h, --xa N[,N]", &a.aligner.Alternatives, parseAlternatives, "list other hits in XA if they are at most N (default: 5, or 200 with an ALT hit)"),
+		option.Parsed("-h, --xa N[,N]", &a.aligner.Alternatives, parseAlternatives,
+			"list other hits in XA if they are at most N (default: 5, or 200 with an ALT hit)"),
 		option.Const("-a, --all", &a.aligner.Report, align.All, "write other hits as secondary records"),
 		option.Switch("-C, --copy-comment", &a.sam.CopyComment, "copy each read's comment into its record"),
 		option.Switch("-Y, --soft-clip", &a.sam.SoftClipSupplementary, "use soft clips in supplementary records"),
@@ -155,7 +164,9 @@ func (a *memArgs) setInsert(value string) error {
 func (a *memArgs) settleScores() {
 	o, s := &a.aligner, &a.aligner.Scoring
 	preset := map[string]int{"-B": 9, "-O": 16}
-	scores := map[string]*int{"-B": &s.Mismatch, "-O": &s.GapOpen, "-E": &s.GapExtend, "-L": &s.Clip, "-U": &a.rules.Unpaired, "-T": &o.MinScore}
+	scores := map[string]*int{
+		"-B": &s.Mismatch, "-O": &s.GapOpen, "-E": &s.GapExtend, "-L": &s.Clip, "-U": &a.rules.Unpaired, "-T": &o.MinScore,
+	}
 	for name, score := range scores {
 		switch {
 		case len(a.table.Given(name)) > 0:

@@ -53,10 +53,10 @@ To leave a pipeline unchanged, make a link to fmalign that is named minimap2.`,
 		exclusive: [][]string{{"--for-only", "--rev-only"}, {"--phred33", "--phred64"}},
 		// minimap2 lacks these, so they must not make one of its abbreviations ambiguous.
 		inFull: []string{
-			"--preset", "--most-secondary", "--secondary-ratio", "--bandwidth", "--max-fragment", "--threads", "--match-score", "--mismatch-penalty",
-			"--gap-open", "--gap-extend", "--drop", "--sam", "--cigar", "--output", "--dump-index", "--read-group", "--copy-comment", "--soft-clip",
-			"--secondary-seq", "--no-qualities", "--long-cigar", "--verbosity", "--phred33", "--phred64", "--unconverted", "--adapter",
-			"--ignore-names", "--quiet", "--ds",
+			"--preset", "--most-secondary", "--secondary-ratio", "--bandwidth", "--max-fragment", "--threads", "--match-score",
+			"--mismatch-penalty", "--gap-open", "--gap-extend", "--drop", "--sam", "--cigar", "--output", "--dump-index",
+			"--read-group", "--copy-comment", "--soft-clip", "--secondary-seq", "--no-qualities", "--long-cigar", "--verbosity",
+			"--phred33", "--phred64", "--unconverted", "--adapter", "--ignore-names", "--quiet", "--ds",
 		},
 		run: a.run,
 	}

@@ -13,7 +13,9 @@ import (
 )
 
 // changing declares an option whose value changes the rules, once the preset is known.
-func changing[T any](a *minimap2Args, spelling string, parse func(string) (T, error), change func(*minimap2.Rules, T), usage string) *option.Option {
+func changing[T any](
+	a *minimap2Args, spelling string, parse func(string) (T, error), change func(*minimap2.Rules, T), usage string,
+) *option.Option {
 	return option.Func(spelling, usage, func(text string) error {
 		value, err := parse(text)
 		a.changes = append(a.changes, func(r *minimap2.Rules) { change(r, value) })
@@ -24,12 +26,14 @@ func changing[T any](a *minimap2Args, spelling string, parse func(string) (T, er
 func (a *minimap2Args) mappingOptions() option.List {
 	type rules = minimap2.Rules
 	o := &a.aligner
-	preset := option.Parsed("-x, --preset TYPE", &a.preset, minimap2.ParsePreset, "map-ont (the default), lr:hq, map-hifi, map-pb, asm5, asm10, asm20 or sr")
+	preset := option.Parsed("-x, --preset TYPE", &a.preset, minimap2.ParsePreset,
+		"map-ont (the default), lr:hq, map-hifi, map-pb, asm5, asm10, asm20 or sr")
 	preset.Choices = slices.Sorted(maps.Keys(minimap2.Presets()))
 	return option.List{
 		preset.Under("Mapping"),
 		changing(a, "--secondary yes|no", parseYesNo, func(r *rules, yes bool) { r.NoSecondary = !yes }, "whether to write secondary hits"),
-		changing(a, "-N, --most-secondary N", parseScaled, func(r *rules, n int) { r.Secondaries = n }, "write at most N secondary hits (default: 5)"),
+		changing(a, "-N, --most-secondary N", parseScaled, func(r *rules, n int) { r.Secondaries = n },
+			"write at most N secondary hits (default: 5)"),
 		changing(a, "-p, --secondary-ratio N", parseShare, func(r *rules, share float64) { r.SecondaryShare = share },
 			"a secondary hit needs this share of the best score (default: 0.8)"),
 		changing(a, "-r, --bandwidth N[,N]", parseScaledList, func(r *rules, n []int) {
@@ -42,11 +46,13 @@ func (a *minimap2Args) mappingOptions() option.List {
 			a.changes = append(a.changes, func(r *rules) { r.NoLongJoin = true })
 			return nil
 		}),
-		changing(a, "-m, --min-chain-score N", parseScaled, func(r *rules, n int) { r.LeastChain = n }, "a hit needs the score of N matching bases"),
+		changing(a, "-m, --min-chain-score N", parseScaled, func(r *rules, n int) { r.LeastChain = n },
+			"a hit needs the score of N matching bases"),
 		option.Switch("--for-only", &o.NoReverse, "map to the forward strand only (the first mate, for a pair)"),
 		option.Switch("--rev-only", &o.NoForward, "map to the reverse strand only (the first mate, for a pair)"),
 		option.Text("--alt FILE", &a.altFile, "a list of the ALT contigs"),
-		changing(a, "--frag yes|no", parseYesNo, func(r *rules, yes bool) { r.Paired = yes }, "pair two files, or neighbours of one name (default: with -x sr)"),
+		changing(a, "--frag yes|no", parseYesNo, func(r *rules, yes bool) { r.Paired = yes },
+			"pair two files, or neighbours of one name (default: with -x sr)"),
 		changing(a, "-F, --max-fragment N", parseScaled, func(r *rules, n int) { r.LongestPair = n }, "longest proper pair (default: 800)"),
 		option.Switch("--no-pairing", &o.NoPairing, "place each mate on its own"),
 	}
@@ -55,16 +61,21 @@ func (a *minimap2Args) mappingOptions() option.List {
 func (a *minimap2Args) minimap2ScoringOptions() option.List {
 	type rules = minimap2.Rules
 	return option.List{
-		changing(a, "-A, --match-score N", parseScaled, func(r *rules, n int) { r.Scoring.Match = n }, "score of a match (default: 2)").Under("Scoring"),
-		changing(a, "-B, --mismatch-penalty N", parseScaled, func(r *rules, n int) { r.Scoring.Mismatch = n }, "penalty for a mismatch (default: 4)"),
-		changing(a, "-O, --gap-open N[,N]", parseScaledList, func(r *rules, n []int) { r.Scoring.GapOpen, r.LongGap.Open = n[0], n[len(n)-1] },
+		changing(a, "-A, --match-score N", parseScaled, func(r *rules, n int) { r.Scoring.Match = n },
+			"score of a match (default: 2)").Under("Scoring"),
+		changing(a, "-B, --mismatch-penalty N", parseScaled, func(r *rules, n int) { r.Scoring.Mismatch = n },
+			"penalty for a mismatch (default: 4)"),
+		changing(a, "-O, --gap-open N[,N]", parseScaledList,
+			func(r *rules, n []int) { r.Scoring.GapOpen, r.LongGap.Open = n[0], n[len(n)-1] },
 			"penalty for a short gap and for a long one (default: 4,24)"),
-		changing(a, "-E, --gap-extend N[,N]", parseScaledList, func(r *rules, n []int) { r.Scoring.GapExtend, r.LongGap.Extend = n[0], n[len(n)-1] },
+		changing(a, "-E, --gap-extend N[,N]", parseScaledList,
+			func(r *rules, n []int) { r.Scoring.GapExtend, r.LongGap.Extend = n[0], n[len(n)-1] },
 			"further penalty for each base; the cheaper sum counts (default: 2,1)"),
 		changing(a, "-z, --drop N[,N]", parseScaledList, func(r *rules, n []int) { r.Drop = n[0] },
 			"cut an alignment where its score falls by the first number (default: 400)"),
 		changing(a, "-s, --min-dp-score N", parseScaled, func(r *rules, n int) { r.MinScore = n }, "least score (default: 80)"),
-		changing(a, "--end-bonus N", parseScaled, func(r *rules, n int) { r.Scoring.Clip = n }, "bonus for reaching an end of the read (default: 0)"),
+		changing(a, "--end-bonus N", parseScaled, func(r *rules, n int) { r.Scoring.Clip = n },
+			"bonus for reaching an end of the read (default: 0)"),
 	}
 }
 

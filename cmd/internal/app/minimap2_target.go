@@ -31,7 +31,8 @@ func refuseMinimap2Index(path string) error {
 	return nil
 }
 
-// openTarget prefers the index beside a FASTA. But it is the FASTA that was named, so an index that would give other results is passed over.
+// openTarget prefers the index beside a FASTA.
+// But it is the FASTA that was named, so an index that would give other results is passed over.
 func (a *minimap2Args) openTarget(p *process, ref reference) (*index.Index, error) {
 	if ref.fasta != nil || ref.indexNamed || !input.IsFASTA(ref.fastaPath) {
 		return p.load(ref, a.index, a.mode())

@@ -36,9 +36,9 @@ func TestMinimap2OptionsGiveRules(t *testing.T) {
 }
 
 // minimap2 2.24 takes these, though its manual has none of them.
-const undocumentedMinimap2Options = `-S -T -V -v -h -y --bucket-bits --mb-size --no-self --min-dp-len --print-aln-seq --cost-non-gt-ag --all-chain
-	--max-clip-ratio --min-occ-floor --lj-min-ratio --qstrand --chain-skip-scale --print-chains --help --max-intron-len --min-count
-	--min-chain-score --mask-level --min-dp-score`
+const undocumentedMinimap2Options = `-S -T -V -v -h -y --bucket-bits --mb-size --no-self --min-dp-len --print-aln-seq
+	--cost-non-gt-ag --all-chain --max-clip-ratio --min-occ-floor --lj-min-ratio --qstrand --chain-skip-scale --print-chains
+	--help --max-intron-len --min-count --min-chain-score --mask-level --min-dp-score`
 
 func TestEveryOptionOfMinimap2IsKnown(t *testing.T) {
 	const manual = "/usr/share/man/man1/minimap2.1.gz"

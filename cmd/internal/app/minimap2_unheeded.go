@@ -14,14 +14,16 @@ import (
 func unheededMinimap2Options() option.List {
 	return slices.Concat(
 		// These tune minimap2's own index and search, or break its ties.
-		hiddenIgnored("-k N", "-w N", "-H", "-I N", "--idx-no-seq", "--bucket-bits N", "-f N", "-U N", "--min-occ-floor N", "--q-occ-frac N",
-			"-e N", "-g N", "--max-chain-skip N", "--max-chain-iter N", "--chain-gap-scale N", "--chain-skip-scale N", "--lj-min-ratio N",
-			"--heap-sort yes|no", "--sr", "--min-dp-len N", "--no-end-flt", "--seed N", "--no-hash-name"),
+		hiddenIgnored("-k N", "-w N", "-H", "-I N", "--idx-no-seq", "--bucket-bits N", "-f N", "-U N", "--min-occ-floor N",
+			"--q-occ-frac N", "-e N", "-g N", "--max-chain-skip N", "--max-chain-iter N", "--chain-gap-scale N",
+			"--chain-skip-scale N", "--lj-min-ratio N", "--heap-sort yes|no", "--sr", "--min-dp-len N", "--no-end-flt",
+			"--seed N", "--no-hash-name"),
 		// These act only on spliced reads.
-		hiddenIgnored("-G, --max-intron-len N", "-C, --cost-non-gt-ag N", "-u STRAND", "--splice-flank yes|no", "--junc-bonus N", "--end-seed-pen N"),
+		hiddenIgnored("-G, --max-intron-len N", "-C, --cost-non-gt-ag N", "-u STRAND", "--splice-flank yes|no", "--junc-bonus N",
+			"--end-seed-pen N"),
 		// These are about its memory, its threads and its messages.
-		hiddenIgnored("-2", "--split-prefix PREFIX", "--cap-sw-mem N", "--cap-kalloc N", "--no-kalloc", "--print-qname", "--print-seeds",
-			"--print-chains", "--print-aln-seq"),
+		hiddenIgnored("-2", "--split-prefix PREFIX", "--cap-sw-mem N", "--cap-kalloc N", "--no-kalloc", "--print-qname",
+			"--print-seeds", "--print-chains", "--print-aln-seq"),
 		option.List{
 			option.Ignored("--rmq").MayTakeValue().Hide(),
 			onlyDefault("-M, --mask-level N", 0.5, "which parts of a read get records"),
@@ -52,7 +54,8 @@ func onlyDefault(spelling string, usual float64, changed string) *option.Option 
 func checkSeedCount(value string) error {
 	const usual = 3
 	if _, err := option.ParseInt(value, 0, usual); err != nil {
-		return fmt.Errorf("only up to %d is taken: more would unmap reads by their minimizers, which fmalign does not have; raise -s instead", usual)
+		return fmt.Errorf("only up to %d is taken: more would unmap reads by their minimizers, which fmalign does not have; "+
+			"raise -s instead", usual)
 	}
 	return nil
 }

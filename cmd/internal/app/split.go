@@ -76,7 +76,8 @@ func (p *process) split(operands []string, threads int) error {
 
 func (p *process) deal(in *input.File, format seqio.Format, shards []*bufio.Writer, threads int) error {
 	// The qualities stay as they are, so that what is learned of the whole file holds for each shard.
-	reader, err := seqio.NewReader(seqio.Options{KeepSuffix: true, FindPairs: true, Phred33: true, Threads: threads, Warn: p.console.Warn}, in.Source)
+	options := seqio.Options{KeepSuffix: true, FindPairs: true, Phred33: true, Threads: threads, Warn: p.console.Warn}
+	reader, err := seqio.NewReader(options, in.Source)
 	if err != nil {
 		return err
 	}

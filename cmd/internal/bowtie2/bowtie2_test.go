@@ -44,7 +44,8 @@ func TestSummaryOfPairs(t *testing.T) {
 	} {
 		var results []align.Result
 		for _, places := range c.places {
-			results = append(results, align.Result{Alignments: make([]align.Alignment, min(places, 1)), Pairing: c.pairing, Multiple: places > 1})
+			results = append(results,
+				align.Result{Alignments: make([]align.Alignment, min(places, 1)), Pairing: c.pairing, Multiple: places > 1})
 		}
 		one := TallyOf([]seqio.Read{{Mate: 1}, {Mate: 2}}, results)
 		for range c.count {

@@ -47,7 +47,10 @@ func (a *axis) add(name string, length int) {
 
 // New returns an empty plot of a reference. With self the query is that reference too, and otherwise its records that have matches.
 func New(reference, query string, contigs []index.Contig, self bool) *Plot {
-	p := &Plot{reference: axis{Title: reference}, query: axis{Title: query}, cells: make([][side]uint8, rows), rowBases: 1, starts: map[string]int{}}
+	p := &Plot{
+		reference: axis{Title: reference}, query: axis{Title: query},
+		cells: make([][side]uint8, rows), rowBases: 1, starts: map[string]int{},
+	}
 	for _, contig := range contigs {
 		p.reference.add(contig.Name, contig.Length)
 		if self {
@@ -87,7 +90,9 @@ func (p *Plot) Add(m index.ExactMatch) {
 }
 
 // The colours can be told apart with the common kinds of colour blindness.
-var palette = color.Palette{color.White, color.RGBA{0x00, 0x72, 0xb2, 0xff}, color.RGBA{0xd5, 0x5e, 0x00, 0xff}, color.RGBA{0x55, 0x55, 0x55, 0xff}}
+var palette = color.Palette{
+	color.White, color.RGBA{0x00, 0x72, 0xb2, 0xff}, color.RGBA{0xd5, 0x5e, 0x00, 0xff}, color.RGBA{0x55, 0x55, 0x55, 0xff},
+}
 
 func (p *Plot) picture() template.URL {
 	picture := image.NewPaletted(image.Rect(0, 0, side, side), palette)

@@ -33,7 +33,9 @@ func Stem(path string) string {
 
 // formatsBySuffix tells files of reads from the logs and indexes that lie beside them.
 var formatsBySuffix = map[string]seqio.Format{
-	"fq": seqio.FASTQ, "fastq": seqio.FASTQ, "fa": seqio.FASTA, "fasta": seqio.FASTA, "fna": seqio.FASTA, "fas": seqio.FASTA, "bam": seqio.BAM,
+	"fq": seqio.FASTQ, "fastq": seqio.FASTQ,
+	"fa": seqio.FASTA, "fasta": seqio.FASTA, "fna": seqio.FASTA, "fas": seqio.FASTA,
+	"bam": seqio.BAM,
 }
 
 // FormatByName returns the format that the suffix of a name stands for.

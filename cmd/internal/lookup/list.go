@@ -107,7 +107,8 @@ func namedLikeBases(words []string) bool {
 }
 
 // heading matches the words of a title. Some, such as sgRNA, are IUPAC letters throughout.
-var heading = regexp.MustCompile(`(?i)^(guide|(proto)?spacer|seq(uence)?|pattern|primer|probe|oligo|motif|target|name|gene|id|(s?g|cr)?[rd]na)s?$`)
+var heading = regexp.MustCompile(`(?i)^(guide|(proto)?spacer|seq(uence)?|pattern|primer|probe|oligo|motif|` +
+	`target|name|gene|id|(s?g|cr)?[rd]na)s?$`)
 
 // isTitle wants a word of a heading, and none that could be a pattern, even a mistyped one.
 func isTitle(text string) bool {

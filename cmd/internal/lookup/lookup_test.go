@@ -56,7 +56,8 @@ func TestLines(t *testing.T) {
 func TestANameThatLooksLikeBasesIsRefused(t *testing.T) {
 	const guide = "GACGCATAAAGATGAGACGC"
 	for line, ambiguous := range map[string]bool{
-		"KRAS " + guide: true, "CAT," + guide: true, guide + "," + guide + "TGG": true, "GAC,GCA": true, "g1 exon2 " + guide: true, "GAC GCA TAA": true, "GACGCATAAA GATG": true, "ACGT GAYGCNTAAAGR": true,
+		"KRAS " + guide: true, "CAT," + guide: true, guide + "," + guide + "TGG": true, "GAC,GCA": true,
+		"g1 exon2 " + guide: true, "GAC GCA TAA": true, "GACGCATAAA GATG": true, "ACGT GAYGCNTAAAGR": true,
 		guide + " KRAS": false, guide + " CAT": false, "GATC MboI": false, "GAATTC BAD": false,
 	} {
 		if _, err := readLines("\n" + line); strings.Contains(err.Error(), "line 2") != ambiguous {

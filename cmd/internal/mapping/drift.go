@@ -43,7 +43,10 @@ func (w *worker) appendSigns(signs []sign, j *job, reads []seqio.Read, results [
 	for template := range seqio.Templates(reads) {
 		own := results[first : first+len(template)]
 		library := j.libraryOf(first)
-		says := [watches]align.Sign{insertAndStrands: w.feed.SignOf(library, template, own), adapters: w.feed.AdapterSignOf(library, template, own)}
+		says := [watches]align.Sign{
+			insertAndStrands: w.feed.SignOf(library, template, own),
+			adapters:         w.feed.AdapterSignOf(library, template, own),
+		}
 		if says != [watches]align.Sign{} {
 			s := sign{group: w.feed.groupOf(&template[0]), read: int32(first), contig: -1, says: says}
 			if len(own[0].Alignments) > 0 && len(own[len(own)-1].Alignments) > 0 {

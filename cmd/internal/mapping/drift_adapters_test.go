@@ -19,7 +19,8 @@ func (l *lab) addRaw(pairs int, adapter string) (reads int) {
 		if pair%10 == 0 {
 			fragment, reads = fragment[:37], reads+2
 		}
-		fmt.Fprintf(&l.reads, ">p%[1]d\n%.50[2]s\n>p%[1]d\n%.50[3]s\n", l.pairs, fragment+adapter, testgenome.ReverseComplement(fragment)+adapter)
+		fmt.Fprintf(&l.reads, ">p%[1]d\n%.50[2]s\n>p%[1]d\n%.50[3]s\n",
+			l.pairs, fragment+adapter, testgenome.ReverseComplement(fragment)+adapter)
 		l.pairs++
 	}
 	return reads

@@ -75,7 +75,8 @@ func (l *lab) align(threads, report int, given align.Library, groups ...string) 
 	options.Report = report
 	writer, err := sam.NewWriter(records, l.index.Contigs(), sam.Options{NoHeader: true})
 	l.must(err)
-	reader, err := seqio.NewReader(seqio.Options{Interleaved: true}, seqio.Source{Name: "reads", Reader: strings.NewReader(l.reads.String())})
+	reader, err := seqio.NewReader(seqio.Options{Interleaved: true},
+		seqio.Source{Name: "reads", Reader: strings.NewReader(l.reads.String())})
 	l.must(err)
 	learner, err := align.NewLearner(l.index, options, given)
 	l.must(err)
@@ -112,7 +113,8 @@ func TestEachLibraryOfAFileGetsItsModelFromItsFirstPairOn(t *testing.T) {
 	l.addLibrary(5000, 3000, true)
 	l.addLibrary(100, 250, false)
 	want := l.align(1, 1, align.Library{})
-	if want.improper > 0 || len(want.news) != 3 || !strings.Contains(want.news[0], "from read 10221 on") || !strings.Contains(want.news[1], ":rf") {
+	if want.improper > 0 || len(want.news) != 3 ||
+		!strings.Contains(want.news[0], "from read 10221 on") || !strings.Contains(want.news[1], ":rf") {
 		t.Errorf("%d reads are not proper, and the news are %q", want.improper, want.news)
 	}
 	for _, c := range []struct{ threads, report int }{{4, 1}, {3, align.All}} { // with many hits, jobs are of other sizes
@@ -168,7 +170,8 @@ func TestEachReadGroupHasItsLibrary(t *testing.T) {
 		}
 	}
 	one, three := l.align(1, 1, align.Library{}, groups...), l.align(3, 1, align.Library{}, groups...)
-	if one.improper > 0 || one.records != three.records || !strings.Contains(strings.Join(one.news, "\n"), "read group short: from read 22001 on") {
+	if one.improper > 0 || one.records != three.records ||
+		!strings.Contains(strings.Join(one.news, "\n"), "read group short: from read 22001 on") {
 		t.Errorf("%d reads are not proper, and the news are %q", one.improper, one.news)
 	}
 }
@@ -191,7 +194,8 @@ func TestLearningReadsOnlySoFarAhead(t *testing.T) {
 	l := newLab(t, index.BuildOptions{})
 	const pairs = 2 * mostBasesAhead / 100
 	foreign := strings.Repeat(">p\n"+strings.Repeat("N", 50)+"\n", 2*pairs)
-	reader, err := seqio.NewReader(seqio.Options{Interleaved: true, IgnoreNames: true}, seqio.Source{Name: "reads", Reader: strings.NewReader(foreign)})
+	reader, err := seqio.NewReader(seqio.Options{Interleaved: true, IgnoreNames: true},
+		seqio.Source{Name: "reads", Reader: strings.NewReader(foreign)})
 	l.must(err)
 	defer reader.Close() //nolint:errcheck // it only stops reading
 	learner, err := align.NewLearner(l.index, align.DefaultOptions(), align.Library{})

@@ -166,7 +166,8 @@ func (f *Feed) learn(g *group) (err error) {
 	first := g.waiting[0]
 	templates := func(yield func([]seqio.Read) bool) {
 		for i := 0; ; i++ {
-			for i == len(g.waiting) && f.bases-first.basesBefore <= mostBasesAhead && f.reach(len(f.ahead), &readErr) { //nolint:revive // reach does the work
+			//nolint:revive // reach does the work
+			for i == len(g.waiting) && f.bases-first.basesBefore <= mostBasesAhead && f.reach(len(f.ahead), &readErr) {
 			}
 			if i == len(g.waiting) || g.waiting[i].basesBefore-first.basesBefore > mostBasesAhead || !yield(g.waiting[i].reads) {
 				return

@@ -60,9 +60,11 @@ func TestCopy(t *testing.T) {
 		from    int
 		want    map[string]string
 	}{
-		{CopyOptions{Name: "u%.gz", Numbered: true, Gzip: true, Paired: true, Takes: Unmapped}, 0, map[string]string{"u0.gz": single, "u1.gz": lost, "u2.gz": lost}},
+		{CopyOptions{Name: "u%.gz", Numbered: true, Gzip: true, Paired: true, Takes: Unmapped}, 0,
+			map[string]string{"u0.gz": single, "u1.gz": lost, "u2.gz": lost}},
 		{CopyOptions{Name: "a", Paired: true, Takes: Mapped, FASTA: true}, 0, map[string]string{"a": ">half/1\nAC\n>half/2\nAC\n"}},
-		{CopyOptions{Name: "a%.gz", Numbered: true, Gzip: true, Paired: true, Takes: Mapped}, 2, map[string]string{"a1.gz": "", "a2.gz": ""}},
+		{CopyOptions{Name: "a%.gz", Numbered: true, Gzip: true, Paired: true, Takes: Mapped}, 2,
+			map[string]string{"a1.gz": "", "a2.gz": ""}},
 		{CopyOptions{Name: "u%", Numbered: true, Takes: Unmapped}, 4, map[string]string{"u1": single}},
 	} {
 		if got := copied(t, c.options, reads[c.from:], results[c.from:]); !maps.Equal(got, c.want) {

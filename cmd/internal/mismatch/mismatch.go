@@ -9,7 +9,8 @@ import (
 	"github.com/fmalign/fmalign/align"
 )
 
-// Of yields the cycle of each mismatch, counted from 0 as a read of some length was sequenced, and the reference's letter on its forward strand.
+// Of yields the cycle of each mismatch, counted from 0 as a read of some length was sequenced, and the
+// reference's letter on its forward strand.
 func Of(a *align.Alignment, length int) iter.Seq2[int, byte] {
 	return func(yield func(int, byte) bool) {
 		// MD counts only the columns of M operations.

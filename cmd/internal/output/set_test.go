@@ -194,7 +194,9 @@ func TestSupersede(t *testing.T) {
 func TestBadPlaces(t *testing.T) {
 	bothWays(t, func(t *testing.T, s *Set) {
 		must(t, os.Symlink("loop", "loop"))
-		for name, want := range map[string]error{".": syscall.EISDIR, "no/such": syscall.ENOENT, "no/": syscall.ENOENT, "loop": syscall.ELOOP} {
+		for name, want := range map[string]error{
+			".": syscall.EISDIR, "no/such": syscall.ENOENT, "no/": syscall.ENOENT, "loop": syscall.ELOOP,
+		} {
 			if _, err := s.Create(name); !errors.Is(err, want) || !strings.Contains(err.Error(), name) {
 				t.Errorf("%s: got %v, want %v", name, err, want)
 			}

@@ -105,11 +105,13 @@ func TestEachTroubleGetsItsOwnWarning(t *testing.T) {
 		"Reads run into adapter: 3.0% of reads, mostly Nextera": func(s *stats.Stats) {
 			s.Adapters = map[string]uint64{"Illumina TruSeq": 10, "Nextera": 290}
 		},
-		"Many mismatches: 4.5% of aligned bases":                     func(s *stats.Stats) { s.Cycles[0].Mismatches = flat(100, 404) },
-		"A bad cycle: 25.0% at cycle 42 of read 2":                   func(s *stats.Stats) { s.Cycles[1].Mismatches[41] = 1188 },
-		"Much clipping: 25.5% of the bases of mapped reads":          func(s *stats.Stats) { s.Cycles[0].Aligned = flat(100, 2400) },
-		"Few proper pairs: 50.0% of mapped mates":                    func(s *stats.Stats) { s.Counts.Proper = 4800 },
-		"Many reads have several best places: 50.0% of mapped reads": func(s *stats.Stats) { s.Counts.Unique, s.Counts.Multiple = 4800, 4800 },
+		"Many mismatches: 4.5% of aligned bases":            func(s *stats.Stats) { s.Cycles[0].Mismatches = flat(100, 404) },
+		"A bad cycle: 25.0% at cycle 42 of read 2":          func(s *stats.Stats) { s.Cycles[1].Mismatches[41] = 1188 },
+		"Much clipping: 25.5% of the bases of mapped reads": func(s *stats.Stats) { s.Cycles[0].Aligned = flat(100, 2400) },
+		"Few proper pairs: 50.0% of mapped mates":           func(s *stats.Stats) { s.Counts.Proper = 4800 },
+		"Many reads have several best places: 50.0% of mapped reads": func(s *stats.Stats) {
+			s.Counts.Unique, s.Counts.Multiple = 4800, 4800
+		},
 	} {
 		s := healthy("s")
 		spoil(s)

@@ -30,7 +30,8 @@ func (c *cycleCounter) add(seq []byte, a *align.Alignment) (clippedAtEnd bool) {
 		if a.Flags&hts.Reverse != 0 {
 			base = dna.Complement(base)
 		}
-		converted := a.Conversion == align.CToT && letter == 'C' && base == 'T' || a.Conversion == align.GToA && letter == 'G' && base == 'A'
+		converted := a.Conversion == align.CToT && letter == 'C' && base == 'T' ||
+			a.Conversion == align.GToA && letter == 'G' && base == 'A'
 		if cycle < maxHistogramValue && !converted {
 			c.mismatches.count(cycle)
 		}

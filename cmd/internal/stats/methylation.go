@@ -44,7 +44,8 @@ func (m *Methylation) count(calls ...call) {
 	}
 }
 
-// countMates counts a cytosine under both mates once. As in MethylDackel, the better base wins where they differ, and neither if they are as good.
+// countMates counts a cytosine under both mates once.
+// As in MethylDackel, the better base wins where they differ, and neither if they are as good.
 func (m *Methylation) countMates(a, b []call) {
 	for len(a) > 0 && len(b) > 0 {
 		if a[0].position > b[0].position {

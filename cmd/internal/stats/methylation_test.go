@@ -38,7 +38,9 @@ func TestMatesCountTheirOverlapOnce(t *testing.T) {
 			{Mate: 2, Seq: []byte(c.seq), Qual: []byte(c.qual)},
 		}, []align.Result{
 			{Alignments: []align.Alignment{{End: 6, MapQ: 60, Cigar: cigar, Conversion: align.CToT}}},
-			{Alignments: []align.Alignment{{Contig: c.contig, Start: 3, End: 9, MapQ: c.mapQ, Cigar: cigar, Conversion: align.CToT, Flags: hts.Reverse}}},
+			{Alignments: []align.Alignment{
+				{Contig: c.contig, Start: 3, End: 9, MapQ: c.mapQ, Cigar: cigar, Conversion: align.CToT, Flags: hts.Reverse},
+			}},
 		})
 		if m := collector.counts.Methylation; [2]uint64{m.Methylated[0], m.Converted[0]} != c.want {
 			t.Errorf("%s: got %v, want %v", name, m, c.want)

@@ -31,7 +31,8 @@ func (s *Stats) Summary() string {
 	for i, name := range contextNames {
 		if m := &c.Methylation; m.Methylated[i]+m.Converted[i] > 0 {
 			all := m.Methylated[i] + m.Converted[i]
-			fmt.Fprintf(&text, "%-13s %*s  %6.2f%% methylated, of %s cytosines\n", name, len(reads), "", Percent(m.Methylated[i], all), Grouped(all))
+			fmt.Fprintf(&text, "%-13s %*s  %6.2f%% methylated, of %s cytosines\n",
+				name, len(reads), "", Percent(m.Methylated[i], all), Grouped(all))
 		}
 	}
 	if c.Duplicates > 0 {
