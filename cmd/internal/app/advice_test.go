@@ -98,21 +98,21 @@ func writeTroubledInputs(t *testing.T) {
 		"ref.fa":    testgenome.FASTA(genome),
 		"copies.fa": testgenome.FASTA(slices.Repeat([]string{genome}, 20)...),
 	}
-	add := func(file, name, bases, quality string) {
-		files[file] += fmt.Sprintf("@%s\n%s\n+\n%s\n", name, bases, strings.Repeat(quality, len(bases)))
+	add := func(file, name, bases string) {
+		files[file] += fmt.Sprintf("@%s\n%s\n+\n%s\n", name, bases, strings.Repeat("5", len(bases)))
 	}
 	for i := range 200 {
 		name, read := fmt.Sprint("r", i), genome[50*i:][:100]
-		add("plain.fq", name, read, "5")
-		add("others.fq", "other"+name, read, "5")
-		add("first.fq", name+" 1:N:0:A", read, "5")
-		add("first2.fq", name+" 1:N:0:A", read, "5")
-		add("marked.fq", name+"_R1", read, "5")
-		add("marked.fq", name+"_R2", read, "5")
-		add("short.fq", name, read[:5], "5")
-		add("empty.fq", name, "", "5")
-		add("adapter.fq", name, read[:50]+adapter, "5")
-		add("converted.fq", name, strings.ReplaceAll(read, "C", "T"), "5")
+		add("plain.fq", name, read)
+		add("others.fq", "other"+name, read)
+		add("first.fq", name+" 1:N:0:A", read)
+		add("first2.fq", name+" 1:N:0:A", read)
+		add("marked.fq", name+"_R1", read)
+		add("marked.fq", name+"_R2", read)
+		add("short.fq", name, read[:5])
+		add("empty.fq", name, "")
+		add("adapter.fq", name, read[:50]+adapter)
+		add("converted.fq", name, strings.ReplaceAll(read, "C", "T"))
 	}
 	record := "@r\n" + genome[:100] + "\n+\n%s\n"
 	files["mixed.fq"] = strings.Repeat(fmt.Sprintf(record, strings.Repeat("5", 100)), 5000) +
