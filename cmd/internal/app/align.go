@@ -59,9 +59,8 @@ func newAlignArgs(outputs bool) *alignArgs {
 	a.options = slices.Concat(a.hitOptions(), a.inputOptions(), a.pairOptions(), a.scoringOptions(), a.recordOptions())
 	if outputs {
 		a.options = append(a.options, a.outputOptions()...)
-		a.options = append(a.options, a.duplicateOptions()...)
 	}
-	a.options = append(a.options, a.generalOptions()...)
+	a.options = slices.Concat(a.options, a.duplicateOptions(outputs), a.generalOptions())
 	return a
 }
 

@@ -8,16 +8,20 @@ import (
 	"github.com/fmalign/fmalign/sam"
 )
 
-func (a *alignArgs) duplicateOptions() option.List {
+func (a *alignArgs) duplicateOptions(outputs bool) option.List {
 	const farthest = 1_000_000
 	a.sam.OpticalDistance = sam.DefaultOpticalDistance
-	return option.List{
+	options := option.List{
 		option.Switch("--mark-duplicates", &a.sam.MarkDuplicates, "flag PCR and optical duplicates; needs --sort").Under("Duplicates"),
 		option.Parsed("--umi SOURCE", &a.sam.UMI, parseUMISource,
 			"where the UMI is: a tag, name or none (default: RX, or else an Illumina name)"),
-		option.Text("--duplicate-metrics FILE", &a.duplicateMetrics, "write Picard's table of duplicates for each library"),
 		option.Int("--optical-distance N", &a.sam.OpticalDistance, 0, farthest, "count copies within N pixels as optical (default: 100)"),
 	}
+	if outputs {
+		options = append(options,
+			option.Text("--duplicate-metrics FILE", &a.duplicateMetrics, "write Picard's table of duplicates for each library"))
+	}
+	return options
 }
 
 func parseUMISource(value string) (string, error) {

@@ -29,7 +29,7 @@ func matchesCommand() *command {
 		operands: "[REF] QUERY.fa",
 		description: `Finds the maximal exact matches between the query and the reference: those that
 cannot be extended at either end. Both strands are searched, and only A, C, G
-and T match. The query may be FASTA or FASTQ.
+and T match. The query may be FASTA, FASTQ or BAM.
 
 Writes PAF, in which positions count from 0 and the end is excluded.`,
 		examples: []string{
