@@ -37,8 +37,9 @@ var kits = []struct {
 	{"qiaseq", Adapters{"AACTGTAGGCACCATCAAT", "GATCGTCGGACTGTAGAACT"}},
 }
 
-// ParseAdapters reads "auto", "none", or the adapter of the first mate and, after a comma, that of the second. Each is bases, or the name of
-// a kit: truseq, nextera, small-rna, mgi or qiaseq. Without one of its own, the second mate has that of the same kit, or else the same.
+// ParseAdapters reads "auto", "none", or the adapter of the first mate and, after a comma, that of the second.
+// Each is given as bases, or as the name of a kit: truseq, nextera, small-rna, mgi or qiaseq.
+// If only one is given, the second mate gets the adapter of the same kit, or else the same bases.
 func ParseAdapters(text string) (Adapters, error) {
 	if word := (Adapters{strings.ToLower(text)}); word == NoAdapters || word == AutoAdapters {
 		return word, nil
@@ -52,7 +53,8 @@ func ParseAdapters(text string) (Adapters, error) {
 	}
 	a[1] = cmp.Or(a[1], a[0])
 	if !a.named() {
-		return Adapters{}, fmt.Errorf("an adapter is at least %d of A, C, G and T, or auto, none, truseq, nextera, small-rna, mgi or qiaseq", adapter.Shortest)
+		return Adapters{}, fmt.Errorf(
+			"an adapter is at least %d of A, C, G and T, or auto, none, truseq, nextera, small-rna, mgi or qiaseq", adapter.Shortest)
 	}
 	return a, nil
 }

@@ -19,9 +19,12 @@ func (l *Learner) adapterConflict(s *adapterSurvey) string {
 	const harmfulShare = 10
 	switch given := l.given.Adapters; {
 	case given.named() && s.contradicts(leastEvidence) && 4*s.exchanged < s.shown:
-		return fmt.Sprintf("the reads show the adapter %s, not %s as is given, so it is not clipped; --adapter auto learns it", s.commonest.describe(), given.describe())
-	case given == Adapters{} && l.options.adapters(&l.given) == NoAdapters && s.shown >= leastEvidence && harmfulShare*s.shown >= s.templates:
-		return fmt.Sprintf("%d%% of the first reads run into the adapter %s, which this mode takes for errors; --adapter auto clips it", 100*s.shown/s.templates, s.commonest.describe())
+		return fmt.Sprintf("the reads show the adapter %s, not %s as is given, so it is not clipped; --adapter auto learns it",
+			s.commonest.describe(), given.describe())
+	case given == Adapters{} && l.options.adapters(&l.given) == NoAdapters &&
+		s.shown >= leastEvidence && harmfulShare*s.shown >= s.templates:
+		return fmt.Sprintf("%d%% of the first reads run into the adapter %s, which this mode takes for errors; --adapter auto clips it",
+			100*s.shown/s.templates, s.commonest.describe())
 	}
 	return ""
 }
@@ -44,7 +47,8 @@ func (l *Learner) strandsConflict(reads []seqio.Read) string {
 	if others < leastEvidence || strayShare*others < sum {
 		return ""
 	}
-	return fmt.Sprintf("%d%% of the converted reads are not of a %s library, as is given, and are lost or misplaced; they look %s, and the strands are learned unless they are given",
+	return fmt.Sprintf("%d%% of the converted reads are not of a %s library, as is given, and are lost or misplaced; "+
+		"they look %s, and the strands are learned unless they are given",
 		100*others/sum, strandsWords[given], strandsWords[strandsOf(counts[Directional], counts[PBAT])])
 }
 
@@ -58,5 +62,6 @@ func (l *Learner) insertConflict(pairs []placedPair) string {
 	if misfits < leastEvidence || usualShare*misfits < len(pairs) {
 		return ""
 	}
-	return fmt.Sprintf("%d of %d pairs do not fit the library that is given, %v, in the orientation %v", misfits, len(pairs), l.given.Insert, orientationWords[l.given.Orientation])
+	return fmt.Sprintf("%d of %d pairs do not fit the library that is given, %v, in the orientation %v",
+		misfits, len(pairs), l.given.Insert, orientationWords[l.given.Orientation])
 }

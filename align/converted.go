@@ -12,7 +12,8 @@ import (
 // ErrConverted is what a [Learner] says of bisulfite reads on a plain index. Most would be lost, and the rest biased.
 var ErrConverted = errors.New(`the reads are converted by bisulfite, and the index is plain: make one with "fmalign index --bisulfite"`)
 
-// strandsByLetters tells a read that may be converted: it has few C and many T, or few G and many A. The poly-G of an adapter dimer has neither.
+// strandsByLetters guesses from its letters whether a read is converted: such a read has few C and many T, or few G and many A.
+// The poly-G of an adapter dimer passes neither test.
 func strandsByLetters(seq []byte) Strands {
 	const ratio = 3
 	count := func(letter byte) int { return bytes.Count(seq, []byte{letter}) }
@@ -61,8 +62,9 @@ func strandsOf(directional, pbat int) Strands {
 	return NonDirectional
 }
 
-// looksConverted says whether some reads without their adapters are converted, though the reference is not. Their letters only raise
-// the suspicion, as a small RNA or a telomere has the same. The proof is reads that fit the reference if a C may be read as T, and not otherwise.
+// looksConverted says whether some reads, already without their adapters, are converted although the reference is not.
+// Their letters only raise the suspicion, since a small RNA or a telomere can look the same.
+// The proof is that reads fit the reference if a C may be read as T, and not otherwise.
 func (l *Learner) looksConverted(reads []seqio.Read) bool {
 	const suspectShare, mostSuspects, comparedBases, leastProofs, leastMatched = 4, 1000, 150, 3, 18
 	var suspects []seqio.Read

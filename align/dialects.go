@@ -78,7 +78,8 @@ type Bowtie2 struct {
 // A Gap costs Open, and Extend for each base.
 type Gap struct{ Open, Extend int }
 
-// A Function gives Constant + Coefficient*f(length) for a read. By its Kind, f is 0 (C), the length itself (L), its square root (S) or its logarithm (G).
+// A Function gives Constant + Coefficient*f(length) for a read. Its Kind chooses f:
+// C for 0, L for the length itself, S for its square root, and G for its logarithm.
 type Function struct {
 	Kind                  byte
 	Constant, Coefficient float64
@@ -102,7 +103,8 @@ func (f Function) at(length int) int {
 func DefaultBowtie2(mode Mode) Bowtie2 {
 	b := Bowtie2{
 		Match: 2, Mismatch: 6, LeastMismatch: 2, Unknown: 1, Deletion: Gap{5, 3}, Insertion: Gap{5, 3}, GapBarrier: 4, Padding: 15,
-		MinScore: Function{'L', -0.6, -0.6}, MostUnknown: Function{'L', 0, 0.15}, SeedLength: 22, SeedInterval: Function{'S', 1, 1.15}, Extensions: 15,
+		MinScore: Function{'L', -0.6, -0.6}, MostUnknown: Function{'L', 0, 0.15},
+		SeedLength: 22, SeedInterval: Function{'S', 1, 1.15}, Extensions: 15,
 	}
 	if mode == Local {
 		b.MinScore, b.SeedLength, b.SeedInterval = Function{'G', 20, 8}, 20, Function{'S', 1, 0.75}
@@ -146,13 +148,17 @@ func (b *Bowtie2) forJudge() judge.Bowtie2 {
 func (b *Bowtie2) forSearch(mode Mode) multiseed.Rules {
 	const bestQuality = 40
 	rules := multiseed.Rules{
-		Scoring: hit.Scoring{Match: b.match(mode), Mismatch: max(b.Mismatch, b.Unknown), Unknown: b.Unknown, GapOpen: b.Deletion.Open, GapExtend: b.Deletion.Extend},
+		Scoring: hit.Scoring{
+			Match: b.match(mode), Mismatch: max(b.Mismatch, b.Unknown), Unknown: b.Unknown,
+			GapOpen: b.Deletion.Open, GapExtend: b.Deletion.Extend,
+		},
 		Grading: dp.Grading{InsertionOpen: b.Insertion.Open, InsertionExtend: b.Insertion.Extend, Barrier: b.GapBarrier},
 		Padding: b.Padding, SeedInterval: b.SeedInterval.at, MostUnknown: b.MostUnknown.at,
 		SeedLength: b.SeedLength, SeedMismatches: b.SeedMismatches, Extensions: b.Extensions,
 	}
 	for letter := range rules.MismatchCosts {
-		rules.MismatchCosts[letter] = uint16(b.LeastMismatch + (b.Mismatch-b.LeastMismatch)*min(max(letter-'!', 0), bestQuality)/bestQuality)
+		quality := min(max(letter-'!', 0), bestQuality)
+		rules.MismatchCosts[letter] = uint16(b.LeastMismatch + (b.Mismatch-b.LeastMismatch)*quality/bestQuality)
 	}
 	return rules
 }
@@ -204,25 +210,32 @@ func (o *Options) validateDialect() error {
 	case o.Minimap2 != nil:
 		m := o.Minimap2
 		return checkLimits(
-			limit{"the cost to open a long gap", m.LongGap.Open, 0, DearestPenalty}, limit{"the cost to extend a long gap", m.LongGap.Extend, 0, 1000},
+			limit{"the cost to open a long gap", m.LongGap.Open, 0, dearest},
+			limit{"the cost to extend a long gap", m.LongGap.Extend, 0, 1000},
 			limit{"the percentage for secondary hits", int(100 * m.SecondaryShare), 0, 100},
 			limit{"the longest gap", m.LongestGap, 0, 1 << 20}, limit{"the drop", m.Drop, 1, 1 << 28})
 	case o.BWA != nil && (b != nil || o.Mode != Local):
 		return errors.New("bwa's rules are for the mode Local, and exclude bowtie2's")
 	case o.BWA != nil:
-		return checkLimits(limit{"the seed length", o.BWA.SeedLength, 1, 1 << 20}, limit{"the penalty for unpaired mates", o.BWA.Unpaired, 0, dearest})
+		return checkLimits(
+			limit{"the seed length", o.BWA.SeedLength, 1, 1 << 20},
+			limit{"the penalty for unpaired mates", o.BWA.Unpaired, 0, dearest})
 	case b == nil:
 		return nil
-	case o.exhaustive() || o.MaxHits > 0 || o.Strata || o.NoRescue || o.NoPairing || o.FivePrimeFirst || o.Alternatives != AlternativeLimits{}:
+	case o.exhaustive() || o.MaxHits > 0 || o.Strata ||
+		o.NoRescue || o.NoPairing || o.FivePrimeFirst || o.Alternatives != AlternativeLimits{}:
 		return errors.New("bowtie2's rules have no exhaustive search, limit on hits, strata, list of alternatives or mode for Hi-C")
-	case math.IsNaN(b.MinScore.Constant + b.MinScore.Coefficient + b.MostUnknown.Constant + b.MostUnknown.Coefficient + b.SeedInterval.Constant + b.SeedInterval.Coefficient):
+	case math.IsNaN(b.MinScore.Constant + b.MinScore.Coefficient + b.MostUnknown.Constant + b.MostUnknown.Coefficient +
+		b.SeedInterval.Constant + b.SeedInterval.Coefficient):
 		return errors.New("a function of the read's length has a term that is no number")
 	default:
 		return checkLimits(
 			limit{"the match score", b.Match, 1 - int(o.Mode), 100}, limit{"the highest mismatch cost", b.Mismatch, 0, dearest},
 			limit{"the lowest mismatch cost", b.LeastMismatch, 0, b.Mismatch}, limit{"the cost of an N", b.Unknown, 0, dearest},
-			limit{"the cost to open a deletion", b.Deletion.Open, 0, dearest}, limit{"the cost to extend a deletion", b.Deletion.Extend, 1, dearest},
-			limit{"the cost to open an insertion", b.Insertion.Open, 0, dearest}, limit{"the cost to extend an insertion", b.Insertion.Extend, 1, dearest},
+			limit{"the cost to open a deletion", b.Deletion.Open, 0, dearest},
+			limit{"the cost to extend a deletion", b.Deletion.Extend, 1, dearest},
+			limit{"the cost to open an insertion", b.Insertion.Open, 0, dearest},
+			limit{"the cost to extend an insertion", b.Insertion.Extend, 1, dearest},
 			limit{"the barrier for gaps", b.GapBarrier, 1, All}, limit{"the padding", b.Padding, 0, 1000},
 			limit{"the seed length", b.SeedLength, 1, 32}, limit{"the mismatches of a seed", b.SeedMismatches, 0, 1},
 			limit{"the number of extensions", b.Extensions, 0, All}, limit{"the shortest pair", b.MinInsert, 0, All})

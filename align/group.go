@@ -46,7 +46,8 @@ type group struct {
 	peaks     mem.Pool[judge.Peak]
 }
 
-// admit starts a group with about so many of the first reads. One that is refused gets its result at once, and takes part as if it were empty.
+// admit starts a group with about size of the first reads.
+// A read that is refused gets its result at once, and takes part as if it were empty.
 func (g *group) admit(reads []seqio.Read, size int, results []Result) {
 	count, bases, passes := 0, 0, 1
 	var unfit error
@@ -108,7 +109,8 @@ func (g *group) admitTemplates(reads []seqio.Read, results []Result) {
 			}
 			g.queries.AddRead(own[i].Source.Seq)
 		}
-		if first, last := &outcomes[0], &outcomes[len(own)-1]; first.Err == nil && last.Err == nil && first.Filter|last.Filter == Unfiltered {
+		head, last := &outcomes[0], &outcomes[len(own)-1]
+		if head.Err == nil && last.Err == nil && head.Filter|last.Filter == Unfiltered {
 			clipper.clip(template, g.queries.Forward(int(own[0].Number)), g.queries.Forward(int(own[len(own)-1].Number)), outcomes)
 			g.dropClipped(own, outcomes)
 		}
@@ -159,7 +161,8 @@ func (g *group) admitRead(r *judge.Read, paired bool) {
 	number, library := int(r.Number), g.libraryOf(int(r.Number))
 	conversions := library.conversions(g.converted)
 	o, query, set := g.options, g.queries.Forward(number), &g.sets[number]
-	set.Length, set.MinScore, set.Perfect, set.Best = int32(query.Len()), int32(o.minScore(query.Len())), int32(o.Scoring.Match*query.Known()), -1
+	set.Length, set.Best = int32(query.Len()), -1
+	set.MinScore, set.Perfect = int32(o.minScore(query.Len())), int32(o.Scoring.Match*query.Known())
 	if b := o.Bowtie2; b != nil {
 		set.MinScore, set.Perfect = int32(b.minScore(query.Len(), o.Mode)), int32(b.match(o.Mode)*query.Len())
 	}

@@ -148,7 +148,9 @@ func (l *Learner) fragments(reads []seqio.Read, adapters Adapters) []seqio.Read 
 			clipper.clip(template, queries.Forward(0), queries.Forward(len(template)-1), results[:])
 		}
 		for i := range template {
-			fragments = append(fragments, seqio.Read{Name: template[i].Name, Mate: template[i].Mate, Seq: results[i].searched(&template[i])})
+			fragments = append(fragments, seqio.Read{
+				Name: template[i].Name, Mate: template[i].Mate, Seq: results[i].searched(&template[i]),
+			})
 		}
 	}
 	return fragments

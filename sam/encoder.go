@@ -46,7 +46,9 @@ func (w *Writer) NewEncoder() *Encoder {
 			e.compressor = w.newCompressor(bgzf.Fast)
 		}
 	}
-	e.carrier = carrier{format: e.tagFormat, copyComment: w.options.CopyComment, dropReadGroup: e.readGroupID != "", dialect: w.options.Dialect}
+	e.carrier = carrier{
+		format: e.tagFormat, copyComment: w.options.CopyComment, dropReadGroup: e.readGroupID != "", dialect: w.options.Dialect,
+	}
 	e.carrier.dropDifferences = w.options.Differences != NoDifferences
 	return e
 }

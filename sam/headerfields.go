@@ -22,7 +22,10 @@ var fieldForms = map[string]struct{ pattern, meaning string }{
 	"@SQ TP": {`linear|circular`, "linear or circular"},
 	"@SQ AH": {`\*|` + contigName, "a locus or *"},
 	"@SQ AN": {contigName + `(,` + contigName + `)*`, "names with commas between"},
-	"@RG DT": {`\d{4}(-\d\d)?|\d{4}-?\d\d-?\d\d([T ]\d\d(:?\d\d){0,2}([.,]\d+)?(Z|[+-]\d\d(:?\d\d)?)?)? *`, "a date, as in 2020-06-23 or 2020-06-23T12:13:47+01:00"},
+	"@RG DT": {
+		`\d{4}(-\d\d)?|\d{4}-?\d\d-?\d\d([T ]\d\d(:?\d\d){0,2}([.,]\d+)?(Z|[+-]\d\d(:?\d\d)?)?)? *`,
+		"a date, as in 2020-06-23 or 2020-06-23T12:13:47+01:00",
+	},
 	"@RG PI": {`\d+`, "a whole number"},
 	"@RG FO": {`\*|[ACMGRSVTWYHKDBN]+`, "IUPAC letters or *"},
 	"@RG PL": {

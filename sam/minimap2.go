@@ -29,8 +29,8 @@ func (e *Encoder) emitByScore(dst *Chunk, number int) error {
 	return nil
 }
 
-// A census counts what an alignment's steps hold.
-type census struct {
+// stepCounts sums up the steps of an alignment.
+type stepCounts struct {
 	// columns leaves out the bases of gaps, and unknown counts the columns and gap bases with an ambiguous letter.
 	columns, mismatches, gaps, unknown int
 	// peak is the score of the best stretch. A gap costs by the logarithm of its length, so that a true long one does not end the stretch.
@@ -39,7 +39,7 @@ type census struct {
 	plainPeak int
 }
 
-func censusOf(steps []step, scoring *align.Scoring) (c census) {
+func countSteps(steps []step, scoring *align.Scoring) (c stepCounts) {
 	score, plainScore := 0.0, 0
 	for i := range steps {
 		s := &steps[i]
@@ -85,7 +85,7 @@ func countUnknownBases(s *step) (count int) {
 
 // appendMinimap2Scores appends the tags that start a mapped record, in SAM and in PAF. Those about minimizers and their chains
 // are left out, as fmalign has none.
-func (f tagFormat) appendMinimap2Scores(b []byte, hit *align.Alignment, c census) []byte {
+func (f tagFormat) appendMinimap2Scores(b []byte, hit *align.Alignment, c stepCounts) []byte {
 	b = f.appendInt(b, tagNM, hit.Edits)
 	b = f.appendInt(b, tagMs, int(math.Round(c.peak)))
 	b = f.appendInt(b, tagAS, max(hit.Score, c.plainPeak)) // an end that only the bonus has kept does not lower it
@@ -104,7 +104,7 @@ func (e *Encoder) appendMinimap2Tags(b []byte, r *record) []byte {
 		return b
 	}
 	f := e.tagFormat
-	b = f.appendMinimap2Scores(b, r.hit, censusOf(e.path.steps, &e.options.Scoring))
+	b = f.appendMinimap2Scores(b, r.hit, countSteps(e.path.steps, &e.options.Scoring))
 	if r.parts > 1 && r.rank < r.parts {
 		b = f.endString(e.appendOtherParts(f.beginString(b, tagSA), r))
 	}

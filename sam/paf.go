@@ -32,7 +32,7 @@ func (e *Encoder) appendPAFHit(b []byte, r *record) []byte {
 	b = append(appendColumns(b, head, len(r.read.Seq)-tail), '\t', signOf(hit), '\t')
 	b = appendColumns(append(b, e.contigName(hit.Contig)...), e.contigs[hit.Contig].Length, hit.Start, hit.End, columns-hit.Edits)
 	if o.Dialect == Minimap2 {
-		c := censusOf(e.path.steps, &o.Scoring)
+		c := countSteps(e.path.steps, &o.Scoring)
 		b = textTags.appendMinimap2Scores(appendColumns(b, columns-c.unknown, hit.MapQ), hit, c)
 	} else {
 		b = textTags.appendInt(appendColumns(b, columns, hit.MapQ), tagNM, hit.Edits)

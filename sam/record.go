@@ -171,7 +171,8 @@ func (r *record) describeMate(dialect Dialect) {
 	}
 }
 
-// fivePrimeDistance is the TLEN of bwa and minimap2. It counts the bases from one mate's 5' end to the other's, and is 0 if those are the same.
+// fivePrimeDistance is the TLEN of bwa and minimap2. It counts the bases from one mate's 5' end to the other's,
+// and is 0 if the two ends are the same base.
 func fivePrimeDistance(hit, mate *align.Alignment) int {
 	if hit.Contig != mate.Contig {
 		return 0

@@ -31,13 +31,15 @@ func (r *Reader) inspect() *Options {
 	var seen qualities
 	var taken [2][]*chunk
 	// An old run may start with a tile of reads whose qualities are all the lowest, which says nothing yet.
-	for more := true; more; more = more && r.guessed && seen.lowest() <= 'B' && !seen.phred33() && !seen.phred64() && len(taken[0]) < mostChunks {
+	for more := true; more; {
 		for i := range r.files {
 			c := r.take(i)
 			taken[i], more = append(taken[i], c), more && c.err == nil
 			r.options.Interleaved = r.options.Interleaved || c.interleaved
 			seen.add(c)
 		}
+		undecided := r.guessed && seen.lowest() <= 'B' && !seen.phred33() && !seen.phred64()
+		more = more && undecided && len(taken[0]) < mostChunks
 	}
 	for i, q := range r.files {
 		q.held = append(taken[i], q.held...)
@@ -80,7 +82,8 @@ func (q *qualities) phred64() bool {
 			values++
 		}
 	}
-	return !q.phred33() && (slices.Contains(q.used['!'+63:], true) || slices.Contains(q.used[highestPhred33+1:], true) && values >= manyValues)
+	return !q.phred33() &&
+		(slices.Contains(q.used['!'+63:], true) || slices.Contains(q.used[highestPhred33+1:], true) && values >= manyValues)
 }
 
 // highestPhred33 is the highest quality that a sequencer of short reads gives.
@@ -140,7 +143,8 @@ func (r *Reader) check(b *Batch) error {
 	case first == 2 && second == 1:
 		r.warnf("%s holds second mates and %s first mates; they are paired in the order given", b.first.file.name, b.second.file.name)
 	case first != 0 && first == second && b.first.identity(0).mate == 0 && !r.options.IgnoreNames:
-		return fmt.Errorf("%s and %s both say that they hold mate %d; --ignore-names pairs them all the same", b.first.file.name, b.second.file.name, first)
+		return fmt.Errorf("%s and %s both say that they hold mate %d; --ignore-names pairs them all the same",
+			b.first.file.name, b.second.file.name, first)
 	}
 	return nil
 }
@@ -150,7 +154,8 @@ func (r *Reader) warnf(format string, args ...any) { r.options.Warn(fmt.Sprintf(
 // turnsPhred64 tells a later chunk of many reads that is Phred+64. Most are cleared by their first read.
 func (c *chunk) turnsPhred64() bool {
 	const manyReads = 100
-	if len(c.records) < manyReads || c.file.format != FASTQ || c.records[0].qual.len() == 0 || slices.Max(c.records[0].qual.in(c.data)) <= highestPhred33 {
+	if len(c.records) < manyReads || c.file.format != FASTQ || c.records[0].qual.len() == 0 ||
+		slices.Max(c.records[0].qual.in(c.data)) <= highestPhred33 {
 		return false
 	}
 	var seen qualities

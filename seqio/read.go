@@ -28,7 +28,8 @@ type Read struct {
 	Qual []byte
 	// Tags holds the optional fields of an unaligned BAM record, in BAM's binary form.
 	Tags []byte
-	// Original, with [Options.KeepOriginal], is the read's record as it came, but with wrapped lines joined. That of BAM is spelled as FASTQ.
+	// Original, with [Options.KeepOriginal], is the read's record as it came, but with wrapped lines joined.
+	// A record of BAM is spelled as FASTQ.
 	Original []byte
 	// Mate is 0 for a single read. In a pair it is 1 for the first mate and 2
 	// for the second, which follows it directly.

@@ -24,7 +24,8 @@ func (r *Reader) checkInterleaving(b *Batch) error {
 		return fmt.Errorf("%s and the next read, %q, look like mates, as do all their neighbours, but their names end in no known way; %s",
 			c.place(0), c.name(1), advice)
 	case r.ended && options.Interleaved && (r.started || len(c.records) > 0):
-		r.warnf("%s is taken for interleaved, but no neighbours have the names of mates, so all its reads are single; --ignore-names pairs reads by order alone", c.file.name)
+		r.warnf("%s is taken for interleaved, but no neighbours have the names of mates, so all its reads are single; "+
+			"--ignore-names pairs reads by order alone", c.file.name)
 	}
 	return nil
 }

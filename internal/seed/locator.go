@@ -70,7 +70,9 @@ func (l *Locator) visitCopies(positions []int) {
 	s.Text.EachBucket(positions, func(i int) {
 		m := l.Match(i)
 		diagonal := positions[i] + int(m.Length-m.End)
-		s.Text.EachCopy(positions[i], diagonal, s.States[m.ReadStrand].Len(), ClassMargin, func(segment, start int) bool { return l.visit(m, segment, start) })
+		s.Text.EachCopy(positions[i], diagonal, s.States[m.ReadStrand].Len(), ClassMargin, func(segment, start int) bool {
+			return l.visit(m, segment, start)
+		})
 	})
 }
 

@@ -95,7 +95,10 @@ type Seeder struct {
 
 // New returns a Seeder for a genome.
 func New(g *genome.Genome) *Seeder {
-	s := &Seeder{Text: genome.NewReader(g, g.FM.Rows), cursor: &fm.Cursor{Index: &g.FM}, Specific: SpecificFor(g.FM.Rows), longestSeed: g.LongestSeed}
+	s := &Seeder{
+		Text: genome.NewReader(g, g.FM.Rows), cursor: &fm.Cursor{Index: &g.FM},
+		Specific: SpecificFor(g.FM.Rows), longestSeed: g.LongestSeed,
+	}
 	s.locator = s.NewLocator(func(m *Match, segment, start int) bool { return s.Add(m.ReadStrand, segment, start, m.Span()) })
 	if g.Converted {
 		s.Specific = s.Specific * convertedPercent / 100
@@ -197,7 +200,8 @@ func (s *Seeder) Compare(t *State, segment, start int, seed proof.Span) Diagonal
 	if text := s.Text.Packed(&s.Text.Segments[segment], start, t.Len()); text.Planes != nil && t.Plain {
 		mask := len(s.masks)
 		s.masks = mem.Resize(s.masks, mask+len(t.Accepts))
-		return Diagonal{Start: start, Segment: int32(segment), Seed: seed, mask: int32(mask), Mismatches: int32(t.ComparePacked(text, s.masks[mask:]))}
+		mismatches := int32(t.ComparePacked(text, s.masks[mask:]))
+		return Diagonal{Start: start, Segment: int32(segment), Seed: seed, mask: int32(mask), Mismatches: mismatches}
 	}
 	s.window = s.Text.Window(s.window, &s.Text.Segments[segment], start, t.Len())
 	return s.compareWindow(t, segment, start, seed)

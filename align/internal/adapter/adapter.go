@@ -53,7 +53,8 @@ func (s *Sequence) candidates(q *dna.Query, first int) uint64 {
 	}
 	c := &s.codes
 	found := p[c[0]&3] & (p[c[1]&3] >> 1) & (p[c[2]&3] >> 2) & (p[c[3]&3] >> 3) & (p[c[4]&3] >> 4) & (p[c[5]&3] >> 5) & (p[c[6]&3] >> 6)
-	second := p[c[7]&3] & (p[c[8]&3] >> 1) & (p[c[9]&3] >> 2) & (p[c[10]&3] >> 3) & (p[c[11]&3] >> 4) & (p[c[12]&3] >> 5) & (p[c[13]&3] >> 6)
+	second := p[c[7]&3] & (p[c[8]&3] >> 1) & (p[c[9]&3] >> 2) & (p[c[10]&3] >> 3) &
+		(p[c[11]&3] >> 4) & (p[c[12]&3] >> 5) & (p[c[13]&3] >> 6)
 	return (found | second&^(beyond>>(probeBases-1))>>probeBases) &^ beyond & (1<<stride - 1)
 }
 

@@ -75,7 +75,8 @@ type Corner struct {
 	Row, Column, Score int
 }
 
-// Shape fits the band to strings of two lengths, from the main diagonal to the one shift away, with at least a margin. It returns the number of cells.
+// Shape fits the band to strings of two lengths, and returns its number of cells.
+// The band covers the diagonals from the main one to the one shift away, and at least margin more to each side.
 func (b *Band) Shape(rows, columns, shift, margin int) int {
 	roundUp := func(lanes int) int { return (lanes + vectorCells - 1) &^ (vectorCells - 1) }
 	needed := max(shift, -shift)/2 + margin + 1
@@ -126,14 +127,16 @@ func sweepPortable(t *task) {
 		row := t.firstRow(antidiagonal)
 		back, cells := t.columns-antidiagonal+row, t.cells[(antidiagonal+2)*stride:][:stride]
 		before := t.cells[antidiagonal*stride+row-t.firstRow(antidiagonal-2):]
-		deleted, inserted, longDeleted, longInserted := t.deleted[row:], t.inserted[back:], t.deleted[t.pitch+row:], t.inserted[t.pitch+back:]
+		deleted, inserted := t.deleted[row:], t.inserted[back:]
+		longDeleted, longInserted := t.deleted[t.pitch+row:], t.inserted[t.pitch+back:]
 		cells[0] = none
 		for k := range t.lanes {
 			score := before[k] + t.pairs[min(t.query[row+k]^t.text[back+k], dna.Other)]
 			score = max(score, deleted[k], inserted[k], longDeleted[k], longInserted[k])
 			cells[k+1] = score
 			deleted[k], inserted[k] = max(deleted[k], score-t.Open)-t.Extend, max(inserted[k], score-t.Open)-t.Extend
-			longDeleted[k], longInserted[k] = max(longDeleted[k], score-t.LongOpen)-t.LongExtend, max(longInserted[k], score-t.LongOpen)-t.LongExtend
+			longDeleted[k] = max(longDeleted[k], score-t.LongOpen) - t.LongExtend
+			longInserted[k] = max(longInserted[k], score-t.LongOpen) - t.LongExtend
 		}
 	}
 }

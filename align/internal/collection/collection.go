@@ -1,9 +1,14 @@
 // Package collection lets the engines and the judge work on many genomes of one species.
 //
-// The FM-index is that of the core, so a row stands for a place in each genome that copies it. A short read's
-// rows are sorted into classes of equal text (lift.go), and a long read's are tried in the likeliest genomes (long.go).
-// Either way, a hit stands for all the places that have its text (places.go). One genome is then picked for each read
-// (select.go), together with its mate (matcher.go), and the judge sees a view with the hits of that genome alone.
+// A collection's FM-index holds only the core, so one row stands for a place in each genome that copies that part of the core.
+// A read goes through these steps:
+//
+//  1. A short read's rows are lifted to their places in the genomes (lift.go), and places with equal text form one class
+//     (classes.go). Only one place of each class is aligned. A long read is aligned in the likeliest genomes instead (long.go).
+//  2. Each hit is expanded to all the places that have its text (places.go).
+//  3. One genome is picked for the read (select.go), together with its mate (matcher.go).
+//  4. The judge gets a view that holds the hits of that genome alone, and decides as it would on a plain index.
+//
 // To report all reads on one genome, their hits are moved (onto.go) to the counterparts of their places (counterparts.go).
 package collection
 
@@ -56,10 +61,15 @@ func Fit(j *judge.Judge, shortReads *short.Engine, longReads *long.Engine) {
 		return lifter.class(readStrand, segment, start) != 0
 	}
 	// A read has many more diagonals, a short seed has a row for each variant beside it, and few reads are sure after one stage.
-	shortReads.Schedule.GroupSize, shortReads.Schedule.FirstSeeds, shortReads.Schedule.Hurried = 128, 4, math.MaxInt
-	shortReads.Schedule.Uncounted = true
+	schedule := &shortReads.Schedule
+	schedule.GroupSize, schedule.FirstSeeds, schedule.Hurried = 128, 4, math.MaxInt
+	schedule.Uncounted = true
 	text := lifter.Text
-	placer := &longPlacer{anchorCopier: anchorCopier{text: text, selector: d.selector}, lifter: lifter, ballot: ballot{text: text, cursor: fm.Cursor{Index: &text.FM}}}
+	placer := &longPlacer{
+		anchorCopier: anchorCopier{text: text, selector: d.selector},
+		lifter:       lifter,
+		ranker:       ranker{text: text, cursor: fm.Cursor{Index: &text.FM}},
+	}
 	shortReads.Decider, longReads.Place = d, placer.place
 }
 

@@ -116,7 +116,8 @@ type linker struct {
 func newLinker(handle *genome.Handle, text *genome.Reader, s *selector) *linker {
 	// The user's scores play no part, so that aligners with different ones can share the blocks.
 	scoring := hit.Scoring{Match: 1, Mismatch: 2, Unknown: 1, GapOpen: 2, GapExtend: 1}
-	return &linker{text: text, shared: handle.Shared(), confined: newConfined(text, s, judge.Options{Scoring: scoring, LongScoring: scoring, Report: 1})}
+	options := judge.Options{Scoring: scoring, LongScoring: scoring, Report: 1}
+	return &linker{text: text, shared: handle.Shared(), confined: newConfined(text, s, options)}
 }
 
 // linksOf returns those of a block, in order.
@@ -147,7 +148,8 @@ func (k *linker) alignBlock(key blockKey) (links []link) {
 	return slices.Clone(links)
 }
 
-// align appends the links of a stretch to a genome, and the long stretches that they leave out as insertions. Those may lie elsewhere in it.
+// align aligns a stretch to a genome, and appends its links. It also appends the long insertions between them,
+// since those may lie elsewhere in that genome.
 func (k *linker) align(links []link, inserted []stretch, s stretch, genome int32) ([]link, []stretch) {
 	const leastScore = 30
 	k.letters = k.text.AppendLetters(k.letters[:0], s.start, s.end)
@@ -196,7 +198,8 @@ func (k *linker) countEdits(h *hit.Hit, query *dna.Query) {
 		k.sums[run.From/cellBases+1].edits++
 		for at := run.From; at < run.To; at++ {
 			word, bit, sum := &k.window[(at-run.From)/64], (at-run.From)%64, &k.sums[at/cellBases+1]
-			if code := byte(word.Low>>bit&1 | word.High>>bit&1<<1); word.Void>>bit&1 == 0 && query.Codes[at] != dna.Other {
+			code := byte(word.Low>>bit&1 | word.High>>bit&1<<1)
+			if word.Void>>bit&1 == 0 && query.Codes[at] != dna.Other {
 				sum.pairs++
 				if code != query.Codes[at] {
 					sum.edits++
@@ -205,7 +208,8 @@ func (k *linker) countEdits(h *hit.Hit, query *dna.Query) {
 		}
 	}
 	for i := 1; i < len(k.sums); i++ {
-		k.sums[i].pairs, k.sums[i].edits = k.sums[i].pairs+k.sums[i-1].pairs, k.sums[i].edits+k.sums[i-1].edits
+		k.sums[i].pairs += k.sums[i-1].pairs
+		k.sums[i].edits += k.sums[i-1].edits
 	}
 }
 

@@ -72,7 +72,7 @@ func (m *matcher) tryAmong(firsts []place, b *place, leastCost int32) {
 func (r *spread) ranked(all []place, least int32) []place {
 	for _, p := range r.places {
 		for i := 0; i < len(p.copies) && r.Hits[p.hit].Net >= least; i++ {
-			all = append(all, place{start: p.copies[i].Base() + p.shift, segment: p.copies[i].Segment(), hit: p.hit})
+			all = append(all, p.at(p.copies[i]))
 		}
 	}
 	slices.SortFunc(all, func(a, b place) int {

@@ -16,7 +16,8 @@ import (
 const (
 	// mostProbes is the most flaws for which that is worth asking.
 	mostProbes = 6
-	// probeFlank is the least that a probe reaches to each side of its flaw, so that a run of N over both its end and the flaw costs more than the flaw.
+	// probeFlank is the least that a probe reaches to each side of its flaw.
+	// A run of N that covers both the flaw and an end of the probe then costs more than the flaw.
 	probeFlank = 4
 )
 
@@ -111,7 +112,8 @@ func (f *flawFinder) nearNs(start, length int) bool {
 	return !f.riddled.Clean(max(start, 0)>>genome.BucketShift, min((start+length)>>genome.BucketShift+1, 64*len(f.riddled)))
 }
 
-// addProbes lays a probe over each flaw, and says whether they fit. They lie so far apart that one gap or clip over two costs more than two flaws.
+// addProbes lays a probe over each flaw, and says whether they fit.
+// The probes lie so far apart that one gap or clip over two of them costs more than two flaws.
 func (f *flawFinder) addProbes(mask dna.Mask, length int) bool {
 	apart := f.scoring.MismatchLoss() / max(f.scoring.Match, 1)
 	clipped := f.clippable(1)

@@ -83,8 +83,8 @@ type lifter struct {
 }
 
 func newLifter(seeder *seed.Seeder, j *judge.Judge) *lifter {
-	l, locator := &lifter{Seeder: seeder, flaws: newFlawFinder(seeder, &j.Scoring, j.Wanted() == 1)}, seeder.NewLocator(nil)
-	l.listed = map[hitKind]bool{}
+	l := &lifter{Seeder: seeder, flaws: newFlawFinder(seeder, &j.Scoring, j.Wanted() == 1), listed: map[hitKind]bool{}}
+	locator := seeder.NewLocator(nil)
 	locator.Place = func(positions []int) {
 		for i, position := range positions {
 			m := locator.Match(i)
@@ -163,7 +163,10 @@ func (l *lifter) liftAll() {
 func (l *lifter) lift(at *lifting) {
 	d, origin := &l.flaws.diagonals[at.core], at.position>>genome.BucketShift<<genome.BucketShift
 	start, length := at.diagonal-origin, l.States[at.readStrand].Len()
-	s := sieve{here: at.position - origin, below: -1, above: 1 << genome.BucketShift, pureStart: start - d.margin, pureEnd: start + length + d.margin}
+	s := sieve{
+		here: at.position - origin, below: -1, above: 1 << genome.BucketShift,
+		pureStart: start - d.margin, pureEnd: start + length + d.margin,
+	}
 	for earlier := at.previous; earlier != 0; earlier = l.liftings[earlier].previous {
 		if position := l.liftings[earlier].position - origin; position <= s.here {
 			s.below = max(s.below, position)
@@ -207,7 +210,8 @@ func (l *lifter) lift(at *lifting) {
 	}
 }
 
-// A sieve takes the groups that hold a position of their bucket, but neither of two others. It sets apart those that are pure over a stretch.
+// A sieve passes the groups of a bucket that hold the position here, but not the positions below or above.
+// It sets apart those that are pure from pureStart up to pureEnd.
 type sieve struct {
 	here, below, above int
 	pureStart, pureEnd int

@@ -15,16 +15,16 @@ import (
 const (
 	// triedGenomes is in how many different versions a long read is aligned at a time, unless more hits are wanted.
 	triedGenomes = 8
-	// mostBallots bounds how often the genomes are ranked again, by a better alignment.
-	mostBallots = 3
+	// mostRankings bounds how often the genomes are ranked again, by a better alignment.
+	mostRankings = 3
 )
 
 // A longPlacer has a long read aligned in the genomes that share the most seeds with it. A noisy read's seeds miss
-// most of the sites at which close genomes differ, so the best alignment then ranks the rest (ballot.go). The scores decide.
+// most of the sites at which close genomes differ, so the best alignment then ranks the rest (ranker.go). The scores decide.
 type longPlacer struct {
 	anchorCopier
 	lifter  *lifter
-	ballot  ballot
+	ranker  ranker
 	tallies []tally
 	order   []int32
 }
@@ -62,15 +62,16 @@ func (p *longPlacer) place(r *judge.Read, inCore []long.Anchor, align func([]lon
 		p.vote(a.Position, 2*a.At+int32(a.Strand)+1, 1, 1)
 	}
 	best := hit.Hit{Net: hit.NoNet}
-	for ballots := 0; ; ballots++ {
+	for rankings := 0; ; rankings++ {
 		before := best.Net
-		if !p.tryLeaders(&best, inCore, align) || best.Net == before || ballots == mostBallots {
+		if !p.tryLeaders(&best, inCore, align) || best.Net == before || rankings == mostRankings {
 			return
 		}
 		for i := range p.tallies {
 			p.tallies[i].votes, p.tallies[i].lastVoter = 0, 0
 		}
-		p.ballot.cast(&best, r.StrandFor(best.Strand, dna.Unconverted).Query, func(position int, voter, weight int32) { p.vote(position, voter, weight, 0) })
+		query := r.StrandFor(best.Strand, dna.Unconverted).Query
+		p.ranker.cast(&best, query, func(position int, voter, weight int32) { p.vote(position, voter, weight, 0) })
 	}
 }
 

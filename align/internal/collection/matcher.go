@@ -10,14 +10,6 @@ import (
 	"github.com/fmalign/fmalign/internal/mem"
 )
 
-// A place is one copy of a hit in a collection.
-type place struct {
-	start        int
-	segment, hit int32
-	// next is the next of its list, counting from 1.
-	next int32
-}
-
 // A lonePlace is where a hit starts, and its number plus one; or 0 for none.
 type lonePlace struct {
 	genome.Copy
@@ -133,7 +125,9 @@ func (m *matcher) tryByGenome(p *places) {
 		b := rest[0].Plus(p.shift)
 		a, holders := m.lone[m.genomeOf[b.Segment()]], m.first.holders
 		switch {
-		case a.hit == 0 || !m.try(&place{start: a.Base(), segment: a.Segment(), hit: a.hit - 1}, &place{start: b.Base(), segment: b.Segment(), hit: p.hit}):
+		case a.hit == 0 || !m.try(
+			&place{start: a.Base(), segment: a.Segment(), hit: a.hit - 1},
+			&place{start: b.Base(), segment: b.Segment(), hit: p.hit}):
 			rest = rest[1:]
 		case a.Segment() != b.Segment():
 			holders.Add(m.genomeOf[b.Segment()])
@@ -163,7 +157,7 @@ func (m *matcher) listByStretch(least int32) {
 	m.shift, m.places = bits.Len(uint(m.reach))+2, append(m.places[:0], place{})
 	for _, p := range m.first.places {
 		for i := 0; i < len(p.copies) && m.first.Hits[p.hit].Net >= least; i++ {
-			m.places = append(m.places, place{start: p.copies[i].Base() + p.shift, segment: p.copies[i].Segment(), hit: p.hit})
+			m.places = append(m.places, p.at(p.copies[i]))
 		}
 	}
 	m.patience = crowd * len(m.places)
@@ -189,7 +183,7 @@ func (m *matcher) tryByStretch(p *places, leastCost int32) {
 		if leastCost >= m.best && m.first.holders.Has(m.genomeOf[c.Segment()]) {
 			continue
 		}
-		b := place{start: c.Base() + p.shift, segment: c.Segment(), hit: p.hit}
+		b := p.at(c)
 		for stretch := (b.start - m.reach) >> m.shift; stretch <= (b.start+m.reach)>>m.shift; stretch++ {
 			for at := m.heads[m.listOf(stretch)]; at != 0; at = m.places[at].next {
 				m.patience--
@@ -227,7 +221,8 @@ func (m *matcher) try(a, b *place) bool {
 	return true
 }
 
-// weigh returns the cost of a pairing. The length of a proper insert does not count: a small indel between the mates is no reason to prefer a genome.
+// weigh returns the cost of a pairing. The length of a proper insert does not count,
+// because a small indel between the mates is no reason to prefer a genome.
 func (m *matcher) weigh(a, b *place) int32 {
 	cost := judge.CostOf(m.first.Hits[a.hit].Net + m.second.Hits[b.hit].Net)
 	if cost > m.best {

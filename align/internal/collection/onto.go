@@ -36,7 +36,11 @@ type ratedHit struct {
 func FitOnto(shortReads *short.Engine, handle *genome.Handle, target int) {
 	d := shortReads.Decider.(*decider) //nolint:forcetypeassert // Fit has put it there
 	text := d.lifter.Text
-	m := &mover{decider: d, target: int32(target), linker: newLinker(handle, text, d.selector), gapped: extend.NewGapped(text, d.Scoring, d.WholeRead)}
+	m := &mover{
+		decider: d, target: int32(target),
+		linker: newLinker(handle, text, d.selector),
+		gapped: extend.NewGapped(text, d.Scoring, d.WholeRead),
+	}
 	for mate := range m.confined {
 		m.confined[mate] = newConfined(text, d.selector, d.Options)
 	}
@@ -59,7 +63,8 @@ func (m *mover) Decide(template judge.Template) []judge.Selection {
 	var before [2]judge.Selection
 	for mate := range template {
 		r, set := &template[mate], &m.moved[mate]
-		*set = hit.Set{Hits: set.Hits[:0], Length: r.Length, Perfect: r.Perfect, MinScore: min(r.MinScore, int32(vouchedBases*m.Scoring.Match))}
+		least := min(r.MinScore, int32(leastMovedMatches*m.Scoring.Match))
+		*set = hit.Set{Hits: set.Hits[:0], Length: r.Length, Perfect: r.Perfect, MinScore: least}
 		set.LeastPaired, m.kept[mate] = set.MinScore, m.kept[mate][:0]
 		if r.Long && astray(selections[mate]) {
 			m.moveLong(mate, r, selections[mate].Hits)
@@ -81,8 +86,8 @@ func (m *mover) Decide(template judge.Template) []judge.Selection {
 	return selections
 }
 
-// vouchedBases is the score, in matches, that a read needs at the counterpart of its place.
-const vouchedBases = 15
+// leastMovedMatches is the score, in matches, that a read needs at the counterpart of its place.
+const leastMovedMatches = 15
 
 func (m *mover) keep(mate int, h *hit.Hit, mapQ int) {
 	if h.Score >= m.moved[mate].MinScore && m.moved[mate].Place(h) == nil {
@@ -110,7 +115,8 @@ func (m *mover) moveShort(mate int, r *judge.Read, parts []judge.Reported) {
 	}
 }
 
-// moveAlongLongest aligns a part around the longest of its links, and keeps it if it has the least score. It drops the links that this covers.
+// moveAlongLongest aligns a part around the longest of its links, and keeps it if it has the least score.
+// It drops the links that this covers.
 func (m *mover) moveAlongLongest(mate int, r *judge.Read, part judge.Reported, least int32) {
 	longest := slices.MaxFunc(m.links, func(a, b link) int { return a.end - a.start - b.end + b.start })
 	strand := part.Hit.Strand
@@ -158,15 +164,15 @@ func (m *mover) queue(s *judge.Strand, b extend.Band) {
 // moveLong aligns a read to the target alone, and keeps the parts that lie at the counterparts of its best ones.
 func (m *mover) moveLong(mate int, r *judge.Read, parts []judge.Reported) {
 	for _, own := range m.confined[mate].parts(*r, m.lifter.Codes(), m.target) {
-		if mapQ, sound := m.vouch(own.Hit, parts, r.Length); sound && own.Flags&hts.Secondary == 0 {
+		if mapQ, sound := m.confirm(own.Hit, parts, r.Length); sound && own.Flags&hts.Secondary == 0 {
 			m.keep(mate, own.Hit, mapQ)
 		}
 	}
 }
 
-// vouch says whether a third of some bases of a hit on the target lie at the counterparts of where the best parts put them.
-// It returns the MAPQ that a third of those reach.
-func (m *mover) vouch(h *hit.Hit, parts []judge.Reported, length int32) (mapQ int, sound bool) {
+// confirm samples the bases of a hit on the target, and asks of each whether it lies at the counterpart of its place in
+// the read's best parts. The hit is sound if a third of them do. Its MAPQ is the highest that a third of those reach.
+func (m *mover) confirm(h *hit.Hit, parts []judge.Reported, length int32) (mapQ int, sound bool) {
 	const probes, reach = 16, 200
 	from, to := h.Span(length)
 	votes, against := make([]int, 0, probes), 0

@@ -12,7 +12,7 @@ func (s *selector) appendOthers(view *hit.Set, r *spread, most int) {
 	s.others = s.others[:0]
 	for _, p := range r.places {
 		for _, c := range p.copies {
-			s.others = append(s.others, place{start: c.Base() + p.shift, segment: c.Segment(), hit: p.hit})
+			s.others = append(s.others, p.at(c))
 		}
 	}
 	slices.SortFunc(s.others, func(a, b place) int {

@@ -13,12 +13,25 @@ import (
 	"github.com/fmalign/fmalign/internal/seed"
 )
 
+// A place is one copy of a hit in a collection.
+type place struct {
+	start        int
+	segment, hit int32
+	// next is the next of its list, counting from 1.
+	next int32
+}
+
 // A places is some places that have the same text as a hit. Each starts at a copy's base plus shift.
 type places struct {
 	copies []genome.Copy
 	shift  int
 	// hit is that hit's number in its set.
 	hit int32
+}
+
+// at returns the place of one of the copies.
+func (p *places) at(c genome.Copy) place {
+	return place{start: c.Base() + p.shift, segment: c.Segment(), hit: p.hit}
 }
 
 // appendPlaces appends every place that has the same text as one of a read's hits. A place may come twice.

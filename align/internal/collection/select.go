@@ -36,7 +36,10 @@ type selector struct {
 
 func newSelector(j *judge.Judge, g *genome.Genome) *selector {
 	genomes := g.GenomeCount()
-	s := &selector{genomeOf: g.GenomeOf, genomes: genomes, favourite: -1, firsts: make([]int32, genomes+1), matcher: matcher{Judge: j, genomeOf: g.GenomeOf, genomes: genomes}}
+	s := &selector{
+		genomeOf: g.GenomeOf, genomes: genomes, favourite: -1, firsts: make([]int32, genomes+1),
+		matcher: matcher{Judge: j, genomeOf: g.GenomeOf, genomes: genomes},
+	}
 	for segment, genome := range g.GenomeOf {
 		s.firsts[genome+1] = int32(segment + 1)
 	}
@@ -139,7 +142,7 @@ func (s *selector) gather(to *hit.Set, r *spread, home int32, part *hit.Hit) {
 			continue
 		}
 		for rest := genome.FirstIn(p.copies, first, end); len(rest) > 0; rest = genome.FirstIn(rest[1:], first, end) {
-			s.others = append(s.others, place{start: rest[0].Base() + p.shift, segment: rest[0].Segment(), hit: p.hit})
+			s.others = append(s.others, p.at(rest[0]))
 		}
 	}
 	if len(s.others) > crowd && part == nil {

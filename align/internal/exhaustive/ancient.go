@@ -33,8 +33,9 @@ func (d *damage) costOf(r *judge.Read, h *search.Hit) int {
 	d.window = d.text.Window(d.window, &d.text.Segments[h.Segment], h.End-length-reach, length+2*reach)
 	// The hit tells where it ends. Its start is taken to lie on the diagonal where the first bases match best.
 	head, fewest := reach, math.MaxInt
+	firstBases := dna.Span(0, min(length, 2*judge.DamageReach))
 	for diagonal := range 2*reach + 1 {
-		if count := bits.OnesCount64(query.Accepts[0].Mismatches(dna.WordAt(d.window, diagonal)) & dna.Span(0, min(length, 2*judge.DamageReach))); count < fewest {
+		if count := bits.OnesCount64(query.Accepts[0].Mismatches(dna.WordAt(d.window, diagonal)) & firstBases); count < fewest {
 			head, fewest = diagonal, count
 		}
 	}

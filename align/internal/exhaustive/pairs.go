@@ -73,7 +73,9 @@ func (e *Engine) countCrowded(pair []judge.CountedRead) int {
 func (e *Engine) rangesBeside(rule *judge.Rule, hits []search.Hit) []search.Range {
 	e.ranges = e.ranges[:0]
 	for _, h := range hits {
-		e.ranges = append(e.ranges, search.Range{Strand: rule.MateStrand(h.Strand), Segment: h.Segment, Start: h.End - rule.Max - search.MaxErrors, End: h.End + rule.Max})
+		e.ranges = append(e.ranges, search.Range{
+			Strand: rule.MateStrand(h.Strand), Segment: h.Segment, Start: h.End - rule.Max - search.MaxErrors, End: h.End + rule.Max,
+		})
 	}
 	slices.SortStableFunc(e.ranges, func(a, b search.Range) int { return cmp.Compare(a.Strand, b.Strand) })
 	merged := e.ranges[:0]
@@ -87,7 +89,8 @@ func (e *Engine) rangesBeside(rule *judge.Rule, hits []search.Hit) []search.Rang
 	return merged
 }
 
-// countPairs finds where each hit of two mates lies, and has the judge count their pairs. Only its traceback tells where a gapped hit starts.
+// countPairs finds where each hit of two mates lies, and has the judge count their pairs.
+// Only its traceback tells where a gapped hit starts.
 func (e *Engine) countPairs(pair []judge.CountedRead) int {
 	for mate := range pair {
 		r := &pair[mate]

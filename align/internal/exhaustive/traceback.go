@@ -72,7 +72,9 @@ func (t *traceback) describeUngapped(w *waitingHit) {
 func (t *traceback) queueGapped(w gappedHit) {
 	strand := t.reads[w.read].StrandFor(w.hit.Strand, dna.Unconverted)
 	center, reach := w.hit.End-strand.Query.Len(), int(w.hit.Errors)
-	job := t.gapped.Add(strand.Query, extend.Band{ReadStrand: strand.ReadStrand, Segment: w.hit.Segment, First: center - reach, Center: center, Last: center + reach})
+	job := t.gapped.Add(strand.Query, extend.Band{
+		ReadStrand: strand.ReadStrand, Segment: w.hit.Segment, First: center - reach, Center: center, Last: center + reach,
+	})
 	job.EndAtCenter, job.Bonus = true, 2*(search.MaxErrors+1)*editScoring.Mismatch
 	t.solving = append(t.solving, w)
 	if len(t.solving) == 256 {

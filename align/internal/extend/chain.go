@@ -116,7 +116,8 @@ func (ch *chainer) chainGroup(first, end int) {
 			}
 			overlap := max(int(before.To-l.From), before.End-l.Start, 0)
 			// Joining also saves a clip, which decides for a short flank.
-			if total := before.total + l.Score - int32(s.Match*overlap+s.Gap(max(shift, -shift))-s.Clip); total > max(l.total, before.total) {
+			total := before.total + l.Score - int32(s.Match*overlap+s.Gap(max(shift, -shift))-s.Clip)
+			if total > max(l.total, before.total) {
 				l.total, l.previous = total, int32(j)
 			}
 		}

@@ -34,7 +34,9 @@ func (e *Extender) queueUnrepresented(readStrand dna.ReadStrand, radius int) {
 		var c candidate
 		e.ungapped.extend(&c, readStrand, d)
 		if e.surveyor.survey(&c, t.Query, radius, radius).broken <= radius {
-			e.queueGapped(Band{ReadStrand: readStrand, Segment: d.Segment, First: d.Start - radius, Center: d.Start, Last: d.Start + radius})
+			e.queueGapped(Band{
+				ReadStrand: readStrand, Segment: d.Segment, First: d.Start - radius, Center: d.Start, Last: d.Start + radius,
+			})
 		}
 	}
 }
@@ -43,7 +45,8 @@ func (e *Extender) queueUnrepresented(readStrand dna.ReadStrand, radius int) {
 func endsNear(set *hit.Set, strand dna.Strand, segment int32, diagonal, reach int) bool {
 	for i := range set.Hits {
 		h := &set.Hits[i]
-		if away := h.LastDiagonal() - diagonal; h.Strand == strand && h.Segment == segment && max(away, -away) <= reach && h.Score >= set.MinScore {
+		away := h.LastDiagonal() - diagonal
+		if h.Strand == strand && h.Segment == segment && max(away, -away) <= reach && h.Score >= set.MinScore {
 			return true
 		}
 	}

@@ -67,7 +67,8 @@ func (e *Extender) screenChain(read int, c *chain, d hit.Demand) {
 	}
 	c.claimMembers()
 	e.queueGapped(Band{
-		ReadStrand: dna.StrandOf(read, c.Strand), Segment: c.Segment, First: c.first - MaxReach, Center: c.LastDiagonal(), Last: c.last + MaxReach, demand: d,
+		ReadStrand: dna.StrandOf(read, c.Strand), Segment: c.Segment,
+		First: c.first - MaxReach, Center: c.LastDiagonal(), Last: c.last + MaxReach, demand: d,
 	})
 }
 
@@ -78,7 +79,10 @@ func (e *Extender) screen(read int, c *candidate, d hit.Demand) {
 	// A wider band prices an overhang as Ns, and so may prefer another alignment.
 	if clip := e.clipMaySave(&c.Hit, set, d); clip || wholeRead && e.hangsOver(c, set) {
 		center := c.FirstDiagonal()
-		e.queueGapped(Band{ReadStrand: dna.StrandOf(read, c.Strand), Segment: c.Segment, First: center, Center: center, Last: center, demand: d, freeClips: clip})
+		e.queueGapped(Band{
+			ReadStrand: dna.StrandOf(read, c.Strand), Segment: c.Segment,
+			First: center, Center: center, Last: center, demand: d, freeClips: clip,
+		})
 	}
 	ungapped := c.Net
 	if wholeRead && c.Bases() < set.Length {
@@ -176,7 +180,10 @@ func (e *Extender) screenGaps(read int, c *candidate, d hit.Demand, loss int, ke
 	}
 	shifts, center := survey.shifts|1<<reach, c.FirstDiagonal()
 	first, last := max(bits.TrailingZeros64(shifts)-margin, 0), min(bits.Len64(shifts)-1+margin, 2*reach)
-	band := Band{ReadStrand: readStrand, Segment: c.Segment, First: center - reach + first, Center: center, Last: center - reach + last, demand: d}
+	band := Band{
+		ReadStrand: readStrand, Segment: c.Segment,
+		First: center - reach + first, Center: center, Last: center - reach + last, demand: d,
+	}
 	if kept {
 		band.toBeat = max(c.Net, 0)
 	}
@@ -186,12 +193,13 @@ func (e *Extender) screenGaps(read int, c *candidate, d hit.Demand, loss int, ke
 func (e *Extender) queueGapped(b Band) {
 	query := e.seeder.States[b.ReadStrand].Query
 	job := e.gapped.Add(query, b)
-	if segment := &e.seeder.Text.Segments[b.Segment]; !e.options.WholeRead || b.inside {
+	segment := &e.seeder.Text.Segments[b.Segment]
+	if !e.options.WholeRead || b.inside {
 		job.EarlyStarts, job.LateEnds = max(segment.Start-b.First, 0), max(b.Last+query.Len()-segment.End, 0)
 	}
 	switch {
 	case e.options.WholeRead:
-		if segment := &e.seeder.Text.Segments[b.Segment]; b.First < segment.Start || b.Last+query.Len() > segment.End {
+		if b.First < segment.Start || b.Last+query.Len() > segment.End {
 			set := e.Found[b.ReadStrand.Read()] // an overhang is not priced exactly
 			set.Ceiling = max(set.Ceiling, set.Perfect-int32(e.options.Scoring.Gap(1)))
 		}

@@ -39,7 +39,8 @@ func (u *ungapped) extend(c *candidate, readStrand dna.ReadStrand, d *seed.Diago
 	length, mask, unknown := t.Len(), u.seeder.Mask(t, d), u.seeder.Unknown(t, d)
 	from, to, score := 0, length, s.Match*length-s.MismatchLoss()*int(d.Mismatches)
 	// No clip pays if the matches at each end are worth all the mismatches.
-	if cost := s.Mismatch * int(d.Mismatches); unknown != nil || cost > 0 && !cleanEnds(mask, length, max(1, (cost-s.Clip+s.Match-1)/s.Match)) {
+	cost := s.Mismatch * int(d.Mismatches)
+	if unknown != nil || cost > 0 && !cleanEnds(mask, length, max(1, (cost-s.Clip+s.Match-1)/s.Match)) {
 		segment := &u.seeder.Text.Segments[d.Segment]
 		first, end := max(0, segment.Start-d.Start), min(length, segment.End-d.Start)
 		middle := min(max(int(d.Seed.Start+d.Seed.End)/2, first), end)
@@ -49,7 +50,8 @@ func (u *ungapped) extend(c *candidate, readStrand dna.ReadStrand, d *seed.Diago
 		score = left + right
 	}
 	*c = candidate{leaderNet: hit.NoNet, mismatches: mask, unknown: unknown, Hit: hit.Hit{
-		Start: d.Start + from, End: d.Start + to, From: int32(from), To: int32(to), Segment: d.Segment, Strand: readStrand.Strand(), Conversion: t.Conversion,
+		Start: d.Start + from, End: d.Start + to, From: int32(from), To: int32(to),
+		Segment: d.Segment, Strand: readStrand.Strand(), Conversion: t.Conversion,
 	}}
 	s.Rate(&c.Hit, score, length)
 }

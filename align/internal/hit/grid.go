@@ -16,7 +16,8 @@ type Grid struct {
 // Reset makes room for so many items, numbered from 0, in cells that are at least reach wide.
 func (g *Grid) Reset(items, reach int) {
 	const sparseness = 16 // most cells that are asked about should be empty
-	g.heads, g.next, g.shift = mem.Resize(g.heads, sparseness<<bits.Len(uint(items))), mem.Resize(g.next, items), uint(bits.Len(uint(reach)))
+	g.heads, g.next = mem.Resize(g.heads, sparseness<<bits.Len(uint(items))), mem.Resize(g.next, items)
+	g.shift = uint(bits.Len(uint(reach)))
 	clear(g.heads)
 }
 

@@ -17,7 +17,8 @@ func (h *Hit) FlawWords() int { return 2 * (int(h.To-1)>>6 - int(h.From)>>6 + 1)
 // FlawsAt returns a long hit's two words for one of the query's.
 func (h *Hit) FlawsAt(word int) []uint64 { return h.Flaws[2*(word-int(h.From)>>6):][:2] }
 
-// Past cheapAfter bases, each further one of a long read's gap costs one part in cheapShare, so that a structural variant does not outweigh the read.
+// After the first cheapAfter bases of a long read's gap, each further base costs only 1/cheapShare of the usual price.
+// Otherwise a structural variant would outweigh the read.
 const cheapAfter, cheapShare = 100, 32
 
 // LongGap is Gap for a long read.
@@ -67,7 +68,8 @@ func (h *Hit) Within(from, to, length int32, s *Scoring) Hit {
 		case part.Cigar == nil:
 			part.From, part.Start = int32(first), run.Diagonal+first
 		default:
-			part.Cigar = AppendOp(AppendOp(part.Cigar, hts.CigarInsertion, first-int(part.To)), hts.CigarDeletion, run.Diagonal+first-part.End)
+			part.Cigar = AppendOp(part.Cigar, hts.CigarInsertion, first-int(part.To))
+			part.Cigar = AppendOp(part.Cigar, hts.CigarDeletion, run.Diagonal+first-part.End)
 		}
 		part.Cigar, part.To, part.End = AppendOp(part.Cigar, hts.CigarMatch, end-first), int32(end), run.Diagonal+end
 	}

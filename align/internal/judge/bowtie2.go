@@ -11,7 +11,8 @@ import (
 	"github.com/fmalign/fmalign/internal/dna"
 )
 
-// Bowtie2 holds that program's rules for pairs and for what is reported. The orientation and the bounds of a pair are those of a read's Rule.
+// Bowtie2 holds that program's rules for pairs and for what is reported.
+// The orientation and the bounds of a pair are those of a read's Rule.
 type Bowtie2 struct {
 	NoMixed, NoDiscordant, Dovetail, NoContain, NoOverlap bool
 	// Listing says that the user has asked for some number of hits, so that MAPQ is not rated without a rival.
@@ -96,7 +97,8 @@ func (j *Bowtie2Judge) concord(pair Template, first, second *hit.Hit) bool {
 		return false
 	}
 	// Clipped bases count for a dovetail. Otherwise a chance match beside a short fragment would decide.
-	early, late := first.FirstDiagonal()-second.FirstDiagonal(), first.LastDiagonal()+int(pair[0].Length)-second.LastDiagonal()-int(pair[1].Length)
+	early := first.FirstDiagonal() - second.FirstDiagonal()
+	late := first.LastDiagonal() + int(pair[0].Length) - second.LastDiagonal() - int(pair[1].Length)
 	if !rule.leads(first.Strand, false) {
 		left, right, early, late = right, left, -early, -late
 	}
@@ -225,7 +227,8 @@ func (j *Bowtie2Judge) Decide(template Template) []Selection {
 			class = Concordant
 		case !j.rules.NoDiscordant && soleFirst && soleSecond:
 			class = Discordant
-			j.ranked = append(j.ranked, ranked{hits: [2]int32{first, second}, score: template[0].Hits[first].Score + template[1].Hits[second].Score})
+			score := template[0].Hits[first].Score + template[1].Hits[second].Score
+			j.ranked = append(j.ranked, ranked{hits: [2]int32{first, second}, score: score})
 		default:
 			class = Unpaired
 		}

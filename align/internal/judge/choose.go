@@ -83,7 +83,11 @@ type Judge struct {
 // New returns a Judge of hits in a text of some layout.
 func New(layout *genome.Layout, options Options) *Judge {
 	s := options.Scoring
-	j := &Judge{Options: options, layout: layout, scale: scale{s.MismatchLoss(), s.Match, s.Clip}, bounder: newBounder(s, options.WholeRead, layout.Runs)}
+	j := &Judge{
+		Options: options, layout: layout,
+		scale:   scale{s.MismatchLoss(), s.Match, s.Clip},
+		bounder: newBounder(s, options.WholeRead, layout.Runs),
+	}
 	j.unpaired = int32(model.Unpaired * s.MismatchLoss())
 	if options.BWA != nil {
 		j.unpaired = -CostOf(int32(options.BWA.Unpaired))
@@ -159,7 +163,9 @@ func chooseSingly(r *Read, s scale) {
 func (j *Judge) choosePair(first, second *Read) {
 	pairings := j.listPairings(first, second, first.Contenders(), second.Contenders())
 	// Both mates of a fragment show the same conversion.
-	pairings = slices.DeleteFunc(pairings, func(p Pairing) bool { return first.Hits[p.hits[0]].Conversion != second.Hits[p.hits[1]].Conversion })
+	pairings = slices.DeleteFunc(pairings, func(p Pairing) bool {
+		return first.Hits[p.hits[0]].Conversion != second.Hits[p.hits[1]].Conversion
+	})
 	if j.BWA != nil {
 		pairings = dropWeakerParts(pairings, first, second)
 	}

@@ -64,7 +64,10 @@ type Counter struct {
 // NewCounter returns a Counter of hits in a text, in which a mismatch costs unit.
 func (j *Judge) NewCounter(text *genome.Genome, unit int) *Counter {
 	costs := (2*search.MaxErrors + 2) * unit
-	return &Counter{Judge: j, text: text, unit: unit, counts: make([]int, costs), next: make([]int, costs), holders: make(hit.Genomes, (text.GenomeCount()+63)/64)}
+	return &Counter{
+		Judge: j, text: text, unit: unit, counts: make([]int, costs), next: make([]int, costs),
+		holders: make(hit.Genomes, (text.GenomeCount()+63)/64),
+	}
 }
 
 // choices yields those of the template, genome by genome, and those on ALT contigs last.
@@ -192,7 +195,8 @@ func (c *Counter) Select() []Selection {
 			s.Counted[i] = c.picked[i][mate]
 		}
 		if reportable > 0 {
-			s.Hits, s.Genomes = append(s.Hits, Reported{Flags: hts.Flags(len(selections)-1) * hts.ProperPair}), c.holders[:(len(c.text.Members)+63)/64]
+			s.Hits = append(s.Hits, Reported{Flags: hts.Flags(len(selections)-1) * hts.ProperPair})
+			s.Genomes = c.holders[:(len(c.text.Members)+63)/64]
 			c.rate(&s.Hits[0], mate)
 		}
 	}

@@ -65,7 +65,8 @@ func (j *Judge) dropScraps(r *Read) {
 	best := slices.MaxFunc(r.Contenders(), func(a, b hit.Hit) int { return int(a.Net - b.Net) })
 	lossPercent := func(h *hit.Hit) int { return 100 - 100*int(h.Score)/(min(int(h.Bases()), h.End-h.Start)*j.scale.match) }
 	kept := slices.DeleteFunc(r.Contenders(), func(h hit.Hit) bool {
-		return h.Bases() < min(longestScrap, best.Bases()/2) && (h.Support < leastSupport || lossPercent(&h) > 2*lossPercent(&best)+allowedPercent)
+		return h.Bases() < min(longestScrap, best.Bases()/2) &&
+			(h.Support < leastSupport || lossPercent(&h) > 2*lossPercent(&best)+allowedPercent)
 	})
 	r.Hits = append(kept, r.Hits[len(r.Contenders()):]...)
 }

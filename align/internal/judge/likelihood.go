@@ -25,7 +25,8 @@ func (r *Read) dearestMismatch(chosen *hit.Hit, s scale) int {
 	if excess <= 0 {
 		return math.MaxInt8
 	}
-	if from, to := chosen.Span(r.Length); len(r.Source.Qual) == int(r.Length) {
+	if len(r.Source.Qual) == int(r.Length) {
+		from, to := chosen.Span(r.Length)
 		for _, letter := range r.Source.Qual[from:to] {
 			excess -= oddsOf(int(letter) - '!')
 		}
@@ -124,5 +125,6 @@ func (w *weigher) weightOf(h *hit.Hit) float64 {
 		return 1
 	}
 	cost := w.costOf(h)
-	return signedOdds(int(w.chosen.Net-h.Net)*model.Mismatch/w.mismatchLoss + cost - w.chosenCost) // a mate may have a better hit than the chosen one
+	// The sign matters, because a mate may have a better hit than the chosen one.
+	return signedOdds(int(w.chosen.Net-h.Net)*model.Mismatch/w.mismatchLoss + cost - w.chosenCost)
 }

@@ -97,7 +97,8 @@ func (j *Judge) addPairings(primaries [2]*Reported, r *[2]rivals) {
 		weight := float64(float64(r[0].weightOf(hits[0])*r[1].weightOf(hits[1])) * oddsOf(int(p.penalty)))
 		tie := best.Cost <= unpaired && (p.Cost == best.Cost || p.net == best.net && p.penalty <= best.penalty+half)
 		for mate, primary := range primaries {
-			if d := &primary.Evidence; hits[mate] == primary.Hit || !hits[mate].Competes(primary.Hit, r[mate].read.Length) {
+			d := &primary.Evidence
+			if hits[mate] == primary.Hit || !hits[mate].Competes(primary.Hit, r[mate].read.Length) {
 				d.Own += weight
 			} else {
 				d.Seen, d.Tie = d.Seen+weight, d.Tie || tie

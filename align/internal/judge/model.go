@@ -59,7 +59,8 @@ type Model struct {
 
 var model = Model{
 	Mismatch: 25, Unpaired: 85, RivalsAreRare: 12, RivalsAreFew: 6, RivalsAreMany: 20, RivalsAreUncounted: 14, RivalsAdjoin: 0.4,
-	RivalMismatches: 3, NearRival: 35, RescueBases: 19, WidestWindow: 1 << 15, OverlapReach: 8, OddestInsert: 40, NearInsert: 45, NearShare: 1, JunkBases: 12,
+	RivalMismatches: 3, NearRival: 35, RescueBases: 19, WidestWindow: 1 << 15, OverlapReach: 8,
+	OddestInsert: 40, NearInsert: 45, NearShare: 1, JunkBases: 12,
 	RepeatMismatch: 28, SharedMismatch: 10, Crowd: 100, Relevant: 15, TailBases: 12, Divergence: 27, WorstQuality: 6, Native: 10,
 }
 

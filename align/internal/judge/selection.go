@@ -52,7 +52,9 @@ func (j *Judge) Decide(template Template) []Selection {
 		if len(template[mate].Strands) > 2 {
 			template[mate].keepOneConversion()
 		}
-		selections[mate] = Selection{Hits: selections[mate].Hits[:0], Radius: template[mate].ProvedRadius(), Bound: j.bounder.bound(&template[mate])}
+		selections[mate] = Selection{
+			Hits: selections[mate].Hits[:0], Radius: template[mate].ProvedRadius(), Bound: j.bounder.bound(&template[mate]),
+		}
 	}
 	if j.MaxHits > 0 {
 		j.applyHitLimit(template, selections)
@@ -107,7 +109,8 @@ func (j *Judge) pairSecondaries(rule *Rule, selections []Selection) {
 			for k := 0; k < len(others) && r.Flags&(hts.Secondary|hts.ProperPair) == hts.Secondary; k++ {
 				var places [2]Placement
 				places[mate], places[1-mate] = j.PlacementOf(r.Hit), j.PlacementOf(others[k].Hit)
-				if _, fit := rule.Weigh(places[0], places[1]); fit == Proper && others[k].Flags&hts.Supplementary == 0 && others[k].Hit.Conversion == r.Hit.Conversion {
+				_, fit := rule.Weigh(places[0], places[1])
+				if fit == Proper && others[k].Flags&hts.Supplementary == 0 && others[k].Hit.Conversion == r.Hit.Conversion {
 					r.Mate, r.Flags = k, r.Flags|hts.ProperPair
 				}
 			}
@@ -171,7 +174,8 @@ func (j *Judge) orderHits(r *Read) (parts int) {
 func (j *Judge) takeParts(r *Read, parts int, onAlt bool) int {
 	j.near = j.near[:0]
 	for _, next := range j.order[parts:] {
-		if h := &r.Hits[next]; j.onAlt(h) == onAlt && !j.anyPart(r, h, j.order[:parts], func(part *hit.Hit) bool { return !j.outshines(h, part) }) {
+		h := &r.Hits[next]
+		if j.onAlt(h) == onAlt && !j.anyPart(r, h, j.order[:parts], func(part *hit.Hit) bool { return !j.outshines(h, part) }) {
 			j.order[parts], j.taken[next] = next, true
 			parts++
 		} else {

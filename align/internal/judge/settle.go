@@ -49,7 +49,9 @@ func (j *Judge) rescueNet(r, mate *Read) int32 {
 	// The best net score that a hit of the mate can have and yet be unknown, allowing for how unlikely one is.
 	unknown := mate.Perfect
 	if mate.Chosen >= 0 && !mate.OnlyAlts {
-		unknown = max(mate.Hits[mate.Chosen].Net-mismatchLoss*mate.Unseen/mismatch, mate.BestNet()-mismatchLoss*int32(model.RivalMismatches))
+		unknown = max(
+			mate.Hits[mate.Chosen].Net-mismatchLoss*mate.Unseen/mismatch,
+			mate.BestNet()-mismatchLoss*int32(model.RivalMismatches))
 	}
 	// A pairing matters if it comes near those that limit the MAPQ already. Beside a tie, only a better one does.
 	margin := max(r.lead, mate.lead)

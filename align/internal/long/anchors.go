@@ -100,7 +100,8 @@ func (f *anchorFinder) find(read *judge.Read, codes []byte) []Anchor {
 func (f *anchorFinder) listSeeds(s *judge.Strand, r round, span proof.Span) {
 	query, offset, longest := s.Query, int32(s.Query.Offset), min(limits.LongestSeed, f.text.LongestSeed)
 	shortest := min(f.specific+r.margin, longest)
-	if r.stride > longest && f.text.Phrases != nil && f.lift == nil { // then the seeds abut, so that every base has a say in which genome is near
+	// On a collection the seeds abut, so that every base has a say in which genome is nearest.
+	if r.stride > longest && f.text.Phrases != nil && f.lift == nil {
 		r.stride, shortest = longest, longest
 	}
 	for from := span.Start; from+shortest <= span.End; from += r.stride {
@@ -114,7 +115,9 @@ func (f *anchorFinder) listSeeds(s *judge.Strand, r round, span proof.Span) {
 			stop = int32(query.PlainFrom(int(end)))
 		}
 		if end-stop >= shortest {
-			f.searches = append(f.searches, fm.Search{At: offset + end, Stop: offset + stop, Enough: offset + end - shortest, Few: int32(r.few)})
+			f.searches = append(f.searches, fm.Search{
+				At: offset + end, Stop: offset + stop, Enough: offset + end - shortest, Few: int32(r.few),
+			})
 			f.seeds = append(f.seeds, Anchor{At: offset + end, Length: end, Strand: s.Strand()})
 		}
 	}

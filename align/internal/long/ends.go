@@ -58,7 +58,8 @@ func (p *chainAligner) extend(cigar hts.Cigar, from point, direction int, forced
 	}
 }
 
-// bestAtEdge returns the best pair of bases in the band's last row or, with overhang, in its last column. The rest of the query is then inserted.
+// bestAtEdge returns the best pair of bases in the band's last row. With overhang it looks in the last column instead,
+// and the rest of the query is inserted.
 func (p *chainAligner) bestAtEdge(rows, columns int, overhang bool) band.Corner {
 	best := band.Corner{Score: hit.NoNet}
 	for column := 1; column <= columns; column++ {
@@ -120,9 +121,11 @@ func (p *chainAligner) complete(r *judge.Read, h *hit.Hit) bool {
 	if 100*(length-min(head, roomBefore)-min(tail, roomAfter)) < limits.WholePercent*length {
 		return false
 	}
-	whole, segment := p.lengthen(part{path{start, end, h.Cigar}, h.Strand, true, true}, true), &p.text.Segments[h.Segment]
+	whole := p.lengthen(part{path{start, end, h.Cigar}, h.Strand, true, true}, true)
+	segment := &p.text.Segments[h.Segment]
 	head, tail = whole.start.at, length-whole.end.at
-	if head > 0 && segment.InContig(whole.start.position) > 0 || tail > 0 && segment.InContig(whole.end.position) < p.text.Contigs[segment.Contig].Length {
+	if head > 0 && segment.InContig(whole.start.position) > 0 ||
+		tail > 0 && segment.InContig(whole.end.position) < p.text.Contigs[segment.Contig].Length {
 		return false
 	}
 	whole.cigar, whole.start.at, whole.end.at = hit.AppendEnds(nil, hts.CigarInsertion, head, whole.cigar, tail), 0, length
@@ -135,7 +138,8 @@ func (p *chainAligner) complete(r *judge.Read, h *hit.Hit) bool {
 // leftAlign moves each gap of a CIGAR as far left as it goes, in place, but leaves a pair of bases before it.
 func (p *chainAligner) leftAlign(cigar hts.Cigar, at point) hts.Cigar {
 	for i, op := range cigar {
-		if op.Type() != hts.CigarMatch && i > 0 && i+1 < len(cigar) && cigar[i-1].Type() == hts.CigarMatch && cigar[i+1].Type() == hts.CigarMatch {
+		if op.Type() != hts.CigarMatch && i > 0 && i+1 < len(cigar) &&
+			cigar[i-1].Type() == hts.CigarMatch && cigar[i+1].Type() == hts.CigarMatch {
 			shift := 0
 			for ; shift+1 < cigar[i-1].Len(); shift++ {
 				row, column := at.at-1-shift, at.position-1-shift-p.origin

@@ -19,7 +19,8 @@ var limits = struct {
 	InnerBlank, OuterBlank int32
 	// LongestSeed ends a seed that stays frequent.
 	LongestSeed int32
-	// A chain needs LeastChain to be aligned, and SoundChain to make further seeds needless. Its score is about the bases under its anchors.
+	// A chain needs LeastChain to be aligned, and SoundChain to make further seeds needless.
+	// Its score is about the bases under its anchors.
 	LeastChain, SoundChain int
 	// LongestGap is the longest that stays inside one hit, and LongestStep the longest stretch without an anchor.
 	LongestGap, LongestStep int
@@ -30,7 +31,8 @@ var limits = struct {
 	// RivalPercent is the share of a better chain's anchors that a rival needs to be aligned, or SecondaryPercent if
 	// other hits are reported. MostRivals bounds the rivals, and lets all the places of a rare seed be aligned.
 	RivalPercent, SecondaryPercent, MostRivals int
-	// LargeGap is a shift of diagonal that may come from an anchor in the wrong copy of a tandem repeat. Two within Tangle bases are aligned as one.
+	// LargeGap is a shift of diagonal that may come from an anchor in the wrong copy of a tandem repeat.
+	// Two within Tangle bases are aligned as one.
 	LargeGap, Tangle int
 	// A large gap is free to move by LooseGaps times its length, and by LooseBases at most.
 	LooseGaps, LooseBases int
@@ -55,5 +57,6 @@ var limits = struct {
 	InnerBlank: 400, OuterBlank: 50, LongestSeed: 80, LeastChain: 30, SoundChain: 55,
 	LongestGap: 25_000, LongestStep: 20_000, LookBack: 48, LongInsertion: 100,
 	RivalPercent: 60, SecondaryPercent: 25, MostRivals: 7, LargeGap: 8, Tangle: 400, LooseGaps: 6, LooseBases: 1000, MostCells: 10 << 20,
-	Drop: 200, InversionDrop: 12, GapDrop: 30, ShortestInversion: 30, LongestInversion: 2000, WholePercent: 80, ShortGap: 28, NoisyBases: 70,
+	Drop: 200, InversionDrop: 12, GapDrop: 30, ShortestInversion: 30, LongestInversion: 2000,
+	WholePercent: 80, ShortGap: 28, NoisyBases: 70,
 }

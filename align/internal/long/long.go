@@ -4,7 +4,8 @@
 //
 //  1. Seeds are lengthened until they are rare, and located. Each occurrence is an anchor. The first seeds are sparse, and
 //     the stretches that they leave without a chain get denser and shorter ones. So the effort follows the errors (anchors.go).
-//  2. Anchors in order on nearby diagonals form chains (chains.go). Each is aligned unless a hit with many more anchors covers it (claims.go).
+//  2. Anchors in order on nearby diagonals form chains (chains.go). Each chain is aligned, unless a hit with many more
+//     anchors covers it (claims.go).
 //  3. The bases between two anchors are matched exactly from both sides, and what is left in a band (path.go).
 //  4. The path is cut at an inversion, or where its score falls too far (cut.go), and its outer ends are extended (ends.go).
 //
@@ -50,7 +51,8 @@ func New(text *genome.Reader, options *judge.Options) *Engine {
 	return e
 }
 
-// Confine keeps the search to one genome of a collection, so that the seeds suit that one. lift returns the copies there of anchors in the core.
+// Confine keeps the search to one genome of a collection, so that the seeds suit that one.
+// lift returns the copies there of anchors in the core.
 func (e *Engine) Confine(lift func(inCore []Anchor) []Anchor) { e.finder.lift = lift }
 
 // Search finds the hits of the long ones among a group of reads. They are valid until the next call.

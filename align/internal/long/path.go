@@ -86,7 +86,8 @@ func newChainAligner(text *genome.Reader, options *judge.Options) chainAligner {
 	}
 	p.band = band.New(band.Scoring{
 		Match: int32(bandScale * s.Match), Mismatch: int32(bandScale * s.Mismatch), Unknown: int32(bandScale * s.Unknown),
-		Open: int32(bandScale * s.GapOpen), Extend: int32(bandScale * s.GapExtend), LongOpen: int32(longOpen), LongExtend: int32(longExtend),
+		Open: int32(bandScale * s.GapOpen), Extend: int32(bandScale * s.GapExtend),
+		LongOpen: int32(longOpen), LongExtend: int32(longExtend),
 	})
 	return p
 }
@@ -269,7 +270,9 @@ func (p *chainAligner) fillBetween(from, to point) bool {
 	if rows != columns {
 		gained += p.band.Gap(max(rows-columns, columns-rows))
 	}
-	if wider := min(pairs/2, widestMargin); wider > 2*margin && poorShare*gained < int(p.band.Match)*pairs && (rows+columns)*(wider+max(rows, columns)-pairs) < limits.MostCells {
+	wider := min(pairs/2, widestMargin)
+	if wider > 2*margin && poorShare*gained < int(p.band.Match)*pairs &&
+		(rows+columns)*(wider+max(rows, columns)-pairs) < limits.MostCells {
 		p.band.Shape(rows, columns, columns-rows, wider)
 		p.band.Fill(query, text)
 	}

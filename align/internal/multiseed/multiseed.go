@@ -65,7 +65,10 @@ type strand struct {
 
 // New returns an Engine.
 func New(seeder *seed.Seeder, rules Rules, j *judge.Bowtie2Judge) *Engine {
-	e := &Engine{Rules: rules, seeder: seeder, judge: j, gapped: extend.NewGapped(seeder.Text, rules.Scoring, j.WholeRead), scanner: extend.NewScanner(seeder.Text)}
+	e := &Engine{
+		Rules: rules, seeder: seeder, judge: j,
+		gapped: extend.NewGapped(seeder.Text, rules.Scoring, j.WholeRead), scanner: extend.NewScanner(seeder.Text),
+	}
 	e.gapped.Grade(rules.Grading)
 	return e
 }

@@ -39,7 +39,9 @@ func (e *Engine) scoreDiagonal(readStrand dna.ReadStrand, d *seed.Diagonal) {
 	spare := int(r.Perfect) - least
 	reach := min(max((spare-s.GapOpen)/s.GapExtend, (spare-e.InsertionOpen)/e.InsertionExtend), e.Padding)
 	if reach > 0 && int(r.Length) > 2*e.Barrier {
-		e.queue(extend.Band{ReadStrand: readStrand, Segment: d.Segment, First: d.Start - reach, Center: d.Start, Last: d.Start + reach}, least)
+		e.queue(extend.Band{
+			ReadStrand: readStrand, Segment: d.Segment, First: d.Start - reach, Center: d.Start, Last: d.Start + reach,
+		}, least)
 	}
 }
 
@@ -109,7 +111,8 @@ func (e *Engine) queueWindow(w *hit.Window) {
 	r := e.strands[w.ReadStrand].read
 	for first := w.First; first <= w.Last && (w.Last-w.First)*int(r.Length) <= mostCells; first += stretch {
 		last := min(first+stretch, w.Last) + e.Padding
-		e.queue(extend.Band{ReadStrand: w.ReadStrand, Segment: w.Segment, First: first - e.Padding, Center: first, Last: last}, int(r.MinScore))
+		band := extend.Band{ReadStrand: w.ReadStrand, Segment: w.Segment, First: first - e.Padding, Center: first, Last: last}
+		e.queue(band, int(r.MinScore))
 	}
 }
 

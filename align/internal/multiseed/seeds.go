@@ -90,7 +90,8 @@ func (e *Engine) seedRepeats() {
 	e.list(func(t *seed.State) bool { return len(t.Open) > 0 || e.SeedMismatches > 0 })
 	for _, readStrand := range e.readStrands {
 		t := &s.States[readStrand]
-		t.Open, t.Partition = t.Open[:0], seed.Partition{Next: int32(t.Len()), Left: math.MaxInt32, Length: int32(e.SeedLength), Few: rareRows}
+		t.Open = t.Open[:0]
+		t.Partition = seed.Partition{Next: int32(t.Len()), Left: math.MaxInt32, Length: int32(e.SeedLength), Few: rareRows}
 	}
 	s.Cut(e.readStrands)
 	s.Resolve(e.readStrands, seed.Allowance{SeedRows: e.effort(), StrandRows: e.effort()})
@@ -115,7 +116,8 @@ func (e *Engine) locateNeighbours() {
 	for _, n := range e.neighbours {
 		const lesser = 4 // a seed has dozens of neighbours
 		readStrand := e.readStrands[n.Seed]
-		e.seeder.Sample(readStrand, seed.Seed{Span: e.seeds[n.Seed].Span, Rows: n.Rows}, max(e.effort()/lesser, 2), judge.Hash(e.strands[readStrand].read.Source))
+		near := seed.Seed{Span: e.seeds[n.Seed].Span, Rows: n.Rows}
+		e.seeder.Sample(readStrand, near, max(e.effort()/lesser, 2), judge.Hash(e.strands[readStrand].read.Source))
 	}
 	e.seeder.Flush()
 }

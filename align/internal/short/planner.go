@@ -18,7 +18,9 @@ func (e *Engine) seedQuickly() {
 	for _, r := range e.listed {
 		length := max(e.seedLength(r), min(s.Text.LongestSeed, r.Found.Length/e.Schedule.FirstSeeds))
 		for _, strand := range r.Strands {
-			s.States[strand.ReadStrand].Partition = seed.Partition{Next: r.Found.Length, Left: settlingSeeds, Length: length, Few: quick.few}
+			s.States[strand.ReadStrand].Partition = seed.Partition{
+				Next: r.Found.Length, Left: settlingSeeds, Length: length, Few: quick.few,
+			}
 			e.readStrands = append(e.readStrands, strand.ReadStrand)
 		}
 	}
@@ -49,7 +51,9 @@ func (e *Engine) seedForRivals(st *stage) {
 		// A rival leaves one seed whole, even if the read has an error of its own. More seeds would be shorter, and so more frequent.
 		length := max(e.seedLength(r), r.Found.Length/int32(e.options.ListedMismatches(r.Found.Perfect)+2))
 		for _, strand := range r.Strands {
-			e.Seeder.States[strand.ReadStrand].Partition = seed.Partition{Next: r.Found.Length, Left: math.MaxInt32, Length: length, Few: st.few}
+			e.Seeder.States[strand.ReadStrand].Partition = seed.Partition{
+				Next: r.Found.Length, Left: math.MaxInt32, Length: length, Few: st.few,
+			}
 			e.readStrands = append(e.readStrands, strand.ReadStrand)
 		}
 	}
@@ -113,7 +117,8 @@ func (e *Engine) seedAgain(st *stage) {
 			if focus.Len() == 0 {
 				continue
 			}
-			t.Open, t.Partition = t.Open[:0], seed.Partition{First: focus.Start, Next: focus.End, Left: math.MaxInt32, Length: e.seedLength(r), Few: st.few}
+			t.Open = t.Open[:0]
+			t.Partition = seed.Partition{First: focus.Start, Next: focus.End, Left: math.MaxInt32, Length: e.seedLength(r), Few: st.few}
 			e.readStrands = append(e.readStrands, strand.ReadStrand)
 			if st.spaced {
 				t.Stride = e.spacing(r)
@@ -133,7 +138,8 @@ func (e *Engine) seedAgain(st *stage) {
 	e.Seeder.Resolve(e.readStrands, allowance)
 }
 
-// sample locates some rows of the longest frequent seed of each strand. A user who asks for many hits, or limits them, needs that many to be seen.
+// sample locates some rows of the longest frequent seed of each strand.
+// A user who asks for many hits, or limits them, needs that many to be seen.
 func (e *Engine) sample(st *stage) {
 	e.seeds, e.hashes = e.seeds[:0], e.hashes[:0]
 	for _, r := range e.listed {

@@ -59,12 +59,21 @@ var usual = Schedule{
 	later: []stage{
 		{name: "frequent", few: 8, seedRows: 16, rows: 32, below: judge.MaxMapQ, pairBelow: judge.MaxMapQ, rescueSources: 4},
 		{name: "families", families: true, below: 30, pairBelow: judge.MaxMapQ, rescueSources: 8},
-		{name: "spaced", few: 4, seedRows: 16, rows: 64, overlapping: true, spaced: true, below: judge.MaxMapQ, pairBelow: judge.MaxMapQ, rescueSources: 16},
-		{name: "overlapping", few: 4, seedRows: 16, rows: 64, overlapping: true, below: judge.MaxMapQ, pairBelow: judge.MaxMapQ, rescueSources: 16},
+		{
+			name: "spaced", few: 4, seedRows: 16, rows: 64, overlapping: true, spaced: true,
+			below: judge.MaxMapQ, pairBelow: judge.MaxMapQ, rescueSources: 16,
+		},
+		{
+			name: "overlapping", few: 4, seedRows: 16, rows: 64, overlapping: true,
+			below: judge.MaxMapQ, pairBelow: judge.MaxMapQ, rescueSources: 16,
+		},
 		{name: "more frequent", few: 64, seedRows: 128, rows: 200, dear: true, below: 30, pairBelow: 30, rescueSources: 32},
 		{name: "sampled", rows: 64, sampled: true, dear: true, below: 1, pairBelow: 30, rescueSources: 48},
 	},
-	amongAlts: stage{name: "among ALT contigs", few: 1024, seedRows: 1024, rows: 4096, below: judge.MaxMapQ, pairBelow: judge.MaxMapQ, rescueSources: 16},
+	amongAlts: stage{
+		name: "among ALT contigs", few: 1024, seedRows: 1024, rows: 4096,
+		below: judge.MaxMapQ, pairBelow: judge.MaxMapQ, rescueSources: 16,
+	},
 }
 
 // Hurry leaves out the stages for the dearest reads.

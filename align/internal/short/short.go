@@ -47,7 +47,10 @@ type Engine struct {
 
 // New returns an Engine that calls report with the templates that are settled.
 func New(seeder *seed.Seeder, j *judge.Judge, report func(settled []judge.Template)) *Engine {
-	return &Engine{Seeder: seeder, Extender: extend.New(seeder, &j.Options), Decider: j, Schedule: usual, options: &j.Options, report: report}
+	return &Engine{
+		Seeder: seeder, Extender: extend.New(seeder, &j.Options), Decider: j, Schedule: usual,
+		options: &j.Options, report: report,
+	}
 }
 
 // hardTemplates is how many go through the later stages together. It bounds the memory for a group full of repeats.
@@ -141,11 +144,13 @@ func (e *Engine) finishStage(s *stage) {
 func (e *Engine) rescue(sources int) {
 	e.windows, e.chosen = e.windows[:0], e.chosen[:0]
 	for _, t := range e.active {
-		if before := len(e.windows); len(t) == 2 {
-			e.windows = e.Decider.AppendWindows(e.windows, t, sources)
-			if len(e.windows) > before {
-				e.chosen = append(e.chosen, t)
-			}
+		if len(t) != 2 {
+			continue
+		}
+		before := len(e.windows)
+		e.windows = e.Decider.AppendWindows(e.windows, t, sources)
+		if len(e.windows) > before {
+			e.chosen = append(e.chosen, t)
 		}
 	}
 	e.Extender.Tracer.Windows(e.windows)

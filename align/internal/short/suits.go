@@ -24,7 +24,8 @@ func (e *Engine) suitsWhole(st *stage, r *judge.Read) bool {
 	case !r.Repetitive():
 		return false
 	case st.families:
-		return !e.Schedule.Uncounted && r.Length >= shortestCounted && (r.Loss()/scoring.MismatchLoss() < proof.MostDifferences || e.inYoungRepeat(r))
+		return !e.Schedule.Uncounted && r.Length >= shortestCounted &&
+			(r.Loss()/scoring.MismatchLoss() < proof.MostDifferences || e.inYoungRepeat(r))
 	case st.dear:
 		return !e.astray(r) && (e.options.Wanted() > 1 || !r.Crowded() && (!st.sampled || r.Chosen < 0 || !r.Counted))
 	}
@@ -42,7 +43,8 @@ func (e *Engine) suitsPart(st *stage, r *judge.Read) bool {
 	return r.Repetitive()
 }
 
-// inYoungRepeat says that a long stretch of a read may have many exact copies. Then its own copy can hide among them, however poor its hits.
+// inYoungRepeat says that a long stretch of a read may have many exact copies.
+// Then its own copy can hide among them, however poor its hits.
 func (e *Engine) inYoungRepeat(r *judge.Read) bool {
 	return slices.ContainsFunc(r.Strands, func(s judge.Strand) bool {
 		return e.Seeder.States[s.ReadStrand].Frequent >= min(youngStretch, r.Length/2)

@@ -63,7 +63,8 @@ func (t *Tracer) describe(read int, h *hit.Hit) string {
 	}
 	if len(cigar) > 20 {
 		from, to := h.Span(int32(length))
-		return fmt.Sprintf("%s %s bases %d-%d with %d gaps, score %d, net %d", t.placeOf(h.Segment, h.Start), signOf(h.Strand), from+1, to, len(cigar)/2, h.Score, h.Net)
+		return fmt.Sprintf("%s %s bases %d-%d with %d gaps, score %d, net %d",
+			t.placeOf(h.Segment, h.Start), signOf(h.Strand), from+1, to, len(cigar)/2, h.Score, h.Net)
 	}
 	cigar = hit.AppendEnds(nil, hts.CigarSoftClipped, int(h.From), cigar, length-int(h.To))
 	return fmt.Sprintf("%s %s %v score %d, net %d", t.placeOf(h.Segment, h.Start), signOf(h.Strand), cigar, h.Score, h.Net)
@@ -85,7 +86,8 @@ func (t *Tracer) Stage(name string, states []seed.State, reads []*judge.Read) {
 				seeds += fmt.Sprintf(" %d-%d(open, %d rows)", open.Start+1, open.End, open.Rows.Len())
 			}
 			conversion := [...]string{dna.CToT: " CT", dna.GToA: " GA"}[state.Conversion]
-			t.printf("  %s %s%s: %d diagonals, crowding %d, seeds%s", t.nameOf(s.Read()), signOf(s.Strand()), conversion, len(state.Diagonals), state.Crowding(), seeds)
+			t.printf("  %s %s%s: %d diagonals, crowding %d, seeds%s",
+				t.nameOf(s.Read()), signOf(s.Strand()), conversion, len(state.Diagonals), state.Crowding(), seeds)
 		}
 	}
 }
@@ -101,7 +103,8 @@ func (t *Tracer) Candidate(read int, h *hit.Hit, fate string) {
 func (t *Tracer) Windows(windows []hit.Window) {
 	for i := 0; t != nil && i < len(windows); i++ {
 		w := &windows[i]
-		t.printf("  %s sought beside its mate, from %s for %d bases", t.nameOf(w.ReadStrand.Read()), t.placeOf(w.Segment, w.First), w.Last-w.First+1)
+		t.printf("  %s sought beside its mate, from %s for %d bases",
+			t.nameOf(w.ReadStrand.Read()), t.placeOf(w.Segment, w.First), w.Last-w.First+1)
 	}
 }
 
@@ -160,6 +163,7 @@ func (t *Tracer) evidence(mapQ int, d judge.Evidence) {
 func (t *Tracer) Counted(r *judge.CountedRead) {
 	for i := 0; t != nil && i < len(r.Hits); i++ {
 		h := &r.Hits[i]
-		t.printf("  %s candidate ending at %s %s: %d errors", t.nameOf(int(r.Read.Number)), t.placeOf(h.Segment, h.End-1), signOf(h.Strand), h.Errors)
+		t.printf("  %s candidate ending at %s %s: %d errors",
+			t.nameOf(int(r.Read.Number)), t.placeOf(h.Segment, h.End-1), signOf(h.Strand), h.Errors)
 	}
 }

@@ -9,10 +9,10 @@ import (
 	"github.com/fmalign/fmalign/internal/genome"
 )
 
-// A ballot ranks the genomes by a long read's alignment in one of them, in strings that are free of the read's errors.
+// A ranker ranks the genomes by a long read's alignment in one of them, in strings that are free of the read's errors.
 // Each stretch of that genome's text is a vote for the genomes that have it. At each edit, the text with the read's bases in
 // place of its own is two votes: a genome that has it has lost a vote for its difference, and is better by as much.
-type ballot struct {
+type ranker struct {
 	text     *genome.Reader
 	cursor   fm.Cursor
 	letters  []byte
@@ -24,7 +24,7 @@ type ballot struct {
 }
 
 // cast calls vote for each place in the core of each string, on either strand.
-func (b *ballot) cast(h *hit.Hit, query *dna.Query, vote func(position int, voter, weight int32)) {
+func (b *ranker) cast(h *hit.Hit, query *dna.Query, vote func(position int, voter, weight int32)) {
 	const lead, mostRows = 16, 16 // a search reads lead codes before its end
 	size := int(b.text.LongestSeed)
 	b.letters = b.text.AppendLetters(b.letters[:0], h.Start, h.End)
@@ -33,8 +33,8 @@ func (b *ballot) cast(h *hit.Hit, query *dna.Query, vote func(position int, vote
 		text[i] = dna.Code(letter)
 	}
 	b.codes, b.searches, b.weights = append(b.codes[:0], make([]byte, lead)...), b.searches[:0], b.weights[:0]
-	for piece := range slices.Chunk(text, size) {
-		b.add(1, piece, nil, nil)
+	for part := range slices.Chunk(text, size) {
+		b.add(1, part, nil, nil)
 	}
 	edit := func(start, end int, own []byte) {
 		own = own[:min(len(own), size/2)]
@@ -72,7 +72,7 @@ func (b *ballot) cast(h *hit.Hit, query *dna.Query, vote func(position int, vote
 }
 
 // add lists the searches for both strands of a string in three pieces, unless it is short or has an N.
-func (b *ballot) add(weight int32, before, middle, after []byte) {
+func (b *ranker) add(weight int32, before, middle, after []byte) {
 	start := len(b.codes)
 	b.codes = append(append(append(b.codes, before...), middle...), after...)
 	end := len(b.codes)
