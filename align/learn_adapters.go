@@ -140,7 +140,8 @@ func (s *adapterSurvey) ordered(expected Adapters) Adapters {
 // fragments returns the bases of each of some reads that come before any adapter or tail of G, whatever the mode clips.
 func (l *Learner) fragments(reads []seqio.Read, adapters Adapters) []seqio.Read {
 	options := Options{Mode: Local, Trimmed: l.options.Trimmed}
-	clipper, fragments := options.clipperFor(&Library{Adapters: adapters}), make([]seqio.Read, 0, len(reads))
+	clipper := options.clipperFor(&Library{Adapters: adapters})
+	fragments := make([]seqio.Read, 0, len(reads))
 	var queries dna.Queries
 	for template := range seqio.Templates(reads) {
 		var results [2]Result

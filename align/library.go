@@ -111,7 +111,8 @@ func (l Library) String() string {
 
 // ForReader returns a reader's options with what is given of the file. The reader finds out the rest.
 func (l *Library) ForReader(options seqio.Options, files int) seqio.Options {
-	options.Phred64, options.Solexa, options.Phred33 = l.Phred64, l.Solexa, !l.Phred64 && l.Given&EncodingTrait != 0
+	options.Phred64, options.Solexa = l.Phred64, l.Solexa
+	options.Phred33 = !l.Phred64 && l.Given&EncodingTrait != 0
 	options.Interleaved = files == 1 && (options.Interleaved || l.Interleaved)
 	return options
 }

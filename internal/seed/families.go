@@ -179,7 +179,9 @@ func (b *Beam) keep(twigs []twig, least int) {
 		*branch = b.branches[t.parent]
 		branch.Interval, branch.Start = t.rows, at
 		if t.mismatch {
-			branch.Differences[branch.Count], branch.Count, branch.Cost = uint16(at), branch.Count+1, branch.Cost+int16(b.Costs[at])
+			branch.Differences[branch.Count] = uint16(at)
+			branch.Count++
+			branch.Cost += int16(b.Costs[at])
 		}
 		if t.rows.Len() <= rareRows {
 			b.Found = append(b.Found, *branch)

@@ -115,7 +115,8 @@ func (d *decider) extendGained() (some bool) {
 // changed says whether a template's views are to be made again. It brings their proofs up to date.
 func (d *decider) changed(template judge.Template) (changed bool) {
 	for i := range template {
-		v, found, strands := &d.views[template[i].Number], template[i].Found, dna.StrandsOf(int(template[i].Number))
+		r := &template[i]
+		v, found, strands := &d.views[r.Number], r.Found, dna.StrandsOf(int(r.Number))
 		now := fingerprint{hits: len(found.Hits), lifted: d.lifter.strands[strands[0]].seeds + d.lifter.strands[strands[1]].seeds}
 		for k := range found.Hits {
 			now.nets += int(found.Hits[k].Net)
@@ -133,7 +134,8 @@ func (d *decider) project(template judge.Template) {
 		d.lifter.equal.Reset()
 		for i := range spreads {
 			r, s := &template[i], &spreads[i]
-			s.Set, s.rule, s.holders, s.places = r.Found, r.Rule, d.views[r.Number].holders, d.lifter.appendPlaces(s.places[:0], r)
+			s.Set, s.rule, s.holders = r.Found, r.Rule, d.views[r.Number].holders
+			s.places = d.lifter.appendPlaces(s.places[:0], r)
 		}
 		again = d.recall(template, d.selector.pick(spreads))
 	}

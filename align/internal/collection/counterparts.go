@@ -84,7 +84,8 @@ type confined struct {
 }
 
 func newConfined(text *genome.Reader, s *selector, options judge.Options) *confined {
-	c, copier := &confined{judge: judge.New(&text.Layout, options)}, &anchorCopier{text: text, selector: s}
+	c := &confined{judge: judge.New(&text.Layout, options)}
+	copier := &anchorCopier{text: text, selector: s}
 	c.engine = long.New(text, &c.judge.Options)
 	c.engine.Confine(func(inCore []long.Anchor) []long.Anchor { return copier.anchorsIn(c.genome, inCore) })
 	return c

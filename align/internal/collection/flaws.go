@@ -77,7 +77,8 @@ func (f *flawFinder) reset() {
 // add describes a diagonal, and returns its number. Call settle before using it.
 func (f *flawFinder) add(query *dna.Query, start int, sibling int32) int32 {
 	d := coreDiagonal{start: start, flaws: int32(len(f.masks)), sibling: sibling, firstProbe: int32(len(f.probes))}
-	f.window, f.masks = f.text.Core(f.window, start, query.Len()), mem.Resize(f.masks, len(f.masks)+len(query.Accepts))
+	f.window = f.text.Core(f.window, start, query.Len())
+	f.masks = mem.Resize(f.masks, len(f.masks)+len(query.Accepts))
 	mask := f.maskOf(&d)
 	flaws := query.Compare(f.window, mask)
 	if flaws > f.gapless || !f.defers {

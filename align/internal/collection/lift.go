@@ -176,7 +176,8 @@ func (l *lifter) lift(at *lifting) {
 	}
 	groups, copies := l.Text.Phrases.Bucket(at.position)
 	l.sift(groups, s)
-	shift, first, end := genome.Shift(at.diagonal, at.position), start-seed.ClassMargin, start+length+seed.ClassMargin
+	shift := genome.Shift(at.diagonal, at.position)
+	first, end := start-seed.ClassMargin, start+length+seed.ClassMargin
 	// The first group that is pure over the margins stands for those that are as good.
 	if model := slices.IndexFunc(l.pure, func(r groupRun) bool { return r.Pure(first, end) }); model >= 0 {
 		l.pure[0], l.pure[model], d.pure = l.pure[model], l.pure[0], true
@@ -265,7 +266,9 @@ func (l *lifter) recall(read int, first, end int32) (some bool) {
 
 func (l *lifter) queue(readStrand dna.ReadStrand, r copyRange, span proof.Span) {
 	l.burst.Add(unsafe.Pointer(&r.Copies[0]), 0)
-	l.pending, l.ranges = append(l.pending, pendingClass{readStrand, int32(len(l.ranges)), int32(len(l.ranges)), span}), append(l.ranges, r)
+	list := int32(len(l.ranges))
+	l.pending = append(l.pending, pendingClass{readStrand: readStrand, head: list, tail: list, seed: span})
+	l.ranges = append(l.ranges, r)
 }
 
 // join adds more copies of the same bucket to a list.

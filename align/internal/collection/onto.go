@@ -155,7 +155,8 @@ func (m *mover) bandOf(h *hit.Hit, longest *link, length int) extend.Band {
 func (m *mover) queue(s *judge.Strand, b extend.Band) {
 	b.ReadStrand = s.ReadStrand
 	job, segment := m.gapped.Add(s.Query, b), &m.lifter.Text.Segments[b.Segment]
-	job.Bonus, job.EarlyStarts, job.LateEnds = m.Scoring.Clip, max(segment.Start-b.First, 0), max(b.Last+s.Query.Len()-segment.End, 0)
+	job.Bonus = m.Scoring.Clip
+	job.EarlyStarts, job.LateEnds = max(segment.Start-b.First, 0), max(b.Last+s.Query.Len()-segment.End, 0)
 	if m.WholeRead {
 		job.Bonus = (m.Scoring.Match+m.Scoring.Mismatch)*s.Query.Len() + 1
 	}

@@ -24,17 +24,18 @@ type ranker struct {
 }
 
 // cast calls vote for each place in the core of each string, on either strand.
-func (b *ranker) cast(h *hit.Hit, query *dna.Query, vote func(position int, voter, weight int32)) {
+func (k *ranker) cast(h *hit.Hit, query *dna.Query, vote func(position int, voter, weight int32)) {
 	const lead, mostRows = 16, 16 // a search reads lead codes before its end
-	size := int(b.text.LongestSeed)
-	b.letters = b.text.AppendLetters(b.letters[:0], h.Start, h.End)
-	text := b.letters
+	size := int(k.text.LongestSeed)
+	k.letters = k.text.AppendLetters(k.letters[:0], h.Start, h.End)
+	text := k.letters
 	for i, letter := range text {
 		text[i] = dna.Code(letter)
 	}
-	b.codes, b.searches, b.weights = append(b.codes[:0], make([]byte, lead)...), b.searches[:0], b.weights[:0]
+	k.codes = append(k.codes[:0], make([]byte, lead)...)
+	k.searches, k.weights = k.searches[:0], k.weights[:0]
 	for part := range slices.Chunk(text, size) {
-		b.add(1, part, nil, nil)
+		k.add(1, part, nil, nil)
 	}
 	edit := func(start, end int, own []byte) {
 		own = own[:min(len(own), size/2)]
@@ -43,7 +44,7 @@ func (b *ranker) cast(h *hit.Hit, query *dna.Query, vote func(position int, vote
 		if len(own) == size/2 { // only the start of a long insertion
 			after = nil
 		}
-		b.add(2, text[max(start-h.Start-flank, 0):start-h.Start], own, after)
+		k.add(2, text[max(start-h.Start-flank, 0):start-h.Start], own, after)
 	}
 	last := hit.Run{Diagonal: h.FirstDiagonal(), To: int(h.From)}
 	for run := range h.Runs() {
@@ -57,32 +58,32 @@ func (b *ranker) cast(h *hit.Hit, query *dna.Query, vote func(position int, vote
 		}
 		last = run
 	}
-	b.cursor.Start(b.codes, b.searches)
-	b.cursor.Run(b.codes, b.searches, 0)
-	b.rows, b.voters = b.rows[:0], b.voters[:0]
-	for i, s := range b.searches {
-		for row := s.First; row < s.End && s.Len() <= mostRows*b.text.Redundancy; row++ {
-			b.rows, b.voters = append(b.rows, row), append(b.voters, int32(i/2))
+	k.cursor.Start(k.codes, k.searches)
+	k.cursor.Run(k.codes, k.searches, 0)
+	k.rows, k.voters = k.rows[:0], k.voters[:0]
+	for i, s := range k.searches {
+		for row := s.First; row < s.End && s.Len() <= mostRows*k.text.Redundancy; row++ {
+			k.rows, k.voters = append(k.rows, row), append(k.voters, int32(i/2))
 		}
 	}
-	b.cursor.Locate(b.rows)
-	for i, position := range b.rows {
-		vote(position, b.voters[i]+1, b.weights[b.voters[i]])
+	k.cursor.Locate(k.rows)
+	for i, position := range k.rows {
+		vote(position, k.voters[i]+1, k.weights[k.voters[i]])
 	}
 }
 
 // add lists the searches for both strands of a string in three pieces, unless it is short or has an N.
-func (b *ranker) add(weight int32, before, middle, after []byte) {
-	start := len(b.codes)
-	b.codes = append(append(append(b.codes, before...), middle...), after...)
-	end := len(b.codes)
-	if 2*(end-start) < int(b.text.LongestSeed) || slices.Contains(b.codes[start:], dna.Other) {
-		b.codes = b.codes[:start]
+func (k *ranker) add(weight int32, before, middle, after []byte) {
+	start := len(k.codes)
+	k.codes = append(append(append(k.codes, before...), middle...), after...)
+	end := len(k.codes)
+	if 2*(end-start) < int(k.text.LongestSeed) || slices.Contains(k.codes[start:], dna.Other) {
+		k.codes = k.codes[:start]
 		return
 	}
 	for i := end - 1; i >= start; i-- {
-		b.codes = append(b.codes, 3-b.codes[i])
+		k.codes = append(k.codes, 3-k.codes[i])
 	}
-	b.searches = append(b.searches, fm.Search{At: int32(end), Stop: int32(start)}, fm.Search{At: int32(len(b.codes)), Stop: int32(end)})
-	b.weights = append(b.weights, weight)
+	k.searches = append(k.searches, fm.Search{At: int32(end), Stop: int32(start)}, fm.Search{At: int32(len(k.codes)), Stop: int32(end)})
+	k.weights = append(k.weights, weight)
 }

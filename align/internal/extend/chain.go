@@ -130,7 +130,8 @@ func (ch *chainer) chainGroup(first, end int) {
 	fresh, count := false, 0
 	for i := int32(best); i >= 0; i, count = ch.links[i].previous, count+1 {
 		l := &ch.links[i]
-		c.first, c.last = min(c.first, l.FirstDiagonal(), l.LastDiagonal()), max(c.last, l.FirstDiagonal(), l.LastDiagonal())
+		c.first = min(c.first, l.FirstDiagonal(), l.LastDiagonal())
+		c.last = max(c.last, l.FirstDiagonal(), l.LastDiagonal())
 		// What lies between the links is unknown, so as a leader the chain claims only its best link's net score.
 		c.From, c.Net, fresh = l.From, max(c.Net, l.Net), fresh || l.candidate != nil
 	}

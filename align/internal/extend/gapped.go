@@ -95,7 +95,8 @@ func (g *Gapped) makeHit(h *hit.Hit, job *dp.Job, b *Band) bool {
 		return false
 	}
 	textBases, _ := job.Cigar.Lengths()
-	h.Start, h.End, h.Segment, h.Strand = b.First+job.Start, b.First+job.Start+textBases, b.Segment, b.ReadStrand.Strand()
+	h.Start, h.End = b.First+job.Start, b.First+job.Start+textBases
+	h.Segment, h.Strand = b.Segment, b.ReadStrand.Strand()
 	h.Conversion = job.Query.Conversion
 	cigar, head, skipped := trimStart(job.Cigar, segment.Start-h.Start)
 	h.Start += skipped
@@ -111,7 +112,8 @@ func (g *Gapped) makeHit(h *hit.Hit, job *dp.Job, b *Band) bool {
 		if head > 0 && segment.InContig(h.Start) > 0 || tail > 0 && segment.InContig(h.End) < g.text.Contigs[segment.Contig].Length {
 			return false
 		}
-		h.From, h.To, h.Cigar = 0, int32(length), hit.AppendEnds(g.cigars.Take(len(cigar) + 2)[:0], hts.CigarInsertion, head, cigar, tail)
+		h.From, h.To = 0, int32(length)
+		h.Cigar = hit.AppendEnds(g.cigars.Take(len(cigar) + 2)[:0], hts.CigarInsertion, head, cigar, tail)
 	}
 	if g.solver.Grading != nil {
 		h.Score, h.Net = int32(job.Score), int32(job.Score)

@@ -163,7 +163,8 @@ func (e *Extender) screenGaps(read int, c *candidate, d hit.Demand, loss int, ke
 	// Without a sign of a gap, a hit that cannot reach its leader is known well enough for the MAPQ.
 	outrun := survey.shifts == 0 && set.Perfect-int32(survey.broken*e.blockLoss) < c.leaderNet
 	if tooDear || outrun || int32(survey.hope) < max(d.Net, d.Score) {
-		set.Radius, set.Ceiling = min(set.Radius, int32(survey.broken-1)), max(set.Ceiling, set.Perfect-int32(survey.broken*e.blockLoss))
+		set.Radius = min(set.Radius, int32(survey.broken-1))
+		set.Ceiling = max(set.Ceiling, set.Perfect-int32(survey.broken*e.blockLoss))
 		e.Tracer.Candidate(read, &c.Hit, "gaps not tried, on a guess")
 		return
 	}

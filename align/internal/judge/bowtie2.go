@@ -102,7 +102,8 @@ func (j *Bowtie2Judge) concord(pair Template, first, second *hit.Hit) bool {
 	if !rule.leads(first.Strand, false) {
 		left, right, early, late = right, left, -early, -late
 	}
-	span, overlap := max(left.End, right.End)-min(left.Start, right.Start), min(left.End, right.End)-max(left.Start, right.Start)
+	span := max(left.End, right.End) - min(left.Start, right.Start)
+	overlap := min(left.End, right.End) - max(left.Start, right.Start)
 	shorter, longer := min(left.End-left.Start, right.End-right.Start), max(left.End-left.Start, right.End-right.Start)
 	switch {
 	case span < rule.Min || span > max(rule.Max, longer):

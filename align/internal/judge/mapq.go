@@ -42,7 +42,8 @@ func (j *Judge) rateSingly(reported *Reported, read *Read, uncounted int32, coun
 		among = read.Hits
 	}
 	r.gather(read, among, reported.Hit, j.scale)
-	reported.Rival, reported.Evidence = r.best, Evidence{Own: 1, Seen: r.seen, Unseen: oddsOf(int(uncounted)) + counted.all, Tie: r.tie()}
+	reported.Rival = r.best
+	reported.Evidence = Evidence{Own: 1, Seen: r.seen, Unseen: oddsOf(int(uncounted)) + counted.all, Tie: r.tie()}
 	reported.MapQ = reported.Evidence.MapQ()
 }
 

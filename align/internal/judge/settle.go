@@ -61,7 +61,8 @@ func (j *Judge) rescueNet(r, mate *Read) int32 {
 	if margin <= 1 {
 		margin, unknown = -int32(model.Relevant), max(unknown, mate.BestNet())
 	}
-	best, least := int32(hit.NoNet), j.pairNet(r, mate)-mismatchLoss*min(margin+int32(model.Relevant), MaxMapQ)/mismatch-unknown
+	best := int32(hit.NoNet)
+	least := j.pairNet(r, mate) - mismatchLoss*min(margin+int32(model.Relevant), MaxMapQ)/mismatch - unknown
 	for i := range r.Contenders() {
 		if h := &r.Hits[i]; h.Net > least && r.mayRescue(h) {
 			best, least = h.Net, h.Net

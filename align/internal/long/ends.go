@@ -128,7 +128,8 @@ func (p *chainAligner) complete(r *judge.Read, h *hit.Hit) bool {
 		tail > 0 && segment.InContig(whole.end.position) < p.text.Contigs[segment.Contig].Length {
 		return false
 	}
-	whole.cigar, whole.start.at, whole.end.at = hit.AppendEnds(nil, hts.CigarInsertion, head, whole.cigar, tail), 0, length
+	whole.cigar = hit.AppendEnds(nil, hts.CigarInsertion, head, whole.cigar, tail)
+	whole.start.at, whole.end.at = 0, length
 	support := h.Support
 	*h = p.hitOf(whole)
 	h.Support = support
