@@ -3,7 +3,6 @@ package align
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"math"
 
 	"github.com/fmalign/fmalign/align/internal/dp"
@@ -186,21 +185,6 @@ const (
 	// ScoreOutOfReach is for a read that would miss the least score even if it matched throughout.
 	ScoreOutOfReach
 )
-
-// A limit is the range of one number among the options.
-type limit struct {
-	name               string
-	value, least, most int
-}
-
-func checkLimits(limits ...limit) error {
-	for _, l := range limits {
-		if l.value < l.least || l.value > l.most {
-			return fmt.Errorf("%s must be from %d to %d, not %d", l.name, l.least, l.most, l.value)
-		}
-	}
-	return nil
-}
 
 func (o *Options) validateDialect() error {
 	const dearest = DearestPenalty

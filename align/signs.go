@@ -123,3 +123,7 @@ func (a *Alignment) clips() (head, tail int) {
 	}
 	return head, tail
 }
+
+func (l *Learner) alignsWell(read *seqio.Read, result *Result) bool {
+	return len(result.Alignments) > 0 && 10*result.Alignments[0].Score >= 8*l.options.Scoring.Match*len(result.searched(read))
+}

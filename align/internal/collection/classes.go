@@ -1,63 +1,103 @@
 package collection
 
 import (
+	"unsafe"
+
 	"github.com/fmalign/fmalign/internal/dna"
-	"github.com/fmalign/fmalign/internal/mem"
+	"github.com/fmalign/fmalign/internal/genome"
+	"github.com/fmalign/fmalign/internal/proof"
+	"github.com/fmalign/fmalign/internal/seed"
 )
 
-// A classTable finds a read strand's classes by a place or by their text, by open addressing.
-type classTable struct {
-	slots []classSlot
-	count int
+// In a collection a row gives a position in the core, which stands for a place in each genome that
+// copies it. Those places are sorted into classes, whose text is the same under the query and for
+// seed.ClassMargin bases to each side. Only one place of each class becomes a Diagonal, so the work for a
+// read follows the number of different sequences there, not the number of genomes.
+
+// A copyRange is some copies of a bucket. The query starts at each one's base plus Shift.
+type copyRange struct {
+	Copies []genome.Copy
+	Shift  int
+	// next is the class's next range, or 0.
+	next int32
 }
 
-type classSlot struct {
-	key        uint64
+// A pendingClass is a list of ranges that are alike, and wait to be compared with the known classes.
+type pendingClass struct {
 	readStrand dna.ReadStrand
-	// class is 0 in an empty slot. It is negated for a place that has the class's text but may not be in its list.
-	class int32
+	head, tail int32
+	seed       proof.Span
 }
 
-// placeKey names a diagonal. Those at one position in neighbouring segments differ.
-func placeKey(segment int32, start int) uint64 {
-	return uint64(start)<<16 | uint64(segment)&(1<<14-1)<<2
+func (l *lifter) queue(readStrand dna.ReadStrand, r copyRange, span proof.Span) {
+	l.burst.Add(unsafe.Pointer(&r.Copies[0]), 0)
+	list := int32(len(l.ranges))
+	l.pending = append(l.pending, pendingClass{readStrand: readStrand, head: list, tail: list, seed: span})
+	l.ranges = append(l.ranges, r)
 }
 
-// coreKey names a diagonal of the core. The table keeps its number in place of a class.
-func coreKey(start int) uint64 { return uint64(start)<<16 | 2 }
+// join adds more copies of the same bucket to a list.
+func (l *lifter) join(p *pendingClass, copies []genome.Copy) {
+	l.ranges[p.tail].next, p.tail = int32(len(l.ranges)), int32(len(l.ranges))
+	l.ranges = append(l.ranges, copyRange{Copies: copies, Shift: l.ranges[p.head].Shift})
+}
 
-func textKey(hash uint64) uint64 { return hash | 1 }
-
-func (c *classTable) reset() {
-	// The next batch is likely to be like this one.
-	size := 1 << 8
-	for size < 2*c.count {
-		size *= 2
+// sortPending puts each pending list in its class, and gives each new class a Diagonal.
+func (l *lifter) sortPending() {
+	l.burst.Flush()
+	if len(l.pending) == 0 {
+		return
 	}
-	c.slots, c.count = mem.Resize(c.slots, size), 0
-	clear(c.slots)
-}
-
-// find returns the slot of a key, or the empty one where it belongs.
-func (c *classTable) find(readStrand dna.ReadStrand, key uint64) *classSlot {
-	for at := int((key + uint64(readStrand)<<56) * 0x9e3779b97f4a7c15 >> 36); ; at++ {
-		if slot := &c.slots[at&(len(c.slots)-1)]; slot.class == 0 || slot.key == key && slot.readStrand == readStrand {
-			return slot
+	l.starts = l.starts[:0]
+	for _, p := range l.pending {
+		r := &l.ranges[p.head]
+		l.starts = append(l.starts, r.Copies[0].Base()+r.Shift-seed.ClassMargin)
+		l.burst.Add(unsafe.Pointer(&l.Text.Segments[r.Copies[0].Segment()]), 0)
+	}
+	l.burst.Flush()
+	l.Text.WantAll(l.starts, l.States[l.pending[0].readStrand].Len()+2*seed.ClassMargin)
+	for i := range l.pending {
+		p := &l.pending[i]
+		start, segment := l.starts[i]+seed.ClassMargin, l.ranges[p.head].Copies[0].Segment()
+		class := l.class(p.readStrand, segment, start)
+		if class == 0 {
+			class = l.classByText(p, segment, start)
+			l.classes.add(p.readStrand, placeKey(segment, start), class)
+		}
+		if class != p.head {
+			l.ranges[p.tail].next, l.ranges[class].next = l.ranges[class].next, p.head
 		}
 	}
+	l.pending = l.pending[:0]
 }
 
-// add files a key that is not there.
-func (c *classTable) add(readStrand dna.ReadStrand, key uint64, class int32) {
-	c.count++
-	if 3*c.count > 2*len(c.slots) {
-		old := c.slots
-		c.slots = make([]classSlot, 2*len(old))
-		for _, slot := range old {
-			if slot.class != 0 {
-				*c.find(slot.readStrand, slot.key) = slot
-			}
-		}
+// classByText returns the class that has the text of a pending list's first place. If none does, the list starts one.
+func (l *lifter) classByText(p *pendingClass, segment int32, start int) int32 {
+	t := &l.States[p.readStrand]
+	length := t.Len() + 2*seed.ClassMargin
+	window := l.Text.Window(l.windows.Take(dna.WordsFor(length)), &l.Text.Segments[segment], start-seed.ClassMargin, length)
+	key := textKey(dna.Hash(window, length))
+	if class := l.classes.find(p.readStrand, key).class; class != 0 {
+		return class
 	}
-	*c.find(readStrand, key) = classSlot{key, readStrand, class}
+	l.classes.add(p.readStrand, key, p.head)
+	l.AddWindow(t, int(segment), start, p.seed, window)
+	return p.head
+}
+
+// class returns the class of a diagonal, or 0 if it has none.
+func (l *lifter) class(readStrand dna.ReadStrand, segment int32, start int) int32 {
+	class := l.classes.find(readStrand, placeKey(segment, start)).class
+	return max(class, -class)
+}
+
+// classify gives a diagonal that was found without a seed the class that has its text, if there is one, and returns that.
+func (l *lifter) classify(readStrand dna.ReadStrand, segment int32, start int) int32 {
+	length := l.States[readStrand].Len() + 2*seed.ClassMargin
+	l.window = l.Text.Window(l.window, &l.Text.Segments[segment], start-seed.ClassMargin, length)
+	class := l.classes.find(readStrand, textKey(dna.Hash(l.window, length))).class
+	if class != 0 {
+		l.classes.add(readStrand, placeKey(segment, start), -class)
+	}
+	return class
 }

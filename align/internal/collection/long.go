@@ -109,31 +109,3 @@ func (p *longPlacer) tryLeaders(best *hit.Hit, inCore []long.Anchor, align func(
 	}
 	return false
 }
-
-// An anchorCopier moves anchors from the core to a genome.
-type anchorCopier struct {
-	text     *genome.Reader
-	selector *selector
-	anchors  []long.Anchor
-}
-
-// anchorsIn returns the copies of some anchors in one genome. They are valid until the next call.
-func (c *anchorCopier) anchorsIn(g int32, inCore []long.Anchor) []long.Anchor {
-	first, end := c.selector.segmentsOf(g)
-	c.anchors = c.anchors[:0]
-	for _, a := range inCore {
-		groups, copies := c.text.Phrases.Bucket(a.Position)
-		offset, shift := a.Position&(1<<genome.BucketShift-1), genome.Shift(a.Position, a.Position)
-		for _, group := range groups {
-			for rest := copies[:group.Count()]; group.Holds(offset) && len(rest) > 0; {
-				rest = genome.FirstIn(rest, first, end)
-				if len(rest) > 0 {
-					a.Position, a.Segment, rest = rest[0].Base()+shift, rest[0].Segment(), rest[1:]
-					c.anchors = append(c.anchors, a)
-				}
-			}
-			copies = copies[group.Count():]
-		}
-	}
-	return c.anchors
-}

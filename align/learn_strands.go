@@ -27,10 +27,6 @@ func strandsByLetters(seq []byte) Strands {
 	return NoStrands
 }
 
-func (l *Learner) alignsWell(read *seqio.Read, result *Result) bool {
-	return len(result.Alignments) > 0 && 10*result.Alignments[0].Score >= 8*l.options.Scoring.Match*len(result.searched(read))
-}
-
 // strandsShown returns the kind of strand that a read has come from, if it has enough converted bases to show that.
 func (l *Learner) strandsShown(result *Result) Strands {
 	const leastConverted = 3
