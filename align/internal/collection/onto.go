@@ -156,7 +156,7 @@ func (m *mover) queue(s *judge.Strand, b extend.Band) {
 	b.ReadStrand = s.ReadStrand
 	job, segment := m.gapped.Add(s.Query, b), &m.lifter.Text.Segments[b.Segment]
 	job.Bonus = m.Scoring.Clip
-	job.EarlyStarts, job.LateEnds = max(segment.Start-b.First, 0), max(b.Last+s.Query.Len()-segment.End, 0)
+	job.EarlyStarts, job.LateEnds = b.Overhangs(segment, s.Query.Len())
 	if m.WholeRead {
 		job.Bonus = (m.Scoring.Match+m.Scoring.Mismatch)*s.Query.Len() + 1
 	}

@@ -43,6 +43,12 @@ type Band struct {
 	inside bool
 }
 
+// Overhangs counts the band's first diagonals on which a query of some length starts before the segment,
+// and its last ones on which the query ends after it.
+func (b *Band) Overhangs(segment *genome.Segment, length int) (early, late int) {
+	return max(segment.Start-b.First, 0), max(b.Last+length-segment.End, 0)
+}
+
 // NewGapped returns a Gapped that seeks the best alignments by a scoring.
 func NewGapped(text *genome.Reader, s hit.Scoring, wholeRead bool) *Gapped {
 	seek := dp.Scoring{Match: s.Match, Mismatch: s.Mismatch, Unknown: s.Unknown, GapOpen: s.GapOpen, GapExtend: s.GapExtend}

@@ -196,7 +196,7 @@ func (e *Extender) queueGapped(b Band) {
 	job := e.gapped.Add(query, b)
 	segment := &e.seeder.Text.Segments[b.Segment]
 	if !e.options.WholeRead || b.inside {
-		job.EarlyStarts, job.LateEnds = max(segment.Start-b.First, 0), max(b.Last+query.Len()-segment.End, 0)
+		job.EarlyStarts, job.LateEnds = b.Overhangs(segment, query.Len())
 	}
 	switch {
 	case e.options.WholeRead:

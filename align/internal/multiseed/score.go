@@ -101,7 +101,8 @@ func (e *Engine) queue(b extend.Band, least int) {
 	job.Discounts, job.Least = e.discountsOf(b.ReadStrand), least
 	if e.judge.WholeRead { // matches earn nothing, so an alignment lives on its bonus, and dies once it is too poor
 		job.Bonus = 1 - least
-		job.Least, job.EarlyStarts, job.LateEnds = job.Bonus+1, max(segment.Start-b.First, 0), max(b.Last+query.Len()-segment.End, 0)
+		job.Least = job.Bonus + 1
+		job.EarlyStarts, job.LateEnds = b.Overhangs(segment, query.Len())
 	}
 }
 
