@@ -64,7 +64,8 @@ func TestAShortFragmentInATandemRepeatKeepsItsLength(t *testing.T) {
 	unit := testgenome.Random(rng, 280)
 	f := newFixture(t, index.BuildOptions{}, strings.Repeat(unit, 6))
 	for size := 100; size < 140; size++ {
-		if got := f.align(usualLibrary(), pairs(rawMates(unit[:size], truSeq, 150)...)); got[0].Alignments[0].Start != got[1].Alignments[0].Start {
+		got := f.align(usualLibrary(), pairs(rawMates(unit[:size], truSeq, 150)...))
+		if got[0].Alignments[0].Start != got[1].Alignments[0].Start {
 			t.Errorf("got %s and %s", summary(got[0]), summary(got[1]))
 		}
 	}
@@ -74,7 +75,8 @@ func TestNeitherAnAdapterNorATailOfGAlignsByItself(t *testing.T) {
 	rng := rand.New(rand.NewPCG(4, 140))
 	contig, dark := testgenome.Random(rng, 1000)+"T", strings.Repeat("G", 150)
 	before := testgenome.Random(rng, 99) + "T"
-	f := newFixture(t, index.BuildOptions{}, contig+"TTTT", before+dark[:60]+"TTTTTTTTTTTT"+truSeq[0]+truSeq[1], reverse(before[:60]+"ATT"+dark[:40]+"TTTTTTTT"))
+	f := newFixture(t, index.BuildOptions{}, contig+"TTTT", before+dark[:60]+"TTTTTTTTTTTT"+truSeq[0]+truSeq[1],
+		reverse(before[:60]+"ATT"+dark[:40]+"TTTTTTTT"))
 	for want, read := range map[string]string{
 		"":               dark,
 		"c0:941:60M90S":  contig[941:] + dark[:90],
@@ -153,7 +155,8 @@ func TestAdaptersAreLearned(t *testing.T) {
 	} {
 		lesson, err := f.learn(align.Library{}, c.reads)
 		var parsed align.Library
-		if err != nil || lesson.Library.Adapters.String() != c.want || parsed.Set(lesson.Library.String()) != nil || parsed.Adapters != lesson.Library.Adapters {
+		if err != nil || lesson.Library.Adapters.String() != c.want ||
+			parsed.Set(lesson.Library.String()) != nil || parsed.Adapters != lesson.Library.Adapters {
 			t.Errorf("%s: got %v and %v", name, lesson.Library, err)
 		}
 	}

@@ -100,9 +100,12 @@ func TestShapesOfAlignments(t *testing.T) {
 		{name: "long deletion", read: a[1920:2000] + a[2061:2141], want: "c0:1920:80M61D80M"},
 		{name: "split", read: a[1900:2000] + b[500:560], want: "c0:1900:100M60S c1:500:100S60M"},
 		{name: "over the end", read: b[2900:] + "NNNNN", want: "c1:2900:100M5S"},
-		{name: "over the end, whole", read: b[2900:] + "NNNNN", want: "c1:2900:100M5I", change: func(o *align.Options) { o.Mode = align.EndToEnd }},
-		{name: "a short way over, whole", read: b[2903:] + reverse(b[2997:]), want: "c1:2903:97M3I", change: func(o *align.Options) { o.Mode = align.EndToEnd }},
-		{name: "one place is one hit", read: a[1920:2000] + a[2061:2141], want: "c0:1920:80M61D80M", change: func(o *align.Options) { o.Report, o.MaxHits = align.All, 1 }},
+		{name: "over the end, whole", read: b[2900:] + "NNNNN", want: "c1:2900:100M5I",
+			change: func(o *align.Options) { o.Mode = align.EndToEnd }},
+		{name: "a short way over, whole", read: b[2903:] + reverse(b[2997:]), want: "c1:2903:97M3I",
+			change: func(o *align.Options) { o.Mode = align.EndToEnd }},
+		{name: "one place is one hit", read: a[1920:2000] + a[2061:2141], want: "c0:1920:80M61D80M",
+			change: func(o *align.Options) { o.Report, o.MaxHits = align.All, 1 }},
 		{name: "no clip, whole", read: a[200:300] + "NN", want: "c0:200:102M", change: func(o *align.Options) { o.Mode = align.EndToEnd }},
 		{name: "dear clip", read: a[200:300] + "NN", want: "c0:200:102M", change: func(o *align.Options) { o.Scoring.Clip = 20 }},
 		{name: "high minimum", read: a[200:300] + junk, change: func(o *align.Options) { o.MinScore = 101 }},
@@ -120,7 +123,8 @@ func TestShapesOfAlignments(t *testing.T) {
 		options := with(func(o *align.Options) {
 			o.Scoring = align.Scoring{Match: match, Mismatch: 4 * match, GapOpen: 6 * match, GapExtend: match, Clip: 5 * match}
 		})
-		if got := f.align(options, singles(long))[0].Alignments; len(got) != 1 || got[0].Start != 10_000 || got[0].End != 20_001 || got[0].Edits != 5 {
+		got := f.align(options, singles(long))[0].Alignments
+		if len(got) != 1 || got[0].Start != 10_000 || got[0].End != 20_001 || got[0].Edits != 5 {
 			t.Errorf("a read of %d bases gives %+v", len(long), got)
 		}
 	}
@@ -132,7 +136,7 @@ func TestPairs(t *testing.T) {
 	a = a[:5300] + repeat + a[5400:]
 	f := newFixture(t, index.BuildOptions{}, a, strings.Repeat(repeat+"ACGT", 2000))
 	noisy := []byte(a[9300:9400])
-	for i := 9; i < len(noisy); i += 10 { // no piece survives this
+	for i := 9; i < len(noisy); i += 10 { // no seed survives this
 		noisy[i] = 'N'
 	}
 	options := with(func(o *align.Options) { o.Insert = align.InsertModel{Mean: 400, SD: 50, Max: 600, Min: 30} })
@@ -177,7 +181,8 @@ func TestResultsDependOnlyOnTheRead(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 9))
 	contigs := testgenome.Awkward(rng, 300_000)
 	reads := append(pairs(fragments(rng, contigs, 500)...), singles(noisyReads(rng, contigs, 500, 15, 400, 6, true)...)...)
-	full, compact := newFixture(t, index.BuildOptions{}, contigs...), newFixture(t, index.BuildOptions{Compact: true, SARate: 4}, contigs...)
+	full := newFixture(t, index.BuildOptions{}, contigs...)
+	compact := newFixture(t, index.BuildOptions{Compact: true, SARate: 4}, contigs...)
 	for _, mode := range []align.Mode{align.Local, align.EndToEnd, align.Mismatches, align.Edits} {
 		options := with(func(o *align.Options) { o.Mode, o.MaxErrors = mode, 3 })
 		want := full.align(options, reads)
@@ -237,7 +242,8 @@ func TestLearnedModelFitsTheFragments(t *testing.T) {
 
 func TestParseInsertModel(t *testing.T) {
 	for text, want := range map[string]string{
-		"400,50": "400,50,600,200", "250,0": "250,10,290,210", "400.5,50,900": "400.5,50,900,201", "100,50,700,0": "100,50,700,0", "none": "none",
+		"400,50": "400,50,600,200", "250,0": "250,10,290,210", "400.5,50,900": "400.5,50,900,201",
+		"100,50,700,0": "100,50,700,0", "none": "none",
 		"200,90,700,30/90,15,0/590,5,17": "200,90,700,30/90,15,0/590,10,17", "200,90/90,15": "", "200,90/": "", "200,90/0,10,0": "",
 		"400": "", "400,x": "", "NaN,5": "", "-4,5": "", "0,5": "", "400,50,100": "", "1,2,3,4,5": "", "": "",
 	} {
@@ -283,7 +289,8 @@ func TestOnlyAClipReachesTheMinimumScore(t *testing.T) {
 	}
 	// As a mate it also has the weak hit without that clip, which must not hide this one.
 	wrong = string("CGTA"[strings.IndexByte("ACGT", contig[200])])
-	if got := summary(f.align(align.DefaultOptions(), pairs(wrong+contig[201:232]+strings.Repeat("N", 30), "ACGT"))[0]); got != "c0:201:1S31M30S" {
+	got := summary(f.align(align.DefaultOptions(), pairs(wrong+contig[201:232]+strings.Repeat("N", 30), "ACGT"))[0])
+	if got != "c0:201:1S31M30S" {
 		t.Errorf("as a mate: got %q", got)
 	}
 }
@@ -327,7 +334,8 @@ func withCopies(rng *rand.Rand, repeat string, copies int) string {
 func TestALongGapIsSpannedWhenItsFlankIsARepeat(t *testing.T) {
 	rng := rand.New(rand.NewPCG(8, 8))
 	unique, repeat := testgenome.Random(rng, 59)+"A", "C"+testgenome.Random(rng, 89)
-	f := newFixture(t, index.BuildOptions{}, testgenome.Random(rng, 100)+unique+strings.Repeat("G", 40)+repeat, withCopies(rng, repeat, 300))
+	f := newFixture(t, index.BuildOptions{}, testgenome.Random(rng, 100)+unique+strings.Repeat("G", 40)+repeat,
+		withCopies(rng, repeat, 300))
 	for _, mode := range []align.Mode{align.Local, align.EndToEnd} {
 		results := f.align(with(func(o *align.Options) { o.Mode = mode }), singles(unique+repeat, reverse(unique+repeat)))
 		if got := summary(results[0]) + " " + summary(results[1]); got != "c0:100:60M40D90M -c0:100:60M40D90M" {

@@ -139,13 +139,15 @@ func TestAltCopiesLeaveMapQAsItWas(t *testing.T) {
 			alt += testgenome.Random(rng, 50) + testgenome.Mutate(rng, gene, c.changes, 0)
 		}
 		f := newFixture(t, altContigs("c1"), primary, alt)
-		for _, o := range []align.Options{usualLibrary(), withinErrors(align.Mismatches, 0), withinErrors(align.Mismatches, 2), withinErrors(align.Edits, 3)} {
+		for _, o := range []align.Options{usualLibrary(), withinErrors(align.Mismatches, 0),
+			withinErrors(align.Mismatches, 2), withinErrors(align.Edits, 3)} {
 			for _, reads := range [][]seqio.Read{singles(sequences...), pairs(sequences...)} {
 				got := f.align(o, reads)
 				for i, want := range without.align(o, reads) {
 					a, b := mappedPrimary(t, got[i]), mappedPrimary(t, want)
 					if placeOf(a) != placeOf(b) || a.MapQ != b.MapQ || a.Flags != b.Flags {
-						t.Errorf("%+v, mode %d, K %d, read %d: MAPQ %d at %s, want %d at %s", c, o.Mode, o.MaxErrors, i, a.MapQ, summary(got[i]), b.MapQ, summary(want))
+						t.Errorf("%+v, mode %d, K %d, read %d: MAPQ %d at %s, want %d at %s",
+							c, o.Mode, o.MaxErrors, i, a.MapQ, summary(got[i]), b.MapQ, summary(want))
 						break
 					}
 				}

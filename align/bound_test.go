@@ -98,7 +98,8 @@ func TestNoAlignmentBeatsBothThePrimaryAndTheBound(t *testing.T) {
 	proved, mapped := 0, 0
 	for seed := range 24 {
 		rng := rand.New(rand.NewPCG(uint64(seed), 12))
-		unit, tandem := testgenome.Random(rng, 160), testgenome.Mutate(rng, strings.Repeat(testgenome.Random(rng, 2+rng.IntN(30)), 100)[:200], 8, 2)
+		unit := testgenome.Random(rng, 160)
+		tandem := testgenome.Mutate(rng, strings.Repeat(testgenome.Random(rng, 2+rng.IntN(30)), 100)[:200], 8, 2)
 		f := newFixture(t, index.BuildOptions{}, rivalsOfEveryKind(rng, unit, seed%3 == 0), tandem+testgenome.Random(rng, 300))
 		reads := append(noisyReads(rng, f.contigs, 40, 30, 150, 5, true), noisyReads(rng, []string{unit}, 20, 60, 150, 2, true)...)
 		options := with(func(o *align.Options) { o.Scoring = scorings[max(seed%8-3, 0)] })
@@ -111,7 +112,8 @@ func TestNoAlignmentBeatsBothThePrimaryAndTheBound(t *testing.T) {
 				found, mapped = netOf(result.Alignments[0], options.Scoring), mapped+1
 			}
 			if best := bestNet(f.contigs, reads[i], options); best > max(found, result.Bound) || result.Proved != (found >= result.Bound) {
-				t.Errorf("seed %d, read %s: an alignment has %d, but %s has %d, with bound %d", seed, reads[i], best, summary(result), found, result.Bound)
+				t.Errorf("seed %d, read %s: an alignment has %d, but %s has %d, with bound %d",
+					seed, reads[i], best, summary(result), found, result.Bound)
 			}
 			if result.Proved {
 				proved++

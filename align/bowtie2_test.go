@@ -48,7 +48,8 @@ func bestGradedScore(b *align.Bowtie2, local bool, text, read string, qualities 
 			if local {
 				above[j-1] = max(above[j-1], 0)
 			}
-			inserted[j], deleted = max(inserted[j], above[j]-b.Insertion.Open)-b.Insertion.Extend, max(deleted, row[j-1]-b.Deletion.Open)-b.Deletion.Extend
+			inserted[j] = max(inserted[j], above[j]-b.Insertion.Open) - b.Insertion.Extend
+			deleted = max(deleted, row[j-1]-b.Deletion.Open) - b.Deletion.Extend
 			if i < b.GapBarrier || len(read)-1-i < b.GapBarrier {
 				inserted[j], deleted = none, none
 			}
@@ -70,9 +71,11 @@ func TestBowtie2ScoresAreTheBestThatThereAre(t *testing.T) {
 		mode, rules := align.Mode(trial%2), align.DefaultBowtie2(align.Mode(trial%2))
 		if trial > 1 {
 			rules.Mismatch, rules.Unknown, rules.GapBarrier = 3+rng.IntN(6), rng.IntN(10), 1+rng.IntN(12)
-			rules.Deletion, rules.Insertion = align.Gap{Open: rng.IntN(8), Extend: 2 + rng.IntN(3)}, align.Gap{Open: rng.IntN(8), Extend: 2 + rng.IntN(3)}
+			rules.Deletion = align.Gap{Open: rng.IntN(8), Extend: 2 + rng.IntN(3)}
+			rules.Insertion = align.Gap{Open: rng.IntN(8), Extend: 2 + rng.IntN(3)}
 		}
-		rules.MinScore, rules.SeedLength, rules.SeedInterval = align.Function{Kind: 'C', Constant: -150}, 10, align.Function{Kind: 'C', Constant: 2}
+		rules.MinScore = align.Function{Kind: 'C', Constant: -150}
+		rules.SeedLength, rules.SeedInterval = 10, align.Function{Kind: 'C', Constant: 2}
 		reads, want := make([]seqio.Read, 40), make([]int, 40)
 		for i := range reads {
 			start := 20 + rng.IntN(200)
@@ -121,9 +124,11 @@ func TestBowtie2FindsWhatItsSeedsAloneWouldMiss(t *testing.T) {
 	}{
 		{"a short read with a mismatch", nil, singles(transvertedAt(unique[100:124], 12)), -6},
 		{"the best copy of a repeat", nil, singles(transvertedAt(variant, 0, 99)), -12},
-		{"seeds with a mismatch", func(o *align.Options) { o.Bowtie2.SeedMismatches = 1 }, singles(transvertedAt(unique[100:200], 10, 30, 50, 70, 90)), -30},
+		{"seeds with a mismatch", func(o *align.Options) { o.Bowtie2.SeedMismatches = 1 },
+			singles(transvertedAt(unique[100:200], 10, 30, 50, 70, 90)), -30},
 		{"a mate without a seed", nil, pairs(unique[100:200], reverse(transvertedAt(unique[300:400], 10, 30, 50, 70, 90))), -30},
-		{"a mate without a block", nil, withQuality(pairs(unique[100:200], reverse(transvertedAt(unique[300:400], everyFifth...))), '#'), -40},
+		{"a mate without a block", nil,
+			withQuality(pairs(unique[100:200], reverse(transvertedAt(unique[300:400], everyFifth...))), '#'), -40},
 	} {
 		if got := f.bowtie2(align.EndToEnd, c.change, c.reads)[len(c.reads)-1].Alignments; len(got) != 1 || got[0].Score != c.score {
 			t.Errorf("%s: got %+v", c.name, got)
@@ -144,7 +149,8 @@ func TestBowtie2RatesAPairByItsSecondBest(t *testing.T) {
 		{"a copy in which only one has a seed", first + spacer + transvertedAt(second, 10, 30, 50, 70, 90), 31},
 	} {
 		got := newFixture(t, index.BuildOptions{}, first+spacer+second, c.other).bowtie2(align.EndToEnd, nil, reads)[0]
-		if a := got.Alignments[0]; got.Pairing != align.Concordant || a.MapQ != c.mapQ || got.Multiple != (c.mapQ < 42) || !a.HasRival || a.RivalScore != 0 {
+		a := got.Alignments[0]
+		if got.Pairing != align.Concordant || a.MapQ != c.mapQ || got.Multiple != (c.mapQ < 42) || !a.HasRival || a.RivalScore != 0 {
 			t.Errorf("%s: got %+v", c.name, got)
 		}
 	}
@@ -196,10 +202,12 @@ func TestBowtie2ListsEveryCopyOnce(t *testing.T) {
 	read := testgenome.Random(rng, 100)
 	var contigs []string
 	for range 200 {
-		contigs = append(contigs, testgenome.Random(rng, 30)+read[:50]+testgenome.Mutate(rng, read[50:], rng.IntN(3), rng.IntN(2))+testgenome.Random(rng, 30))
+		contigs = append(contigs, testgenome.Random(rng, 30)+read[:50]+testgenome.Mutate(rng,
+			read[50:], rng.IntN(3), rng.IntN(2))+testgenome.Random(rng, 30))
 	}
 	got := newFixture(t, index.BuildOptions{}, contigs...).bowtie2(align.EndToEnd, func(o *align.Options) { o.Report = align.All }, singles(read))[0].Alignments
-	if len(got) != len(contigs) || !slices.IsSortedFunc(got, func(a, b align.Alignment) int { return b.Score - a.Score }) || got[1].MapQ != 255 {
+	if len(got) != len(contigs) || !slices.IsSortedFunc(got, func(a, b align.Alignment) int { return b.Score - a.Score }) ||
+		got[1].MapQ != 255 {
 		t.Errorf("got %d alignments: %+v", len(got), got[:2])
 	}
 }
@@ -224,7 +232,8 @@ func TestBowtie2HoldsFewOfATandemRepeatsPairs(t *testing.T) {
 	f := newFixture(t, index.BuildOptions{}, contig)
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
-	got := f.bowtie2(align.EndToEnd, func(o *align.Options) { o.Report, o.MaxInsert = wanted, 10_000 }, pairs(contig[:50], reverse(contig[:50])))[0]
+	got := f.bowtie2(align.EndToEnd, func(o *align.Options) { o.Report, o.MaxInsert = wanted, 10_000 },
+		pairs(contig[:50], reverse(contig[:50])))[0]
 	runtime.ReadMemStats(&after)
 	if spent := after.TotalAlloc - before.TotalAlloc; len(got.Alignments) != wanted || spent > 20<<20 {
 		t.Errorf("got %d alignments for %d bytes", len(got.Alignments), spent)
@@ -249,7 +258,8 @@ func TestBowtie2PairsMatesThatFitEitherConversion(t *testing.T) {
 				t.Fatalf("two such mates at %d: got %+v", start, got)
 			}
 		}
-		if got := f.bowtie2(align.EndToEnd, change, pairs(contig[start:start+100], contig[start+200:start+300]))[0]; got.Pairing != align.Discordant || got.Multiple {
+		got := f.bowtie2(align.EndToEnd, change, pairs(contig[start:start+100], contig[start+200:start+300]))[0]
+		if got.Pairing != align.Discordant || got.Multiple {
 			t.Fatalf("mates on one strand at %d: got %+v", start, got)
 		}
 	}

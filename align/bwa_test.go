@@ -15,7 +15,8 @@ import (
 
 func bwaOptions(change func(*align.Options)) align.Options {
 	o := align.DefaultOptions()
-	o.BWA, o.MinScore, o.Alternatives = &align.BWA{SeedLength: 19, Unpaired: 17}, 30, align.AlternativeLimits{Most: 5, MostWithAlt: 200, Whole: true}
+	o.BWA = &align.BWA{SeedLength: 19, Unpaired: 17}
+	o.MinScore, o.Alternatives = 30, align.AlternativeLimits{Most: 5, MostWithAlt: 200, Whole: true}
 	o.Insert = align.InsertModel{Mean: 300, SD: 30, Min: 180, Max: 420}
 	if change != nil {
 		change(&o)
@@ -84,8 +85,10 @@ func TestBWAPairsAndSecondaries(t *testing.T) {
 		{"a read without a long seed", long, singles(broken), ""},
 		{"a gapped read without a long seed", long, singles(transvertedAt(contig[3200:3250]+contig[3252:3302], 24, 74)), ""},
 		{"a mate without a long seed", long, pairs(contig[3000:3100], reverse(broken)), "-c0:3200:100M"},
-		{"a mate that is better elsewhere", nil, pairs(contig[1000:1100], reverse(transvertedAt(contig[1200:1300], 30, 60))), "-c0:1200:100M"},
-		{"the same at a low price", func(o *align.Options) { o.BWA.Unpaired = 5 }, pairs(contig[1000:1100], reverse(transvertedAt(contig[1200:1300], 30, 60))), "-c1:0:100M"},
+		{"a mate that is better elsewhere", nil,
+			pairs(contig[1000:1100], reverse(transvertedAt(contig[1200:1300], 30, 60))), "-c0:1200:100M"},
+		{"the same at a low price", func(o *align.Options) { o.BWA.Unpaired = 5 },
+			pairs(contig[1000:1100], reverse(transvertedAt(contig[1200:1300], 30, 60))), "-c1:0:100M"},
 	} {
 		if got := summary(f.bwa(c.change, c.reads)[len(c.reads)-1]); got != c.want {
 			t.Errorf("%s: got %q, want %q", c.name, got, c.want)

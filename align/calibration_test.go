@@ -37,7 +37,8 @@ func sequenced(rng *rand.Rand, read *seqio.Read) {
 	}
 }
 
-// satelliteArray returns a higher-order repeat of six monomers. It grows as centromeres do, by tandem copies of runs of units, so that variants come in families.
+// satelliteArray returns a higher-order repeat of six monomers.
+// It grows as centromeres do, by tandem copies of runs of units, so that variants come in families.
 func satelliteArray(rng *rand.Rand, units int) string {
 	monomer, unit := testgenome.Random(rng, 171), ""
 	for range 6 {

@@ -37,7 +37,7 @@ func TestANoisyReadIsSoughtInOtherGenomes(t *testing.T) {
 	var better string
 	for i := range trials {
 		// Most of the read is exact in the worse genome, so its place is soon sure. The better one has
-		// fewer mismatches, but they are spread so evenly that only overlapping pieces find it.
+		// fewer mismatches, but they are spread so evenly that only overlapping seeds find it.
 		read := withBasesChanged(worse[i*length:][:length], 10, 14, 18, 22, 26, 30, 34, 38, 42, 46)
 		var spread []int
 		for at := 5 + rng.IntN(15); at < length-5; at += 19 + rng.IntN(4) {

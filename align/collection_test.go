@@ -67,7 +67,8 @@ func TestACollectionGivesThePlainIndexsHits(t *testing.T) {
 	for seed := range 12 {
 		rng, k := rand.New(rand.NewPCG(uint64(seed), 30)), []int{0, 1, 2, 3, 5, 9}[seed/2]
 		c := newCollection(t, testgenome.Strains(rng, strings.Join(testgenome.Awkward(rng, 3000), ""), 12))
-		plain, options := newFixture(t, index.BuildOptions{}, c.contigs...), everyHit([]align.Mode{align.Mismatches, align.Edits}[seed%2], k)
+		plain := newFixture(t, index.BuildOptions{}, c.contigs...)
+		options := everyHit([]align.Mode{align.Mismatches, align.Edits}[seed%2], k)
 		reads := noisyReads(rng, c.contigs, 80, 8+4*k, 400, k+1, true)
 		want := plain.align(options, singles(reads...))
 		options.Report = 1
@@ -79,7 +80,8 @@ func TestACollectionGivesThePlainIndexsHits(t *testing.T) {
 				t.Fatalf("seed %d, read %s: got %d hits, want %d", seed, reads[i], len(hits), len(want[i].Alignments))
 			}
 			holders := c.holders(hits)
-			if !slices.Equal(slices.Collect(best[i].Genomes.All()), holders) || len(hits) > 0 && c.genomeOf[best[i].Alignments[0].Contig] != holders[0] {
+			if !slices.Equal(slices.Collect(best[i].Genomes.All()), holders) ||
+				len(hits) > 0 && c.genomeOf[best[i].Alignments[0].Contig] != holders[0] {
 				t.Fatalf("seed %d, read %s: %s is held by %b, want %v", seed, reads[i], summary(best[i]), best[i].Genomes, holders)
 			}
 		}
@@ -143,7 +145,8 @@ func TestAPairsHoldersEqualBruteForce(t *testing.T) {
 			want, a, b := c.holders(together), results[i].Alignments[0], results[i+1].Alignments[0]
 			if !slices.Equal(slices.Collect(results[i].Genomes.All()), want) || !slices.Equal(results[i].Genomes, results[i+1].Genomes) ||
 				a.Flags&hts.ProperPair == 0 || a.Contig != b.Contig || c.genomeOf[a.Contig] != want[0] {
-				t.Fatalf("mode %d, pair %d: %s and %s are held by %b, want %v", options.Mode, i/2, summary(results[i]), summary(results[i+1]), results[i].Genomes, want)
+				t.Fatalf("mode %d, pair %d: %s and %s are held by %b, want %v", options.Mode,
+					i/2, summary(results[i]), summary(results[i+1]), results[i].Genomes, want)
 			}
 		}
 	}
@@ -155,7 +158,7 @@ func TestACollectionKeepsTheShapesOfReads(t *testing.T) {
 	a, plasmid = a[:1999]+"AC"+strings.Repeat("G", 59)+"T"+a[2061:], plasmid[:99]+"TT"+plasmid[101:]
 	c := newCollection(t, [][]string{{testgenome.Mutate(rng, a, 200, 0)}, {a}, {a}, {reverse(a), plasmid}})
 	noisy := []byte(reverse(a[4300:4400]))
-	for i := 9; i < len(noisy); i += 10 { // no piece survives this
+	for i := 9; i < len(noisy); i += 10 { // no seed survives this
 		noisy[i] = 'N'
 	}
 	for name, want := range map[string]struct {
@@ -181,7 +184,8 @@ func TestResultsOnACollectionDependOnlyOnTheRead(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 34))
 	c := newCollection(t, testgenome.Strains(rng, strings.Join(testgenome.Awkward(rng, 20_000), ""), 20))
 	reads := append(pairs(fragments(rng, c.contigs, 200)...), singles(noisyReads(rng, c.contigs, 200, 15, 500, 6, true)...)...)
-	for _, options := range []align.Options{usualLibrary(), everyHit(align.EndToEnd, 0), with(func(o *align.Options) { o.Mode, o.MaxErrors = align.Edits, 3 })} {
+	for _, options := range []align.Options{usualLibrary(), everyHit(align.EndToEnd, 0),
+		with(func(o *align.Options) { o.Mode, o.MaxErrors = align.Edits, 3 })} {
 		var alone []align.Result
 		for batch := range slices.Chunk(reads, 6) {
 			alone = append(alone, c.align(options, batch)...)

@@ -75,7 +75,8 @@ func TestEveryGenomeCountsAtAnyLength(t *testing.T) {
 	for _, length := range []int{align.LongRead - 1, align.LongRead, 4000} {
 		read := singles(own[1000 : 1000+length])
 		all := c.align(everyHit(align.Local, 0), read)[0]
-		if got := slices.Compact(contigsOf(all)); len(got) != len(genomes) || len(all.Alignments) != len(genomes) || all.Alignments[0].Contig != 1 {
+		got := slices.Compact(contigsOf(all))
+		if len(got) != len(genomes) || len(all.Alignments) != len(genomes) || all.Alignments[0].Contig != 1 {
 			t.Errorf("%d bases: -a gives %s", length, summary(all))
 		}
 		for limit, tooMany := range map[int]bool{len(genomes) - 1: true, len(genomes): false} {
@@ -104,7 +105,8 @@ func TestALongReadTakesTheGenomeOnWhichItScoresBest(t *testing.T) {
 	read := testgenome.Random(rng, 3000)
 	// An insertion of 300 bases breaks one seed at most, and two mismatches break two.
 	c := newCollection(t, [][]string{{read[:1600] + testgenome.Random(rng, 300) + read[1600:]}, {transvertedAt(read, 1000, 2000)}})
-	if got := c.align(align.DefaultOptions(), singles(read))[0]; summary(got) != "c1:0:3000M" || !slices.Equal(slices.Collect(got.Genomes.All()), []int{1}) {
+	got := c.align(align.DefaultOptions(), singles(read))[0]
+	if summary(got) != "c1:0:3000M" || !slices.Equal(slices.Collect(got.Genomes.All()), []int{1}) {
 		t.Errorf("got %s, in %v", summary(got), got.Genomes)
 	}
 }

@@ -30,7 +30,8 @@ func TestWorkThatCanSettleNothingIsLeftOut(t *testing.T) {
 	if trace := f.trace(options, singles(unit[:15])); strings.Contains(trace, "stage frequent") {
 		t.Errorf("a read too short to be reported is searched on:\n%s", trace)
 	}
-	if trace := f.trace(options, singles(unit[:150])); !strings.Contains(trace, "stage families") || strings.Contains(trace, "stage more frequent") {
+	trace := f.trace(options, singles(unit[:150]))
+	if !strings.Contains(trace, "stage families") || strings.Contains(trace, "stage more frequent") {
 		t.Errorf("a read with a thousand counted copies is searched on:\n%s", trace)
 	}
 	if windows := strings.Count(f.trace(options, pairs(unit[:150], reverse(unit[200:350]))), "sought beside"); windows > 16 {

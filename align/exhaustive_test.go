@@ -39,7 +39,8 @@ func TestMismatchModeEqualsBruteForce(t *testing.T) {
 		f := newFixture(t, index.BuildOptions{}, testgenome.Awkward(rng, 20_000)...)
 		reads := noisyReads(rng, f.contigs, 60, 2, 250, k+1, false)
 		for i, result := range f.align(everyHit(align.Mismatches, k), singles(reads...)) {
-			if got, want := editsByPlace(t, result), testgenome.Ungapped(f.contigs, reads[i], k, testgenome.ReadMatches); !maps.Equal(got, want) {
+			got, want := editsByPlace(t, result), testgenome.Ungapped(f.contigs, reads[i], k, testgenome.ReadMatches)
+			if !maps.Equal(got, want) {
 				t.Fatalf("K=%d, read %s: got %d hits, want %d", k, reads[i], len(got), len(want))
 			}
 		}
@@ -117,7 +118,8 @@ func checkSelection(t *testing.T, options align.Options, got, all align.Result) 
 	if len(want) > 0 && !options.NoReverse && got.Alignments[0].MapQ != want[0].MapQ {
 		t.Fatalf("%+v: MAPQ %d, and %d with every hit reported", options, got.Alignments[0].MapQ, want[0].MapQ)
 	}
-	if got.TooManyHits != tooMany || !slices.EqualFunc(got.Alignments, want, sameEdits) || len(want) > 0 && tie && got.Alignments[0].MapQ > 0 {
+	if got.TooManyHits != tooMany || !slices.EqualFunc(got.Alignments, want, sameEdits) ||
+		len(want) > 0 && tie && got.Alignments[0].MapQ > 0 {
 		t.Fatalf("%+v: got %+v from %s", options, got, summary(all))
 	}
 }
@@ -143,7 +145,8 @@ func TestPairedHitsEqualBruteForce(t *testing.T) {
 		options.Orientation, options.MaxInsert = orientation, longest
 		results := f.align(options, pairs(mates...))
 		for i := 0; i < len(mates); i += 2 {
-			firsts, seconds := testgenome.Ungapped(f.contigs, mates[i], k, testgenome.ReadMatches), testgenome.Ungapped(f.contigs, mates[i+1], k, testgenome.ReadMatches)
+			firsts := testgenome.Ungapped(f.contigs, mates[i], k, testgenome.ReadMatches)
+			seconds := testgenome.Ungapped(f.contigs, mates[i+1], k, testgenome.ReadMatches)
 			want, got := map[[2]testgenome.Place]bool{}, map[[2]testgenome.Place]bool{}
 			for a := range firsts {
 				for b := range seconds {
@@ -151,7 +154,8 @@ func TestPairedHitsEqualBruteForce(t *testing.T) {
 					if a.Reverse != (orientation == align.RF) {
 						reach = -reach
 					}
-					if a.Contig == b.Contig && (a.Reverse == b.Reverse) == (orientation == align.FF) && reach > -length && reach+length <= longest {
+					if a.Contig == b.Contig && (a.Reverse == b.Reverse) == (orientation == align.FF) &&
+						reach > -length && reach+length <= longest {
 						want[[2]testgenome.Place{a, b}] = true
 					}
 				}
@@ -224,7 +228,8 @@ func TestCrowdedPairsAreAsIfAllWereListed(t *testing.T) {
 			for end := a.End - longest; end <= a.End+longest; end++ {
 				starts := [2]int{a.End - len(mates[i]), end - len(mates[i+1])}
 				facing := !a.Reverse && starts[0] < end || a.Reverse && starts[1] < a.End
-				if _, ok := seconds[testgenome.Place{Contig: a.Contig, Reverse: !a.Reverse, End: end}]; ok && facing && max(a.End, end)-min(starts[0], starts[1]) <= longest {
+				_, ok := seconds[testgenome.Place{Contig: a.Contig, Reverse: !a.Reverse, End: end}]
+				if ok && facing && max(a.End, end)-min(starts[0], starts[1]) <= longest {
 					want++
 				}
 			}
@@ -238,7 +243,8 @@ func TestCrowdedPairsAreAsIfAllWereListed(t *testing.T) {
 		for i, got := range f.align(options, pairs(mates...)) {
 			want := all[i].Alignments
 			if got.TooManyHits != (options.MaxHits > 0 && len(want) > options.MaxHits) ||
-				!got.TooManyHits && (len(got.Alignments) != min(len(want), options.Report) || len(want) > 0 && got.Alignments[0].MapQ != want[0].MapQ) {
+				!got.TooManyHits && (len(got.Alignments) != min(len(want), options.Report) ||
+					len(want) > 0 && got.Alignments[0].MapQ != want[0].MapQ) {
 				t.Fatalf("-k and -m %v, read %d: got %+v of %d hits", limits, i, got, len(want))
 			}
 		}

@@ -78,7 +78,8 @@ func (f fixture) align(options align.Options, reads []seqio.Read) []align.Result
 // faultIn replays an alignment base by base.
 func (f fixture) faultIn(a align.Alignment, read string, o align.Options) string {
 	fault := f.faultBy(a, read, o, len(read) >= align.LongRead && a.Conversion == align.Unconverted && o.Mode <= align.EndToEnd)
-	if fault != "" && len(read) >= 320 && len(read) < align.LongRead && f.faultBy(a, read, o, true) == "" { // it may have been taken for long
+	if fault != "" && len(read) >= 320 && len(read) < align.LongRead &&
+		f.faultBy(a, read, o, true) == "" { // it may have been taken for long
 		return ""
 	}
 	return fault
@@ -92,7 +93,8 @@ func (f fixture) faultBy(a align.Alignment, read string, o align.Options, long b
 	if a.Flags&hts.Reverse != 0 {
 		read = testgenome.ReverseComplement(read)
 	}
-	if textBases, readBases := a.Cigar.Lengths(); a.Start < 0 || a.End > len(contig) || a.End-a.Start != textBases || readBases != len(read) {
+	textBases, readBases := a.Cigar.Lengths()
+	if a.Start < 0 || a.End > len(contig) || a.End-a.Start != textBases || readBases != len(read) {
 		return "lengths disagree"
 	}
 	md, matches, edits, score, at, position := "", 0, 0, 0, 0, a.Start
@@ -102,7 +104,8 @@ func (f fixture) faultBy(a align.Alignment, read string, o align.Options, long b
 			if testgenome.ReadMatches(read[at+i], contig[position+i]) {
 				matches, score = matches+1, score+s.Match
 			} else {
-				md, matches, edits, score = md+strconv.Itoa(matches)+contig[position+i:][:1], 0, edits+1, score+convertedScore(read[at+i], contig[position+i], o, a.Conversion)
+				md, matches = md+strconv.Itoa(matches)+contig[position+i:][:1], 0
+				edits, score = edits+1, score+convertedScore(read[at+i], contig[position+i], o, a.Conversion)
 			}
 		}
 		if kind == hts.CigarDeletion {

@@ -50,7 +50,8 @@ func TestTheOrientationIsLearnedUnlessItIsGiven(t *testing.T) {
 		// A mate-pair library always holds some ordinary pairs.
 		reads := pairs(slices.Concat(matesFrom(rng, f.contigs[0], 300, 3000, sequence), matesFrom(rng, f.contigs[0], 40, 3000, facing))...)
 		lesson, err := f.learn(align.Library{}, reads)
-		if got := lesson.Library; err != nil || got.Orientation != want || int(got.Insert.Mean+5)/10 != 300 || (lesson.Note == "") != (want == align.FR) {
+		got := lesson.Library
+		if err != nil || got.Orientation != want || int(got.Insert.Mean+5)/10 != 300 || (lesson.Note == "") != (want == align.FR) {
 			t.Errorf("want the orientation %d, got %+v and %v", want, lesson, err)
 		}
 		var parsed align.Library
@@ -67,7 +68,8 @@ func TestTheOrientationIsLearnedUnlessItIsGiven(t *testing.T) {
 func TestLearningStopsWhereTheOrientationChanges(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 120))
 	f := newFixture(t, index.BuildOptions{}, testgenome.Random(rng, 100_000))
-	lesson, _ := f.learn(align.Library{}, pairs(slices.Concat(matesFrom(rng, f.contigs[0], 200, 300, facing), matesFrom(rng, f.contigs[0], 900, 3000, outward))...))
+	lesson, _ := f.learn(align.Library{},
+		pairs(slices.Concat(matesFrom(rng, f.contigs[0], 200, 300, facing), matesFrom(rng, f.contigs[0], 900, 3000, outward))...))
 	if lesson.Library.Orientation != align.FR || lesson.Templates != 200 {
 		t.Errorf("got %+v", lesson)
 	}
@@ -109,7 +111,8 @@ func TestBisulfiteStrandsAreLearned(t *testing.T) {
 				t.Fatalf("%d%% PBAT: got %+v and %v", pbatPercent, lesson, err)
 			}
 			aligner, _ := align.New(f.index, align.DefaultOptions())
-			lost := slices.DeleteFunc(aligner.AlignFrom(reads, &lesson.Library), func(r align.Result) bool { return len(r.Alignments) > 0 && r.Alignments[0].Score == 75 })
+			lost := slices.DeleteFunc(aligner.AlignFrom(reads, &lesson.Library),
+				func(r align.Result) bool { return len(r.Alignments) > 0 && r.Alignments[0].Score == 75 })
 			if 100*len(lost) > len(reads) {
 				t.Errorf("%d%% PBAT: %d reads are lost", pbatPercent, len(lost))
 			}
@@ -154,9 +157,11 @@ func TestConvertedReadsAreRefusedThoughMostOfEachIsAdapter(t *testing.T) {
 	rng := rand.New(rand.NewPCG(6, 120))
 	f := newFixture(t, index.BuildOptions{}, testgenome.Random(rng, 50_000))
 	for name, adapters := range map[string][2]string{"truseq": truSeq, "nextera": nextera} {
-		mates := matesFrom(rng, f.contigs[0], 200, 50, func(fragment string) []string { return rawMates(converted(rng, fragment), adapters, 100) })
+		mates := matesFrom(rng, f.contigs[0], 200, 50,
+			func(fragment string) []string { return rawMates(converted(rng, fragment), adapters, 100) })
 		withDimers := slices.Concat(slices.Repeat(rawMates("", adapters, 100), 700), mates)
-		for i, reads := range [][]seqio.Read{pairs(mates...), singles(mateOf(mates, 0)...), singles(mateOf(mates, 1)...), pairs(withDimers...)} {
+		for i, reads := range [][]seqio.Read{pairs(mates...), singles(mateOf(mates, 0)...),
+			singles(mateOf(mates, 1)...), pairs(withDimers...)} {
 			for _, options := range []align.Options{align.DefaultOptions(), withinErrors(align.Mismatches, 2)} {
 				if _, err := f.learnWith(options, align.Library{}, reads); !errors.Is(err, align.ErrConverted) {
 					t.Errorf("%s, case %d, mode %d: got %v", name, i, options.Mode, err)

@@ -22,7 +22,8 @@ func usualLibrary() align.Options {
 // matesOf reads a fragment from both ends, and on into adapter.
 func matesOf(fragment string, length int) []string {
 	tail := strings.Repeat("G", length)
-	return []string{(fragment + "AGATCGGAAGAGCACACGTCTGAACTCCAGTCAC" + tail)[:length], (reverse(fragment) + "AGATCGGAAGAGCGTCGTGTAGGGAAAGAGTGT" + tail)[:length]}
+	return []string{(fragment + "AGATCGGAAGAGCACACGTCTGAACTCCAGTCAC" + tail)[:length],
+		(reverse(fragment) + "AGATCGGAAGAGCGTCGTGTAGGGAAAGAGTGT" + tail)[:length]}
 }
 
 func TestAMateTakesNothingFromAUniqueRead(t *testing.T) {
@@ -33,7 +34,8 @@ func TestAMateTakesNothingFromAUniqueRead(t *testing.T) {
 	for start := 1000; start < 9000; start += 1000 {
 		read := testgenome.Mutate(rng, unique[start:][:120], start/1000%3, 0)
 		for kind, mate := range map[string]string{
-			"junk": testgenome.Random(rng, 120), "poly-G": strings.Repeat("G", 120), "a repeat": repeat[:120], "a satellite": satellite[start:][:120],
+			"junk": testgenome.Random(rng, 120), "poly-G": strings.Repeat("G", 120),
+			"a repeat": repeat[:120], "a satellite": satellite[start:][:120],
 			"far away": reverse(unique[start+20_000:][:120]), "just too far": reverse(unique[start+490:][:120]),
 		} {
 			a := f.align(usualLibrary(), pairs(read, mate))[0].Alignments[0]
@@ -50,7 +52,8 @@ func TestNsOpenNoGap(t *testing.T) {
 		masked := contig[:1060] + strings.Repeat("N", n) + contig[1060+n:]
 		for _, c := range [][2]string{{contig, masked}, {masked, contig}} {
 			results := newFixture(t, index.BuildOptions{}, c[0]).align(align.DefaultOptions(), singles(c[1][1000:1170], reverse(c[1][1000:1170])))
-			if got := summary(results[0]) + " " + summary(results[1]); got != "c0:1000:170M -c0:1000:170M" || results[0].Alignments[0].Score != 170-2*n {
+			got := summary(results[0]) + " " + summary(results[1])
+			if got != "c0:1000:170M -c0:1000:170M" || results[0].Alignments[0].Score != 170-2*n {
 				t.Errorf("%d Ns give %s", n, got)
 			}
 		}
@@ -66,9 +69,11 @@ func TestEveryPartOfASplitReadIsReported(t *testing.T) {
 			own, mate := unique[100*bases+250:][:150-bases], unique[100*bases:][:150]
 			for _, read := range []string{own + repeat[:bases], repeat[:bases] + own, reverse(repeat[:bases]) + own} {
 				for _, result := range []align.Result{
-					f.align(usualLibrary(), singles(read))[0], f.align(usualLibrary(), singles(reverse(read)))[0], f.align(usualLibrary(), pairs(mate, reverse(read)))[1],
+					f.align(usualLibrary(), singles(read))[0], f.align(usualLibrary(), singles(reverse(read)))[0],
+					f.align(usualLibrary(), pairs(mate, reverse(read)))[1],
 				} {
-					parts := slices.SortedFunc(slices.Values(result.Alignments), func(a, b align.Alignment) int { return a.Contig - b.Contig })
+					parts := slices.SortedFunc(slices.Values(result.Alignments),
+						func(a, b align.Alignment) int { return a.Contig - b.Contig })
 					if len(parts) != 2 || parts[1].Contig != 1 || parts[0].MapQ < 30 || (parts[1].MapQ < 20) != (copies > 1) {
 						t.Errorf("%d bases in %d copies: got %s, %+v", bases, copies, summary(result), parts)
 					}
@@ -86,7 +91,8 @@ func TestOverlappingMates(t *testing.T) {
 		for contig, text := range []string{unique[100*insert:], repeat[insert:]} {
 			results := f.align(usualLibrary(), pairs(matesOf(text[:insert], 100)...))
 			a, b := results[0].Alignments, results[1].Alignments
-			if len(a) == 0 || len(b) == 0 || a[0].Contig != contig || b[0].Contig != contig || max(a[0].End, b[0].End)-min(a[0].Start, b[0].Start) > insert+20 ||
+			if len(a) == 0 || len(b) == 0 || a[0].Contig != contig || b[0].Contig != contig ||
+				max(a[0].End, b[0].End)-min(a[0].Start, b[0].Start) > insert+20 ||
 				(a[0].MapQ == 0) != (contig == 1) {
 				t.Errorf("an insert of %d on contig %d: got %s and %s", insert, contig, summary(results[0]), summary(results[1]))
 			}

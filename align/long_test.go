@@ -22,7 +22,8 @@ func TestLongReadsLieWhereTheyCameFrom(t *testing.T) {
 	for trial := range 60 {
 		length := align.LongRead + 50 + rng.IntN(9000)
 		start := rng.IntN(len(contig) - length)
-		read := testgenome.Mutate(rng, testgenome.Sample(rng, []string{contig[start : start+length]}, length), rng.IntN(length/100), rng.IntN(length/200))
+		read := testgenome.Mutate(rng, testgenome.Sample(rng, []string{contig[start : start+length]}, length),
+			rng.IntN(length/100), rng.IntN(length/200))
 		options := with(func(o *align.Options) { o.Mode = []align.Mode{align.Local, align.EndToEnd}[trial%2] })
 		result := f.align(options, singles(read))[0]
 		if len(result.Alignments) != 1 {
@@ -202,7 +203,8 @@ func TestALongReadThatFitsAnAltContigIsFoundOnThePrimaryAssemblyToo(t *testing.T
 		read := testgenome.Random(rng, 3000)
 		f := newFixture(t, altContigs("c1"), testgenome.Mutate(rng, read, 180, 0), read)
 		got := f.align(align.DefaultOptions(), singles(read))[0]
-		if len(got.Alignments) != 2 || !holds(got, 0, len(read), false, 20) || got.Alignments[0].Contig != 0 || got.Alignments[0].MapQ != 60 {
+		if len(got.Alignments) != 2 || !holds(got, 0, len(read), false, 20) ||
+			got.Alignments[0].Contig != 0 || got.Alignments[0].MapQ != 60 {
 			t.Errorf("trial %d: got %.200s", trial, summary(got))
 		}
 	}

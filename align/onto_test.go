@@ -40,7 +40,8 @@ func TestOntoShowsTheSamplesVariants(t *testing.T) {
 			if !sure(got[0]) || !sure(got[1]) {
 				t.Fatalf("at %d: got %q and %q", start, summary(got[0]), summary(got[1]))
 			}
-			if a := got[0].Alignments[0]; a.Start < start || a.Start > start+1 || a.Edits < want-1 || a.Edits > want || a.Edits == 0 || a.Flags&hts.ProperPair == 0 {
+			a := got[0].Alignments[0]
+			if a.Start < start || a.Start > start+1 || a.Edits < want-1 || a.Edits > want || a.Edits == 0 || a.Flags&hts.ProperPair == 0 {
 				t.Errorf("at %d: got %s with %d edits and flags %v", start, summary(got[0]), a.Edits, a.Flags)
 			}
 		}
@@ -76,7 +77,8 @@ func TestOntoDividesAReadWhereTheGenomeIsCut(t *testing.T) {
 
 func TestOntoKeepsReadsOffSequenceThatIsNotTheirs(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 36))
-	left, gene, middle, right := testgenome.Random(rng, 9000), testgenome.Random(rng, 3000), testgenome.Random(rng, 9000), testgenome.Random(rng, 9000)
+	left, gene := testgenome.Random(rng, 9000), testgenome.Random(rng, 3000)
+	middle, right := testgenome.Random(rng, 9000), testgenome.Random(rng, 9000)
 	further, related, accessory := testgenome.Mutate(rng, gene, 90, 0), testgenome.Mutate(rng, gene, 850, 0), testgenome.Random(rng, 3000)
 	related = related[:1000] + gene[1000:1050] + related[1050:]
 	for name, test := range map[string]struct {
@@ -101,16 +103,19 @@ func TestOntoKeepsReadsOffSequenceThatIsNotTheirs(t *testing.T) {
 
 func TestOntoFollowsAnElementThatHasMoved(t *testing.T) {
 	rng := rand.New(rand.NewPCG(5, 36))
-	left, element, middle, right := testgenome.Random(rng, 12_000), testgenome.Random(rng, 1500), testgenome.Random(rng, 60_000), testgenome.Random(rng, 12_000)
+	left, element := testgenome.Random(rng, 12_000), testgenome.Random(rng, 1500)
+	middle, right := testgenome.Random(rng, 60_000), testgenome.Random(rng, 12_000)
 	allele := testgenome.Mutate(rng, element, 20, 0)
-	if got := onto(t, left+element+middle+right, left+middle+allele+right, singles(allele[600:900]))[0]; !sure(got) || summary(got) != "c0:12600:300M" {
+	got := onto(t, left+element+middle+right, left+middle+allele+right, singles(allele[600:900]))[0]
+	if !sure(got) || summary(got) != "c0:12600:300M" {
 		t.Errorf("got %s", summary(got))
 	}
 }
 
 func TestOntoTellsCopiesApartByTheirNeighbours(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 36))
-	left, gene, middle, right := testgenome.Random(rng, 5000), testgenome.Random(rng, 2000), testgenome.Random(rng, 5000), testgenome.Random(rng, 5000)
+	left, gene := testgenome.Random(rng, 5000), testgenome.Random(rng, 2000)
+	middle, right := testgenome.Random(rng, 5000), testgenome.Random(rng, 5000)
 	allele := withBasesChanged(gene, 1020, 1060, 1100)
 	got := onto(t, left+gene+middle+gene+right, left+gene+middle+allele+right, singles(allele[1000:1150], gene[300:450]))
 	if !sure(got[0]) || summary(got[0]) != "c0:13000:150M" {
@@ -123,7 +128,8 @@ func TestOntoTellsCopiesApartByTheirNeighbours(t *testing.T) {
 
 func TestOntoKeepsTheDoubtOfTheBestPlace(t *testing.T) {
 	rng := rand.New(rand.NewPCG(4, 36))
-	left, gene, middle, right := testgenome.Random(rng, 5000), testgenome.Random(rng, 2000), testgenome.Random(rng, 5000), testgenome.Random(rng, 5000)
+	left, gene := testgenome.Random(rng, 5000), testgenome.Random(rng, 2000)
+	middle, right := testgenome.Random(rng, 5000), testgenome.Random(rng, 5000)
 	allele := withBasesChanged(gene, 1020)
 	got := onto(t, left+gene+middle+gene+right, left+allele+middle+allele+right, singles(allele[1000:1150]))[0]
 	if len(got.Alignments) != 1 || sure(got) {

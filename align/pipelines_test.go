@@ -18,7 +18,8 @@ func TestAltContigsLeaveThePrimaryAssemblyAsItWas(t *testing.T) {
 	twice := testgenome.Random(rng, 1000)
 	primary := testgenome.Random(rng, 6000) + twice + testgenome.Random(rng, 6000) + twice
 	alts := []string{testgenome.Mutate(rng, primary[:9000], 90, 5), testgenome.Mutate(rng, primary[3000:], 250, 5)}
-	withAlts, without := newFixture(t, index.BuildOptions{Alts: []string{"c1", "c2", "absent"}}, primary, alts[0], alts[1]), newFixture(t, index.BuildOptions{}, primary)
+	withAlts := newFixture(t, index.BuildOptions{Alts: []string{"c1", "c2", "absent"}}, primary, alts[0], alts[1])
+	without := newFixture(t, index.BuildOptions{}, primary)
 	var sequences []string
 	for range 300 {
 		source := []string{primary, alts[0], alts[1]}[rng.IntN(3)]
@@ -35,7 +36,8 @@ func TestAltContigsLeaveThePrimaryAssemblyAsItWas(t *testing.T) {
 			if a.MapQ != b.MapQ {
 				differing++
 			}
-			if parts := got[i].Alignments[1:]; (a.Edits > 0) != (len(parts) == 1 && parts[0].Edits == 0 && parts[0].Flags&hts.Supplementary != 0) {
+			parts := got[i].Alignments[1:]
+			if (a.Edits > 0) != (len(parts) == 1 && parts[0].Edits == 0 && parts[0].Flags&hts.Supplementary != 0) {
 				t.Fatalf("read %d has %d edits, and the hits %s", i, a.Edits, summary(got[i]))
 			}
 		}
@@ -51,8 +53,10 @@ func TestAnAltContigTiesOnlyWhenIgnored(t *testing.T) {
 	f := newFixture(t, index.BuildOptions{Alts: []string{"c0"}}, primary[:1000]+novel, primary)
 	for _, mode := range []align.Mode{align.Local, align.Mismatches, align.Edits} {
 		for _, ignored := range []bool{false, true} {
-			got := f.align(with(func(o *align.Options) { o.Mode, o.MaxErrors, o.IgnoreAlts = mode, 2, ignored }), singles(primary[100:200], novel[:100]))
-			if shared, own := got[0].Alignments[0], got[1].Alignments[0]; shared.MapQ == 0 != ignored || !ignored && shared.Contig != 1 || own.MapQ < 40 {
+			got := f.align(with(func(o *align.Options) { o.Mode, o.MaxErrors, o.IgnoreAlts = mode, 2, ignored }),
+				singles(primary[100:200], novel[:100]))
+			shared, own := got[0].Alignments[0], got[1].Alignments[0]
+			if shared.MapQ == 0 != ignored || !ignored && shared.Contig != 1 || own.MapQ < 40 {
 				t.Errorf("mode %d, ignored %v: %+v and %+v", mode, ignored, shared, own)
 			}
 		}
@@ -92,7 +96,8 @@ func TestHiCMatesAreAsSingleReadsWithTheirFirstPartFirst(t *testing.T) {
 	split := testgenome.ReverseComplement(unique[100:150]) + unique[2800:2900]
 	got := f.align(hic, pairs(split, testgenome.ReverseComplement(twice)))
 	first, second := got[0].Alignments, got[1].Alignments[0]
-	if len(first) != 2 || first[0].Start > 100 || first[0].Flags != hts.Reverse || first[1].Flags != hts.Supplementary || second.MapQ != 0 || second.Flags != hts.Reverse {
+	if len(first) != 2 || first[0].Start > 100 || first[0].Flags != hts.Reverse ||
+		first[1].Flags != hts.Supplementary || second.MapQ != 0 || second.Flags != hts.Reverse {
 		t.Errorf("got %s, and MAPQ %d at %s", summary(got[0]), second.MapQ, summary(got[1]))
 	}
 }

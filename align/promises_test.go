@@ -154,7 +154,7 @@ func TestZRAndZBKeepWithinTheirLimits(t *testing.T) {
 	rng := rand.New(rand.NewPCG(7, 90))
 	contig := testgenome.Random(rng, 5000)
 	f := newFixture(t, index.BuildOptions{}, contig)
-	// These have far more than 29 pieces, and the search has cause to examine them all.
+	// These have far more than 29 seeds, and the search has cause to examine them all.
 	const length, gapOf29 = 900, 6 + 29
 	reads := singles(testgenome.Random(rng, length), testgenome.Mutate(rng, contig[:length], 40, 0))
 	for _, result := range f.align(everyHit(align.Local, 0), reads) {

@@ -71,7 +71,8 @@ func TestAnInversionGetsAPartOfItsOwn(t *testing.T) {
 			read := withErrors(rng, contig[1000:5000]+reverse(contig[5000:5000+length])+contig[5000+length:9000+length], rate)
 			result := f.align(align.DefaultOptions(), singles(read))[0]
 			if len(result.Alignments) != 3 || !holds(result, 1000, 5000, false, 20) || !holds(result, 5000, 5000+length, true, 20) ||
-				!holds(result, 5000+length, 9000+length, false, 20) || slices.ContainsFunc(result.Alignments, func(a align.Alignment) bool { return a.MapQ < 40 }) {
+				!holds(result, 5000+length, 9000+length, false, 20) ||
+				slices.ContainsFunc(result.Alignments, func(a align.Alignment) bool { return a.MapQ < 40 }) {
 				t.Errorf("%d bases at the rate %v: got %.300s", length, rate, summary(result))
 			}
 		}
@@ -80,7 +81,8 @@ func TestAnInversionGetsAPartOfItsOwn(t *testing.T) {
 
 func TestAnInversionBetweenInvertedRepeatsKeepsItsFlanks(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 72))
-	left, arm, core, right := testgenome.Random(rng, 3000), testgenome.Random(rng, 5000), testgenome.Random(rng, 2000), testgenome.Random(rng, 3000)
+	left, arm := testgenome.Random(rng, 3000), testgenome.Random(rng, 5000)
+	core, right := testgenome.Random(rng, 2000), testgenome.Random(rng, 3000)
 	other := reverse(testgenome.Mutate(rng, arm, 10, 0))
 	f, sample := newFixture(t, index.BuildOptions{}, left+arm+core+other+right), left+arm+reverse(core)+other+right
 	for _, length := range []int{len(sample), 12_000} {
@@ -122,7 +124,8 @@ func TestADeletionStaysInItsRecordAtAnyLengthOfRead(t *testing.T) {
 		for start := 100; start < 10_000; start += 1000 {
 			read := testgenome.Mutate(rng, contig[start:][:c.before]+contig[start+c.before+c.deleted:][:c.after], (c.before+c.after)/100, 0)
 			got := f.align(align.DefaultOptions(), singles(read))[0]
-			if len(got.Alignments) != 1 || !slices.Equal(longGaps(got.Alignments[0]), hts.Cigar{hts.NewCigarOp(hts.CigarDeletion, c.deleted)}) {
+			if len(got.Alignments) != 1 ||
+				!slices.Equal(longGaps(got.Alignments[0]), hts.Cigar{hts.NewCigarOp(hts.CigarDeletion, c.deleted)}) {
 				t.Errorf("%+v from %d: got %s", c, start, summary(got))
 			}
 		}
@@ -162,7 +165,8 @@ func TestAShortPartIsKeptUnlessItIsAScrapOfARepeat(t *testing.T) {
 		rest  string
 		parts int
 	}{
-		"a unique part": {reverse(contig[15_000:15_200]), 2}, "a frequent one": {frequent, 1}, "a diverged one": {testgenome.Mutate(rng, rare, 32, 0), 1},
+		"a unique part": {reverse(contig[15_000:15_200]), 2}, "a frequent one": {frequent, 1},
+		"a diverged one": {testgenome.Mutate(rng, rare, 32, 0), 1},
 	} {
 		got := f.align(align.DefaultOptions(), singles(contig[:3000]+c.rest))[0]
 		if len(got.Alignments) != c.parts || got.Alignments[c.parts-1].MapQ < 40 {
@@ -238,7 +242,8 @@ func TestALongConcatemerHasAPartForEachPass(t *testing.T) {
 		f := newFixture(t, index.BuildOptions{}, plasmid)
 		for _, rate := range []float64{0, 0.02, 0.05} {
 			got := f.align(align.DefaultOptions(), singles(withErrors(rng, strings.Repeat(plasmid, 12), rate)))[0]
-			if len(got.Alignments) != 12 || slices.ContainsFunc(got.Alignments, func(a align.Alignment) bool { return len(longGaps(a)) > 0 }) {
+			if len(got.Alignments) != 12 ||
+				slices.ContainsFunc(got.Alignments, func(a align.Alignment) bool { return len(longGaps(a)) > 0 }) {
 				t.Errorf("%d bases at the rate %v: got %d parts", length, rate, len(got.Alignments))
 			}
 		}

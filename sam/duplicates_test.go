@@ -27,7 +27,8 @@ func crowded() *fixture {
 			for at, left := 0, score; left > 0 && mate < 2; at, left = at+1, left-25 {
 				quality[at] += byte(min(left, 25))
 			}
-			hits := []align.Alignment{newHit(2*rng.IntN(2), 1000*(i%20)+5*rng.IntN(2)+75*rng.IntN(2), []string{"80M", "5S75M", "75M5S"}[rng.IntN(3)], hts.Reverse*hts.Flags(rng.IntN(2)))}
+			hits := []align.Alignment{newHit(2*rng.IntN(2), 1000*(i%20)+5*rng.IntN(2)+75*rng.IntN(2),
+				[]string{"80M", "5S75M", "75M5S"}[rng.IntN(3)], hts.Reverse*hts.Flags(rng.IntN(2)))}
 			if rng.IntN(10) == 0 {
 				hits = append(hits, newHit(0, 500, "40S40M", hts.Supplementary))
 			}
@@ -61,7 +62,8 @@ func TestDuplicatesStayWithinTheirLibrary(t *testing.T) {
 		read.Tags = []byte("RGZ" + group + "\x00")
 		f.add(read, newHit(0, 7, "4M", 0))
 	}
-	got := string(f.output(t, Options{Sort: true, MarkDuplicates: true, HeaderLines: []string{"@RG\tID:a\tLB:1", "@RG\tID:b\tLB:2", "@RG\tID:c\tLB:1"}}))
+	got := string(f.output(t, Options{Sort: true, MarkDuplicates: true,
+		HeaderLines: []string{"@RG\tID:a\tLB:1", "@RG\tID:b\tLB:2", "@RG\tID:c\tLB:1"}}))
 	if strings.Count(got, "\t1024\t") != 1 || !strings.Contains(got, "c\t1024\t") {
 		t.Errorf("got %s", got)
 	}

@@ -90,7 +90,8 @@ func TestValidateRefuses(t *testing.T) {
 
 func TestValidateTakesWhatSamtoolsTakes(t *testing.T) {
 	for _, line := range []string{
-		"@RG\tID:x\tDT:2020-01-01T10:00Z", "@RG\tID:x\tDT:2020-01", "@RG\tID:x\tPL:illumina\tDT:2016-01-01T00:00:00.000-0500", "@SQ\tSN:a\tLN:4\tUR:file:///50% gc.fa", "@CO\t",
+		"@RG\tID:x\tDT:2020-01-01T10:00Z", "@RG\tID:x\tDT:2020-01", "@RG\tID:x\tPL:illumina\tDT:2016-01-01T00:00:00.000-0500",
+		"@SQ\tSN:a\tLN:4\tUR:file:///50% gc.fa", "@CO\t",
 	} {
 		if err := (Options{HeaderLines: []string{line}}).Validate(); err != nil {
 			t.Error(err)

@@ -122,7 +122,8 @@ func TestWhichNamesAreNeighbours(t *testing.T) {
 	if spotOf([]byte("M:1:FC:1:1101:5:6"), 1, true) == spot {
 		t.Error("pairs of opposite orientation are neighbours")
 	}
-	if spot.X != 5 || spot.Y != 6 || spotOf([]byte("M:1:FC:1:1101:5:6"), 2, false) == spot || spotOf([]byte("M:1:2:5:6"), 1, false).Tile == 0 {
+	if spot.X != 5 || spot.Y != 6 || spotOf([]byte("M:1:FC:1:1101:5:6"), 2, false) == spot ||
+		spotOf([]byte("M:1:2:5:6"), 1, false).Tile == 0 {
 		t.Errorf("got %+v", spot)
 	}
 }

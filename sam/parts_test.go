@@ -16,14 +16,16 @@ import (
 // contigInParts has a primary with a gap for each part, and then parts of 10 bases, out of order and on both strands.
 // The part that is number k along the read lies at position k+1 of the contig "two".
 func contigInParts(parts int) *fixture {
-	all := []align.Alignment{spelledHit(0, fmt.Sprintf("%s1M%dS", strings.Repeat("9M1I", parts), 10*parts), strconv.Itoa(9*parts+1), parts, 0)}
+	all := []align.Alignment{spelledHit(0, fmt.Sprintf("%s1M%dS", strings.Repeat("9M1I", parts), 10*parts),
+		strconv.Itoa(9*parts+1), parts, 0)}
 	for i := range parts {
 		k := i * 7 % parts
 		head, tail, flags := 10*(parts+k)+1, 10*(parts-k-1), hts.Supplementary
 		if k%2 == 1 {
 			head, tail, flags = tail, head, flags|hts.Reverse
 		}
-		all = append(all, newHit(2, k, strings.TrimPrefix(strings.Replace(fmt.Sprintf("%dS10M%dS", head, tail), "M0S", "M", 1), "0S"), flags))
+		all = append(all, newHit(2, k,
+			strings.TrimPrefix(strings.Replace(fmt.Sprintf("%dS10M%dS", head, tail), "M0S", "M", 1), "0S"), flags))
 	}
 	return new(fixture).add(newRead("c", strings.Repeat("A", 20*parts+1), "", 0), all...)
 }
@@ -60,7 +62,8 @@ func TestSAListsThePrimaryAndTheNearestParts(t *testing.T) {
 }
 
 func TestOutputIsInProportionToTheParts(t *testing.T) {
-	for _, o := range []Options{{}, {Format: UncompressedBAM}, {Format: PAF, Differences: LongDifferences}, {Dialect: Minimap2, SplitMatches: true}} {
+	for _, o := range []Options{{}, {Format: UncompressedBAM},
+		{Format: PAF, Differences: LongDifferences}, {Dialect: Minimap2, SplitMatches: true}} {
 		if few, many := len(contigInParts(300).output(t, o)), len(contigInParts(3000).output(t, o)); many > 13*few {
 			t.Errorf("%+v: ten times the parts take %d bytes for %d", o, many, few)
 		}

@@ -211,7 +211,8 @@ func TestModificationsKeepTheirBases(t *testing.T) {
 	read := newRead("a", "ACGTCC", "", 0)
 	read.Tags = []byte("MMZC+m,1;\x00")
 	f := new(fixture).add(read, newHit(0, 7, "4M2S", 0), newHit(0, 70, "4S2M", hts.Supplementary))
-	if got := string(f.output(t, Options{NoHeader: true})); strings.Count(got, "\tACGTCC\t") != 2 || strings.Count(got, "MM:Z:C+m,1;") != 2 {
+	got := string(f.output(t, Options{NoHeader: true}))
+	if strings.Count(got, "\tACGTCC\t") != 2 || strings.Count(got, "MM:Z:C+m,1;") != 2 {
 		t.Errorf("got %s", got)
 	}
 }
@@ -220,7 +221,8 @@ func TestPAFCountsAlongTheReadAsGiven(t *testing.T) {
 	hit := newHit(1, 10, "1S3M2D2M4S", hts.Reverse)
 	hit.Edits = 3
 	f := new(fixture).add(newRead("a", "ACGTACGTAC", "", 0), hit).add(newRead("unmapped", "A", "", 0))
-	sameLines(t, string(f.output(t, Options{Format: PAF})), "a\t10\t4\t9\t-\tbare\t500\t10\t17\t4\t7\t60\tNM:i:3\tAS:i:7\ttp:A:P\tcg:Z:3M2D2M\n")
+	sameLines(t, string(f.output(t, Options{Format: PAF})),
+		"a\t10\t4\t9\t-\tbare\t500\t10\t17\t4\t7\t60\tNM:i:3\tAS:i:7\ttp:A:P\tcg:Z:3M2D2M\n")
 }
 
 func TestPAFNamesMatesAndSecondaryHits(t *testing.T) {

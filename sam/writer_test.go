@@ -16,7 +16,8 @@ var errDiskFull = errors.New("disk full")
 
 func TestEveryFailedWriteIsReported(t *testing.T) {
 	f := randomFixture(testContigs, 2000)
-	for _, o := range []Options{{}, {Sort: true}, {Format: BAM}, {Format: BAM, Sort: true, Threads: 1}, {Format: BAM, Sort: true, Threads: 4}} {
+	for _, o := range []Options{{}, {Sort: true}, {Format: BAM},
+		{Format: BAM, Sort: true, Threads: 1}, {Format: BAM, Sort: true, Threads: 4}} {
 		for failing, done := 1, false; !done; failing++ {
 			writes := 0
 			out := writerFunc(func(p []byte) (int, error) {

@@ -92,7 +92,8 @@ func readStreams(options Options, readers ...io.Reader) (all []plainRead, err er
 			panic("a batch is empty or splits a pair")
 		}
 		for _, r := range reads {
-			all = append(all, plainRead{string(r.Name), string(r.Comment), string(r.Seq), string(r.Qual), string(r.Tags), r.Mate, r.FailedQC})
+			all = append(all, plainRead{string(r.Name), string(r.Comment),
+				string(r.Seq), string(r.Qual), string(r.Tags), r.Mate, r.FailedQC})
 		}
 	}
 }
@@ -154,7 +155,8 @@ func randomReads(seed uint64, count, shortest, longest int) []plainRead {
 			bits := random.Uint32()
 			seq[j], qual[j] = "ACGT"[bits&3], "FFFFFFFFFFFF:@+#"[bits>>2&15]
 		}
-		reads[i] = plainRead{name: fmt.Sprintf("A00123:45:HXXXXDSXX:1:1101:%d:1000", i), comment: "BC:Z:ACGTACGT", seq: string(seq), qual: string(qual)}
+		reads[i] = plainRead{name: fmt.Sprintf("A00123:45:HXXXXDSXX:1:1101:%d:1000", i),
+			comment: "BC:Z:ACGTACGT", seq: string(seq), qual: string(qual)}
 	}
 	return reads
 }

@@ -18,7 +18,8 @@ import (
 // newSeeder returns a Seeder of noisy reads from some contigs, and each read strand's letters.
 func newSeeder(t *testing.T, rng *rand.Rand, contigs []string) (s *seed.Seeder, readStrands []dna.ReadStrand, letters []string) {
 	t.Helper()
-	x, err := index.Build(t.Context(), index.BuildOptions{}, seqio.Source{Name: "ref.fa", Reader: strings.NewReader(testgenome.FASTA(contigs...))})
+	x, err := index.Build(t.Context(), index.BuildOptions{},
+		seqio.Source{Name: "ref.fa", Reader: strings.NewReader(testgenome.FASTA(contigs...))})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -29,12 +30,14 @@ func newSeeder(t *testing.T, rng *rand.Rand, contigs []string) (s *seed.Seeder, 
 	for i := range reads {
 		read := testgenome.Mutate(rng, testgenome.Sample(rng, contigs, 20+rng.IntN(longest-20)), rng.IntN(5), rng.IntN(2))
 		queries.AddRead([]byte(read))
-		readStrands, letters = append(readStrands, dna.StrandOf(i, dna.Forward), dna.StrandOf(i, dna.Reverse)), append(letters, read, testgenome.ReverseComplement(read))
+		readStrands = append(readStrands, dna.StrandOf(i, dna.Forward), dna.StrandOf(i, dna.Reverse))
+		letters = append(letters, read, testgenome.ReverseComplement(read))
 	}
 	s = seed.New((*genome.Handle)(x).Genome())
 	s.Reset(&queries)
 	for _, readStrand := range readStrands {
-		s.States[readStrand].Partition = seed.Partition{Next: int32(len(letters[readStrand])), Left: math.MaxInt32, Length: 12, Few: 1 + rng.Int32N(8)}
+		s.States[readStrand].Partition = seed.Partition{Next: int32(len(letters[readStrand])),
+			Left: math.MaxInt32, Length: 12, Few: 1 + rng.Int32N(8)}
 	}
 	return s, readStrands, letters
 }
@@ -100,7 +103,8 @@ func TestADiagonalIsListedOnceWithItsMismatches(t *testing.T) {
 			segment, key := &s.Text.Segments[d.Segment], [2]int{d.Start, int(d.Segment)}
 			for i := range len(letters[readStrand]) {
 				at := d.Start + i
-				matches := at >= segment.Start && at < segment.End && testgenome.ReadMatches(letters[readStrand][i], contigs[segment.Contig][segment.InContig(at)])
+				matches := at >= segment.Start && at < segment.End &&
+					testgenome.ReadMatches(letters[readStrand][i], contigs[segment.Contig][segment.InContig(at)])
 				if seen[key] || s.Mask(l, &d).Clean(i, i+1) != matches {
 					t.Fatalf("%s: diagonal %+v is listed twice, or wrong at base %d", letters[readStrand], d, i)
 				}

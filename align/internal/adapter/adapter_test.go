@@ -15,7 +15,8 @@ func TestStartEqualsAScanOfEveryPosition(t *testing.T) {
 	for range 20_000 {
 		letters, least := testgenome.Random(rng, Shortest+rng.IntN(20)), 1+rng.IntN(Certain)
 		before := rng.IntN(260)
-		read := testgenome.Random(rng, before) + testgenome.Mutate(rng, letters, min(len(letters)/15, rng.IntN(2)), 0) + testgenome.Random(rng, 30)
+		read := testgenome.Random(rng, before) + testgenome.Mutate(rng, letters,
+			min(len(letters)/15, rng.IntN(2)), 0) + testgenome.Random(rng, 30)
 		read = read[:min(len(read), before+rng.IntN(60))]
 		want := len(read)
 		for at := len(read) - 1; at >= 0; at-- {

@@ -65,10 +65,12 @@ func (s *Scoring) replay(cigar hts.Cigar, query, text []byte) (end Corner) {
 }
 
 func randomJob(rng *rand.Rand) (s Scoring, query, text []byte) {
-	s = Scoring{1 + rng.Int32N(3), 1 + rng.Int32N(8), rng.Int32N(3), 1 + rng.Int32N(8), 2 + rng.Int32N(2), 12 + rng.Int32N(20), rng.Int32N(2)}
+	s = Scoring{1 + rng.Int32N(3), 1 + rng.Int32N(8), rng.Int32N(3), 1 + rng.Int32N(8),
+		2 + rng.Int32N(2), 12 + rng.Int32N(20), rng.Int32N(2)}
 	letters := testgenome.Random(rng, 20+rng.IntN(60)) + "N" + testgenome.Random(rng, rng.IntN(40))
 	cut := rng.IntN(len(letters) - 12)
-	query, text = codesOf(testgenome.Mutate(rng, letters[:cut+8]+letters[cut+8+rng.IntN(len(letters)-cut-8):], rng.IntN(8), rng.IntN(6))), codesOf(letters)
+	query = codesOf(testgenome.Mutate(rng, letters[:cut+8]+letters[cut+8+rng.IntN(len(letters)-cut-8):], rng.IntN(8), rng.IntN(6)))
+	text = codesOf(letters)
 	if rng.IntN(2) == 0 {
 		return s, text, query
 	}
@@ -100,7 +102,8 @@ func TestVectorsGiveThePortableCells(t *testing.T) {
 		b.Shape(len(query), len(text), len(text)-len(query), rng.IntN(30))
 		b.Fill(query, text)
 		cells := slices.Clone(b.cells)
-		if end := s.replay(b.Trace(len(query), len(text), false), query, text); end != (Corner{len(query), len(text), b.At(len(query), len(text))}) {
+		end := s.replay(b.Trace(len(query), len(text), false), query, text)
+		if end != (Corner{len(query), len(text), b.At(len(query), len(text))}) {
 			t.Fatalf("%+v: the path ends at %+v", s, end)
 		}
 		b.prepare(query, text)

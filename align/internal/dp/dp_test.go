@@ -38,7 +38,8 @@ func TestVectorsGiveTheScalarPaths(t *testing.T) {
 		contigs, jobs := testgenome.Awkward(rng, 2000), make([]Job, 1+rng.IntN(100))
 		for i := range jobs {
 			text, margin := testgenome.Sample(rng, contigs, 70+rng.IntN(200)), 4+rng.IntN(30)
-			jobs[i] = newJob(testgenome.Mutate(rng, text[margin:len(text)-margin], rng.IntN(20), rng.IntN(6)), text, rng.IntN(3)*rng.IntN(50))
+			jobs[i] = newJob(testgenome.Mutate(rng, text[margin:len(text)-margin], rng.IntN(20), rng.IntN(6)),
+				text, rng.IntN(3)*rng.IntN(50))
 			for range jobs[i].Query.Len() {
 				jobs[i].Discounts = append(jobs[i].Discounts, uint16(rng.IntN(solver.Mismatch+1)))
 			}

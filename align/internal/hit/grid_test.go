@@ -23,7 +23,8 @@ func TestAGridMissesNoNeighbour(t *testing.T) {
 			position := own + rng.IntN(8*reach) - 4*reach
 			near := grid.AppendNear(nil, position)
 			for i, other := range positions {
-				if max(other-position, position-other) <= reach && !slices.Contains(near, int32(i)) || grid.Empty(position) != (len(near) == 0) {
+				if max(other-position, position-other) <= reach && !slices.Contains(near, int32(i)) ||
+					grid.Empty(position) != (len(near) == 0) {
 					t.Fatalf("within %d of %d among %v: got %v", reach, position, positions, near)
 				}
 			}

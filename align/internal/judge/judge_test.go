@@ -28,7 +28,8 @@ func newJudge(change func(*Options)) *Judge {
 
 // part is an ungapped hit of the query's bases from one up to another.
 func part(start int, strand dna.Strand, from, to int, mismatches ...int) hit.Hit {
-	h := hit.Hit{Start: start, End: start + to - from, From: int32(from), To: int32(to), Strand: strand, Flaws: make(dna.Mask, 2), MateSought: true}
+	h := hit.Hit{Start: start, End: start + to - from, From: int32(from), To: int32(to),
+		Strand: strand, Flaws: make(dna.Mask, 2), MateSought: true}
 	h.Flaws.Mark(0, from)
 	h.Flaws.Mark(to, length)
 	for _, at := range mismatches {
@@ -93,8 +94,10 @@ func TestSingleReads(t *testing.T) {
 		{"a rival's mismatch is at a poor base", poorAt(50, searched(10, forward(5000, 50), forward(1000))), "1000:14"},
 		{"at a good base", poorAt(51, searched(10, forward(5000, 50), forward(1000))), "1000:32"},
 		{"on the other strand", poorAt(50, searched(10, backward(5000, 49), forward(1000))), "1000:14"},
-		{"qualities choose between a tie, which stays one", poorAt(50, searched(10, forward(5000, 50), forward(1000, 9), forward(7000, 70))), "5000:0"},
-		{"a part is as sure as it is alone", searched(10, part(1000, dna.Forward, 0, 60), part(3000, dna.Forward, 0, 60, 5), part(9000, dna.Reverse, 0, 40)), "1000:25 +9000:60"},
+		{"qualities choose between a tie, which stays one",
+			poorAt(50, searched(10, forward(5000, 50), forward(1000, 9), forward(7000, 70))), "5000:0"},
+		{"a part is as sure as it is alone", searched(10, part(1000, dna.Forward, 0, 60),
+			part(3000, dna.Forward, 0, 60, 5), part(9000, dna.Reverse, 0, 40)), "1000:25 +9000:60"},
 		{"one mismatch ahead", searched(10, forward(5000, 50), forward(1000)), "1000:25"},
 		{"of two rivals", searched(10, forward(5000, 50), forward(1000), backward(7000, 20)), "1000:22"},
 		{"below the minimum", searched(10, part(1000, dna.Forward, 0, 29)), ""},
@@ -114,17 +117,22 @@ func TestPairs(t *testing.T) {
 	}{
 		{"proper", searched(10, forward(1000)), searched(10, backward(1300)), "1000:60* | 1300:60*"},
 		{"one mate settles the other", searched(10, forward(9000), forward(1000)), searched(10, backward(1300)), "1000:60* | 1300:60*"},
-		{"the pair outweighs a mismatch", searched(10, forward(9000), forward(1000, 7)), searched(10, backward(1300)), "1000:60* | 1300:60*"},
+		{"the pair outweighs a mismatch", searched(10, forward(9000), forward(1000, 7)),
+			searched(10, backward(1300)), "1000:60* | 1300:60*"},
 		{"but not six", searched(10, forward(9000), forward(1000, 1, 2, 3, 4, 5, 6)), searched(10, backward(1300)), "9000:60 | 1300:60"},
 		{"the likelier insert", searched(10, forward(1150), forward(1000)), searched(10, backward(1300)), "1000:19* | 1300:60*"},
 		{"one strand", searched(10, forward(1000)), searched(10, forward(1300)), "1000:60 | 1300:60"},
 		{"just too far to be proper", searched(10, forward(9000), forward(1000)), searched(10, backward(1510)), "1000:40 | 1510:60"},
-		{"two weak mates", searched(10, part(1000, dna.Forward, 0, 25)), searched(10, part(1010, dna.Reverse, 75, 100)), "1000:60 | 1010:60"},
-		{"two weak mates on the same bases", searched(10, part(1000, dna.Forward, 0, 25)), searched(10, part(1000, dna.Reverse, 75, 100)), "|"},
-		{"unless they are long and diverged", searched(10, part(1000, dna.Forward, 0, 60, 1, 2, 3, 4, 5, 6, 7)), searched(10, part(1000, dna.Reverse, 75, 100)), "1000:60 | 1000:60"},
+		{"two weak mates", searched(10, part(1000, dna.Forward, 0, 25)),
+			searched(10, part(1010, dna.Reverse, 75, 100)), "1000:60 | 1010:60"},
+		{"two weak mates on the same bases", searched(10, part(1000, dna.Forward, 0, 25)),
+			searched(10, part(1000, dna.Reverse, 75, 100)), "|"},
+		{"unless they are long and diverged", searched(10, part(1000, dna.Forward, 0, 60, 1, 2, 3, 4, 5, 6, 7)),
+			searched(10, part(1000, dna.Reverse, 75, 100)), "1000:60 | 1000:60"},
 		{"two weak mates apart", searched(10, part(1000, dna.Forward, 0, 25)), searched(10, part(9000, dna.Reverse, 75, 100)), "|"},
 		{"an unsearched mate takes nothing away", searched(2, forward(1000)), searched(0, backward(9000)), "1000:60 | 9000:0"},
-		{"a weak mate beside its partner", searched(10, forward(1000)), searched(10, part(1375, dna.Reverse, 75, 100)), "1000:60* | 1375:60*"},
+		{"a weak mate beside its partner", searched(10, forward(1000)),
+			searched(10, part(1375, dna.Reverse, 75, 100)), "1000:60* | 1375:60*"},
 	} {
 		if got := reported(newJudge(nil), c.first, c.second); got != c.want {
 			t.Errorf("%s: got %q, want %q", c.name, got, c.want)
@@ -175,8 +183,10 @@ func TestNoPartIsSoughtInAdapter(t *testing.T) {
 		{"the same on the reverse strand", part(1000, dna.Reverse, 50, 100), part(1000, dna.Forward, 0, 50), proof.Span{}},
 		{"it goes on for 25 bases", part(1000, dna.Forward, 0, 50), part(1000, dna.Reverse, 25, 100), proof.Span{Start: 50, End: 75}},
 		{"it goes on past the read", part(1000, dna.Forward, 0, 50), backward(1300), proof.Span{Start: 50, End: 100}},
-		{"the mate starts in another part", part(1000, dna.Forward, 0, 50), part(1000, dna.Reverse, 0, 50), proof.Span{Start: 50, End: 100}},
-		{"the hit passes the mate's start", part(1000, dna.Forward, 0, 70), part(1000, dna.Reverse, 60, 100), proof.Span{Start: 70, End: 100}},
+		{"the mate starts in another part", part(1000, dna.Forward, 0, 50),
+			part(1000, dna.Reverse, 0, 50), proof.Span{Start: 50, End: 100}},
+		{"the hit passes the mate's start", part(1000, dna.Forward, 0, 70),
+			part(1000, dna.Reverse, 60, 100), proof.Span{Start: 70, End: 100}},
 		{"the mate lies elsewhere", part(1000, dna.Forward, 0, 50), part(9000, dna.Reverse, 50, 100), proof.Span{Start: 50, End: 100}},
 	} {
 		pair := []Read{searched(10, c.first), searched(10, c.mate)}
@@ -233,7 +243,8 @@ func TestAMateIsSoughtWhereItWouldBeProper(t *testing.T) {
 	pair := []Read{searched(10, source), searched(0)}
 	j.Choose(pair)
 	windows := j.AppendWindows(nil, pair, 4)
-	if len(windows) != 1 || windows[0].ReadStrand != dna.StrandOf(7, dna.Forward) || windows[0].First > 5100-600 || windows[0].Last < 5100-100 {
+	if len(windows) != 1 || windows[0].ReadStrand != dna.StrandOf(7, dna.Forward) ||
+		windows[0].First > 5100-600 || windows[0].Last < 5100-100 {
 		t.Errorf("got %+v", windows)
 	}
 	if again := j.AppendWindows(nil, pair, 4); len(again) > 0 {
@@ -262,7 +273,8 @@ func TestCountedCopiesAreRivals(t *testing.T) {
 		{"a resolved seed shows that they are all known", counted(searched(1, forward(1000)), 10, whole, 50), "1000:37"},
 		{"they match where the hit does not", counted(searched(1, forward(1000, 50)), 1, whole, 5), "1000:0"},
 		{"they match too little of the hit", counted(searched(1, forward(1000)), 10, proof.Span{End: 40}, 5), "1000:37"},
-		{"a clip is cheaper than their mismatch in it", counted(searched(3, part(1000, dna.Forward, 0, 97)), 1, whole, 5, 15, 25, 98), "1000:60"},
+		{"a clip is cheaper than their mismatch in it",
+			counted(searched(3, part(1000, dna.Forward, 0, 97)), 1, whole, 5, 15, 25, 98), "1000:60"},
 		{"their string ends at a difference", counted(searched(1, forward(1000)), 10, proof.Span{Start: 1, End: length}), "1000:15"},
 	} {
 		if got := reported(newJudge(nil), c.read); got != c.want {
@@ -282,7 +294,8 @@ func TestAMismatchTellsLessWhereCountedMatesOverlap(t *testing.T) {
 }
 
 func TestCountedCopiesOfMatesPairOneToOne(t *testing.T) {
-	first, second := counted(searched(1, forward(1000)), 10, proof.Span{End: length}, 5), counted(searched(1, backward(1300)), 30, proof.Span{End: length}, 5)
+	first := counted(searched(1, forward(1000)), 10, proof.Span{End: length}, 5)
+	second := counted(searched(1, backward(1300)), 30, proof.Span{End: length}, 5)
 	pair := Template{first, second}
 	newJudge(nil).Choose(pair)
 	if got := PhredOf(adjoining(&pair[0], &pair[1])); got != 40 {

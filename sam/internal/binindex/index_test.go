@@ -28,7 +28,8 @@ func nearAnEdge(rng *rand.Rand, contigLength int) (start, end int) {
 func sortedRecords(rng *rand.Rand, contigLength int) (records []binindex.Record) {
 	for range 3000 {
 		start, end := nearAnEdge(rng, contigLength)
-		records = append(records, binindex.Record{Contig: 2 * rng.IntN(2), Start: start, End: end, Mapped: rng.IntN(9) > 0, Size: 40 + rng.IntN(600)})
+		records = append(records, binindex.Record{Contig: 2 * rng.IntN(2), Start: start,
+			End: end, Mapped: rng.IntN(9) > 0, Size: 40 + rng.IntN(600)})
 	}
 	slices.SortFunc(records, func(a, b binindex.Record) int { return cmp.Or(a.Contig-b.Contig, a.Start-b.Start) })
 	return append(records, slices.Repeat([]binindex.Record{{Contig: -1, Start: -1, Size: 50}}, unplaced)...)
