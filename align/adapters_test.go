@@ -212,6 +212,21 @@ func TestADimerStaysUnmappedWhenTrimmingCutsItsAdapter(t *testing.T) {
 	}
 }
 
+func TestAChanceLikenessInOneMateTeachesNoAdapter(t *testing.T) {
+	rng := rand.New(rand.NewPCG(8, 140))
+	contig := testgenome.Random(rng, 20_000) + "AACTGTAGGCACCATCAAT" + testgenome.Random(rng, 1000)
+	f := newFixture(t, index.BuildOptions{}, contig)
+	mates := matesFrom(rng, contig[:19_000], 1000, 300, facing)
+	mates = slices.Concat(mates, facing(contig[19_950:][:300]), facing(contig[19_945:][:300]))
+	if lesson, err := f.learn(align.Library{}, pairs(mates...)); err != nil || lesson.Library.Adapters.String() != "" {
+		t.Errorf("learned %q (%v)", lesson.Library.Adapters, err)
+	}
+	mates = append(mates, rawMates(contig[500:550], nextera, 75)...)
+	if lesson, err := f.learn(align.Library{}, pairs(mates...)); err != nil || lesson.Library.Adapters.String() != "nextera" {
+		t.Errorf("with one pair that reads through, learned %q (%v)", lesson.Library.Adapters, err)
+	}
+}
+
 func TestWhatIsLearnedAndSaidOfAdapters(t *testing.T) {
 	rng := rand.New(rand.NewPCG(8, 140))
 	f := newFixture(t, index.BuildOptions{}, testgenome.Random(rng, 50_000))

@@ -25,6 +25,8 @@ func surveyAdapters(reads []seqio.Read, expected Adapters, trimmed int) (s adapt
 	}
 	candidates, own := kitsEitherWay(), expected.sequences()
 	counts, sequences := make([]int, len(candidates)), make([][2]adapter.Sequence, len(candidates))
+	// confirmed counts the pairs in which both mates show a kit's adapters, at the same place.
+	confirmed := make([]int, len(candidates))
 	for i, candidate := range candidates {
 		sequences[i] = candidate.sequences()
 	}
@@ -51,6 +53,9 @@ func surveyAdapters(reads []seqio.Read, expected Adapters, trimmed int) (s adapt
 		}
 		if kit >= 0 {
 			counts[kit]++
+			if len(template) == 2 && sequences[kit][1-longer].Start(queries.Forward(1-longer), adapter.Certain) == start {
+				confirmed[kit]++
+			}
 			if counts[kit] == ampleEvidence {
 				break
 			}
@@ -62,6 +67,9 @@ func surveyAdapters(reads []seqio.Read, expected Adapters, trimmed int) (s adapt
 		}
 	}
 	s.shown = slices.Max(counts)
+	if !s.frequent() && 2*s.pairs >= s.templates { // a few reads of any genome look like some kit's adapter
+		counts, s.shown = confirmed, slices.Max(confirmed)
+	}
 	s.commonest = candidates[slices.Index(counts, s.shown)]
 	if custom, support := consensusOf(tails); support > s.shown {
 		s.commonest, s.shown = custom, support

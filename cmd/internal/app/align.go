@@ -75,7 +75,10 @@ or unaligned BAM, plain or compressed. Long reads and contigs need no option.
 
 By default each read gets its best local alignment, which may have gaps and
 soft clips. With -v K or -e K the whole read must align, and the search finds
-every hit with at most K mismatches or edits.`,
+every hit with at most K mismatches or edits.
+
+Any alignment that the search missed scores at most the read's tag ZB. The
+summary calls a read proved if its own score, less its clips, reaches that.`,
 		examples: []string{
 			"fmalign align ref.fa reads.fq > out.sam",
 			`fmalign align ref.fa r1.fq.gz r2.fq.gz -R '@RG\tID:1\tSM:ann' --sort -o ann.bam`,

@@ -18,7 +18,8 @@ func (a *alignArgs) settleSAMOptions(p *process) error {
 	if len(a.options.Given("--output-format")) == 0 && a.sam.Format == sam.SAM && a.sam.Dialect != sam.Minimap2 {
 		suffix := strings.ToLower(filepath.Ext(a.output))
 		if suffix == ".cram" {
-			return option.Errorf("cannot write %s files: name a .sam or .bam file, or use a pipe", suffix)
+			return option.Errorf("cannot write %s files: name a .sam or .bam file, "+
+				`or pipe the output to "samtools view -C -T REF.fa"`, suffix)
 		}
 		a.sam.Format = outputFormats[strings.TrimPrefix(suffix, ".")] // SAM for any other
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/fmalign/fmalign/cmd/internal/input"
+	"github.com/fmalign/fmalign/cmd/internal/minimap2"
 	"github.com/fmalign/fmalign/cmd/internal/option"
 	"github.com/fmalign/fmalign/index"
 	"github.com/fmalign/fmalign/seqio"
@@ -108,8 +109,13 @@ func (p *process) findOnlyIndex(o indexOptions, operands []string) (reference, e
 // and the opened reads.
 func (p *process) findIndexAndReads(o indexOptions, operands []string) (ref reference, reads []*input.File, err error) {
 	if o.path == "" && len(operands) > 0 {
-		if _, found := indexAt(operands[0]); found || strings.HasSuffix(operands[0], archiveSuffix) {
+		_, first := indexAt(operands[0])
+		_, last := indexAt(operands[len(operands)-1])
+		switch {
+		case first || strings.HasSuffix(operands[0], archiveSuffix):
 			o.path, operands = operands[0], operands[1:]
+		case last && !input.IsFASTA(operands[0]):
+			return ref, nil, option.Errorf("the reference, %s, must come before the reads", operands[len(operands)-1])
 		}
 	}
 	switch {
@@ -189,6 +195,10 @@ func (p *process) named(path string) (reference, error) {
 	if !input.Exists(path) && (input.IsRegular(path+".bwt") || input.IsRegular(path+".1.bt2")) {
 		return reference{}, fmt.Errorf("%[1]s is another aligner's index; "+
 			"make fmalign's beside it with \"fmalign index -p %[1]s REF.fa\"", path)
+	}
+	if _, isPreset := minimap2.Presets()[path]; isPreset && !input.Exists(path) {
+		return reference{}, option.Errorf("%s is a preset of minimap2, and no index; fmalign needs no preset, "+
+			`and takes minimap2's command line as "fmalign minimap2"`, path)
 	}
 	in, err := p.open(path)
 	if err != nil {
