@@ -132,16 +132,16 @@ func TestWorkedExampleShowsRealOutput(t *testing.T) {
 	if err := os.Symlink(reference, filepath.Join(folder, "viruses.fa")); err != nil {
 		t.Fatal(err)
 	}
-	var session string
+	var transcript string
 	for _, block := range blocksOf(t, "how-it-works.md") {
 		if block.language == "console" {
-			session += block.text
+			transcript += block.text
 		}
 	}
-	if session == "" {
+	if transcript == "" {
 		t.Fatal("the page has no console block")
 	}
-	for _, step := range strings.Split("\n"+session, "\n$ ")[1:] {
+	for _, step := range strings.Split("\n"+transcript, "\n$ ")[1:] {
 		command, want, _ := strings.Cut(step, "\n")
 		if got := runIn(t, folder, command); strings.Join(strings.Fields(got), " ") != strings.Join(strings.Fields(want), " ") {
 			t.Errorf("%s prints\n%s", command, got)
